@@ -69,11 +69,20 @@ impl Basis {
     }
 
     /// The remainder of `polynomial`, which is zero exactly when it is in the ideal.
-    pub fn reduce(&self, mut polynomial: Polynomial<Rational>, budget: &mut Budget) -> Result<Polynomial<Rational>, OutOfWork> {
+    pub fn reduce(
+        &self,
+        mut polynomial: Polynomial<Rational>,
+        budget: &mut Budget,
+    ) -> Result<Polynomial<Rational>, OutOfWork> {
         let mut remainder = Polynomial::zero();
         while let Some((monomial, value)) = polynomial.pop_leading() {
             budget.spend(100 + 10 * self.rules.len() as u64)?;
-            match self.rules.iter().filter(|rule| rule.leading.divides(&monomial)).min_by_key(|rule| rule.rest.terms().len()) {
+            match self
+                .rules
+                .iter()
+                .filter(|rule| rule.leading.divides(&monomial))
+                .min_by_key(|rule| rule.rest.terms().len())
+            {
                 Some(rule) => rule.apply(&monomial, &value, &mut polynomial, budget)?,
                 None => remainder.add_term(monomial, value),
             }
@@ -82,7 +91,12 @@ impl Basis {
     }
 
     /// Adds what is new in `polynomial`, with its pairs. Those with coprime leading monomials reduce to zero anyway.
-    fn admit(&mut self, polynomial: Polynomial<Rational>, pairs: &mut Pairs, budget: &mut Budget) -> Result<(), OutOfWork> {
+    fn admit(
+        &mut self,
+        polynomial: Polynomial<Rational>,
+        pairs: &mut Pairs,
+        budget: &mut Budget,
+    ) -> Result<(), OutOfWork> {
         let mut remainder = self.reduce(polynomial, budget)?;
         let Some((leading, value)) = remainder.pop_leading() else { return Ok(()) };
         budget.spend(remainder.terms().map(|(_, other)| steps(&value, other)).sum())?;
@@ -98,14 +112,23 @@ impl Basis {
 
     /// The chain criterion: a third rule divides the lcm, and its pairs with both of these are done.
     fn is_chained(&self, lcm: &Monomial, i: usize, j: usize, pairs: &Pairs) -> bool {
-        let done = |a: usize, b: usize| !pairs.contains(&(self.rules[a].leading.lcm(&self.rules[b].leading), a.min(b), a.max(b)));
-        (0..self.rules.len()).any(|k| k != i && k != j && self.rules[k].leading.divides(lcm) && done(i, k) && done(j, k))
+        let done = |a: usize, b: usize| {
+            !pairs.contains(&(self.rules[a].leading.lcm(&self.rules[b].leading), a.min(b), a.max(b)))
+        };
+        (0..self.rules.len())
+            .any(|k| k != i && k != j && self.rules[k].leading.divides(lcm) && done(i, k) && done(j, k))
     }
 }
 
 impl Rule {
     /// Adds to `sum` what this rule makes of the term `value · monomial`.
-    fn apply(&self, monomial: &Monomial, value: &Rational, sum: &mut Polynomial<Rational>, budget: &mut Budget) -> Result<(), OutOfWork> {
+    fn apply(
+        &self,
+        monomial: &Monomial,
+        value: &Rational,
+        sum: &mut Polynomial<Rational>,
+        budget: &mut Budget,
+    ) -> Result<(), OutOfWork> {
         let cofactor = monomial.without(&self.leading);
         for (term, coefficient) in self.rest.terms() {
             budget.spend(steps(value, coefficient))?;
@@ -173,7 +196,9 @@ mod tests {
 
     #[test]
     fn a_third_circle_conflicts_unless_it_passes_through_a_root() {
-        let with = |square| Basis::new(&[circle(0.0, 0.0, 25.0), circle(6.0, 0.0, 25.0), circle(0.0, 4.0, square)], &mut ample());
+        let with = |square| {
+            Basis::new(&[circle(0.0, 0.0, 25.0), circle(6.0, 0.0, 25.0), circle(0.0, 4.0, square)], &mut ample())
+        };
         assert!(!with(9.0).unwrap().is_one());
         assert!(with(9.5).unwrap().is_one());
     }

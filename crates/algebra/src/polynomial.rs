@@ -134,7 +134,9 @@ impl<C: Coefficient> Polynomial<C> {
     pub fn derivative(&self, variable: usize) -> Self {
         let once = Monomial::new([variable]);
         self.terms()
-            .flat_map(|(monomial, value)| std::iter::repeat_n((monomial.without(&once), value.clone()), monomial.power(variable)))
+            .flat_map(|(monomial, value)| {
+                std::iter::repeat_n((monomial.without(&once), value.clone()), monomial.power(variable))
+            })
             .collect()
     }
 

@@ -31,7 +31,9 @@ impl Residue {
 
     /// By Fermat's little theorem.
     fn inverse(self) -> Self {
-        (0..BITS).rev().fold(Self(1), |power, bit| power * power * if (PRIME - 2) >> bit & 1 == 1 { self } else { Self(1) })
+        (0..BITS)
+            .rev()
+            .fold(Self(1), |power, bit| power * power * if (PRIME - 2) >> bit & 1 == 1 { self } else { Self(1) })
     }
 
     fn reduced(value: u64) -> Self {

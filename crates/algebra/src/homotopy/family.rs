@@ -40,10 +40,14 @@ impl Family {
         let mut form = |group: usize| -> LinearForm {
             let scale = 1.0 / (groups[group].len() as f64 + 1.0).sqrt();
             let coordinates = groups[group].iter().copied().chain([n + group]);
-            coordinates.map(|at| (at, Complex64::from_polar(scale * (0.5 + random.f64()), TAU * random.f64()))).collect()
+            coordinates
+                .map(|at| (at, Complex64::from_polar(scale * (0.5 + random.f64()), TAU * random.f64())))
+                .collect()
         };
         let start = (degrees.of.iter())
-            .map(|degrees| degrees.iter().enumerate().map(|(group, &degree)| (0..degree).map(|_| form(group)).collect()).collect())
+            .map(|degrees| {
+                degrees.iter().enumerate().map(|(group, &degree)| (0..degree).map(|_| form(group)).collect()).collect()
+            })
             .collect();
         let homogeneous = |(equation, degrees): (&Polynomial<f64>, &Vec<usize>)| {
             let largest = equation.terms().map(|(_, value)| value.abs()).fold(0.0, f64::max);
@@ -83,14 +87,16 @@ impl Family {
 
     pub fn at(&self, z: &Point, t: Complex64) -> Local {
         let size = self.size();
-        let mut local = Local { value: Point::zeros(size), jacobian: DMatrix::zeros(size, size), drift: Point::zeros(size) };
+        let mut local =
+            Local { value: Point::zeros(size), jacobian: DMatrix::zeros(size, size), drift: Point::zeros(size) };
         let linear = |form: &LinearForm| form.iter().map(|&(at, value)| value * z[at]).sum::<Complex64>();
         let mut before = Vec::new();
         for (row, (terms, forms)) in self.target.iter().zip(&self.start).enumerate() {
             let mut f = Complex64::ZERO;
             for (value, factors) in terms {
                 let values = factors.iter().map(|&at| (at, z[at]));
-                f += value * product(values, (1.0 - t) * value, &mut before, |at, slope| local.jacobian[(row, at)] += slope);
+                f += value
+                    * product(values, (1.0 - t) * value, &mut before, |at, slope| local.jacobian[(row, at)] += slope);
             }
             let values = forms.iter().flatten().map(|form| (form, linear(form)));
             let g = product(values, t, &mut before, |form, slope| {

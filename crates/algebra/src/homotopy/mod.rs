@@ -50,7 +50,10 @@ impl System {
     /// partition of the variables, of which there are as many as equations. `None` if the paths cannot be counted.
     pub fn new(equations: Vec<Polynomial<f64>>, groupings: &[Vec<Vec<usize>>]) -> Option<Self> {
         let all: Vec<usize> = (0..equations.len()).collect();
-        equations.iter().all(|equation| equation.variables().last().is_some_and(|&last| last < all.len())).then_some(())?;
+        equations
+            .iter()
+            .all(|equation| equation.variables().last().is_some_and(|&last| last < all.len()))
+            .then_some(())?;
         let together = vec![all.clone()];
         let counted = [&together].into_iter().chain(groupings).filter_map(|groups| {
             let mut members = groups.concat();
@@ -121,10 +124,14 @@ impl System {
 
 /// The paths that were lost, or that share a regular end: then one has jumped to another's, or the root is multiple.
 fn doubtful_paths(ends: &[End]) -> Vec<usize> {
-    let same = |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).all(|(a, b)| (a - b).norm_sqr() <= SAME * SAME * (1.0 + a.norm_sqr()));
+    let same = |a: &[Complex64], b: &[Complex64]| {
+        a.iter().zip(b).all(|(a, b)| (a - b).norm_sqr() <= SAME * SAME * (1.0 + a.norm_sqr()))
+    };
     let doubtful = |&path: &usize| match &ends[path] {
         End::Lost => true,
-        End::Regular(root) => ends.iter().filter(|end| matches!(end, End::Regular(other) if same(root, other))).count() > 1,
+        End::Regular(root) => {
+            ends.iter().filter(|end| matches!(end, End::Regular(other) if same(root, other))).count() > 1
+        }
         End::Singular(_) | End::Far => false,
     };
     (0..ends.len()).filter(doubtful).collect()
@@ -152,14 +159,20 @@ mod tests {
         let ends = ends(vec![circle(0.0, 0.5), circle(0.6, 0.5)], &[]);
         assert_eq!(count(&ends, |end| *end == End::Far), 2);
         for y in [0.4, -0.4] {
-            assert_eq!(count(&ends, |end| matches!(end, End::Regular(z) if (z[0] - 0.3).norm() + (z[1] - y).norm() < 1e-9)), 1);
+            assert_eq!(
+                count(&ends, |end| matches!(end, End::Regular(z) if (z[0] - 0.3).norm() + (z[1] - y).norm() < 1e-9)),
+                1
+            );
         }
     }
 
     #[test]
     fn a_double_root_and_a_curve_are_not_called_regular() {
         let touching = ends(vec![circle(0.0, 0.25), circle(1.0, 0.75)], &[]);
-        assert_eq!(count(&touching, |end| matches!(end, End::Singular(z) if (z[0] - 0.25).norm() + z[1].norm() < 1e-6)), 2);
+        assert_eq!(
+            count(&touching, |end| matches!(end, End::Singular(z) if (z[0] - 0.25).norm() + z[1].norm() < 1e-6)),
+            2
+        );
         let curve = ends(vec![circle(0.0, 1.0), circle(0.0, 1.0)], &[]);
         assert_eq!(count(&curve, |end| matches!(end, End::Regular(_))), 0);
         assert!(count(&curve, |end| matches!(end, End::Singular(_))) > 0);
@@ -188,7 +201,9 @@ mod tests {
     /// The cyclic 5-roots problem has 70 roots; its other 50 paths go to singular points at infinity.
     #[test]
     fn cyclic_5_has_70_roots() {
-        let cyclic = |length: usize| (0..5).map(|first| (crate::Monomial::new((first..first + length).map(|k| k % 5)), 1.0)).collect();
+        let cyclic = |length: usize| {
+            (0..5).map(|first| (crate::Monomial::new((first..first + length).map(|k| k % 5)), 1.0)).collect()
+        };
         let mut equations: Vec<Polynomial<f64>> = (1..5).map(cyclic).collect();
         equations.push(polynomial(&[(1.0, &[0, 1, 2, 3, 4]), (-1.0, &[])]));
         let ends = ends(equations, &[]);

@@ -23,9 +23,14 @@ pub(super) struct Degrees {
 impl Degrees {
     pub fn new(equations: &[Polynomial<f64>], groups: &[Vec<usize>]) -> Self {
         let degree = |equation: &Polynomial<f64>, group: &Vec<usize>| {
-            equation.terms().map(|(monomial, _)| group.iter().map(|&variable| monomial.power(variable)).sum()).max().unwrap_or(0)
+            equation
+                .terms()
+                .map(|(monomial, _)| group.iter().map(|&variable| monomial.power(variable)).sum())
+                .max()
+                .unwrap_or(0)
         };
-        let of = equations.iter().map(|equation| groups.iter().map(|group| degree(equation, group)).collect()).collect();
+        let of =
+            equations.iter().map(|equation| groups.iter().map(|group| degree(equation, group)).collect()).collect();
         Self { of, sizes: groups.iter().map(Vec::len).collect(), ways: BTreeMap::new() }
     }
 
@@ -49,7 +54,8 @@ impl Degrees {
         for group in 0..needs.len() {
             if needs[group] > 0 && self.of[equation][group] > 0 {
                 needs[group] -= 1;
-                ways = ways.checked_add(self.count(equation + 1, needs)?.checked_mul(self.of[equation][group] as u64)?)?;
+                ways =
+                    ways.checked_add(self.count(equation + 1, needs)?.checked_mul(self.of[equation][group] as u64)?)?;
                 needs[group] += 1;
             }
         }

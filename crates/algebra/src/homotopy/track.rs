@@ -58,7 +58,8 @@ impl Tracker<'_> {
     /// Goes straight to t = 0, which works when the end is regular and not too close to another.
     fn finish(&mut self, from: &Point, t: f64) -> Option<Point> {
         let end = self.segment(from.clone(), t.into(), Complex64::ZERO, 1.0, 12)?;
-        let values = self.family.at(&end, Complex64::ZERO).jacobian.try_svd(false, false, f64::EPSILON, 1000)?.singular_values;
+        let values =
+            self.family.at(&end, Complex64::ZERO).jacobian.try_svd(false, false, f64::EPSILON, 1000)?.singular_values;
         (values.min() > REGULAR * values.max()).then_some(end)
     }
 
@@ -99,7 +100,14 @@ impl Tracker<'_> {
     }
 
     /// Tracks along a straight line in t. `step` is the first step, as a share of it.
-    fn segment(&mut self, mut z: Point, from: Complex64, to: Complex64, mut step: f64, most_steps: usize) -> Option<Point> {
+    fn segment(
+        &mut self,
+        mut z: Point,
+        from: Complex64,
+        to: Complex64,
+        mut step: f64,
+        most_steps: usize,
+    ) -> Option<Point> {
         let mut left = 1.0_f64;
         for _ in 0..most_steps {
             step = step.min(left);

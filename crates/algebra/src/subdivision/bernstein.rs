@@ -45,7 +45,12 @@ pub(super) struct Enclosure {
 
 impl Enclosure {
     pub fn new(variables: usize) -> Self {
-        Self { range: Interval::ALL, slopes: vec![0.0; variables], offset: Interval::ALL, variation: vec![0.0; variables] }
+        Self {
+            range: Interval::ALL,
+            slopes: vec![0.0; variables],
+            offset: Interval::ALL,
+            variation: vec![0.0; variables],
+        }
     }
 }
 
@@ -68,7 +73,8 @@ impl Form {
         let axes: usize = blocks.iter().map(|block| block.axes.len()).sum();
         let degrees: usize = blocks.iter().flat_map(|block| &block.axes).map(|&(_, degree)| degree).sum();
         let roundings = (3 * degrees + 4 * axes + blocks.len() + 4) * (axes + 1);
-        let margin = (doubt.at(reach) + Interval::exactly(roundings as f64 * f64::EPSILON * size + f64::MIN_POSITIVE)).high;
+        let margin =
+            (doubt.at(reach) + Interval::exactly(roundings as f64 * f64::EPSILON * size + f64::MIN_POSITIVE)).high;
         let steps = blocks.iter().map(|block| 40 + 5 * block.powers.len() * block.axes.len()).sum::<usize>() as u64;
         (margin * 1e20).is_finite().then_some(Self { blocks, margin, steps })
     }
@@ -144,8 +150,12 @@ impl Block {
     fn new(polynomial: &Polynomial<Interval>) -> Option<Self> {
         let degree = |variable| polynomial.terms().map(|(monomial, _)| monomial.power(variable)).max().unwrap_or(0);
         let axes: Vec<_> = polynomial.variables().into_iter().map(|variable| (variable, degree(variable))).collect();
-        let size = axes.iter().try_fold(1, |size, (_, degree)| Some(size * (degree + 1)).filter(|&size| size <= MOST_COEFFICIENTS))?;
-        let place = |monomial: &Monomial| axes.iter().rev().fold(0, |at, &(variable, degree)| at * (degree + 1) + monomial.power(variable));
+        let size = axes
+            .iter()
+            .try_fold(1, |size, (_, degree)| Some(size * (degree + 1)).filter(|&size| size <= MOST_COEFFICIENTS))?;
+        let place = |monomial: &Monomial| {
+            axes.iter().rev().fold(0, |at, &(variable, degree)| at * (degree + 1) + monomial.power(variable))
+        };
         let mut powers = vec![0.0; size];
         for (monomial, value) in polynomial.terms() {
             powers[place(monomial)] = value.centre();
@@ -172,7 +182,11 @@ fn convert_axis(slab: &mut [f64], stride: usize, degree: usize, Interval { low, 
         let (constants, rest) = slab.split_at_mut(stride);
         let (linears, squares) = rest.split_at_mut(stride);
         for ((a, b), c) in constants.iter_mut().zip(linears).zip(squares) {
-            (*a, *b, *c) = (*a + low * (*b + low * *c), *a + 0.5 * (low + high) * *b + low * high * *c, *a + high * (*b + high * *c));
+            (*a, *b, *c) = (
+                *a + low * (*b + low * *c),
+                *a + 0.5 * (low + high) * *b + low * high * *c,
+                *a + high * (*b + high * *c),
+            );
         }
         return;
     }
@@ -184,7 +198,8 @@ fn convert_axis(slab: &mut [f64], stride: usize, degree: usize, Interval { low, 
             let (constant, mut previous) = (slab[at(first)], 0.0);
             for k in 0..=raised {
                 let next = if k < raised { slab[at(first + k + 1)] } else { 0.0 };
-                slab[at(first + k)] = constant + (k as f64 * high * previous + (raised - k) as f64 * low * next) / raised as f64;
+                slab[at(first + k)] =
+                    constant + (k as f64 * high * previous + (raised - k) as f64 * low * next) / raised as f64;
                 previous = next;
             }
         }
@@ -204,14 +219,17 @@ mod tests {
         for trial in 0..120 {
             let mut term = || (Monomial::new((0..random.usize(..6)).map(|_| random.usize(..4))), random.f64() - 0.5);
             let polynomial: Polynomial<f64> = (0..1 + trial % 7).map(|_| term()).collect();
-            let form = Form::new(&polynomial.map(|&value| Interval::exactly(value)), &[Interval::new(-9.0, 9.0); 4]).unwrap();
+            let form =
+                Form::new(&polynomial.map(|&value| Interval::exactly(value)), &[Interval::new(-9.0, 9.0); 4]).unwrap();
             let radius = 0.1_f64.powi(trial % 15);
             let cell = [(); 4].map(|()| Interval::around(16.0 * random.f64() - 8.0, radius));
             let mut enclosure = Enclosure::new(4);
             form.enclose(&cell, &mut Scratch::default(), &mut enclosure);
 
             let u = [(); 4].map(|()| exact([-1.0, 1.0, 0.25][random.usize(..3)]));
-            let x = |k: usize| (exact(cell[k].low) * (exact(1.0) - &u[k]) + exact(cell[k].high) * (exact(1.0) + &u[k])) / exact(2.0);
+            let x = |k: usize| {
+                (exact(cell[k].low) * (exact(1.0) - &u[k]) + exact(cell[k].high) * (exact(1.0) + &u[k])) / exact(2.0)
+            };
             let value = polynomial.map(|&value| exact(value)).at(x);
             let rest = (0..4).fold(value.clone(), |rest, k| rest - exact(enclosure.slopes[k]) * &u[k]);
             for (bounds, truth) in [(enclosure.range, value), (enclosure.offset, rest)] {

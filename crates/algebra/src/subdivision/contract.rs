@@ -54,12 +54,14 @@ impl Rows {
         for row in self.tableau.chunks_exact(n + m) {
             self.combined.fill(0.0);
             let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
-            for ((&multiplier, slopes), allowed) in row[n..].iter().zip(self.slopes.chunks_exact(n)).zip(&self.allowed) {
+            for ((&multiplier, slopes), allowed) in row[n..].iter().zip(self.slopes.chunks_exact(n)).zip(&self.allowed)
+            {
                 if multiplier != 0.0 {
                     self.combined.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += multiplier * slope);
                     let (a, b) = (multiplier * allowed.low, multiplier * allowed.high);
                     (low, high) = (low + a.min(b), high + a.max(b));
-                    size += multiplier.abs() * (allowed.magnitude() + slopes.iter().map(|slope| slope.abs()).sum::<f64>());
+                    size +=
+                        multiplier.abs() * (allowed.magnitude() + slopes.iter().map(|slope| slope.abs()).sum::<f64>());
                 }
             }
             let margin = rounding(m, size);
@@ -110,7 +112,9 @@ fn rounding(terms: usize, size: f64) -> f64 {
 
 /// Shrinks each coordinate to what `slopes · u ∈ allowed` leaves it, given the others.
 fn narrow(slopes: &[f64], allowed: Interval, u: &mut [Interval]) -> Option<()> {
-    let term = |slope: f64, u: Interval| if slope < 0.0 { (slope * u.high, slope * u.low) } else { (slope * u.low, slope * u.high) };
+    let term = |slope: f64, u: Interval| {
+        if slope < 0.0 { (slope * u.high, slope * u.low) } else { (slope * u.low, slope * u.high) }
+    };
     let (mut low, mut high, mut size) = (0.0, 0.0, allowed.magnitude());
     for (&slope, &u) in slopes.iter().zip(u.iter()) {
         let (least, most) = term(slope, u);

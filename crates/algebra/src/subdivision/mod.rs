@@ -61,15 +61,19 @@ pub enum Feasibility<T> {
 }
 
 /// Finds every real root in `domain`, to within [`RESOLUTION`]. There may be more equations than variables.
-pub fn roots(equations: &[Condition], domain: &[Interval], budget: &mut Budget) -> Roots {
+pub fn roots(equations: Vec<Polynomial<Interval>>, domain: &[Interval], budget: &mut Budget) -> Roots {
     let mut roots = Roots::default();
-    let Some(mut search) = Search::new(equations, domain, budget) else { return roots };
+    let zero = |polynomial| Condition { polynomial, range: Interval::exactly(0.0) };
+    let equations: Vec<Condition> = equations.into_iter().map(zero).collect();
+    let Some(mut search) = Search::new(&equations, domain, budget) else { return roots };
     roots.finished = loop {
         let point = match search.next(budget) {
             Ok(Some(point)) => point,
             outcome => break outcome.is_ok(),
         };
-        let near = |other: &Vec<f64>| (0..domain.len()).all(|k| (point[k] - other[k]).abs() <= CROWD_RADIUS * domain[k].width());
+        let near = |other: &Vec<f64>| {
+            (0..domain.len()).all(|k| (point[k] - other[k]).abs() <= CROWD_RADIUS * domain[k].width())
+        };
         if roots.points.iter().filter(|other| near(other)).count() >= CROWD {
             roots.points.retain(|other| !near(other));
             roots.crowded = true;
@@ -119,7 +123,9 @@ impl<'a> Search<'a> {
         let terms: usize = conditions.iter().map(|condition| condition.polynomial.terms().len()).sum();
         budget.spend(1000 * terms as u64).ok()?;
         domain.iter().all(|side| side.width().is_finite()).then_some(())?;
-        let prepare = |condition: &Condition| Some((Form::new(&condition.polynomial, domain)?, condition.range, Enclosure::new(domain.len())));
+        let prepare = |condition: &Condition| {
+            Some((Form::new(&condition.polynomial, domain)?, condition.range, Enclosure::new(domain.len())))
+        };
         Some(Self {
             domain,
             conditions: conditions.iter().map(prepare).collect::<Option<_>>()?,
@@ -132,14 +138,17 @@ impl<'a> Search<'a> {
     }
 
     fn pass_over(&mut self, point: &[f64]) {
-        self.passed_over.push(point.iter().zip(self.domain).map(|(&x, side)| Interval::around(x, PASSED_OVER * side.width())).collect());
+        self.passed_over.push(
+            point.iter().zip(self.domain).map(|(&x, side)| Interval::around(x, PASSED_OVER * side.width())).collect(),
+        );
     }
 
     /// The centre of the next cell that is too small to split, or whose centre meets every condition.
     fn next(&mut self, budget: &mut Budget) -> Result<Option<Vec<f64>>, OutOfWork> {
         while let Some(mut cell) = self.pending.pop() {
             budget.spend(100 + 4 * self.passed_over.len() as u64)?;
-            if self.passed_over.iter().any(|region| region.iter().zip(&cell).all(|(outer, &side)| outer.encloses(side))) {
+            if self.passed_over.iter().any(|region| region.iter().zip(&cell).all(|(outer, &side)| outer.encloses(side)))
+            {
                 continue;
             }
             self.examined += 1;
@@ -191,7 +200,9 @@ impl<'a> Search<'a> {
     /// The side with the largest share in the variation of the conditions that are still open.
     fn side_to_cut(&self, cell: &[Interval], kept: &[Interval]) -> Option<usize> {
         let mut shares = vec![0.0; cell.len()];
-        for (_, range, enclosure) in self.conditions.iter().filter(|(_, range, enclosure)| !range.encloses(enclosure.range)) {
+        for (_, range, enclosure) in
+            self.conditions.iter().filter(|(_, range, enclosure)| !range.encloses(enclosure.range))
+        {
             let slack = if range.width().is_finite() { range.width() } else { 0.0 };
             let total = enclosure.variation.iter().sum::<f64>() + slack + f64::MIN_POSITIVE;
             shares.iter_mut().zip(&enclosure.variation).for_each(|(share, variation)| *share += variation / total);

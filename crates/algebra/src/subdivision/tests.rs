@@ -1,14 +1,19 @@
 use super::*;
 use crate::polynomial::tests::polynomial;
 
-fn condition(polynomial: &Polynomial<f64>, range: Interval) -> Condition {
-    Condition { polynomial: polynomial.map(|&value| Interval::exactly(value)), range }
+fn exactly(polynomial: Polynomial<f64>) -> Polynomial<Interval> {
+    polynomial.map(|&value| Interval::exactly(value))
+}
+
+/// About (x, 0).
+fn circle(x: f64, radius: f64) -> Polynomial<Interval> {
+    exactly(polynomial(&[(1.0, &[0, 0]), (1.0, &[1, 1]), (-2.0 * x, &[0]), (x * x - radius * radius, &[])]))
 }
 
 /// The distance from (x, 0) is `radius`, within `tolerance`.
 fn ring(x: f64, radius: f64, tolerance: f64) -> Condition {
-    let square = polynomial(&[(1.0, &[0, 0]), (1.0, &[1, 1]), (-2.0 * x, &[0]), (x * x, &[])]);
-    condition(&square, Interval::new((radius - tolerance).powi(2), (radius + tolerance).powi(2)))
+    let range = Interval::new((radius - tolerance).powi(2), (radius + tolerance).powi(2));
+    Condition { polynomial: circle(x, 0.0), range }
 }
 
 const PLANE: [Interval; 2] = [Interval::new(-12.0, 12.0); 2];
@@ -18,7 +23,9 @@ fn ample() -> Budget {
 }
 
 fn triangle(base: f64, budget: &mut Budget) -> Feasibility<Vec<f64>> {
-    feasible(&[ring(0.0, 3.0, 1e-3), ring(base, 4.0, 1e-3)], &PLANE, budget, |point| ControlFlow::Break(Some(point.to_vec())))
+    feasible(&[ring(0.0, 3.0, 1e-3), ring(base, 4.0, 1e-3)], &PLANE, budget, |point| {
+        ControlFlow::Break(Some(point.to_vec()))
+    })
 }
 
 #[test]
@@ -32,17 +39,19 @@ fn the_tolerance_parts_proof_from_witness() {
 #[test]
 fn nothing_is_proved_without_work_or_after_a_refusal() {
     assert_eq!(triangle(7.0021, &mut Budget::new(9000)), Feasibility::Unknown);
-    let refused = feasible::<()>(&[ring(0.0, 3.0, 1e-3), ring(5.0, 4.0, 1e-3)], &PLANE, &mut ample(), |_| ControlFlow::Continue(()));
+    let refused = feasible::<()>(&[ring(0.0, 3.0, 1e-3), ring(5.0, 4.0, 1e-3)], &PLANE, &mut ample(), |_| {
+        ControlFlow::Continue(())
+    });
     assert_eq!(refused, Feasibility::Unknown);
 }
 
 #[test]
 fn a_double_root_is_isolated_and_a_curve_is_not() {
-    let touching = roots(&[ring(0.0, 3.0, 0.0), ring(7.0, 4.0, 0.0)], &PLANE, &mut ample());
+    let touching = roots(vec![circle(0.0, 3.0), circle(7.0, 4.0)], &PLANE, &mut ample());
     assert!(touching.finished && !touching.crowded && !touching.points.is_empty());
     assert!(touching.points.iter().all(|point| (point[0] - 3.0).hypot(point[1]) < 1e-5));
 
-    let curve = roots(&[ring(0.0, 3.0, 0.0), ring(0.0, 3.0, 0.0)], &PLANE, &mut ample());
+    let curve = roots(vec![circle(0.0, 3.0); 2], &PLANE, &mut ample());
     assert!(curve.crowded && curve.points.iter().all(|point| (point[0].hypot(point[1]) - 3.0).abs() < 1e-5));
 }
 
@@ -53,13 +62,15 @@ fn planted_roots_are_all_found() {
     for _ in 0..20 {
         let planes = [[(); 2]; 3].map(|pair| pair.map(|()| [(); 4].map(|()| f64::from(random.i32(-40..=40)))));
         let plane = |p: [f64; 4]| polynomial(&[(p[0], &[0]), (p[1], &[1]), (p[2], &[2]), (-p[3], &[])]);
-        let equations = planes.map(|[a, b]| condition(&(plane(a) * plane(b)), Interval::exactly(0.0)));
-        let found = roots(&equations, &[Interval::new(-3.0, 3.0); 3], &mut ample());
+        let equations = planes.map(|[a, b]| exactly(plane(a) * plane(b)));
+        let found = roots(equations.to_vec(), &[Interval::new(-3.0, 3.0); 3], &mut ample());
         assert!(found.finished && !found.crowded);
 
         let planted = (0..8).filter_map(|choice: usize| {
             let chosen = |row: usize| planes[row][choice >> row & 1];
-            nalgebra::Matrix3::from_fn(|row, column| chosen(row)[column]).lu().solve(&nalgebra::Vector3::from_fn(|row, _| chosen(row)[3]))
+            nalgebra::Matrix3::from_fn(|row, column| chosen(row)[column])
+                .lu()
+                .solve(&nalgebra::Vector3::from_fn(|row, _| chosen(row)[3]))
         });
         let planted: Vec<_> = planted.filter(|root| root.amax() <= 3.0).collect();
         let same = |root: &nalgebra::Vector3<f64>, point: &Vec<f64>| (0..3).all(|k| (root[k] - point[k]).abs() < 1e-5);
