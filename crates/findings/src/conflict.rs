@@ -1,0 +1,90 @@
+//! Constraints that contradict or repeat each other.
+
+use serde::Serialize;
+
+use crate::Amendment;
+
+/// A union of overlapping minimal sets of constraints that no shape meets.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// Its members, in the order of the file.
+    pub constraints: Vec<String>,
+    /// The minimal sets of members, none required, whose removal ends it. Smallest first.
+    pub fixes: Vec<Vec<String>>,
+    /// False where there are too many fixes to list them all.
+    pub complete: bool,
+    /// What disagrees and by how much, in a sentence.
+    pub summary: String,
+    /// How the conflict is known, in a sentence.
+    pub evidence: String,
+    /// How the conflict is known.
+    pub grounds: Grounds,
+    /// Whether it is certain that no shape exists, rather than that none was found.
+    pub proved: bool,
+    /// The `fixed` rules without which there would be no conflict.
+    pub fixed: Vec<String>,
+    /// The seams without which there would be no conflict.
+    pub seams: Vec<String>,
+    /// For the first fixes whose constraints all have a value, the nearest values that end the conflict instead.
+    pub amendments: Vec<Vec<Amendment>>,
+    /// Ways to end the conflict by adding freedom, each confirmed by solving.
+    pub loosenings: Vec<Loosening>,
+}
+
+/// How it is known that no shape meets a set of constraints.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Grounds {
+    /// A combination of linear equations cancels every unknown and leaves more than the tolerance.
+    Certificate,
+    /// A search from many starts found no shape.
+    #[default]
+    Search,
+}
+
+/// More freedom that would end a conflict.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Loosening {
+    /// What to do.
+    pub kind: LooseningKind,
+    /// The surfaces to refine.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub surfaces: Vec<String>,
+    /// The `refine` to give each of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub refine: Option<[usize; 2]>,
+    /// The entries of `fixed` to release, counted from 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fixed: Vec<usize>,
+    /// The same, as an instruction.
+    pub message: String,
+}
+
+/// A way to add freedom.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LooseningKind {
+    /// Give surfaces more control points.
+    #[default]
+    Refine,
+    /// Let fixed control points or joints move.
+    Release,
+}
+
+/// A union of overlapping minimal sets of constraints that agree, and are dependent at a typical shape.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Redundancy {
+    /// Its members, in the order of the file.
+    pub constraints: Vec<String>,
+    /// Whether some member says nothing beyond the others. If not, they repeat each other only in part.
+    pub whole: bool,
+    /// The members of which any one can go without changing the shape.
+    pub removable: Vec<String>,
+    /// The same, in a sentence.
+    pub summary: String,
+}
