@@ -1,0 +1,112 @@
+//! Sparse L D Lᵀ factors of positive semidefinite matrices.
+
+use std::sync::Arc;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
+use faer::sparse::linalg::cholesky::{
+    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Conj, MatMut, Par, Side};
+
+use crate::{Breakdown, Sparse};
+
+/// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
+const SET_ASIDE: f64 = 1e100;
+
+/// The order of elimination and the fill for one pattern, good for any values on it.
+#[derive(Clone, Debug)]
+pub struct Elimination(Arc<SymbolicCholesky<u32>>);
+
+/// The factors of one matrix.
+#[derive(Clone, Debug)]
+pub struct Cholesky {
+    elimination: Elimination,
+    values: Vec<f64>,
+}
+
+/// The rows of a lower triangle are the columns of the upper one.
+fn upper(lower: &Sparse) -> SymbolicSparseColMatRef<'_, u32> {
+    let pattern = &lower.pattern;
+    SymbolicSparseColMatRef::new_checked(lower.rows(), lower.rows(), &pattern.starts, None, &pattern.indices)
+}
+
+impl Elimination {
+    /// Plans for a symmetric matrix, given by its lower triangle with every diagonal entry present.
+    pub fn new(lower: &Sparse) -> Result<Self, Breakdown> {
+        let symbolic =
+            factorize_symbolic_cholesky(upper(lower), Side::Upper, SymmetricOrdering::Amd, Default::default());
+        Ok(Self(Arc::new(symbolic.map_err(|_| Breakdown)?)))
+    }
+
+    /// Factors a matrix of the planned pattern. A row whose pivot is at most `floor` (positive) is set aside:
+    /// the factors are then those of the other rows, and solutions are zero there.
+    pub fn factor(&self, lower: &Sparse, floor: f64) -> Result<Cholesky, Breakdown> {
+        let mut values = Vec::new();
+        values.try_reserve_exact(self.0.len_val()).map_err(|_| Breakdown)?;
+        values.resize(self.0.len_val(), 0.0);
+        let signs = vec![1; lower.rows()];
+        let regularization = LdltRegularization {
+            dynamic_regularization_signs: Some(&signs),
+            dynamic_regularization_delta: SET_ASIDE,
+            dynamic_regularization_epsilon: floor,
+        };
+        let scratch = self.0.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        let mut buffer = MemBuffer::try_new(scratch).map_err(|_| Breakdown)?;
+        let matrix = SparseColMatRef::new(upper(lower), lower.values());
+        let stack = MemStack::new(&mut buffer);
+        self.0
+            .factorize_numeric_ldlt(
+                &mut values,
+                matrix,
+                Side::Upper,
+                regularization,
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .map_err(|_| Breakdown)?;
+        Ok(Cholesky { elimination: self.clone(), values })
+    }
+}
+
+impl Cholesky {
+    /// Factors a positive definite matrix, given by its lower triangle.
+    pub fn new(lower: &Sparse) -> Result<Self, Breakdown> {
+        Elimination::new(lower)?.factor(lower, f64::MIN_POSITIVE)
+    }
+
+    /// Overwrites one right-hand side, or several end to end, with the solution.
+    pub fn solve(&self, sides: &mut [f64]) {
+        let symbolic = &self.elimination.0;
+        let rows = symbolic.nrows();
+        let Some(count) = sides.len().checked_div(rows) else { return };
+        let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
+        let sides = MatMut::from_column_major_slice_mut(&mut sides[..rows * count], rows, count);
+        LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(
+            Conj::No,
+            sides,
+            Par::Seq,
+            MemStack::new(&mut buffer),
+        );
+    }
+
+    /// Each row's pivot; none for a row that was set aside.
+    pub fn pivots(&self) -> Vec<Option<f64>> {
+        let symbolic = &self.elimination.0;
+        let in_order: Vec<f64> = match symbolic.raw() {
+            SymbolicCholeskyRaw::Simplicial(columns) => {
+                columns.col_ptr()[..symbolic.nrows()].iter().map(|&start| self.values[start as usize]).collect()
+            }
+            SymbolicCholeskyRaw::Supernodal(supernodes) => {
+                let factor = SupernodalLdltRef::new(supernodes, &self.values);
+                let panels = (0..supernodes.n_supernodes()).map(|k| factor.supernode(k).val());
+                panels.flat_map(|panel| (0..panel.ncols()).map(move |j| panel[(j, j)])).collect()
+            }
+        };
+        let turn = |row: usize| symbolic.perm().map_or(row, |order| order.arrays().1[row] as usize);
+        (0..symbolic.nrows()).map(|row| Some(in_order[turn(row)]).filter(|&pivot| pivot < SET_ASIDE / 2.0)).collect()
+    }
+}

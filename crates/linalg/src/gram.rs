@@ -1,0 +1,202 @@
+//! Damped least squares, through the smaller of J Jᵀ and Jᵀ J.
+
+use faer::Mat;
+
+use crate::sparse::Pattern;
+use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
+
+/// The least damping, relative to the largest diagonal entry, that a Cholesky factor resolves: forming the Gram
+/// matrix rounds its entries by about 1e-16, and sums of such errors must stay well under the damping.
+const CHOLESKY_DAMPING: f64 = 1e-12;
+
+/// The least damping for an orthogonal factor, which resolves singular values down to its square root.
+const QR_DAMPING: f64 = 1e-18;
+
+/// The most multiplications to spend on one dense orthogonal factor: about a hundredth of a second.
+const QR_WORK: usize = 30_000_000;
+
+/// A dense product is faster than a sparse one while it does at most this many times the multiplications.
+const DENSE_SPEEDUP: usize = 8;
+
+/// A plan for the Gram matrix A Aᵀ of every matrix J of one pattern, where A is J or Jᵀ.
+#[derive(Clone, Debug)]
+pub struct Gram {
+    /// Whether A is J.
+    wide: bool,
+    /// The pattern of Jᵀ, and where each of its entries is in J.
+    transposed: Sparse,
+    sources: Vec<u32>,
+    lower: Sparse,
+    elimination: Elimination,
+    dense: bool,
+}
+
+/// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
+#[derive(Debug)]
+pub struct Inverse<'a> {
+    matrix: &'a Sparse,
+    wide: bool,
+    factor: Factor,
+}
+
+#[derive(Debug)]
+enum Factor {
+    Cholesky(Cholesky),
+    /// A⁺ itself, from a QR factorisation of [Aᵀ; √μ I].
+    Explicit(Mat<f64>),
+}
+
+impl Gram {
+    /// Plans for matrices of the pattern of `matrix`, on its shorter side.
+    pub fn new(matrix: &Sparse) -> Result<Self, Breakdown> {
+        Self::on_side(matrix, matrix.rows() <= matrix.columns())
+    }
+
+    pub(crate) fn on_side(matrix: &Sparse, wide: bool) -> Result<Self, Breakdown> {
+        let (transposed, sources) = matrix.transposed_with_sources();
+        let (a, at) = if wide { (matrix, &transposed) } else { (&transposed, matrix) };
+        let lower = lower_pattern(a, at);
+        let sparse_work: usize = (0..at.rows()).map(|column| at.row(column).0.len().pow(2) / 2).sum();
+        let dense = a.rows() > 16 && a.rows().pow(2).saturating_mul(a.columns()) < DENSE_SPEEDUP * sparse_work;
+        let elimination = Elimination::new(&lower)?;
+        Ok(Self { wide, transposed, sources, lower, elimination, dense })
+    }
+
+    /// The least relative damping that [`Self::invert`] honours.
+    pub fn least_damping(&self) -> f64 {
+        let (short, sum) = (self.lower.rows(), self.transposed.rows() + self.transposed.columns());
+        if short.pow(2).saturating_mul(sum) <= QR_WORK { QR_DAMPING } else { CHOLESKY_DAMPING }
+    }
+
+    /// The inverse of `matrix`, with μ = `damping` times the largest diagonal entry of the Gram matrix.
+    pub fn invert<'a>(&self, matrix: &'a Sparse, damping: f64) -> Result<Inverse<'a>, Breakdown> {
+        let mut lower = self.assemble(matrix);
+        let diagonal: Vec<usize> = (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect();
+        let scale = diagonal.iter().map(|&place| lower.values()[place]).fold(0.0, f64::max);
+        let damping = damping.max(self.least_damping());
+        let shift = damping * if scale > 0.0 { scale } else { 1.0 };
+        let factor = if damping < CHOLESKY_DAMPING {
+            let a = dense::from_sparse(matrix);
+            Factor::Explicit(dense::damped_inverse(if self.wide { a.as_ref() } else { a.transpose() }, shift))
+        } else {
+            diagonal.iter().for_each(|&place| lower.values_mut()[place] += shift);
+            Factor::Cholesky(self.elimination.factor(&lower, shift / 16.0)?)
+        };
+        Ok(Inverse { matrix, wide: self.wide, factor })
+    }
+
+    /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
+    pub(crate) fn factor(&self, matrix: &Sparse, floor: f64) -> Result<Cholesky, Breakdown> {
+        self.elimination.factor(&self.assemble(matrix), floor)
+    }
+
+    /// The lower triangle of A Aᵀ.
+    pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
+        let mut transposed = self.transposed.clone();
+        let moved = transposed.values_mut().iter_mut().zip(&self.sources);
+        moved.for_each(|(value, &source)| *value = matrix.values()[source as usize]);
+        let (a, at) = if self.wide { (matrix, &transposed) } else { (&transposed, matrix) };
+        let product = self.dense.then(|| {
+            let a = dense::from_sparse(a);
+            &a * a.transpose()
+        });
+        let (mut lower, mut sums) = (self.lower.clone(), vec![0.0; a.rows()]);
+        // How many entries of each column of A lie on or above the current row.
+        let mut reached = vec![0; a.columns()];
+        for row in 0..a.rows() {
+            if product.is_none() {
+                for (column, left) in a.entries(row) {
+                    reached[column as usize] += 1;
+                    let above = at.entries(column as usize).take(reached[column as usize]);
+                    above.for_each(|(other, right)| sums[other as usize] += left * right);
+                }
+            }
+            let span = lower.span(row..row + 1);
+            for (value, &other) in lower.values_mut()[span].iter_mut().zip(self.lower.row(row).0) {
+                *value = match &product {
+                    Some(product) => product[(other as usize, row)],
+                    None => std::mem::take(&mut sums[other as usize]),
+                };
+            }
+        }
+        lower
+    }
+}
+
+/// The pattern of the lower triangle of A Aᵀ, with its whole diagonal.
+fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
+    let (mut starts, mut indices) = (vec![0], Vec::new());
+    let mut seen_by = vec![u32::MAX; a.rows()];
+    for row in 0..a.rows() as u32 {
+        let first = indices.len();
+        for &column in a.row(row as usize).0 {
+            for &other in at.row(column as usize).0.iter().take_while(|&&other| other < row) {
+                if std::mem::replace(&mut seen_by[other as usize], row) != row {
+                    indices.push(other);
+                }
+            }
+        }
+        indices[first..].sort_unstable();
+        indices.push(row);
+        starts.push(indices.len() as u32);
+    }
+    let values = vec![0.0; indices.len()];
+    Sparse::from_parts(Pattern { columns: a.rows(), starts, indices }, values)
+}
+
+impl Inverse<'_> {
+    /// J⁺ r: the shortest step that changes the rows by as nearly `r` as can be.
+    pub fn times(&self, r: &[f64]) -> Vec<f64> {
+        self.apply(r, self.wide, |y| self.matrix.transpose_times(y))
+    }
+
+    /// (J⁺)ᵀ x: the combination of rows that is nearest to `x`.
+    pub fn transpose_times(&self, x: &[f64]) -> Vec<f64> {
+        self.apply(x, !self.wide, |x| self.matrix.times(x))
+    }
+
+    /// The part of `x` that changes no row.
+    pub fn project(&self, x: &[f64]) -> Vec<f64> {
+        crate::vector::shifted(x, -1.0, &self.times(&self.matrix.times(x)))
+    }
+
+    /// `from_short` says whether `input` is as long as the Gram matrix, so that the solve comes before `cross`.
+    fn apply(&self, input: &[f64], from_short: bool, cross: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+        match &self.factor {
+            Factor::Explicit(inverse) => {
+                dense::times(if from_short { inverse.as_ref() } else { inverse.transpose() }, input)
+            }
+            Factor::Cholesky(factor) => {
+                let mut short = if from_short { input.to_vec() } else { cross(input) };
+                factor.solve(&mut short);
+                if from_short { cross(&short) } else { short }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DVector;
+
+    use super::*;
+    use crate::fixtures::matrix;
+    use crate::vector::random;
+
+    #[test]
+    fn every_path_gives_the_pseudo_inverse() {
+        let rng = &mut fastrand::Rng::with_seed(3);
+        for (rows, columns) in [(5, 12), (12, 7), (90, 200), (200, 90), (60, 20)] {
+            let j = matrix(7, rows, columns);
+            let exact = j.to_dense().pseudo_inverse(1e-12).unwrap();
+            let (r, x) = (random(rng, rows), random(rng, columns));
+            for damping in [1e-12, 1e-18] {
+                let inverse = Gram::new(&j).unwrap().invert(&j, damping).unwrap();
+                let step = DVector::from_vec(inverse.times(&r));
+                assert!((&step - &exact * DVector::from_vec(r.clone())).norm() < 1e-5 * step.norm());
+                let weights = DVector::from_vec(inverse.transpose_times(&x));
+                assert!((&weights - exact.transpose() * DVector::from_vec(x.clone())).norm() < 1e-5 * weights.norm());
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The linear algebra of unknot, and the only crate that calls faer.
+//!
+//! Everything here runs on one thread, so that results do not depend on the thread count.
+
+mod cholesky;
+mod dense;
+mod gram;
+mod rank;
+mod sparse;
+mod spectrum;
+pub mod vector;
+
+pub use cholesky::{Cholesky, Elimination};
+pub use dense::{RowBasis, null_space, semidefinite_root};
+pub use gram::{Gram, Inverse};
+pub use rank::{Combination, Dependence, Method, WEAK_PIVOT};
+pub use sparse::{Sparse, SparseBuilder};
+pub use spectrum::{SingularRange, singular_range};
+
+/// A factorisation ran out of memory, or met a number that is not finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a matrix could not be factored")]
+pub struct Breakdown;
+
+#[cfg(test)]
+pub(crate) mod fixtures {
+    use crate::Sparse;
+
+    /// A random banded matrix with `per_row` entries in each row.
+    pub fn banded(rng: &mut fastrand::Rng, rows: usize, columns: usize, per_row: usize) -> Vec<Vec<(u32, f64)>> {
+        let row = |i: usize| {
+            let first = i * (columns - per_row) / rows;
+            (first..first + per_row).map(|j| (j as u32, rng.f64() - 0.5)).collect()
+        };
+        (0..rows).map(row).collect()
+    }
+
+    pub fn matrix(seed: u64, rows: usize, columns: usize) -> Sparse {
+        Sparse::from_rows(columns, banded(&mut fastrand::Rng::with_seed(seed), rows, columns, 6))
+    }
+}

@@ -1,0 +1,243 @@
+//! Sparse matrices, stored by rows.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+/// Where a matrix's entries are. Copies of a matrix share it.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Pattern {
+    pub columns: usize,
+    pub starts: Vec<u32>,
+    pub indices: Vec<u32>,
+}
+
+/// A matrix in compressed rows, each with its columns in rising order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sparse {
+    pub(crate) pattern: Arc<Pattern>,
+    values: Vec<f64>,
+}
+
+/// Builds a [`Sparse`] row by row.
+#[derive(Debug)]
+pub struct SparseBuilder {
+    pattern: Pattern,
+    values: Vec<f64>,
+    row: Vec<(u32, f64)>,
+}
+
+impl SparseBuilder {
+    /// A matrix without rows.
+    pub fn new(columns: usize) -> Self {
+        Self { pattern: Pattern { columns, starts: vec![0], indices: Vec::new() }, values: Vec::new(), row: Vec::new() }
+    }
+
+    /// Adds a row. Entries may come in any order; those of one column are summed.
+    pub fn push_row(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
+        self.row.clear();
+        self.row.extend(entries);
+        if !self.row.is_sorted_by_key(|entry| entry.0) {
+            self.row.sort_by_key(|entry| entry.0);
+        }
+        for run in self.row.chunk_by(|a, b| a.0 == b.0) {
+            self.pattern.indices.push(run[0].0);
+            self.values.push(run.iter().map(|entry| entry.1).sum());
+        }
+        self.pattern.starts.push(self.values.len() as u32);
+    }
+
+    /// The matrix.
+    pub fn finish(self) -> Sparse {
+        Sparse { pattern: Arc::new(self.pattern), values: self.values }
+    }
+}
+
+impl Sparse {
+    /// A matrix from its rows; see [`SparseBuilder::push_row`].
+    pub fn from_rows<R: IntoIterator<Item = (u32, f64)>>(columns: usize, rows: impl IntoIterator<Item = R>) -> Self {
+        let mut builder = SparseBuilder::new(columns);
+        rows.into_iter().for_each(|row| builder.push_row(row));
+        builder.finish()
+    }
+
+    pub(crate) fn from_parts(pattern: Pattern, values: Vec<f64>) -> Self {
+        Self { pattern: Arc::new(pattern), values }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.pattern.starts.len() - 1
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.pattern.columns
+    }
+
+    /// Where the entries of `rows` are in [`Self::values`].
+    #[inline]
+    pub fn span(&self, rows: Range<usize>) -> Range<usize> {
+        self.pattern.starts[rows.start] as usize..self.pattern.starts[rows.end] as usize
+    }
+
+    /// The columns and values of a row.
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[u32], &[f64]) {
+        let span = self.span(row..row + 1);
+        (&self.pattern.indices[span.clone()], &self.values[span])
+    }
+
+    /// The (column, value) pairs of a row.
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (u32, f64)> + '_ {
+        let (columns, values) = self.row(row);
+        columns.iter().copied().zip(values.iter().copied())
+    }
+
+    /// The column of every entry, row after row.
+    pub fn indices(&self) -> &[u32] {
+        &self.pattern.indices
+    }
+
+    /// Every entry, row after row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Every entry, row after row.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    /// One entry of A x.
+    #[inline]
+    pub fn row_times(&self, row: usize, x: &[f64]) -> f64 {
+        self.entries(row).map(|(column, value)| value * x[column as usize]).sum()
+    }
+
+    /// A x.
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        (0..self.rows()).map(|row| self.row_times(row, x)).collect()
+    }
+
+    /// Aᵀ y.
+    pub fn transpose_times(&self, y: &[f64]) -> Vec<f64> {
+        let mut x = vec![0.0; self.columns()];
+        for (row, &weight) in y.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+            self.entries(row).for_each(|(column, value)| x[column as usize] += weight * value);
+        }
+        x
+    }
+
+    /// Aᵀ.
+    pub fn transposed(&self) -> Self {
+        self.transposed_with_sources().0
+    }
+
+    /// Aᵀ, and for each of its entries the place of that entry in A.
+    pub(crate) fn transposed_with_sources(&self) -> (Self, Vec<u32>) {
+        let mut starts = vec![0u32; self.columns() + 1];
+        self.indices().iter().for_each(|&column| starts[column as usize + 1] += 1);
+        (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
+        let mut next = starts.clone();
+        let (mut indices, mut sources) = (vec![0; self.values.len()], vec![0; self.values.len()]);
+        for row in 0..self.rows() {
+            for place in self.span(row..row + 1) {
+                let slot = &mut next[self.pattern.indices[place] as usize];
+                (indices[*slot as usize], sources[*slot as usize]) = (row as u32, place as u32);
+                *slot += 1;
+            }
+        }
+        let values = sources.iter().map(|&place| self.values[place as usize]).collect();
+        (Self::from_parts(Pattern { columns: self.rows(), starts, indices }, values), sources)
+    }
+
+    /// A B.
+    pub fn product(&self, other: &Self) -> Self {
+        let (mut sums, mut seen) = (vec![0.0; other.columns()], vec![false; other.columns()]);
+        let (mut builder, mut touched) = (SparseBuilder::new(other.columns()), Vec::new());
+        for row in 0..self.rows() {
+            for (middle, left) in self.entries(row) {
+                for (column, right) in other.entries(middle as usize) {
+                    sums[column as usize] += left * right;
+                    if !std::mem::replace(&mut seen[column as usize], true) {
+                        touched.push(column);
+                    }
+                }
+            }
+            touched.sort_unstable();
+            builder.push_row(touched.drain(..).map(|column| {
+                seen[column as usize] = false;
+                (column, std::mem::take(&mut sums[column as usize]))
+            }));
+        }
+        builder.finish()
+    }
+
+    /// The given rows without the columns that they leave empty, and the columns that remain.
+    pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> (Self, Vec<usize>) {
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in rows {
+            let (columns, entries) = self.row(row);
+            indices.extend_from_slice(columns);
+            values.extend_from_slice(entries);
+            starts.push(values.len() as u32);
+        }
+        let kept = renumber(&mut indices, self.columns());
+        (Self::from_parts(Pattern { columns: kept.len(), starts, indices }, values), kept)
+    }
+
+    /// The submatrix of the given rows, and of the given columns, which must rise.
+    pub fn block(&self, rows: impl IntoIterator<Item = usize>, columns: &[usize]) -> Self {
+        let place = |(column, value): (u32, f64)| Some((columns.binary_search(&(column as usize)).ok()? as u32, value));
+        Self::from_rows(columns.len(), rows.into_iter().map(|row| self.entries(row).filter_map(place)))
+    }
+
+    /// The same matrix, dense.
+    pub fn to_dense(&self) -> DMatrix<f64> {
+        let mut dense = DMatrix::zeros(self.rows(), self.columns());
+        for row in 0..self.rows() {
+            self.entries(row).for_each(|(column, value)| dense[(row, column as usize)] = value);
+        }
+        dense
+    }
+}
+
+/// Renumbers `indices` from 0 without gaps, keeping their order, and returns the old number of each new one.
+/// Costs time in proportion to the indices, however large `bound` is, so that thousands of small parts stay cheap.
+fn renumber(indices: &mut [u32], bound: usize) -> Vec<usize> {
+    /// A table over all columns is cheaper than sorting while it is at most this many times the indices.
+    const TABLE_RATIO: usize = 16;
+    if bound <= TABLE_RATIO * indices.len() {
+        let mut table = vec![0u32; bound];
+        indices.iter().for_each(|&index| table[index as usize] = 1);
+        let kept: Vec<usize> = (0..bound).filter(|&index| table[index] == 1).collect();
+        kept.iter().enumerate().for_each(|(new, &old)| table[old] = new as u32);
+        indices.iter_mut().for_each(|index| *index = table[*index as usize]);
+        return kept;
+    }
+    let mut kept: Vec<usize> = indices.iter().map(|&index| index as usize).collect();
+    kept.sort_unstable();
+    kept.dedup();
+    indices.iter_mut().for_each(|index| *index = kept.partition_point(|&old| old < *index as usize) as u32);
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixtures::matrix;
+
+    #[test]
+    fn products_and_selections_match_dense_ones() {
+        let (a, b) = (matrix(1, 9, 400), matrix(2, 400, 11));
+        assert!((a.product(&b).to_dense() - a.to_dense() * b.to_dense()).norm() < 1e-14);
+        assert_eq!(a.transposed().to_dense(), a.to_dense().transpose());
+        for rows in [vec![7, 2], (0..9).collect()] {
+            let (part, columns) = a.select(rows.iter().copied());
+            assert_eq!(part.to_dense(), a.to_dense().select_rows(&rows).select_columns(&columns));
+            assert_eq!(part, a.block(rows, &columns));
+        }
+    }
+}

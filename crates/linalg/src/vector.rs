@@ -1,0 +1,52 @@
+//! Operations on plain slices.
+
+/// a · b.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Four running sums, in a fixed order, let the compiler vectorise.
+    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (x, y) in a4.iter().zip(b4) {
+        sums = std::array::from_fn(|k| sums[k] + x[k] * y[k]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
+/// ‖a‖₂.
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// ‖a‖∞, or NaN if `a` holds one.
+pub fn largest(a: &[f64]) -> f64 {
+    a.iter().fold(0.0, |most: f64, x| if x.abs() > most || x.is_nan() { x.abs() } else { most })
+}
+
+/// y ← y + scale · x.
+pub fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += scale * x);
+}
+
+/// y + scale · x.
+pub fn shifted(y: &[f64], scale: f64, x: &[f64]) -> Vec<f64> {
+    y.iter().zip(x).map(|(y, x)| y + scale * x).collect()
+}
+
+/// scale · x.
+pub fn scaled(scale: f64, x: &[f64]) -> Vec<f64> {
+    x.iter().map(|x| scale * x).collect()
+}
+
+/// The entries of `x` at `places`.
+pub fn gather(x: &[f64], places: &[usize]) -> Vec<f64> {
+    places.iter().map(|&place| x[place]).collect()
+}
+
+/// Writes `values` into `x` at `places`.
+pub fn scatter(x: &mut [f64], places: &[usize], values: &[f64]) {
+    places.iter().zip(values).for_each(|(&place, &value)| x[place] = value);
+}
+
+/// `count` numbers spread evenly over −1..1.
+pub fn random(rng: &mut fastrand::Rng, count: usize) -> Vec<f64> {
+    (0..count).map(|_| 2.0 * rng.f64() - 1.0).collect()
+}
