@@ -2,6 +2,8 @@
 
 mod configuration;
 mod conflict;
+mod freedom;
+mod solutions;
 mod structure;
 mod value;
 mod warning;
@@ -13,6 +15,8 @@ use serde::Serialize;
 
 pub use configuration::{Amendment, Configuration, Count, Outcome, SeamQuality, Solved};
 pub use conflict::{Conflict, Grounds, Loosening, LooseningKind, Redundancy};
+pub use freedom::{AnchorCheck, Boundary, Cluster, Freedom, Hinge, Mobility, Shading, Trial, TrialStatus};
+pub use solutions::{IndependentPart, Method, Solution, Solutions, SolvedStage, Sweep, SweepSample};
 pub use structure::{Block, Part, Pivot, Structure};
 pub use value::{Measure, Objective, Tolerance, Units, Value};
 pub use warning::{Warning, WarningKind};

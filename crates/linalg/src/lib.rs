@@ -6,6 +6,7 @@ mod cholesky;
 mod dense;
 mod gram;
 mod rank;
+mod row_space;
 mod sparse;
 mod spectrum;
 pub mod vector;
@@ -14,6 +15,7 @@ pub use cholesky::{Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
 pub use gram::{Gram, Inverse};
 pub use rank::{Combination, Dependence, Method, WEAK_PIVOT};
+pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};
 pub use spectrum::{SingularRange, singular_range};
 

@@ -35,8 +35,8 @@ pub(super) struct Local {
 }
 
 impl Family {
-    pub fn new(equations: &[Polynomial<f64>], groups: &[Vec<usize>], degrees: &Degrees, seed: u64) -> Self {
-        let (n, mut random) = (equations.len(), fastrand::Rng::with_seed(seed));
+    pub fn new(equations: &[Polynomial<f64>], groups: &[Vec<usize>], degrees: &Degrees) -> Self {
+        let (n, mut random) = (equations.len(), fastrand::Rng::with_seed(1));
         let mut form = |group: usize| -> LinearForm {
             let scale = 1.0 / (groups[group].len() as f64 + 1.0).sqrt();
             let coordinates = groups[group].iter().copied().chain([n + group]);

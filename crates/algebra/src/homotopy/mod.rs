@@ -77,20 +77,20 @@ impl System {
 
     /// About how many steps [`Self::solve`] takes if most paths end well.
     pub fn steps(&self) -> u64 {
-        self.paths.saturating_mul(SOLVES_PER_PATH * self.family(0).steps())
+        self.paths.saturating_mul(SOLVES_PER_PATH * self.family().steps())
     }
 
-    fn family(&self, seed: u64) -> Family {
-        Family::new(&self.equations, &self.groups, &self.degrees, seed)
+    fn family(&self) -> Family {
+        Family::new(&self.equations, &self.groups, &self.degrees)
     }
 
     /// Tracks every path, and gives the end of each. Roots with a variable larger than `bound` are of no interest.
-    /// Variables should be of size 1 or so. Another `seed` gives other paths to the same roots.
-    pub fn solve(&self, bound: f64, seed: u64, budget: &mut Budget) -> Result<Vec<End>, OutOfWork> {
+    /// Variables should be of size 1 or so.
+    pub fn solve(&self, bound: f64, budget: &mut Budget) -> Result<Vec<End>, OutOfWork> {
         if self.steps() > budget.left() {
             return Err(OutOfWork);
         }
-        let family = self.family(seed);
+        let family = self.family();
         let mut ends = vec![End::Lost; self.paths as usize];
         let mut doubtful: Vec<usize> = (0..ends.len()).collect();
         for caution in CAUTION {
@@ -143,7 +143,7 @@ mod tests {
     use crate::polynomial::tests::polynomial;
 
     fn ends(equations: Vec<Polynomial<f64>>, groupings: &[Vec<Vec<usize>>]) -> Vec<End> {
-        System::new(equations, groupings).unwrap().solve(1e4, 1, &mut Budget::new(1 << 34)).unwrap()
+        System::new(equations, groupings).unwrap().solve(1e4, &mut Budget::new(1 << 34)).unwrap()
     }
 
     fn circle(x: f64, radius: f64) -> Polynomial<f64> {
