@@ -7,7 +7,7 @@ use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
 
 /// The least damping, relative to the largest diagonal entry, that a Cholesky factor resolves: forming the Gram
 /// matrix rounds its entries by about 1e-16, and sums of such errors must stay well under the damping.
-const CHOLESKY_DAMPING: f64 = 1e-12;
+pub const CHOLESKY_DAMPING: f64 = 1e-12;
 
 /// The least damping for an orthogonal factor, which resolves singular values down to its square root.
 const QR_DAMPING: f64 = 1e-18;
@@ -36,6 +36,7 @@ pub struct Gram {
 pub struct Inverse<'a> {
     matrix: &'a Sparse,
     wide: bool,
+    scale: f64,
     factor: Factor,
 }
 
@@ -74,7 +75,8 @@ impl Gram {
         let diagonal: Vec<usize> = (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect();
         let scale = diagonal.iter().map(|&place| lower.values()[place]).fold(0.0, f64::max);
         let damping = damping.max(self.least_damping());
-        let shift = damping * if scale > 0.0 { scale } else { 1.0 };
+        let scale = if scale > 0.0 { scale } else { 1.0 };
+        let shift = damping * scale;
         let factor = if damping < CHOLESKY_DAMPING {
             let a = dense::from_sparse(matrix);
             Factor::Explicit(dense::damped_inverse(if self.wide { a.as_ref() } else { a.transpose() }, shift))
@@ -82,7 +84,7 @@ impl Gram {
             diagonal.iter().for_each(|&place| lower.values_mut()[place] += shift);
             Factor::Cholesky(self.elimination.factor(&lower, shift / 16.0)?)
         };
-        Ok(Inverse { matrix, wide: self.wide, factor })
+        Ok(Inverse { matrix, wide: self.wide, scale, factor })
     }
 
     /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
@@ -145,6 +147,11 @@ fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
 }
 
 impl Inverse<'_> {
+    /// The largest diagonal entry of the Gram matrix, which damping is relative to.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
     /// J⁺ r: the shortest step that changes the rows by as nearly `r` as can be.
     pub fn times(&self, r: &[f64]) -> Vec<f64> {
         self.apply(r, self.wide, |y| self.matrix.transpose_times(y))

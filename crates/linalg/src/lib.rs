@@ -13,8 +13,8 @@ pub mod vector;
 
 pub use cholesky::{Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
-pub use gram::{Gram, Inverse};
-pub use rank::{Combination, Dependence, Method, WEAK_PIVOT};
+pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};
+pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};
 pub use spectrum::{SingularRange, singular_range};

@@ -6,6 +6,10 @@ use crate::dense::{PivotedQr, from_sparse};
 use crate::vector::{add_scaled, norm};
 use crate::{Breakdown, Cholesky, Gram, Sparse};
 
+/// A pivot up to this is zero. Rows are about 1 long: rounding leaves under 1e-12 of a dependent one, and to use a
+/// pivot this small the unknowns would have to move a hundred million times as far as was asked.
+pub const RANK_CUTOFF: f64 = 1e-8;
+
 /// A row nearer than this to the span of the others is nearly dependent. Rows are about 1 long, so an error in
 /// such a row's value moves the solution some hundreds of times as far.
 pub const WEAK_PIVOT: f64 = 3e-3;

@@ -2,17 +2,10 @@
 
 use crate::dense::from_sparse;
 use crate::vector::{add_scaled, dot, norm, random, scaled};
-use crate::{Breakdown, Gram, Sparse};
+use crate::{Breakdown, CHOLESKY_DAMPING, Gram, RANK_CUTOFF, Sparse};
 
 /// The most multiplications for which a full SVD is cheaper than iterating.
 const SVD_WORK: usize = 400_000;
-
-/// A singular value under this share of the largest is zero: the same as the rank's cutoff.
-const ZERO: f64 = 1e-8;
-
-/// The relative damping of the inverse iteration. It resolves condition numbers up to about its inverse square root;
-/// past that the estimate is too low.
-const DAMPING: f64 = 1e-12;
 
 /// Iteration stops when [`CHECK_EVERY`] steps raise the eigenvalue by less than this share. Singular values, its
 /// square roots, are then good to about three digits.
@@ -39,18 +32,19 @@ impl SingularRange {
 /// The range of `matrix`, whose pattern `gram` was planned for; none if the matrix is zero.
 pub fn singular_range(matrix: &Sparse, gram: &Gram) -> Result<Option<SingularRange>, Breakdown> {
     let (rows, columns) = (matrix.rows(), matrix.columns());
-    if matrix.values().iter().all(|value| value.abs() <= ZERO) {
+    if matrix.values().iter().all(|value| value.abs() <= RANK_CUTOFF) {
         return Ok(None);
     }
     if (rows * columns).saturating_mul(rows.min(columns)) <= SVD_WORK {
         let values = from_sparse(matrix).singular_values().map_err(|_| Breakdown)?;
         let most = values.iter().copied().fold(0.0, f64::max);
-        let least = values.iter().copied().filter(|&value| value > ZERO * most).fold(most, f64::min);
+        let least = values.iter().copied().filter(|&value| value > RANK_CUTOFF * most).fold(most, f64::min);
         return Ok(Some(SingularRange { least, most }));
     }
     let most = largest_eigenvalue(rows, |y| matrix.times(&matrix.transpose_times(y))).sqrt();
     // J⁺ᵀ J⁺ has the eigenvalue 1/σ² for each σ well above the damping, and 0 for each σ that is zero.
-    let inverse = gram.invert(matrix, DAMPING)?;
+    // Past a condition number of a million the damping shows, and the estimate is too low.
+    let inverse = gram.invert(matrix, CHOLESKY_DAMPING)?;
     let least = largest_eigenvalue(rows, |y| inverse.transpose_times(&inverse.times(y))).sqrt().recip();
     Ok(Some(SingularRange { least, most }))
 }
@@ -68,7 +62,7 @@ fn largest_eigenvalue(size: usize, operator: impl Fn(&[f64]) -> Vec<f64>) -> f64
         add_scaled(&mut next, -alpha, &current);
         let beta = norm(&next);
         diagonal.push(alpha);
-        let exhausted = beta <= ZERO * alpha.abs();
+        let exhausted = beta <= RANK_CUTOFF * alpha.abs();
         if exhausted || step % CHECK_EVERY == 0 {
             let earlier = std::mem::replace(&mut estimate, tridiagonal_top(&diagonal, &beside));
             if exhausted || estimate - earlier <= SETTLED * estimate {
