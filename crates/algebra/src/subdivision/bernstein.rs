@@ -13,6 +13,8 @@ use crate::{Interval, Monomial, Polynomial};
 
 /// The most coefficients that one block may have: 3¹⁰, which is quadratic in ten variables.
 const MOST_COEFFICIENTS: usize = 59_049;
+/// Numbers handled side by side.
+const LANES: usize = 4;
 
 /// Terms that share variables, as a dense tensor in the power basis. The first variable's power varies fastest.
 struct Block {
@@ -25,7 +27,7 @@ struct Block {
 pub(super) struct Form {
     blocks: Vec<Block>,
     /// Bounds the error of an enclosure anywhere in the domain, from rounding and from the coefficients' own widths.
-    margin: f64,
+    pub margin: f64,
     /// Steps for one enclosure.
     pub steps: u64,
 }
@@ -39,8 +41,10 @@ pub(super) struct Enclosure {
     pub slopes: Vec<f64>,
     /// Contains p − slopes · u.
     pub offset: Interval,
-    /// By variable, about the most that p changes along it.
+    /// By variable, about how much p changes along it.
     pub variation: Vec<f64>,
+    /// The Bernstein coefficients of p − slopes · u, to within the form's margin, if p is one block.
+    pub bend: Vec<f64>,
 }
 
 impl Enclosure {
@@ -50,15 +54,9 @@ impl Enclosure {
             slopes: vec![0.0; variables],
             offset: Interval::ALL,
             variation: vec![0.0; variables],
+            bend: Vec::new(),
         }
     }
-}
-
-/// Working memory for [`Form::enclose`].
-#[derive(Default)]
-pub(super) struct Scratch {
-    coefficients: Vec<f64>,
-    plane: Vec<f64>,
 }
 
 impl Form {
@@ -79,11 +77,16 @@ impl Form {
         (margin * 1e20).is_finite().then_some(Self { blocks, margin, steps })
     }
 
-    /// Bounds the polynomial on `cell`, which must lie in the domain.
-    pub fn enclose(&self, cell: &[Interval], scratch: &mut Scratch, enclosure: &mut Enclosure) {
+    /// Whether both are one block with the same axes, so that their coefficients can be combined.
+    pub fn is_aligned_with(&self, other: &Self) -> bool {
+        matches!((&self.blocks[..], &other.blocks[..]), ([a], [b]) if a.axes == b.axes)
+    }
+
+    /// Bounds the polynomial on `cell`, which must lie in the domain. `plane` is working memory.
+    pub fn enclose(&self, cell: &[Interval], plane: &mut Vec<f64>, enclosure: &mut Enclosure) {
         let (mut range, mut offset) = ([0.0; 2], [0.0; 2]);
         for block in &self.blocks {
-            let Scratch { coefficients, plane } = scratch;
+            let coefficients = &mut enclosure.bend;
             block.convert(cell, coefficients);
             plane.clear();
             plane.push(0.0);
@@ -99,32 +102,40 @@ impl Form {
                     layer.iter_mut().for_each(|value| *value += height);
                 }
             }
-            add_extremes(&mut range, coefficients.iter().copied());
-            add_extremes(&mut offset, coefficients.iter().zip(plane.iter()).map(|(value, height)| value - height));
+            add_extremes(&mut range, coefficients);
+            coefficients.iter_mut().zip(plane.iter()).for_each(|(value, height)| *value -= height);
+            add_extremes(&mut offset, coefficients);
         }
         let widened = |[low, high]: [f64; 2]| Interval::new(low - self.margin, high + self.margin);
         (enclosure.range, enclosure.offset) = (widened(range), widened(offset));
     }
 }
 
-fn add_extremes(sum: &mut [f64; 2], values: impl Iterator<Item = f64>) {
-    let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-        (if value < low { value } else { low }, if value > high { value } else { high })
-    });
-    *sum = [sum[0] + low, sum[1] + high];
+/// Adds the least and the greatest of `values` to `sum`. Several running extremes let the compiler vectorise.
+pub(super) fn add_extremes(sum: &mut [f64; 2], values: &[f64]) {
+    let (mut low, mut high) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
+    let mut take = |lane: usize, value: f64| {
+        low[lane] = if value < low[lane] { value } else { low[lane] };
+        high[lane] = if value > high[lane] { value } else { high[lane] };
+    };
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    chunks.iter().for_each(|chunk| (0..LANES).for_each(|lane| take(lane, chunk[lane])));
+    rest.iter().for_each(|&value| take(0, value));
+    *sum = [sum[0] + low.into_iter().fold(low[0], f64::min), sum[1] + high.into_iter().fold(high[0], f64::max)];
 }
 
-/// Along one axis: the mean slope in u, and the degree times the largest step between neighbouring coefficients.
+/// Along one axis: the mean slope in u, and the mean size of the steps from end to end.
 fn trend(coefficients: &[f64], stride: usize, degree: usize) -> (f64, f64) {
-    let (mut rise, mut steepest) = (0.0, 0.0);
+    let (mut rise, mut travel) = (0.0, 0.0);
     for slab in coefficients.chunks_exact(stride * (degree + 1)) {
-        for (before, after) in slab.iter().zip(&slab[stride..]) {
-            let step = after - before;
-            rise += step;
-            steepest = if step.abs() > steepest { step.abs() } else { steepest };
+        for start in 0..stride {
+            let at = |k: usize| slab[start + k * stride];
+            rise += at(degree) - at(0);
+            travel += (0..degree).map(|k| (at(k + 1) - at(k)).abs()).sum::<f64>();
         }
     }
-    (0.5 * rise * (degree + 1) as f64 / coefficients.len() as f64, steepest * degree as f64)
+    let lines = (coefficients.len() / (degree + 1)) as f64;
+    (0.5 * rise / lines, travel / lines)
 }
 
 /// Splits a polynomial into summands that share no variable.
@@ -224,7 +235,7 @@ mod tests {
             let radius = 0.1_f64.powi(trial % 15);
             let cell = [(); 4].map(|()| Interval::around(16.0 * random.f64() - 8.0, radius));
             let mut enclosure = Enclosure::new(4);
-            form.enclose(&cell, &mut Scratch::default(), &mut enclosure);
+            form.enclose(&cell, &mut Vec::new(), &mut enclosure);
 
             let u = [(); 4].map(|()| exact([-1.0, 1.0, 0.25][random.usize(..3)]));
             let x = |k: usize| {

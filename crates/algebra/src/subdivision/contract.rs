@@ -3,17 +3,27 @@
 //! Each condition gives `slopes · u ∈ allowed`. So does any combination of them, and Gauss-Jordan elimination finds
 //! combinations with one variable each, or none. The elimination only proposes the multipliers: each combination is
 //! formed again from the original rows with its rounding bounded, so a poor one is merely useless.
+//!
+//! Where the conditions share one Bernstein basis, their curved parts are combined too before they are bounded, as
+//! Mourrain and Pavone do. Much of them then cancels.
 
+use super::bernstein::add_extremes;
 use crate::Interval;
 
 /// A pivot this small, against rows whose allowed intervals have width 1, cannot shrink anything.
 const LEAST_PIVOT: f64 = 1e-3;
 
 /// Linear conditions on u ∈ [−1, 1]ⁿ.
+#[derive(Default)]
 pub(super) struct Rows {
     variables: usize,
     slopes: Vec<f64>,
     allowed: Vec<Interval>,
+    /// If the conditions share a basis: for each row the coefficients of its curved part, and what contains the sum
+    /// of that part and `slopes · u`.
+    bends: Vec<f64>,
+    values: Vec<Interval>,
+    combined_bend: Vec<f64>,
     /// The rows under elimination, each followed by its multipliers.
     tableau: Vec<f64>,
     combined: Vec<f64>,
@@ -21,12 +31,14 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn new(variables: usize) -> Self {
-        Self { variables, slopes: Vec::new(), allowed: Vec::new(), tableau: Vec::new(), combined: vec![0.0; variables] }
+        Self { variables, combined: vec![0.0; variables], ..Self::default() }
     }
 
     pub fn clear(&mut self) {
         self.slopes.clear();
         self.allowed.clear();
+        self.bends.clear();
+        self.values.clear();
     }
 
     /// Adds the condition `slopes · u ∈ allowed`, where `allowed` is bounded.
@@ -35,10 +47,16 @@ impl Rows {
         self.allowed.push(allowed);
     }
 
+    /// Gives the last row's curved part. It must be given for all rows or for none.
+    pub fn bend(&mut self, bend: &[f64], values: Interval) {
+        self.bends.extend(bend);
+        self.values.push(values);
+    }
+
     /// Steps for [`Self::contract`].
     pub fn steps(&self) -> u64 {
         let (m, n) = (self.allowed.len(), self.variables);
-        (m * (m + n) * m.min(n) / 2 + 30 * m * n) as u64
+        (m * (m + n) * m.min(n) / 2 + 30 * m * n + m * self.bends.len()) as u64
     }
 
     /// Shrinks `u` without losing a point that meets the rows; `None` if there is no such point.
@@ -51,25 +69,43 @@ impl Rows {
             narrow(slopes, allowed, u)?;
         }
         self.eliminate();
-        for row in self.tableau.chunks_exact(n + m) {
-            self.combined.fill(0.0);
-            let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
-            for ((&multiplier, slopes), allowed) in row[n..].iter().zip(self.slopes.chunks_exact(n)).zip(&self.allowed)
-            {
-                if multiplier != 0.0 {
-                    self.combined.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += multiplier * slope);
-                    let (a, b) = (multiplier * allowed.low, multiplier * allowed.high);
-                    (low, high) = (low + a.min(b), high + a.max(b));
-                    size +=
-                        multiplier.abs() * (allowed.magnitude() + slopes.iter().map(|slope| slope.abs()).sum::<f64>());
-                }
-            }
-            let margin = rounding(m, size);
-            if margin.is_finite() {
-                narrow(&self.combined, Interval::new(low - margin, high + margin), u)?;
+        for row in 0..m {
+            let allowed = self.combine(row);
+            if allowed.width().is_finite() {
+                narrow(&self.combined, allowed, u)?;
             }
         }
         Some(())
+    }
+
+    /// Forms the combination that a row of the tableau proposes: sets `combined`, and gives what it is allowed.
+    fn combine(&mut self, row: usize) -> Interval {
+        let (m, n) = (self.allowed.len(), self.variables);
+        let length = self.bends.len() / m;
+        self.combined.fill(0.0);
+        self.combined_bend.clear();
+        self.combined_bend.resize(length, 0.0);
+        let (mut low, mut high, mut size) = (0.0, 0.0, 0.0);
+        for (k, &multiplier) in self.tableau[row * (n + m) + n..][..m].iter().enumerate().filter(|term| *term.1 != 0.0)
+        {
+            let add = |sums: &mut [f64], terms: &[f64]| {
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += multiplier * term)
+            };
+            add(&mut self.combined, &self.slopes[k * n..]);
+            add(&mut self.combined_bend, &self.bends[k * length..]);
+            let bounds = self.values.get(k).unwrap_or(&self.allowed[k]);
+            let (a, b) = (multiplier * bounds.low, multiplier * bounds.high);
+            (low, high) = (low + a.min(b), high + a.max(b));
+            // The curved part is at most `values` and `allowed` together.
+            let slopes: f64 = self.slopes[k * n..][..n].iter().map(|slope| slope.abs()).sum();
+            size += multiplier.abs() * (2.0 * bounds.magnitude() + self.allowed[k].magnitude() + slopes);
+        }
+        let mut bend = [0.0; 2];
+        if length > 0 {
+            add_extremes(&mut bend, &self.combined_bend);
+        }
+        let margin = rounding(m, size);
+        Interval::new(low - bend[1] - margin, high - bend[0] + margin)
     }
 
     /// Gauss-Jordan with complete pivoting, on rows scaled so that the tightest condition leads.

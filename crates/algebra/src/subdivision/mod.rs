@@ -10,7 +10,7 @@ mod tests;
 
 use std::ops::ControlFlow;
 
-use bernstein::{Enclosure, Form, Scratch};
+use bernstein::{Enclosure, Form};
 use contract::Rows;
 
 use crate::{Budget, Interval, OutOfWork, Polynomial};
@@ -113,7 +113,9 @@ struct Search<'a> {
     pending: Vec<Cell>,
     passed_over: Vec<Cell>,
     examined: u64,
-    scratch: Scratch,
+    /// Whether the conditions share one Bernstein basis.
+    aligned: bool,
+    scratch: Vec<f64>,
     rows: Rows,
 }
 
@@ -126,13 +128,15 @@ impl<'a> Search<'a> {
         let prepare = |condition: &Condition| {
             Some((Form::new(&condition.polynomial, domain)?, condition.range, Enclosure::new(domain.len())))
         };
+        let conditions: Vec<_> = conditions.iter().map(prepare).collect::<Option<_>>()?;
         Some(Self {
             domain,
-            conditions: conditions.iter().map(prepare).collect::<Option<_>>()?,
+            aligned: conditions.iter().all(|(form, ..)| form.is_aligned_with(&conditions[0].0)),
+            conditions,
             pending: vec![domain.to_vec()],
             passed_over: Vec::new(),
             examined: 0,
-            scratch: Scratch::default(),
+            scratch: Vec::new(),
             rows: Rows::new(domain.len()),
         })
     }
@@ -188,6 +192,9 @@ impl<'a> Search<'a> {
             let Some(values) = range.meet(enclosure.range) else { return Ok(false) };
             if !range.encloses(enclosure.range) {
                 self.rows.push(&enclosure.slopes, values - enclosure.offset);
+                if self.aligned {
+                    self.rows.bend(&enclosure.bend, values + Interval::new(-form.margin, form.margin));
+                }
             }
         }
         Ok(true)
