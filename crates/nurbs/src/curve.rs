@@ -2,6 +2,7 @@
 
 use nalgebra::Vector4;
 
+use crate::edge::from_chord;
 use crate::net::Net;
 use crate::{Knots, NurbsError, Vec3};
 
@@ -159,10 +160,7 @@ impl Curve {
     /// How far the curve strays from a chord, sampled more densely than it can turn.
     fn sag(&self, from: f64, to: f64) -> f64 {
         let (chord, parts) = ([self.point(from), self.point(to)], 2 * self.degree().min(4));
-        let stray = |k| {
-            let point = self.point(from + (to - from) * k as f64 / parts as f64);
-            (point - chord[0].lerp(&chord[1], fraction_along(chord, point))).norm()
-        };
+        let stray = |k| from_chord(chord, self.point(from + (to - from) * k as f64 / parts as f64));
         (1..parts).map(stray).fold(0.0, f64::max)
     }
 

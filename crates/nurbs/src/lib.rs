@@ -3,19 +3,31 @@
 mod basis;
 mod curve;
 mod derivatives;
+mod edge;
 mod error;
+mod grid;
 mod knots;
+mod locate;
+mod mesh;
 mod net;
 mod patch;
+mod project;
+mod shapes;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod trim;
 
 pub use basis::Basis;
 pub use curve::{Curve, fraction_along};
 pub use derivatives::{Curvatures, Derivatives, Term};
+pub use edge::Edge;
 pub use error::NurbsError;
 pub use knots::Knots;
+pub use locate::Locator;
+pub use mesh::Mesh;
 pub use patch::Patch;
+pub use project::Closest;
 pub use transfer::Blend;
 pub use trim::{Face, Loop, Trim};
 
