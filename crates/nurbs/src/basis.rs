@@ -59,7 +59,7 @@ impl Knots {
     }
 
     /// The polar form of the basis of `span`, of as high a degree as there are `arguments`.
-    pub(crate) fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> Row {
+    fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> Row {
         let mut row = smallvec![1.0];
         arguments.for_each(|t| self.raise(span, &mut row, t));
         row
@@ -78,7 +78,7 @@ impl Knots {
     }
 
     /// From the functions of one degree to those of the next.
-    fn raise(&self, span: usize, row: &mut Row, t: f64) {
+    pub(crate) fn raise(&self, span: usize, row: &mut Row, t: f64) {
         let degree = row.len();
         let (lows, highs) = (&self.values()[span + 1 - degree..], &self.values()[span + 1..]);
         let mut carry = 0.0;

@@ -130,11 +130,7 @@ impl Curve {
 
     /// Raises the degree to at least `degree`. Shape and parametrisation stay.
     pub fn elevated(&self, degree: usize) -> Result<Self, NurbsError> {
-        let mut curve = self.clone();
-        while curve.degree() < degree {
-            curve = curve.rewritten(curve.knots.elevated()?);
-        }
-        Ok(curve)
+        Ok(if self.degree() < degree { self.rewritten(self.knots.elevated(degree)?) } else { self.clone() })
     }
 
     /// Points from start to end whose chords stay within `tolerance` of the curve.

@@ -156,12 +156,12 @@ impl Knots {
         Self::new(self.degree, ends(from).chain(inner).chain(ends(to)).collect())
     }
 
-    /// Clamped knots of one degree more that span every spline of these.
-    pub(crate) fn elevated(&self) -> Result<Self, NurbsError> {
+    /// Clamped knots of a higher `degree` that span every spline of these.
+    pub(crate) fn elevated(&self, degree: usize) -> Result<Self, NurbsError> {
         let [start, end] = self.domain();
-        let mut values = [self.segment(start, end)?.values, self.breaks()].concat();
+        let mut values = [self.segment(start, end)?.values, self.breaks().repeat(degree - self.degree)].concat();
         values.sort_by(f64::total_cmp);
-        Self::new(self.degree + 1, values)
+        Self::new(degree, values)
     }
 
     /// The knots of the same spline run backwards over the same domain.

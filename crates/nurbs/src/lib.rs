@@ -12,6 +12,7 @@ mod mesh;
 mod net;
 mod patch;
 mod project;
+mod quadrature;
 mod shapes;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,7 @@ pub use locate::Locator;
 pub use mesh::Mesh;
 pub use patch::Patch;
 pub use project::Closest;
+pub use quadrature::{Node, gauss};
 pub use transfer::Blend;
 pub use trim::{Face, Loop, Trim};
 

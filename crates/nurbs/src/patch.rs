@@ -117,8 +117,8 @@ impl Patch {
     pub fn elevated(&self, degrees: [usize; 2]) -> Result<Self, NurbsError> {
         let mut patch = self.clone();
         for (axis, degree) in degrees.into_iter().enumerate() {
-            while patch.knots[axis].degree() < degree {
-                patch = patch.rewritten(axis, patch.knots[axis].elevated()?);
+            if patch.knots[axis].degree() < degree {
+                patch = patch.rewritten(axis, patch.knots[axis].elevated(degree)?);
             }
         }
         Ok(patch)
