@@ -1,0 +1,86 @@
+//! What went wrong, and where in the file.
+
+use std::fmt;
+
+pub(crate) type Result<T> = std::result::Result<T, CadError>;
+
+/// Why a model could not be read or written. The caller adds the file's name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CadError(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    line: Option<usize>,
+    entity: Option<String>,
+    cause: String,
+    unsupported: bool,
+}
+
+impl CadError {
+    pub(crate) fn new(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Details { line: None, entity: None, cause: cause.to_string(), unsupported: false }))
+    }
+
+    pub(crate) fn on_line(line: usize, cause: impl fmt::Display) -> Self {
+        Self(Box::new(Details { line: Some(line), entity: None, cause: cause.to_string(), unsupported: false }))
+    }
+
+    pub(crate) fn is_unsupported(&self) -> bool {
+        self.0.unsupported
+    }
+
+    /// The line of the file, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    /// The entity at fault, such as `#12 EDGE_CURVE` or `D7 type 128`.
+    pub fn entity(&self) -> Option<&str> {
+        self.0.entity.as_deref()
+    }
+
+    /// The cause, without the place.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+}
+
+impl fmt::Display for CadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.line(), self.entity()) {
+            (Some(line), Some(entity)) => write!(f, "line {line} ({entity}): {}", self.cause()),
+            (Some(line), None) => write!(f, "line {line}: {}", self.cause()),
+            (None, _) => f.write_str(self.cause()),
+        }
+    }
+}
+
+impl std::error::Error for CadError {}
+
+/// An entity of a file, for messages about it.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub(crate) line: usize,
+    pub(crate) entity: String,
+}
+
+impl Place {
+    pub(crate) fn error(&self, cause: impl fmt::Display) -> CadError {
+        let (line, entity) = (Some(self.line), Some(self.entity.clone()));
+        CadError(Box::new(Details { line, entity, cause: cause.to_string(), unsupported: false }))
+    }
+
+    /// The file is sound, but holds something that is not read. The rest of it still is.
+    pub(crate) fn unsupported(&self, cause: impl fmt::Display) -> CadError {
+        let mut error = self.error(cause);
+        error.0.unsupported = true;
+        error
+    }
+}
+
+/// The start of a piece of a file, safe to show in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LENGTH: usize = 24;
+    let shown = text.chars().take_while(|c| !matches!(c, '\r' | '\n')).take(LENGTH);
+    shown.map(|c| if c.is_control() { '?' } else { c }).collect()
+}

@@ -1,0 +1,55 @@
+//! Affine maps: the frames of analytic geometry, and the places of parts.
+
+use nalgebra::Matrix3;
+use unknot_nurbs::Vec3;
+
+/// `x ↦ linear · x + origin`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Placement {
+    pub(crate) linear: Matrix3<f64>,
+    pub(crate) origin: Vec3,
+}
+
+/// The sine of the angle below which a reference direction is taken to lie along its axis.
+const PARALLEL: f64 = 1e-9;
+
+impl Placement {
+    pub(crate) fn identity() -> Self {
+        Self::scaling(1.0)
+    }
+
+    pub(crate) fn scaling(factor: f64) -> Self {
+        Self { linear: Matrix3::identity() * factor, origin: Vec3::zeros() }
+    }
+
+    /// The right-handed frame with z along `axis`, and x as near `reference` as it can be. `None` for a zero axis.
+    pub(crate) fn frame(origin: Vec3, axis: Vec3, reference: Option<Vec3>) -> Option<Self> {
+        let z = axis.try_normalize(0.0)?;
+        let across = |hint: Vec3| (hint - z * hint.dot(&z)).try_normalize(PARALLEL * hint.norm());
+        let x = reference.into_iter().chain([Vec3::x(), Vec3::y()]).find_map(across)?;
+        Some(Self { linear: Matrix3::from_columns(&[x, z.cross(&x), z]), origin })
+    }
+
+    pub(crate) fn axis(&self, index: usize) -> Vec3 {
+        self.linear.column(index).into()
+    }
+
+    pub(crate) fn apply(&self, point: Vec3) -> Vec3 {
+        self.linear * point + self.origin
+    }
+
+    /// `inner` first, then this.
+    pub(crate) fn after(&self, inner: &Self) -> Self {
+        Self { linear: self.linear * inner.linear, origin: self.apply(inner.origin) }
+    }
+
+    pub(crate) fn inverse(&self) -> Option<Self> {
+        let linear = self.linear.try_inverse()?;
+        Some(Self { linear, origin: -(linear * self.origin) })
+    }
+
+    /// Whether it turns the inside of a solid out.
+    pub(crate) fn mirrors(&self) -> bool {
+        self.linear.determinant() < 0.0
+    }
+}

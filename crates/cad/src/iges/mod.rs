@@ -1,0 +1,12 @@
+//! IGES 5.3.
+
+mod body;
+mod curves;
+mod file;
+mod read;
+mod surfaces;
+mod syntax;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;

@@ -1,0 +1,72 @@
+//! STEP and IGES models as trimmed NURBS faces, and back; also OBJ and STL meshes.
+//!
+//! A reader turns a file into a draft: faces on surfaces of any kind, bounded by edges in space or by curves in
+//! (u, v). `trim` gives each a patch and closed loops, and `finish` places the parts of an assembly. On the way out,
+//! `sew` lays the edges on the faces as they now are.
+
+mod assembly;
+mod decode;
+mod draft;
+mod error;
+mod finish;
+mod format;
+mod geometry;
+mod groups;
+mod iges;
+mod limits;
+mod mesh;
+mod model;
+mod names;
+mod number;
+mod sew;
+mod step;
+#[cfg(test)]
+mod tests;
+mod topology;
+mod trim;
+mod units;
+
+pub use decode::decode;
+pub use error::CadError;
+pub use format::Format;
+pub use limits::MAX_FILE_BYTES;
+pub use model::{Kind, Model, Origin};
+
+/// Reads a STEP or IGES file, in world coordinates and in a unit of `millimetres_per_unit`.
+pub fn read(bytes: &[u8], format: Format, millimetres_per_unit: f64) -> Result<Model, CadError> {
+    let unit = known_unit(millimetres_per_unit)?;
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(CadError::new(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
+    }
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b") {
+        return Err(CadError::new("the file is compressed: unpack it first"));
+    }
+    let text = decode(bytes);
+    let scene = match format {
+        Format::Step | Format::Iges if text.trim().is_empty() => return Err(CadError::new("the file is empty")),
+        Format::Step => step::read(&text)?,
+        Format::Iges => iges::read(&text)?,
+        mesh => return Err(CadError::new(format!("{mesh} holds a mesh, not surfaces: import STEP or IGES"))),
+    };
+    finish::build(scene, unit.millimetres)
+}
+
+/// Writes `models`, whose unit is `millimetres_per_unit`, as one product called `name`. The same input gives the same
+/// bytes.
+pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: &str) -> Result<Vec<u8>, CadError> {
+    let unit = known_unit(millimetres_per_unit)?;
+    if models.iter().all(|model| model.faces.is_empty()) {
+        return Err(CadError::new(format!("there is no surface to write as {format}")));
+    }
+    let written = sew::pieces(models, unit.millimetres).and_then(|pieces| match format {
+        Format::Step => step::write(&pieces, unit, name),
+        Format::Iges => iges::write(&pieces, unit, name),
+        Format::Obj => Ok(mesh::obj(&pieces, unit, name)),
+        Format::Stl => Ok(mesh::stl(&pieces, unit)),
+    });
+    written.map_err(|error| CadError::new(format!("the model cannot be written as {format}: {error}")))
+}
+
+fn known_unit(millimetres: f64) -> Result<&'static units::Unit, CadError> {
+    units::known(millimetres).ok_or_else(|| CadError::new(format!("no unit of length is {millimetres} mm")))
+}

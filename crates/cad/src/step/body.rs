@@ -1,0 +1,172 @@
+//! The topology of one body: shells, faces, loops, edges and vertices.
+
+use std::collections::{BTreeSet, HashMap};
+
+use unknot_nurbs::{Curve, Vec3};
+
+use super::file::{Entity, Field};
+use super::geometry::{Geometry, point};
+use crate::draft::{Bounds, Draft, DraftFace, Scene, Sense};
+use crate::error::Result;
+use crate::limits::{MAX_DEPTH, too_deep};
+use crate::names::meaningful;
+use crate::topology::{Use, reverse};
+
+pub(super) struct BodyReader<'a> {
+    pub(super) draft: Draft,
+    geometry: &'a Geometry,
+    scene: &'a mut Scene,
+    /// The faces and surfaces met so far in the file.
+    met: &'a mut BTreeSet<u64>,
+    vertices: HashMap<u64, (usize, Vec3)>,
+    /// By their own entity, or by the two points of a polygon's side.
+    edges: HashMap<[u64; 2], Use>,
+}
+
+/// Follows ORIENTED_FACE and its like, whose last two attributes are the element and its sense, to the element.
+fn unwrapped(mut entity: Entity) -> Result<(Entity, bool)> {
+    let mut reversed = false;
+    for _ in 0..MAX_DEPTH {
+        if !entity.kind.starts_with("ORIENTED_") {
+            return Ok((entity, reversed));
+        }
+        reversed ^= !entity.at(entity.len().saturating_sub(1)).flag()?;
+        entity = entity.follow(entity.len().saturating_sub(2))?;
+    }
+    Err(entity.error(too_deep()))
+}
+
+impl<'a> BodyReader<'a> {
+    pub(super) fn new(draft: Draft, geometry: &'a Geometry, scene: &'a mut Scene, met: &'a mut BTreeSet<u64>) -> Self {
+        Self { draft, geometry, scene, met, vertices: HashMap::new(), edges: HashMap::new() }
+    }
+
+    /// Adds a solid, a shell, a face or a surface, or a set of them.
+    pub(super) fn item(&mut self, item: &Entity) -> Result<()> {
+        match item.kind.as_str() {
+            _ if is_solid(item) => {
+                self.draft.solid = true;
+                self.shell(item.follow(1)?, 0)?;
+                let voids = if item.len() > 2 { item.at(2).each(Field::entity)? } else { Vec::new() };
+                voids.into_iter().zip(1..).try_for_each(|(void, number)| self.shell(void, number))
+            }
+            "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" => {
+                item.at(1).items()?.try_for_each(|shell| self.shell(shell.entity()?, 0))
+            }
+            "OPEN_SHELL" | "CLOSED_SHELL" => self.faces(item, false, 0),
+            "ADVANCED_FACE" | "FACE_SURFACE" => {
+                let outcome = self.face(item, false, 0);
+                self.scene.or_note(outcome)
+            }
+            _ => {
+                let outcome = self.surface(item);
+                self.scene.or_note(outcome)
+            }
+        }
+    }
+
+    fn shell(&mut self, shell: Entity, number: usize) -> Result<()> {
+        let (shell, reversed) = unwrapped(shell)?;
+        self.faces(&shell.must_be(&["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"])?, reversed, number)
+    }
+
+    fn faces(&mut self, shell: &Entity, reversed: bool, number: usize) -> Result<()> {
+        for face in shell.at(1).items()? {
+            let (face, turned) = unwrapped(face.entity()?)?;
+            let outcome = self.face(&face, reversed != turned, number);
+            self.scene.or_note(outcome)?;
+        }
+        Ok(())
+    }
+
+    fn face(&mut self, face: &Entity, turned: bool, shell: usize) -> Result<()> {
+        self.met.insert(face.id);
+        match face.kind.as_str() {
+            "ADVANCED_FACE" | "FACE_SURFACE" => {}
+            "FACE" | "SUBFACE" => return Err(face.place().unsupported("the face has no surface")),
+            _ => return Err(face.error("it is used where a face is needed")),
+        }
+        let (geometry, along_normal) = (face.follow(2)?, face.at(3).flag()?);
+        self.met.insert(geometry.id);
+        let surface = self.geometry.surface(&geometry, 0)?;
+        let mut loops = Vec::new();
+        for bound in face.at(1).items()? {
+            let bound = bound.entity()?.must_be(&["FACE_BOUND", "FACE_OUTER_BOUND"])?;
+            let mut uses = self.edge_loop(&bound.follow(1)?)?;
+            if bound.at(2).flag()? != along_normal {
+                reverse(&mut uses);
+            }
+            loops.push(uses);
+        }
+        let (name, place, bounds) = (meaningful(&face.at(0).text()), face.place(), Bounds::Edges(loops));
+        let reversed = along_normal == turned;
+        self.draft.add_face(DraftFace { name, place, surface, bounds, sense: Sense::Given, reversed, shell })
+    }
+
+    /// A surface that is no face: whole, or bounded by curves.
+    fn surface(&mut self, entity: &Entity) -> Result<()> {
+        let surface = self.geometry.surface(entity, 0)?;
+        let mut face = DraftFace::bare(meaningful(&entity.at(0).text()), entity.place(), surface);
+        if entity.is("CURVE_BOUNDED_SURFACE") {
+            let boundary =
+                |curve: Field| self.draft.add_loop(self.geometry.segments(&curve.entity()?, 0)?, &face.place);
+            face.bounds = Bounds::Edges(entity.at(2).each(boundary)?);
+            face.sense = if entity.at(3).word() == "T" { Sense::Holes } else { Sense::Unknown };
+        }
+        self.draft.add_face(face)
+    }
+
+    fn edge_loop(&mut self, one: &Entity) -> Result<Vec<Use>> {
+        match one.kind.as_str() {
+            "VERTEX_LOOP" => Ok(Vec::new()),
+            "EDGE_LOOP" => one.at(1).each(|edge| self.edge(edge.entity()?)),
+            "POLY_LOOP" => {
+                let corners = one.at(1).each(Ok)?;
+                (0..corners.len()).map(|k| self.side([corners[k], corners[(k + 1) % corners.len()]], one)).collect()
+            }
+            _ => Err(one.error("it is used where a loop is needed")),
+        }
+    }
+
+    fn edge(&mut self, edge: Entity) -> Result<Use> {
+        let (edge, reversed) = unwrapped(edge)?;
+        let edge = edge.must_be(&["EDGE_CURVE"])?;
+        if !self.edges.contains_key(&[edge.id; 2]) {
+            let mut vertex = |k: usize| {
+                let vertex = edge.follow(k)?.must_be(&["VERTEX_POINT"])?;
+                self.vertex(vertex.id, vertex.at(1))
+            };
+            let (start, end) = (vertex(1)?, vertex(2)?);
+            let (path, forward) = (self.geometry.path(&edge.follow(3)?, 0)?, edge.at(4).flag()?);
+            edge.spend(path.control_points())?;
+            let (from, to) = if forward { (start.1, end.1) } else { (end.1, start.1) };
+            let curve = path.edge(from, to, self.geometry.tolerance.same).map_err(|error| edge.error(error))?;
+            let curve = if forward { curve } else { curve.reversed() };
+            self.edges.insert([edge.id; 2], self.draft.add_edge(curve, [start.0, end.0], &edge.place())?);
+        }
+        Ok(Use { reversed, ..self.edges[&[edge.id; 2]] })
+    }
+
+    fn side(&mut self, corners: [Field; 2], polygon: &Entity) -> Result<Use> {
+        let [a, b] = corners.map(|corner| corner.id().unwrap_or_default());
+        if let Some(other) = self.edges.get(&[b, a]) {
+            return Ok(other.flipped());
+        }
+        let (start, end) = (self.vertex(a, corners[0])?, self.vertex(b, corners[1])?);
+        let line = Curve::line(start.1, end.1).map_err(|error| polygon.error(error))?;
+        let side = self.draft.add_edge(line, [start.0, end.0], &polygon.place())?;
+        self.edges.insert([a, b], side);
+        Ok(side)
+    }
+
+    fn vertex(&mut self, id: u64, place: Field) -> Result<(usize, Vec3)> {
+        if !self.vertices.contains_key(&id) {
+            self.vertices.insert(id, (self.draft.add_vertex(), point(place)?));
+        }
+        Ok(self.vertices[&id])
+    }
+}
+
+pub(super) fn is_solid(item: &Entity) -> bool {
+    ["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"].iter().any(|kind| item.is(kind))
+}

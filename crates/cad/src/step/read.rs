@@ -1,0 +1,154 @@
+//! Finds every body of a STEP file, in the part that holds it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::body::{BodyReader, is_solid};
+use super::file::{Entity, Field, File};
+use super::geometry::Geometry;
+use super::structure::Structure;
+use super::units::Units;
+use crate::assembly::Node;
+use crate::draft::{Draft, Scene};
+use crate::error::Result;
+use crate::names::meaningful;
+
+#[derive(PartialEq)]
+enum Role {
+    /// A solid, or shells.
+    Body,
+    /// A face or a surface that stands alone.
+    Loose,
+    /// A place or a direction, which is no part of the shape.
+    Datum,
+    Other,
+}
+
+fn role(item: &Entity) -> Role {
+    let kind = item.kind.as_str();
+    let is_surface = kind.contains("SURFACE") && !kind.contains("CURVE") && !kind.contains("TRIANGULATED");
+    match kind {
+        "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" | "OPEN_SHELL" | "CLOSED_SHELL" => Role::Body,
+        _ if is_solid(item) => Role::Body,
+        "ADVANCED_FACE" | "CURVE_BOUNDED_SURFACE" | "PLANE" => Role::Loose,
+        _ if is_surface => Role::Loose,
+        _ if kind.starts_with("AXIS") || kind.ends_with("_ITEM") || kind.contains("TRANSFORMATION") => Role::Datum,
+        _ => Role::Other,
+    }
+}
+
+/// An item of a part's shape.
+struct Item<'f> {
+    entity: Entity<'f>,
+    part: usize,
+    units: Units,
+    /// Of the set or representation that lists it.
+    listed_as: Option<String>,
+}
+
+pub(crate) fn read(text: &str) -> Result<Scene> {
+    let file = File::parse(text)?;
+    let mut structure = Structure::read(&file)?;
+    let mut scene = Scene::default();
+    scene.exporter = file.exporter.clone();
+    scene.nodes = std::mem::take(&mut structure.nodes);
+    let mut items = items(&structure, &mut scene)?;
+    if !items.iter().any(|item| matches!(role(&item.entity), Role::Body | Role::Loose)) {
+        items.extend(unlisted(&file, &mut scene)?);
+    }
+    let shaped = items.iter().filter(|item| matches!(role(&item.entity), Role::Body | Role::Loose));
+    scene.unit = shaped.clone().find_map(|item| item.units.length);
+    if shaped.clone().any(|item| item.units.length.is_none()) {
+        scene.notes.push("The file gives no unit of length, so millimetres are assumed.".into());
+    }
+    let met = bodies(&items, &structure, &mut scene)?;
+    let mut left: BTreeMap<String, usize> = BTreeMap::new();
+    for item in items.iter().filter(|item| role(&item.entity) == Role::Other) {
+        *left.entry(format!("{:.60}", item.entity.kind)).or_default() += 1;
+    }
+    scene.note_counts("Not read, as they are not surfaces", left);
+    let faces = file.all(|kind| kind == "ADVANCED_FACE").collect::<Result<Vec<_>>>()?;
+    let mut strays = faces.iter().filter(|face| !met.contains(&face.id));
+    if let Some(first) = strays.next() {
+        let cause = format!("no part's shape holds this face, nor {} more", strays.count());
+        scene.notes.push(format!("Not read: {}.", first.error(cause)));
+    }
+    Ok(scene)
+}
+
+/// The items of every part, each once and with sets opened. Those that place another part become its children.
+fn items<'f>(structure: &Structure<'f>, scene: &mut Scene) -> Result<Vec<Item<'f>>> {
+    let mut items = Vec::new();
+    for (part, shapes) in structure.parts.iter().enumerate() {
+        let mut seen = BTreeSet::new();
+        for shape in &shapes.representations {
+            let Ok(listed) = shape.at(1).items() else { continue };
+            let units = Units::of(&shape.follow(2)?)?;
+            for entity in listed.filter(|item| seen.insert(item.id())).map(Field::entity).collect::<Result<Vec<_>>>()? {
+                let listed_as = meaningful(&shape.at(0).text());
+                if entity.is("MAPPED_ITEM") {
+                    let outcome = structure.mapped(&entity, shape).map(|child| scene.nodes[part].children.push(child));
+                    scene.or_note(outcome)?;
+                } else if entity.is("GEOMETRIC_SET") || entity.is("GEOMETRIC_CURVE_SET") {
+                    let listed_as = meaningful(&entity.at(0).text()).or(listed_as);
+                    for member in entity.at(1).items()?.filter(|member| seen.insert(member.id())) {
+                        items.push(Item { entity: member.entity()?, part, units, listed_as: listed_as.clone() });
+                    }
+                } else {
+                    items.push(Item { entity, part, units, listed_as });
+                }
+            }
+        }
+    }
+    Ok(items)
+}
+
+/// Some small exporters write shells, faces or surfaces with no product round them.
+fn unlisted<'f>(file: &'f File, scene: &mut Scene) -> Result<Vec<Item<'f>>> {
+    let contexts = file.all(|kind| kind.ends_with("_CONTEXT")).collect::<Result<Vec<_>>>()?;
+    let context = contexts.iter().find(|context| context.is("GLOBAL_UNIT_ASSIGNED_CONTEXT"));
+    let (units, part) = (context.map_or(Ok(Units::UNSTATED), Units::of)?, scene.nodes.len());
+    let levels: [&[&str]; 4] = [
+        &["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "SHELL_BASED_SURFACE_MODEL"],
+        &["CLOSED_SHELL", "OPEN_SHELL"],
+        &["ADVANCED_FACE"],
+        &["B_SPLINE_SURFACE_WITH_KNOTS", "RATIONAL_B_SPLINE_SURFACE"],
+    ];
+    for kinds in levels {
+        let found = file.all(|kind| kinds.contains(&kind)).collect::<Result<Vec<_>>>()?;
+        if let Some(first) = found.first() {
+            scene.nodes.push(Node::empty(first.place()));
+            return Ok(found.into_iter().map(|entity| Item { entity, part, units, listed_as: None }).collect());
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// Reads the bodies, and then the loose faces and surfaces that no body has: annotations list those again. Returns the
+/// faces and surfaces met.
+fn bodies(items: &[Item], structure: &Structure, scene: &mut Scene) -> Result<BTreeSet<u64>> {
+    let mut met = BTreeSet::new();
+    let mut per_part: BTreeMap<usize, usize> = BTreeMap::new();
+    let solids: Vec<_> = items.iter().filter(|item| role(&item.entity) == Role::Body).collect();
+    solids.iter().for_each(|item| *per_part.entry(item.part).or_default() += 1);
+    let part_name = |item: &Item| structure.parts.get(item.part).and_then(|part| part.name.clone());
+    for item in solids {
+        let (own, part) = (meaningful(&item.entity.at(0).text()), part_name(item));
+        let name = if per_part[&item.part] == 1 { part.or(own) } else { own.or(part) };
+        body(&[item], name.or(item.listed_as.clone()), scene, &mut met)?;
+    }
+    let loose: Vec<_> =
+        items.iter().filter(|item| role(&item.entity) == Role::Loose && !met.contains(&item.entity.id)).collect();
+    for set in loose.chunk_by(|a, b| (a.part, &a.listed_as, a.units) == (b.part, &b.listed_as, b.units)) {
+        body(set, set[0].listed_as.clone().or(part_name(set[0])), scene, &mut met)?;
+    }
+    Ok(met)
+}
+
+fn body(items: &[&Item], name: Option<String>, scene: &mut Scene, met: &mut BTreeSet<u64>) -> Result<()> {
+    let (units, geometry) = (items[0].units, Geometry::new(items[0].units));
+    let mut reader = BodyReader::new(Draft::new(units.millimetres(), units.uncertainty), &geometry, scene, met);
+    items.iter().try_for_each(|item| reader.item(&item.entity))?;
+    let mut draft = reader.draft;
+    draft.name = name;
+    scene.add_body(items[0].part, draft)
+}

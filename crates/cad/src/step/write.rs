@@ -1,0 +1,153 @@
+//! Writes AP214: one product, whose shape has every solid and every sheet.
+
+use unknot_nurbs::Vec3;
+
+use super::emit::{Data, Id, flag, list};
+use super::text::quote;
+use crate::geometry::Built;
+use crate::geometry::spline::{clamped_patch, over};
+use crate::number::real;
+use crate::sew::{Piece, Sewn, Shell, sew};
+use crate::units::{StepUnit, Unit};
+
+pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
+    let mut data = Data::default();
+    let flat = data
+        .add("(GEOMETRIC_REPRESENTATION_CONTEXT(2) PARAMETRIC_REPRESENTATION_CONTEXT() REPRESENTATION_CONTEXT('',''))");
+    let (mut solids, mut sheets, mut uncertainty) = (Vec::new(), Vec::new(), 0.0_f64);
+    for piece in pieces {
+        let sewn = sew(piece)?;
+        uncertainty = uncertainty.max(piece.tolerance.same);
+        let faces = faces(&mut data, piece, &sewn, flat)?;
+        let name = quote(&piece.body.name);
+        match sewn.solid(piece) {
+            Some(shells) => solids.push(solid(&mut data, &name, &shells, &faces)),
+            None => {
+                let shells: Vec<_> = sewn.sheets().iter().map(|one| shell(&mut data, one, &faces)).collect();
+                sheets.push(data.add(format!("SHELL_BASED_SURFACE_MODEL({name},{})", list(shells))));
+            }
+        }
+    }
+    let (name, context) = (quote(name), context(&mut data, unit, uncertainty));
+    let axes = data.frame(Vec3::zeros(), Vec3::z(), Vec3::x());
+    let mut shapes = Vec::new();
+    for (kind, items) in [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", sheets)] {
+        if !items.is_empty() {
+            let items = list([axes].into_iter().chain(items));
+            shapes.push(data.add(format!("{kind}_SHAPE_REPRESENTATION({name},{items},{context})")));
+        }
+    }
+    if shapes.len() > 1 {
+        let whole = data.add(format!("SHAPE_REPRESENTATION({name},({axes}),{context})"));
+        for shape in std::mem::replace(&mut shapes, vec![whole]) {
+            data.add(format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{whole},{shape})"));
+        }
+    }
+    shapes.into_iter().for_each(|shape| product(&mut data, &name, shape));
+    let system = quote(concat!("unknot ", env!("CARGO_PKG_VERSION")));
+    let text = format!(
+        "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
+         FILE_NAME({name},'1970-01-01T00:00:00',(''),(''),{system},{system},'');\n\
+         FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;\n{}ENDSEC;\nEND-ISO-10303-21;\n",
+        data.text
+    );
+    Ok(text.into_bytes())
+}
+
+/// Writes the surfaces, vertices, edges and faces of a piece. Each edge has its curve on each face as well.
+fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>> {
+    let surface = |face: &unknot_nurbs::Face| Ok(data.surface(&clamped_patch(face.patch.clone())?));
+    let surfaces: Vec<_> = piece.faces.iter().map(surface).collect::<Built<_>>()?;
+    let vertex = |&point: &Vec3| {
+        let point = data.point(point, 3);
+        data.add(format!("VERTEX_POINT('',{point})"))
+    };
+    let vertices: Vec<_> = sewn.vertices.iter().map(vertex).collect();
+    let mut edges = Vec::new();
+    for (edge, users) in sewn.edges.iter().zip(&sewn.users) {
+        let mut on_faces = Vec::new();
+        for user in users.iter().take(2) {
+            let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone() };
+            let trim = data.curve(&over(&trim, edge.curve.domain())?, 2);
+            let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
+            on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face])));
+        }
+        let kind = if matches!(users.as_slice(), [a, b] if a.face == b.face) { "SEAM" } else { "SURFACE" };
+        let curve = data.curve(&edge.curve, 3);
+        let curve = data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)));
+        let [start, end] = edge.ends.map(|vertex| vertices[vertex]);
+        edges.push(data.add(format!("EDGE_CURVE('',{start},{end},{curve},.T.)")));
+    }
+    let mut faces = Vec::new();
+    for (k, (loops, outline)) in sewn.loops.iter().zip(&piece.body.outlines).enumerate() {
+        // The faces of a void are written facing out of it, and its shell is turned over.
+        let sense = flag(outline.reversed == (outline.shell > 0));
+        let mut bounds = Vec::new();
+        for (uses, kind) in loops.iter().zip(std::iter::once("FACE_OUTER_BOUND").chain(std::iter::repeat("FACE_BOUND")))
+        {
+            let oriented =
+                uses.iter().map(|one| format!("ORIENTED_EDGE('',*,*,{},{})", edges[one.edge], flag(!one.reversed)));
+            let oriented: Vec<_> = oriented.map(|edge| data.add(edge)).collect();
+            let one = data.add(format!("EDGE_LOOP('',{})", list(oriented)));
+            bounds.push(data.add(format!("{kind}('',{one},{sense})")));
+        }
+        let name = quote(&piece.faces[k].name);
+        faces.push(data.add(format!("ADVANCED_FACE({name},{},{},{sense})", list(bounds), surfaces[k])));
+    }
+    Ok(faces)
+}
+
+fn shell(data: &mut Data, shell: &Shell, faces: &[Id]) -> Id {
+    let kind = if shell.closed { "CLOSED" } else { "OPEN" };
+    data.add(format!("{kind}_SHELL('',{})", list(shell.faces.iter().map(|&face| faces[face]))))
+}
+
+fn solid(data: &mut Data, name: &str, shells: &[Shell], faces: &[Id]) -> Id {
+    let shells: Vec<_> = shells.iter().map(|one| shell(data, one, faces)).collect();
+    let void = |shell: &Id| data.add(format!("ORIENTED_CLOSED_SHELL('',*,{shell},.F.)"));
+    let voids: Vec<_> = shells[1..].iter().map(void).collect();
+    if voids.is_empty() {
+        data.add(format!("MANIFOLD_SOLID_BREP({name},{})", shells[0]))
+    } else {
+        data.add(format!("BREP_WITH_VOIDS({name},{},{})", shells[0], list(voids)))
+    }
+}
+
+fn context(data: &mut Data, unit: &Unit, uncertainty: f64) -> Id {
+    let metric = |prefix: &str| format!("(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({prefix},.METRE.))");
+    let length = match unit.step {
+        StepUnit::Metric(prefix) => data.add(metric(prefix)),
+        StepUnit::Converted(name) => {
+            let millimetre = data.add(metric(".MILLI."));
+            let size =
+                data.add(format!("LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{millimetre})", real(unit.millimetres)));
+            let dimensions = data.add("DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)");
+            data.add(format!("(CONVERSION_BASED_UNIT('{name}',{size}) LENGTH_UNIT() NAMED_UNIT({dimensions}))"))
+        }
+    };
+    let angle = data.add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))");
+    let solid_angle = data.add("(NAMED_UNIT(*) SI_UNIT($,.STERADIAN.) SOLID_ANGLE_UNIT())");
+    let uncertainty = data.add(format!(
+        "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{length},'distance_accuracy_value','')",
+        real(uncertainty)
+    ));
+    data.add(format!(
+        "(GEOMETRIC_REPRESENTATION_CONTEXT(3) GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT(({uncertainty})) \
+         GLOBAL_UNIT_ASSIGNED_CONTEXT(({length},{angle},{solid_angle})) REPRESENTATION_CONTEXT('',''))"
+    ))
+}
+
+fn product(data: &mut Data, name: &str, shape: Id) {
+    let application = data.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')");
+    data.add(format!(
+        "APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"
+    ));
+    let context = data.add(format!("PRODUCT_CONTEXT('',{application},'mechanical')"));
+    let product = data.add(format!("PRODUCT({name},{name},'',({context}))"));
+    data.add(format!("PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))"));
+    let formation = data.add(format!("PRODUCT_DEFINITION_FORMATION('','',{product})"));
+    let stage = data.add(format!("PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"));
+    let definition = data.add(format!("PRODUCT_DEFINITION('design','',{formation},{stage})"));
+    let property = data.add(format!("PRODUCT_DEFINITION_SHAPE('','',{definition})"));
+    data.add(format!("SHAPE_DEFINITION_REPRESENTATION({property},{shape})"));
+}
