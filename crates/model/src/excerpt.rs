@@ -1,0 +1,48 @@
+//! A few constraints with only what they need, to be changed and tried again.
+
+use std::collections::BTreeSet;
+
+use crate::{Anchor, Draft, Problem};
+
+/// Part of a problem, as a draft.
+#[derive(Clone, Debug)]
+pub struct Excerpt {
+    /// The draft.
+    pub draft: Draft,
+    /// For each of its entries of `fixed`, that entry's index in the whole.
+    pub rules: Vec<usize>,
+}
+
+impl Problem {
+    /// The points of some constraints, rising.
+    pub fn points_of(&self, constraints: &[usize]) -> Vec<usize> {
+        let points = constraints.iter().flat_map(|&constraint| &self.constraints()[constraint].points);
+        points.copied().collect::<BTreeSet<usize>>().into_iter().collect()
+    }
+
+    /// The surfaces that some constraints act on, rising.
+    pub fn surfaces_of(&self, constraints: &[usize]) -> Vec<usize> {
+        let surface =
+            |point: usize| if let Anchor::Surface(surface, _) = self.anchors()[point] { Some(surface) } else { None };
+        self.points_of(constraints).into_iter().filter_map(surface).collect::<BTreeSet<usize>>().into_iter().collect()
+    }
+
+    /// The given constraints, with their points, their surfaces, and what is fixed of those. With `seams` it has every
+    /// surface and keeps the seams, since through them any surface may matter.
+    pub fn excerpt(&self, constraints: &[usize], seams: bool) -> Excerpt {
+        let (whole, points) = (self.draft(), self.points_of(constraints));
+        let surfaces = if seams { (0..whole.surfaces.len()).collect() } else { self.surfaces_of(constraints) };
+        let pins = points.iter().flat_map(|&point| self.rules.by_point[point].iter().copied());
+        let rules: BTreeSet<usize> =
+            surfaces.iter().flat_map(|&surface| self.rules.of_surface(surface)).chain(pins).collect();
+        let draft = Draft {
+            keep_seams: seams,
+            surfaces: surfaces.iter().map(|&surface| whole.surfaces[surface].clone()).collect(),
+            points: points.iter().map(|&point| self.point(point, self.places()[point])).collect(),
+            fixed: rules.iter().map(|&rule| whole.fixed[rule].clone()).collect(),
+            constraints: constraints.iter().map(|&constraint| self.request(constraint)).collect(),
+            ..whole.settings()
+        };
+        Excerpt { draft, rules: rules.into_iter().collect() }
+    }
+}

@@ -1,0 +1,175 @@
+//! Which control points and joints the `fixed` rules hold.
+
+use std::ops::RangeInclusive;
+
+use unknot_nurbs::{Face, Knots, Patch, Vec3};
+
+use crate::mistake::Fault;
+use crate::points::{index_names, look_up};
+use crate::{Fixed, Mistake, Point, Region, Section, Site};
+
+/// The name that stands for every surface.
+const EVERY_SURFACE: &str = "*";
+
+/// Greville abscissae this share of the domain apart are equal but for rounding.
+const SAME_PARAMETER: f64 = 1e-12;
+
+impl Region {
+    fn contains(&self, point: &Vec3) -> bool {
+        match self {
+            Self::Ball { center, radius } => (point - center).norm() <= *radius,
+            Self::Box { min, max } => (0..3).all(|axis| (min[axis]..=max[axis]).contains(&point[axis])),
+        }
+    }
+
+    fn check(&self, key: &'static str) -> Result<(), Fault> {
+        match self {
+            Self::Ball { radius, .. } if *radius <= 0.0 => Err(Fault::new(key, "the radius must be greater than 0")),
+            Self::Ball { center, radius } => Fault::unless_bounded(key, center.iter().chain([radius])),
+            Self::Box { min, max } => match (0..3).find(|&axis| min[axis] > max[axis]) {
+                Some(axis) => Err(Fault::new(key, format!("`min` exceeds `max` along {}", ["x", "y", "z"][axis]))),
+                None => Fault::unless_bounded(key, min.iter().chain(max)),
+            },
+        }
+    }
+}
+
+/// Which entries of `fixed` are about each surface and each point.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    /// Those about every surface.
+    general: Vec<usize>,
+    by_surface: Vec<Vec<usize>>,
+    pub by_point: Vec<Vec<usize>>,
+}
+
+impl Rules {
+    /// Checks the rules, and files them.
+    pub fn new(rules: &[Fixed], faces: &[Face], points: &[Point], mistakes: &mut Vec<Mistake>) -> Self {
+        let surfaces = index_names(faces.iter().map(|face| face.name.as_str())).0;
+        let joints = index_names(points.iter().map(|point| point.name.as_str())).0;
+        let mut filed = Self {
+            general: Vec::new(),
+            by_surface: vec![Vec::new(); faces.len()],
+            by_point: vec![Vec::new(); points.len()],
+        };
+        let fits = |face: &Face, ranges: &[Option<[i64; 2]>; 2]| {
+            (0..2).try_for_each(|axis| indices(face, axis, ranges[axis]).map(drop))
+        };
+        let mut file = |index: usize, rule: &Fixed| {
+            let list = match rule {
+                Fixed::Inside(region) => region.check("inside").map(|()| &mut filed.general)?,
+                Fixed::Outside(region) => region.check("outside").map(|()| &mut filed.general)?,
+                Fixed::Net { surface, ranges } if surface == EVERY_SURFACE => {
+                    faces.iter().try_for_each(|face| fits(face, ranges)).map(|()| &mut filed.general)?
+                }
+                Fixed::Net { surface, ranges } => {
+                    let surface = look_up(&surfaces, "surface", "surface", surface)?;
+                    fits(&faces[surface], ranges).map(|()| &mut filed.by_surface[surface])?
+                }
+                Fixed::Joint(name) => match look_up(&joints, "point", "point", name)? {
+                    point if matches!(points[point].site, Site::Joint { .. }) => &mut filed.by_point[point],
+                    _ => {
+                        let advice = "to hold it, give it a required position that moves by [0, 0, 0]";
+                        return Err(Fault::new(
+                            "point",
+                            format!("`{name}` is on a surface, not a free joint; {advice}"),
+                        ));
+                    }
+                },
+            };
+            list.push(index);
+            Ok(())
+        };
+        for (index, rule) in rules.iter().enumerate() {
+            mistakes.extend(file(index, rule).err().map(|fault| fault.at(Section::Fixed, index, "")));
+        }
+        filed
+    }
+
+    pub fn of_surface(&self, surface: usize) -> impl Iterator<Item = usize> + '_ {
+        self.general.iter().chain(&self.by_surface[surface]).copied()
+    }
+}
+
+impl Fixed {
+    fn concerns(&self, face: &Face) -> bool {
+        match self {
+            Self::Net { surface, .. } => surface == EVERY_SURFACE || *surface == face.name,
+            Self::Joint(_) => false,
+            Self::Inside(_) | Self::Outside(_) => true,
+        }
+    }
+
+    /// Marks the control points of `patch` that this rule holds. `patch` is that of `face`, perhaps refined further.
+    pub(crate) fn mark(&self, face: &Face, patch: &Patch, held: &mut [bool]) {
+        let places = held.iter_mut().zip(patch.points());
+        match self {
+            Self::Inside(region) => places.for_each(|(held, point)| *held |= region.contains(point)),
+            Self::Outside(region) => places.for_each(|(held, point)| *held |= !region.contains(point)),
+            _ => {
+                let Some([along_u, along_v]) = self.carried(face, patch) else { return };
+                along_u.for_each(|i| along_v.clone().for_each(|j| held[i * patch.counts()[1] + j] = true));
+            }
+        }
+    }
+
+    /// The indices of `patch` that a rule by index holds, if it is about `face`.
+    pub(crate) fn carried(&self, face: &Face, patch: &Patch) -> Option<[RangeInclusive<usize>; 2]> {
+        let Self::Net { ranges, .. } = self else { return None };
+        let along = |axis: usize| {
+            let range = indices(face, axis, ranges[axis]).ok().filter(|_| self.concerns(face))?;
+            Some(carry(range, face.patch.knots(axis), patch.knots(axis)))
+        };
+        Some([along(0)?, along(1)?])
+    }
+
+    /// The rule in words, for a sentence about what is held.
+    pub fn describe(&self) -> String {
+        let place = |at: &Vec3| format!("({}, {}, {})", at.x, at.y, at.z);
+        let region = |region: &Region| match region {
+            Region::Ball { center, radius } => format!("the ball of radius {radius} round {}", place(center)),
+            Region::Box { min, max } => format!("the box from {} to {}", place(min), place(max)),
+        };
+        match self {
+            Self::Joint(name) => format!("the fixed joint {name}"),
+            Self::Inside(inside) => format!("the fixed control points inside {}", region(inside)),
+            Self::Outside(outside) => format!("the fixed control points outside {}", region(outside)),
+            Self::Net { surface, ranges } => {
+                let range =
+                    |(letter, range): (&str, &Option<[i64; 2]>)| range.map(|[a, b]| format!(" {letter} = [{a}, {b}]"));
+                let rows: String = ["u", "v"].into_iter().zip(ranges).filter_map(range).collect();
+                format!(
+                    "the fixed control points{rows} of {}",
+                    if surface == EVERY_SURFACE { "every surface" } else { surface }
+                )
+            }
+        }
+    }
+}
+
+fn indices(face: &Face, axis: usize, range: Option<[i64; 2]>) -> Result<RangeInclusive<usize>, Fault> {
+    let (key, count, name) = (["u", "v"][axis], face.patch.counts()[axis] as i64, &face.name);
+    let [first, last] = range.unwrap_or([0, -1]);
+    if let Some(index) = [first, last].into_iter().find(|index| !(-count..count).contains(index)) {
+        let rows = format!("its {count} rows are 0 to {}, or -{count} to -1 from the end", count - 1);
+        return Err(Fault::new(key, format!("`{name}` has no row {index} along {key}: {rows}")));
+    }
+    match [first, last].map(|index| index.rem_euclid(count) as usize) {
+        [first, last] if first <= last => Ok(first..=last),
+        _ => Err(Fault::new(key, format!("on `{name}`, row {first} comes after row {last} along {key}"))),
+    }
+}
+
+/// The rows of a finer net that lie, by their Greville abscissae, where `range` lies in the coarser one.
+fn carry(range: RangeInclusive<usize>, coarse: &Knots, fine: &Knots) -> RangeInclusive<usize> {
+    if coarse == fine {
+        return range;
+    }
+    let slack = SAME_PARAMETER * (coarse.domain()[1] - coarse.domain()[0]);
+    let (low, high) = (coarse.greville(*range.start()) + slack, coarse.greville(*range.end()) - slack);
+    let first = (0..fine.count()).rfind(|&i| fine.greville(i) <= low).filter(|_| *range.start() > 0);
+    let last = (0..fine.count()).find(|&i| fine.greville(i) >= high).filter(|_| range.end() + 1 < coarse.count());
+    let (first, last) = (first.unwrap_or(0), last.unwrap_or(fine.count() - 1));
+    first.min(last)..=first.max(last)
+}

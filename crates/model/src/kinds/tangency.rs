@@ -1,0 +1,53 @@
+//! Two surfaces have parallel normals at two points, either way round.
+
+use super::prelude::*;
+
+pub(super) const KIND: Kind = Kind {
+    name: "tangency",
+    help: "The surfaces' normals at the two points are parallel, either way round.",
+    points: 2..=2,
+    keys: &[],
+    build: |_| Ok(Arc::new(Tangency)),
+};
+
+#[derive(Debug)]
+struct Tangency;
+
+impl Formula for Tangency {
+    /// The first normal in an orthonormal frame of the second tangent plane.
+    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
+        let (normal, along) = (unit(&v[0].cross(&v[1])), unit(&v[2]));
+        let beside = unit(&(v[3] - along * along.dot(&v[3])));
+        [normal.dot(&along), normal.dot(&beside), D::zero()]
+    }
+}
+
+impl Relation for Tangency {
+    fn probes(&self) -> &'static [Probe] {
+        &[Probe::Tangent(0, 0), Probe::Tangent(0, 1), Probe::Tangent(1, 0), Probe::Tangent(1, 1)]
+    }
+
+    fn rows(&self) -> usize {
+        2
+    }
+
+    fn measure(&self) -> Measure {
+        Measure::Angle
+    }
+
+    fn arms(&self) -> &'static [(usize, Option<usize>)] {
+        &[(0, None), (1, None), (2, None), (3, None)]
+    }
+
+    fn miss(&self, v: &[Vec3]) -> f64 {
+        tilt(&v[0].cross(&v[1]), &v[2].cross(&v[3]))
+    }
+
+    fn state(&self, v: &[Vec3], points: &[&str], ruler: Ruler) -> String {
+        format!("the surfaces at {} {} out of tangent", list(points), ruler.quantity(self.miss(v), Measure::Angle))
+    }
+
+    fn wish(&self, _: Ruler) -> String {
+        "them to be tangent".to_owned()
+    }
+}

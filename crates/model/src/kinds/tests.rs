@@ -1,0 +1,87 @@
+//! What must hold of every kind.
+
+use super::ALL;
+use super::prelude::*;
+
+fn random_vector(rng: &mut fastrand::Rng) -> Vec3 {
+    Vec3::from_fn(|_, _| 100.0 * rng.f64() - 50.0)
+}
+
+fn build(kind: &Kind, values: &[(&'static str, Value)]) -> Arc<dyn Relation> {
+    (kind.build)(&Given { values, places: &[Vec3::zeros(); 4][..*kind.points.start()] }).unwrap()
+}
+
+fn random_relation(kind: &Kind, rng: &mut fastrand::Rng) -> Arc<dyn Relation> {
+    let value = |key: &Key| match key.shape {
+        KeyShape::Number if kind.name == "angle" => Value::Number([0.0, 35.0, 90.0, 180.0][rng.usize(..4)]),
+        KeyShape::Number => Value::Number(30.0),
+        KeyShape::Direction | KeyShape::Axes => Value::Vector(random_vector(rng).into()),
+        KeyShape::Plane => Value::Plane { origin: random_vector(rng).into(), normal: random_vector(rng).into() },
+    };
+    let values: Vec<_> = kind.keys.first().map(|key| key.name).zip(kind.keys.first().map(value)).into_iter().collect();
+    build(kind, &values)
+}
+
+fn for_each_sample(check: impl Fn(&Kind, &dyn Relation, &[Vec3])) {
+    let rng = &mut fastrand::Rng::with_seed(11);
+    for kind in ALL.iter().flat_map(|kind| std::iter::repeat_n(kind, 40)) {
+        let relation = random_relation(kind, rng);
+        let v: Vec<Vec3> = relation.probes().iter().map(|_| random_vector(rng)).collect();
+        check(kind, &*relation, &v);
+    }
+}
+
+#[test]
+fn gradients_match_central_differences() {
+    for_each_sample(|kind, relation, v| {
+        let (values, gradients) = relation.gradients(v);
+        assert!((Vec3::from(values) - Vec3::from(relation.values(v))).norm() < 1e-12);
+        for (k, axis) in (0..v.len()).flat_map(|k| (0..3).map(move |axis| (k, axis))) {
+            let at = |step: f64| {
+                let mut moved = v.to_vec();
+                moved[k][axis] += step;
+                Vec3::from(relation.values(&moved))
+            };
+            let slope = (at(1e-5) - at(-1e-5)) / 2e-5;
+            assert!((0..3).all(|row| (gradients[row][k][axis] - slope[row]).abs() < 1e-6), "{}", kind.name);
+        }
+    });
+}
+
+#[test]
+fn asking_for_the_achieved_value_leaves_no_miss() {
+    for_each_sample(|kind, relation, v| {
+        if let Some(((key, _), achieved)) = relation.asked().zip(relation.achieved(v)) {
+            assert!(build(kind, &[(key, achieved)]).miss(v) < 1e-9, "{}", kind.name);
+        }
+    });
+}
+
+#[test]
+fn misses_have_their_closed_forms() {
+    let (x, y, z) = (Vec3::x(), Vec3::y(), Vec3::z());
+    let degrees = |value: f64| [("value", Value::Number(value))];
+    let mirror = [("plane", Value::Plane { origin: [1.0, 0.0, 0.0], normal: [2.0, 0.0, 0.0] })];
+    let check = |name: &str, values: &[(&'static str, Value)], v: &[Vec3], wanted: f64| {
+        let miss = build(Kind::named(name).unwrap(), values).miss(v);
+        assert!((miss - wanted).abs() < 1e-9, "{name}: {miss}");
+    };
+    check("collinear", &[], &[3.0 * x, 4.0 * y], 2.4);
+    check("coplanar", &[], &[x, y, z], 1.0 / 3f64.sqrt());
+    check("coplanar", &[], &[x, 2.0 * x, 5.0 * x], 0.0);
+    check("parallel", &[], &[x, y - x], 45.0);
+    check("perpendicular", &[], &[x, y - x], 45.0);
+    check("angle", &degrees(0.0), &[x, -x], 180.0);
+    check("angle", &degrees(180.0), &[x, -x], 0.0);
+    check("tangency", &[], &[x, y, y, x + z], 45.0);
+    check("symmetry", &mirror, &[-x, 3.0 * x + y], 1.0);
+}
+
+#[test]
+fn a_closed_angle_is_not_met_by_opposite_arms() {
+    let closed = build(Kind::named("angle").unwrap(), &[("value", Value::Number(0.0))]);
+    assert_eq!(closed.values(&[Vec3::x(), -Vec3::x()])[0], 2.0);
+    let (values, gradients) = closed.gradients(&[Vec3::x(), Vec3::x()]);
+    assert_eq!(values, [0.0; 3]);
+    assert!((gradients[0][1].cross(&gradients[1][1]).norm() - 1.0).abs() < 1e-12);
+}

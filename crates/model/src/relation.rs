@@ -1,0 +1,136 @@
+//! The mathematics of one constraint: a few rows, as functions of a few vectors.
+
+use std::fmt::Debug;
+
+use nalgebra::{RealField, Vector3};
+use num_dual::DualSVec64;
+use unknot_findings::words::Ruler;
+use unknot_findings::{Measure, Value};
+use unknot_nurbs::Vec3;
+
+/// The most vectors that a relation sees.
+pub(crate) const MOST_PROBES: usize = 4;
+
+/// A row's derivative by each vector.
+pub type Gradient = [Vec3; MOST_PROBES];
+
+/// A vector that is linear in the control points. Points are counted in the constraint's own list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Probe {
+    /// Where a point is.
+    At(usize),
+    /// The way from one point to another.
+    Between(usize, usize),
+    /// The tangent of a point's surface along u (0) or v (1).
+    Tangent(usize, usize),
+}
+
+/// A plain number, or a dual number that carries exact derivatives.
+pub(crate) trait Real: RealField + Copy + From<f64> {}
+
+impl<T: RealField + Copy + From<f64>> Real for T {}
+
+/// Rows that are zero exactly where a constraint holds, and independent there. They are lengths, or radians for
+/// a constraint on angles, and their norm is the miss to first order.
+pub(crate) trait Formula {
+    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3];
+}
+
+/// A [`Formula`], and its exact derivatives.
+pub trait Differentiable {
+    /// The rows at the probes' vectors `v`.
+    fn values(&self, v: &[Vec3]) -> [f64; 3];
+
+    /// The rows and their gradients.
+    fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]);
+}
+
+impl<T: Formula> Differentiable for T {
+    fn values(&self, v: &[Vec3]) -> [f64; 3] {
+        self.evaluate(v)
+    }
+
+    fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
+        if v.len() == 1 { differentiate::<3>(self, v) } else { differentiate::<{ 3 * MOST_PROBES }>(self, v) }
+    }
+}
+
+fn differentiate<const N: usize>(formula: &impl Formula, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
+    let seed = |k: usize, axis: usize| match v.get(k) {
+        Some(vector) => DualSVec64::<N>::from_re(vector[axis]).derivative(3 * k + axis),
+        None => DualSVec64::<N>::from_re(0.0),
+    };
+    let duals: [_; MOST_PROBES] = std::array::from_fn(|k| Vector3::from_fn(|axis, _| seed(k, axis)));
+    let rows = formula.evaluate(&duals[..v.len()]);
+    let slope =
+        |row: &DualSVec64<N>, index: usize| row.eps.0.as_ref().and_then(|eps| eps.get(index)).map_or(0.0, |x| *x);
+    let gradient = |row: DualSVec64<N>| std::array::from_fn(|k| Vec3::from_fn(|axis, _| slope(&row, 3 * k + axis)));
+    (rows.map(|row| row.re), rows.map(gradient))
+}
+
+/// What one constraint asks of the vectors that it sees. `v` always holds one vector for each of its probes.
+pub trait Relation: Differentiable + Debug + Send + Sync {
+    /// The vectors that it sees.
+    fn probes(&self) -> &'static [Probe];
+
+    /// How many rows it has.
+    fn rows(&self) -> usize;
+
+    /// What its miss is measured in.
+    fn measure(&self) -> Measure {
+        Measure::Length
+    }
+
+    /// Whether its rows are linear in its vectors.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
+    /// Whether it has no dimension to choose, so that a typical shape must meet it.
+    fn is_incidence(&self) -> bool {
+        true
+    }
+
+    /// The vectors (k), and differences of vectors (k − l), that may not shrink to nothing.
+    fn arms(&self) -> &'static [(usize, Option<usize>)] {
+        &[]
+    }
+
+    /// How far it is from holding, in length units or degrees.
+    fn miss(&self, v: &[Vec3]) -> f64 {
+        Vec3::from(self.values(v)).norm()
+    }
+
+    /// The key that holds its value, and the value; none for a kind without one.
+    fn asked(&self) -> Option<(&'static str, Value)> {
+        None
+    }
+
+    /// The value that would make it hold.
+    fn achieved(&self, _v: &[Vec3]) -> Option<Value> {
+        None
+    }
+
+    /// Its terms of df: Σ|achieved − asked| and Σ|asked|.
+    fn deviation(&self, _v: &[Vec3]) -> [f64; 2] {
+        [0.0, 0.0]
+    }
+
+    /// How its points stand, to follow "the others put".
+    fn state(&self, v: &[Vec3], points: &[&str], ruler: Ruler) -> String;
+
+    /// What it wants, to follow "it asks for".
+    fn wish(&self, ruler: Ruler) -> String {
+        self.asked().map(|(_, value)| ruler.value(&value, self.measure())).unwrap_or_default()
+    }
+}
+
+/// Where a relation's `points` name one point twice, at the two ends of an arm: its place in the list.
+pub(crate) fn repeated_point(relation: &dyn Relation, points: &[usize]) -> Option<usize> {
+    let ends = |k: usize| if let Probe::Between(from, to) = relation.probes()[k] { Some((from, to)) } else { None };
+    let arm_ends = |&(first, second): &(usize, Option<usize>)| match second {
+        Some(second) => Some((ends(second)?.1, ends(first)?.1)),
+        None => ends(first),
+    };
+    relation.arms().iter().filter_map(arm_ends).find(|&(a, b)| points[a] == points[b]).map(|(a, _)| a)
+}

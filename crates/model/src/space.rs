@@ -1,0 +1,83 @@
+//! Vector geometry that several kinds of constraint share.
+
+use nalgebra::Vector3;
+use unknot_findings::Value;
+use unknot_nurbs::Vec3;
+
+use crate::relation::{Probe, Real};
+
+/// Added under a square root, so that a length of zero has the derivative 0 and not NaN.
+const TINY_SQUARE: f64 = 1e-200;
+
+/// Past this sine of latitude, z is too near a direction to build a frame from. The odd value keeps the switch away
+/// from directions that symmetric models favour.
+const STEEP: f64 = 0.8123;
+
+/// The segments ab and cd of four points.
+pub(crate) const SEGMENTS: &[Probe] = &[Probe::Between(0, 1), Probe::Between(2, 3)];
+
+/// The arms of a relation whose first two vectors may not vanish.
+pub(crate) const TWO_ARMS: &[(usize, Option<usize>)] = &[(0, None), (1, None)];
+
+/// A plane with a unit normal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plane {
+    pub origin: Vec3,
+    pub normal: Vec3,
+}
+
+impl Plane {
+    /// The signed distance of `point` from the plane.
+    pub fn height<D: Real>(&self, point: &Vector3<D>) -> D {
+        (point - constant(&self.origin)).dot(&constant(&self.normal))
+    }
+
+    pub fn value(&self) -> Value {
+        Value::Plane { origin: self.origin.into(), normal: self.normal.into() }
+    }
+}
+
+pub(crate) fn constant<D: Real>(vector: &Vec3) -> Vector3<D> {
+    vector.map(D::from)
+}
+
+/// One row, padded.
+pub(crate) fn one_row<D: Real>(row: D) -> [D; 3] {
+    [row, D::zero(), D::zero()]
+}
+
+pub(crate) fn length<D: Real>(vector: &Vector3<D>) -> D {
+    (vector.dot(vector) + D::from(TINY_SQUARE)).sqrt()
+}
+
+pub(crate) fn unit<D: Real>(vector: &Vector3<D>) -> Vector3<D> {
+    vector * length(vector).recip()
+}
+
+/// The two components of `vector` across the unit direction `along`, padded. A cross product would give three rows of
+/// rank two. No frame is smooth on the whole sphere, so it jumps at one latitude; the rows' norm does not.
+/// For vectors in the plane z = 0 the second row is zero.
+pub(crate) fn across<D: Real>(along: &Vector3<D>, vector: &Vector3<D>) -> [D; 3] {
+    let first = if along.z.abs() < D::from(STEEP) {
+        unit(&Vector3::new(-along.y, along.x, D::zero()))
+    } else {
+        unit(&Vector3::new(D::zero(), -along.z, along.y))
+    };
+    [vector.dot(&first), vector.dot(&along.cross(&first)), D::zero()]
+}
+
+/// The angle between two vectors in radians, accurate near 0 and π. It is a right angle if either vanishes.
+pub(crate) fn angle<D: Real>(a: &Vector3<D>, b: &Vector3<D>) -> D {
+    length(&a.cross(b)).atan2(a.dot(b))
+}
+
+/// The angle between two lines, in degrees from 0 to 90.
+pub(crate) fn tilt(a: &Vec3, b: &Vec3) -> f64 {
+    let degrees = angle(a, b).to_degrees();
+    degrees.min(180.0 - degrees)
+}
+
+/// "a-b and c-d".
+pub(crate) fn segments(points: &[&str]) -> String {
+    points.chunks(2).map(|ends| ends.join("–")).collect::<Vec<_>>().join(" and ")
+}
