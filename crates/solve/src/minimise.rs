@@ -1,0 +1,104 @@
+//! Minimises an objective that is not quadratic, by projected gradient steps in the metric of a reduction.
+
+use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason};
+use unknot_linalg::vector::{add_scaled, dot, scaled, shifted};
+
+use crate::shortest::shortest;
+use crate::{Goal, Reduction, Watch};
+
+/// The weight of ½ xᵀK x that is added to the objective. Sliding a net along its own surface changes no area; this
+/// picks one shape out of those, and leaves a dome that should go flat with this share of its height.
+const TIE_BREAK: f64 = 0.02;
+
+/// The most steps, and the most times that one is shortened.
+const STEPS: u64 = 120;
+const SHORTENINGS: usize = 12;
+
+/// The walk ends when a step gains under this share of the objective.
+const SETTLED: f64 = 1e-7;
+
+/// A function of all the unknowns of a problem.
+pub trait Objective {
+    /// Its value, which is infinite where a shape is not allowed, and its gradient.
+    fn evaluate(&self, x: &[f64]) -> (f64, Vec<f64>);
+}
+
+/// Walks downhill from `start`, which meets `goal`, over the shapes that meet it. `goal` is one of `reduction`,
+/// which must hold no equations.
+pub fn minimise(
+    objective: &dyn Objective,
+    reduction: &Reduction,
+    goal: &Goal<'_>,
+    start: Vec<f64>,
+    watch: &Watch,
+) -> Vec<f64> {
+    let goal = goal.content_at(&reduction.coordinates(&start));
+    let solver = ProjectedGradient { objective, reduction, goal: &goal, watch, length: 1.0 };
+    let first = solver.spot(start.clone());
+    let run = Executor::new((), solver).configure(|state| state.param(first).max_iters(STEPS)).run();
+    run.ok().and_then(|mut run| run.state.take_param()).map_or(start, |end| end.x)
+}
+
+#[derive(Clone)]
+struct Spot {
+    x: Vec<f64>,
+    value: f64,
+    /// The gradient without that of the tie-break.
+    gradient: Vec<f64>,
+}
+
+type Walk = IterState<Spot, (), (), (), (), f64>;
+
+struct ProjectedGradient<'a> {
+    objective: &'a dyn Objective,
+    reduction: &'a Reduction,
+    goal: &'a Goal<'a>,
+    watch: &'a Watch,
+    length: f64,
+}
+
+impl Solver<(), Walk> for ProjectedGradient<'_> {
+    fn name(&self) -> &str {
+        "projected gradient"
+    }
+
+    fn next_iter(&mut self, _: &mut Problem<()>, mut state: Walk) -> Result<(Walk, Option<KV>), Error> {
+        let here = state.take_param().ok_or_else(|| Error::msg("no start"))?;
+        let next = if here.value.is_finite() && !self.watch.expired() { self.step(&here)? } else { None };
+        let state = match next {
+            Some(next) if here.value - next.value > SETTLED * here.value => state.param(next),
+            last => state.param(last.unwrap_or(here)).terminate_with(TerminationReason::SolverConverged),
+        };
+        Ok((state, None))
+    }
+}
+
+impl ProjectedGradient<'_> {
+    fn spot(&self, x: Vec<f64>) -> Spot {
+        let (value, gradient) = self.objective.evaluate(&x);
+        Spot { value: value + 0.5 * TIE_BREAK * self.reduction.measure(&x), gradient, x }
+    }
+
+    fn step(&mut self, here: &Spot) -> Result<Option<Spot>, Error> {
+        let mut downhill = scaled(-1.0, &self.reduction.respond(&here.gradient)?);
+        add_scaled(&mut downhill, -TIE_BREAK, &here.x);
+        let from = self.reduction.coordinates(&here.x);
+        for _ in 0..SHORTENINGS {
+            let mut x = shifted(&here.x, self.length, &downhill);
+            let centre = self.reduction.coordinates(&x);
+            let nearest = shortest(self.goal, from.clone(), &centre, self.watch);
+            self.reduction.lift(&shifted(&nearest, -1.0, &centre), &mut x)?;
+            let next = self.spot(x);
+            if next.value < here.value {
+                // Barzilai and Borwein's length: the inverse of the curvature along the step just taken.
+                let step = shifted(&next.x, -1.0, &here.x);
+                let curvature =
+                    dot(&step, &shifted(&next.gradient, -1.0, &here.gradient)) / self.reduction.measure(&step);
+                self.length = (curvature.max(0.0) + TIE_BREAK).recip();
+                return Ok(Some(next));
+            }
+            self.length /= 3.0;
+        }
+        Ok(None)
+    }
+}

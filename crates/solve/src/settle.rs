@@ -1,0 +1,170 @@
+//! One local solve, judged by the tolerance.
+//!
+//! Equations are satisfiable if some shape has every miss within tolerance: min over x of max over constraints of
+//! miss ÷ tolerance is at most 1. A weighted least-squares minimum bounds that from both sides. Its largest miss is
+//! an upper bound. Its stress y, with Jᵀy = 0, gives the lower bound yᵀr ÷ Σ tolerance · ‖y‖, exactly for linear
+//! equations and near this shape for others. Lawson's reweighting closes the gap.
+
+use unknot_linalg::vector::{largest, norm};
+
+use crate::descent::descend;
+use crate::goal::Sample;
+use crate::{Goal, Watch, linear};
+
+/// An equation with this share of the largest force is plainly under stress: a descent leaves less on bystanders.
+pub const STRESS_SHARE: f64 = 1e-3;
+
+/// The most steps of one descent.
+const STEPS: u64 = 300;
+
+/// The most reweightings. Few constraints need one or two; hundreds of noisy ones gain a digit in some tens.
+const REWEIGHTINGS: usize = 200;
+
+/// A miss within this share of the tolerance is too close to call: another program's rounding could tip it.
+const MARGIN: f64 = 1e-4;
+
+/// No equation's weight falls under this share of the heaviest's, so that those not under stress stay exact.
+const LIGHTEST_SHARE: f64 = 1e-3;
+
+/// Vectors this many times the model's size are on their way to infinity, where lines that should meet are parallel
+/// to within any tolerance. Such a shape counts only if it is exact.
+const RUNAWAY: f64 = 20.0;
+
+/// How a local solve ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    /// Every constraint holds within tolerance.
+    Met,
+    /// At a least-squares minimum, near which some constraint is missed by at least this many tolerances.
+    Strained(f64),
+    /// The least that the worst miss can be lies between these many tolerances, on either side of 1.
+    TooClose(f64, f64),
+    /// The constraints are met only by points that collapse onto each other or run away.
+    Degenerate,
+    /// It was still going downhill when its steps or its time ran out.
+    Unfinished,
+}
+
+/// The end of a local solve.
+#[derive(Clone, Debug)]
+pub struct Attempt {
+    /// The shape.
+    pub x: Vec<f64>,
+    /// How it ended.
+    pub ending: Ending,
+    /// Whether every row is zero, rather than only within tolerance.
+    pub exact: bool,
+    /// The force on each equation. Those under stress are the ones that hold each other from being met.
+    pub stress: Vec<f64>,
+    /// The sum of the squared rows at the first minimum: the lower, the nearer to a solution.
+    pub cost: f64,
+    /// About how many multiplications it took.
+    pub work: usize,
+}
+
+impl Attempt {
+    /// The equations that carry at least `share` of the largest force.
+    pub fn stressed(&self, share: f64) -> Vec<usize> {
+        let least = share * largest(&self.stress);
+        (0..self.stress.len()).filter(|&index| self.stress[index] >= least).collect()
+    }
+}
+
+/// Goes downhill from `start`, and says whether the goal is met there.
+pub fn settle(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
+    let mut solver = Settling { goal: goal.clone(), watch, factorisations: 0 };
+    let (mut here, mut finished) = solver.minimum(start);
+    let (cost, mut rounds) = (here.cost, 0);
+    let ending = loop {
+        let (misses, (low, high)) = solver.bounds(&here);
+        if solver.is_degenerate(&here) {
+            break Ending::Degenerate;
+        } else if high <= 1.0 - MARGIN || here.exact {
+            break Ending::Met;
+        } else if !finished || watch.expired() {
+            break Ending::Unfinished;
+        } else if low > 1.0 + MARGIN {
+            break Ending::Strained(low);
+        } else if rounds == REWEIGHTINGS || high - low < MARGIN {
+            break Ending::TooClose(low, high);
+        }
+        solver.reweigh(&misses, rounds == 0);
+        ((here, finished), rounds) = (solver.minimum(here.x), rounds + 1);
+    };
+    let system = goal.system();
+    let force = |(index, weight): (usize, &f64)| weight * norm(&here.rows[system.rows_of(index)]);
+    let mut stress: Vec<f64> = solver.goal.weights.iter().enumerate().map(force).collect();
+    let most = largest(&stress).max(system.scale().precision);
+    goal.collapsed(&here.vectors, here.exact).for_each(|index| stress[index] = most);
+    let work = (1 + solver.factorisations) * work_per_step(goal);
+    Attempt { x: here.x, ending, exact: here.exact, stress, cost, work }
+}
+
+/// A measure that grows as the time of one step does, but is the same on every machine.
+fn work_per_step(goal: &Goal<'_>) -> usize {
+    let system = goal.system();
+    let short = system.rows().min(system.variables());
+    2000 + 300 * system.rows() + system.pattern().values().len() * (20 + short.min(40))
+}
+
+struct Settling<'a> {
+    goal: Goal<'a>,
+    watch: &'a Watch,
+    factorisations: usize,
+}
+
+impl Settling<'_> {
+    /// The weighted least-squares minimum below `start`, and whether it was reached.
+    fn minimum(&mut self, start: Vec<f64>) -> (Sample, bool) {
+        let start = self.goal.sample(start);
+        if self.goal.is_linear() {
+            self.factorisations += 2 * usize::from(!start.exact);
+            return linear::project(&self.goal, start.clone()).unwrap_or((start, false));
+        }
+        let descent = descend(&self.goal, start, STEPS, self.watch);
+        self.factorisations += descent.factorisations;
+        (descent.sample, descent.finished)
+    }
+
+    /// Each equation's miss in tolerances, and the bounds on the least worst miss.
+    fn bounds(&self, here: &Sample) -> (Vec<f64>, (f64, f64)) {
+        let system = self.goal.system();
+        let (mut misses, mut high, mut allowed) = (vec![0.0; system.equations().len()], 0.0f64, 0.0);
+        for (index, equation) in self.goal.active() {
+            let (weight, rows) = (self.goal.weights[index], system.rows_of(index));
+            let length = norm(&here.rows[rows.clone()]);
+            misses[index] = length / (weight * equation.row_tolerance());
+            allowed += weight * length * equation.row_tolerance();
+            let as_asked = self.goal.offsets[rows].iter().all(|&offset| offset == 0.0);
+            high = high.max(if as_asked {
+                equation.strain(&here.vectors[system.vectors_of(index)])
+            } else {
+                misses[index]
+            });
+        }
+        (misses, (if allowed > 0.0 { here.cost / allowed } else { 0.0 }, high))
+    }
+
+    fn is_degenerate(&self, here: &Sample) -> bool {
+        let system = self.goal.system();
+        let curved = self.goal.active().filter(|(_, equation)| !equation.relation.arms().is_empty());
+        let mut lengths = curved.flat_map(|(index, _)| system.vectors_of(index)).map(|k| here.vectors[k].norm());
+        let runaway = !here.exact && lengths.any(|length| length > RUNAWAY * system.scale().size);
+        runaway || self.goal.collapsed(&here.vectors, here.exact).next().is_some()
+    }
+
+    /// First counts every miss in tolerances; after that, multiplies each squared weight by its miss.
+    fn reweigh(&mut self, misses: &[f64], first: bool) {
+        let equations = self.goal.system().equations();
+        let share = |index: usize| match self.goal.weights[index] {
+            0.0 => 0.0,
+            _ if first => 1.0,
+            weight => weight * equations[index].row_tolerance() * misses[index].sqrt(),
+        };
+        let shares: Vec<f64> = (0..misses.len()).map(share).collect();
+        let (most, unit) = (largest(&shares), equations[0].row_tolerance());
+        for (index, weight) in self.goal.weights.iter_mut().enumerate().filter(|(_, weight)| **weight > 0.0) {
+            *weight = (shares[index] / most).max(LIGHTEST_SHARE) * unit / equations[index].row_tolerance();
+        }
+    }
+}
