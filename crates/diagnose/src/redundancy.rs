@@ -1,0 +1,202 @@
+//! The sets of constraints that agree, and are dependent at a typical shape.
+//!
+//! A dependent set is a redundancy only if it can be met, that is, if some configuration keeps it whole. So the
+//! dependence is looked for in what each of several configurations keeps.
+
+use std::collections::BTreeSet;
+
+use unknot_linalg::vector::gather;
+use unknot_linalg::{Dependence, Sparse};
+use unknot_model::{Subsystem, System};
+use unknot_solve::{Ending, Prepared, settle};
+
+use crate::conflicts::{Context, Knot, Tangle};
+use crate::layout::Layout;
+use crate::sets;
+use crate::survey::{Survey, owners};
+use crate::transversals::transversals;
+
+/// The most configurations looked through for one group. Among so many random ones, a set that needs three members
+/// of three-way conflicts is missed less than once in a million times.
+const CONFIGURATIONS: usize = 48;
+
+/// The most constraints in a group whose minimal dependent sets are found one by one, and the most such sets.
+const EXACT_MEMBERS: usize = 32;
+const EXACT_SETS: usize = 64;
+
+/// The most members of a redundancy that are tried, by solving without them, for whether they can go.
+const REMOVALS_TRIED: usize = 40;
+
+/// A redundancy, by the equations of its component.
+pub(crate) struct Repetition {
+    pub members: Vec<usize>,
+    /// Whether some member adds nothing to the rank.
+    pub whole: bool,
+    pub removable: Vec<usize>,
+}
+
+/// A system's rows at a witness.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    system: &'a System,
+    jacobian: &'a Sparse,
+    cutoff: f64,
+}
+
+impl Context<'_> {
+    pub fn redundancies(&self, survey: &Survey, tangle: &Tangle) -> Vec<Repetition> {
+        let system = &self.component.system;
+        let rows = Rows { system, jacobian: &survey.jacobian, cutoff: survey.witness.cutoff };
+        // A witness that meets an incidence is in special position for whatever is kept without it.
+        let has_incidence =
+            |knot: &&Knot| knot.members.iter().any(|&index| system.equations()[index].relation.is_incidence());
+        let (special, plain): (Vec<&Knot>, Vec<&Knot>) =
+            tangle.knots.iter().partition(|knot| has_incidence(knot) && !system.is_linear());
+        let disputed = sets::collect(special.iter().flat_map(|knot| knot.members.iter().copied()));
+        let touched = survey.groups.iter().filter(|group| sets::overlap(group, &disputed));
+        let area = sets::collect(touched.flatten().chain(&disputed).copied());
+
+        let mut found: Vec<Vec<usize>> = Vec::new();
+        for group in survey.groups.iter().filter(|group| !sets::overlap(group, &area)) {
+            let knots: Vec<&Knot> = plain.iter().copied().filter(|knot| sets::overlap(&knot.members, group)).collect();
+            found.extend(kept_parts(group, &knots).iter().flat_map(|kept| rows.dependent_unions(kept)));
+        }
+        if !special.is_empty() {
+            let knots: Vec<&Knot> = tangle.knots.iter().filter(|knot| sets::overlap(&knot.members, &area)).collect();
+            let scope = self.component.scope(&area, &tangle.removed);
+            found.extend(kept_parts(&scope, &knots).iter().flat_map(|kept| self.dependent_afresh(kept, &area, tangle)));
+        }
+        sets::merged(&found).into_iter().map(|members| self.repetition(members, rows, tangle)).collect()
+    }
+
+    /// The dependent sets of `kept`, at a witness of its own, that touch `area`.
+    fn dependent_afresh(&self, kept: &[usize], area: &[usize], tangle: &Tangle) -> Vec<Vec<usize>> {
+        let Subsystem { system, variables } = self.component.system.select(kept);
+        let all: Vec<usize> = (0..kept.len()).collect();
+        let survey = Survey::new(&system, &Layout::new(&system), &all, &gather(&tangle.shape, &variables), self.watch);
+        let rows = Rows { system: &system, jacobian: &survey.jacobian, cutoff: survey.witness.cutoff };
+        let unions = survey.groups.iter().flat_map(|group| rows.dependent_unions(group));
+        unions
+            .map(|set| set.into_iter().map(|k| kept[k]).collect())
+            .filter(|set: &Vec<usize>| sets::overlap(set, area))
+            .collect()
+    }
+
+    fn repetition(&self, members: Vec<usize>, rows: Rows<'_>, tangle: &Tangle) -> Repetition {
+        let spare = rows.spare(&members);
+        let linear = members.iter().all(|&index| rows.system.equations()[index].relation.is_linear());
+        let candidates = spare.iter().copied().filter(|&index| !self.is_required(index));
+        let removable = match linear {
+            true => candidates.collect(),
+            false => candidates.take(REMOVALS_TRIED).filter(|&index| self.follows(index, &members, tangle)).collect(),
+        };
+        Repetition { members, whole: !spare.is_empty(), removable }
+    }
+
+    /// Whether `equation` holds once the other `members` are met from the initial shape. A constraint that adds no
+    /// rank may still be what chooses the branch.
+    fn follows(&self, equation: usize, members: &[usize], tangle: &Tangle) -> bool {
+        let whole = &self.component.system;
+        let curved = |index: &usize| whole.equations()[*index].relation.is_incidence() && self.component.is_small();
+        let set = sets::collect(
+            self.component.all().into_iter().filter(curved).filter(|&index| !sets::contains(&tangle.removed, index)),
+        );
+        let set = sets::union(&set, members);
+        let (part, place) = (Prepared::new(whole.select(&set).system), set.partition_point(|&other| other < equation));
+        let (system, mut goal) = (part.system(), part.goal());
+        goal.weights[place] = 0.0;
+        let attempt = settle(&goal, vec![0.0; system.variables()], self.watch);
+        attempt.ending == Ending::Met && system.equations()[place].strain(&system.own_vectors(place, &attempt.x)) <= 1.0
+    }
+}
+
+/// What each of several configurations of `knots` keeps of `set`.
+fn kept_parts(set: &[usize], knots: &[&Knot]) -> BTreeSet<Vec<usize>> {
+    let counts: Vec<usize> =
+        knots.iter().map(|knot| if knot.complete { knot.fixes.len() } else { knot.fixes.len().min(1) }).collect();
+    let kept = |choice: Vec<usize>| {
+        let fixes =
+            knots.iter().zip(choice).map(|(knot, index)| knot.fixes.get(index).map_or(&knot.members, |fix| &fix.0));
+        sets::without(set, &sets::collect(fixes.flatten().copied()))
+    };
+    sets::choices(&counts, CONFIGURATIONS).into_iter().map(kept).collect()
+}
+
+impl Rows<'_> {
+    fn of(&self, set: &[usize]) -> Vec<usize> {
+        set.iter().flat_map(|&index| self.system.rows_of(index)).collect()
+    }
+
+    /// The dependence among the rows of `set`, which are numbered from 0.
+    fn dependence(&self, set: &[usize]) -> Dependence {
+        Dependence::of(&self.jacobian.select(self.of(set)).0, self.cutoff).unwrap_or_default()
+    }
+
+    /// The equations of each circuit of `set`.
+    fn circuits(&self, set: &[usize]) -> Vec<Vec<usize>> {
+        let rows = self.of(set);
+        let mut circuits = self.dependence(set).circuits;
+        for circuit in &mut circuits {
+            circuit.row = rows[circuit.row];
+            circuit.terms.iter_mut().for_each(|term| term.0 = rows[term.0]);
+        }
+        circuits.iter().map(|circuit| owners(self.system, circuit)).collect()
+    }
+
+    /// The unions of the overlapping minimal dependent subsets of `set`. A circuit of rows is minimal, but the
+    /// equations that it touches need not be: some of them may be dependent through their other rows.
+    fn dependent_unions(&self, set: &[usize]) -> Vec<Vec<usize>> {
+        let circuits = self.circuits(set);
+        let exact = |group: Vec<usize>| {
+            let own: BTreeSet<&Vec<usize>> = circuits.iter().filter(|circuit| sets::overlap(circuit, &group)).collect();
+            let single = circuits.iter().filter(|circuit| sets::overlap(circuit, &group)).count() == 1;
+            if single || group.len() > EXACT_MEMBERS || self.of(&group).len() == group.len() {
+                return vec![group];
+            }
+            let minimal = own.into_iter().map(|circuit| self.shrink(circuit.clone())).collect::<BTreeSet<_>>();
+            self.complete(&group, minimal.into_iter().collect()).unwrap_or_else(|| vec![group])
+        };
+        sets::merged(&circuits).into_iter().flat_map(exact).collect()
+    }
+
+    fn shrink(&self, set: Vec<usize>) -> Vec<usize> {
+        set.clone().into_iter().fold(set, |set, member| match sets::contains(&set, member) {
+            true => self.circuits(&sets::without(&set, &[member])).into_iter().min_by_key(Vec::len).unwrap_or(set),
+            false => set,
+        })
+    }
+
+    /// Adds minimal dependent sets until they tie all of `group` together, or there are no more; none if too many.
+    fn complete(&self, group: &[usize], mut minimal: Vec<Vec<usize>>) -> Option<Vec<Vec<usize>>> {
+        let mut size = 1;
+        while sets::merged(&minimal) != [group] {
+            let level = transversals(&minimal.iter().map(Vec::as_slice).collect::<Vec<_>>(), size, EXACT_SETS);
+            match level.sets.iter().find_map(|gone| self.circuits(&sets::without(group, gone)).into_iter().next()) {
+                Some(_) if minimal.len() >= EXACT_SETS => return None,
+                Some(circuit) => minimal.push(self.shrink(circuit)),
+                None if level.cut => return None,
+                None if level.deeper => size += 1,
+                None => break,
+            }
+        }
+        Some(sets::merged(&minimal))
+    }
+
+    /// The members whose rows all follow from the others': those on which the circuits have full rank.
+    fn spare(&self, members: &[usize]) -> Vec<usize> {
+        /// A circuit's coefficients are about 1, and those under this are rounding.
+        const CUTOFF: f64 = 1e-7;
+        let (circuits, count) = (self.dependence(members).circuits, self.of(members).len());
+        let entries = circuits
+            .iter()
+            .map(|each| each.terms.iter().copied().chain([(each.row, -1.0)]).map(|(row, x)| (row as u32, x)));
+        let by_row = Sparse::from_rows(count, entries).transposed();
+        let mut first = 0;
+        let is_spare = |index: &usize| {
+            let rows = first..first + self.system.rows_of(*index).len();
+            first = rows.end;
+            Dependence::of(&by_row.select(rows).0, CUTOFF).is_ok_and(|own| own.circuits.is_empty())
+        };
+        members.iter().copied().filter(is_spare).collect()
+    }
+}

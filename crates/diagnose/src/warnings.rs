@@ -1,0 +1,123 @@
+//! What solves, but badly.
+
+use unknot_findings::words::{list, significant};
+use unknot_findings::{Warning, WarningKind, record};
+use unknot_linalg::Combination;
+use unknot_linalg::vector::gather;
+use unknot_model::{Subsystem, System};
+use unknot_solve::{Prepared, nearest};
+
+use crate::conflicts::{Context, Tangle};
+use crate::layout::Layout;
+use crate::sets;
+use crate::survey::{Analysis, Survey, owners};
+
+/// A constraint is named in a warning if it carries this share of the combination's largest coefficient.
+const NAMED_SHARE: f64 = 0.05;
+
+/// At a singular root the solver stops where the pivot is about the square root of its precision, under this.
+const SINGULAR_PIVOT: f64 = 1e-4;
+
+/// Rows that nearly cancel.
+struct Weakness {
+    members: Vec<usize>,
+    /// How far the shape moves for a change in their values, in the same units.
+    gain: f64,
+    singular: bool,
+}
+
+/// The warning that only a far branch meets the `constraints`.
+pub fn far_branch(constraints: Vec<String>) -> Warning {
+    let message = format!(
+        "Following the targets from the initial shape does not meet {}. The shape found is on another branch, so part of it may have flipped.",
+        list(&constraints)
+    );
+    record!(Warning { kind: WarningKind::FarBranch, constraints, message })
+}
+
+impl Context<'_> {
+    pub fn warnings(&self, survey: &Survey, tangle: &Tangle) -> Vec<Warning> {
+        let system = &self.component.system;
+        let is_linear =
+            |weakness: &Weakness| weakness.members.iter().all(|&index| system.equations()[index].relation.is_linear());
+        let dependence = &survey.analysis.dependence;
+        let constant =
+            dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row], |index| index));
+        let mut found: Vec<Weakness> = constant.filter(is_linear).collect();
+        if !system.is_linear() && tangle.doubt.is_none() {
+            found.extend(self.weak_where_solved(survey, tangle).into_iter().filter(|weakness| !is_linear(weakness)));
+        }
+        let clusters = sets::clusters(found.iter().map(|weakness| &weakness.members));
+        let warn = |cluster: Vec<usize>| self.warn(cluster.iter().map(|&index| &found[index]));
+        clusters.into_iter().map(warn).chain(self.only_far(tangle)).collect()
+    }
+
+    /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere.
+    fn weak_where_solved(&self, survey: &Survey, tangle: &Tangle) -> Vec<Weakness> {
+        let kept = sets::without(&self.component.all(), &tangle.removed);
+        let Subsystem { system, variables } = self.component.system.select(&kept);
+        if system.is_linear() {
+            return Vec::new();
+        }
+        let jacobian = system.jacobian(&system.vectors(&gather(&tangle.shape, &variables)));
+        let dependence =
+            Analysis::new(&Layout::new(&system), &jacobian, survey.witness.cutoff).unwrap_or_default().dependence;
+        let is_new = |each: &&Combination| {
+            let members: Vec<usize> = owners(&system, each).into_iter().map(|k| kept[k]).collect();
+            !survey.groups.iter().any(|group| sets::within(&members, group))
+        };
+        let all = dependence.weak.iter().chain(&dependence.circuits).filter(is_new);
+        let mut found: Vec<Weakness> =
+            all.map(|each| weakness(&system, each, dependence.pivots[each.row], |k| kept[k])).collect();
+        found.retain(|weakness| !survey.groups.iter().any(|group| sets::within(&weakness.members, group)));
+        found
+    }
+
+    fn warn<'b>(&self, cluster: impl Iterator<Item = &'b Weakness> + Clone) -> Warning {
+        let members = sets::collect(cluster.clone().flat_map(|weakness| weakness.members.iter().copied()));
+        let constraints = self.problem.names(&self.component.constraints(&members));
+        let (names, gain) =
+            (list(&constraints), significant(cluster.clone().map(|weakness| weakness.gain).fold(0.0, f64::max), 2));
+        let curved = members.iter().any(|&index| !self.component.system.equations()[index].relation.is_linear());
+        let (kind, message) = match members.len() {
+            _ if curved && cluster.into_iter().any(|weakness| weakness.singular) => (
+                WarningKind::Singular,
+                format!(
+                    "The shape meets {names} only at a limit, like a string pulled taut: the least change in a value may move it far, or leave no shape."
+                ),
+            ),
+            1 => (
+                WarningKind::NearDependent,
+                format!(
+                    "What is free barely reaches {names}: a change in its value moves the shape about {gain} times as far."
+                ),
+            ),
+            _ => (
+                WarningKind::NearDependent,
+                format!(
+                    "{names} are nearly dependent: a change in one of their values moves the shape about {gain} times as far."
+                ),
+            ),
+        };
+        record!(Warning { kind, constraints, message })
+    }
+
+    /// With conflicts, each configuration gets this warning for itself when it is scored.
+    fn only_far(&self, tangle: &Tangle) -> Option<Warning> {
+        (tangle.searched && tangle.knots.is_empty() && tangle.doubt.is_none()).then_some(())?;
+        let prepared = Prepared::new(self.component.system.clone());
+        let far = nearest(&prepared.goal(), || Some(tangle.shape.clone()), self.watch)?.far;
+        (!far.is_empty()).then(|| far_branch(self.problem.names(&self.component.constraints(&far))))
+    }
+}
+
+fn weakness(system: &System, combination: &Combination, pivot: f64, renumber: impl Fn(usize) -> usize) -> Weakness {
+    let terms = || combination.terms.iter().copied().chain([(combination.row, 1.0)]);
+    let most = terms().map(|term| term.1.abs()).fold(0.0, f64::max);
+    let named = terms().filter(|term| term.1.abs() >= NAMED_SHARE * most).map(|term| renumber(system.owner(term.0)));
+    Weakness {
+        members: sets::collect(named),
+        gain: most / pivot.max(f64::EPSILON),
+        singular: pivot < SINGULAR_PIVOT * most,
+    }
+}
