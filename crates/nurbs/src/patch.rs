@@ -77,6 +77,11 @@ impl Patch {
 
     /// The point at `uv`, which is clamped to the domain.
     pub fn point(&self, uv: Uv) -> Vec3 {
+        self.weighted_point(uv).0
+    }
+
+    /// The point at `uv`, and the value there of the spline of the weights.
+    pub fn weighted_point(&self, uv: Uv) -> (Vec3, f64) {
         let (first_u, along_u) = self.knots[0].values_at(uv[0]);
         let (first_v, along_v) = self.knots[1].values_at(uv[1]);
         let (mut sum, mut total) = (Vec3::zeros(), 0.0);
@@ -88,7 +93,7 @@ impl Patch {
                 total += share;
             }
         }
-        sum / total
+        (sum / total, total)
     }
 
     /// The curve along which the parameter of `axis` stays at `t`.

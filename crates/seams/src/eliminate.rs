@@ -1,0 +1,91 @@
+//! Solves linear relations between moves for some of them, by sparse Gauss-Jordan elimination.
+//!
+//! Relations are many times redundant where seams meet, and are only as exact as the CAD file. So each coefficient
+//! carries the size of the terms that made it, and one that has cancelled to noise is never a pivot. Otherwise the
+//! largest is, which makes a point on a smooth seam a weighted mean of its neighbours.
+
+use crate::sum::Sum;
+
+/// A coefficient under this fraction of its terms is rounding, and is dropped.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    index: u32,
+    value: f64,
+    /// What the value would be had nothing cancelled.
+    size: f64,
+}
+
+/// The relations taken so far, in reduced form.
+pub(crate) struct Eliminator {
+    /// The moves that may not be solved for.
+    given: Vec<bool>,
+    /// Each move that has been solved for, in terms of those that have not.
+    solved: Vec<Option<Vec<Entry>>>,
+    /// For each move, the solved ones that may depend on it.
+    users: Vec<Vec<u32>>,
+}
+
+impl Eliminator {
+    pub fn new(given: Vec<bool>) -> Self {
+        Self { solved: vec![None; given.len()], users: vec![Vec::new(); given.len()], given }
+    }
+
+    /// Imposes `relation · moves = 0`, whose coefficients are good to the fraction `noise`. If only given moves are
+    /// left in it, returns what it asks of them.
+    pub fn impose(&mut self, relation: &[(u32, f64)], noise: f64) -> Sum {
+        let mut row = self.reduce(relation.iter().map(|&(index, value)| Entry { index, value, size: value.abs() }));
+        let sound = |entry: &&Entry| entry.value.abs() > noise * entry.size;
+        let candidates = row.iter().filter(sound).filter(|entry| !self.given[entry.index as usize]);
+        let Some(&pivot) = candidates.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs())) else {
+            return row.iter().filter(sound).map(|entry| (entry.index, entry.value)).collect();
+        };
+        row.retain(|entry| entry.index != pivot.index);
+        for entry in &mut row {
+            (entry.value, entry.size) = (-entry.value / pivot.value, entry.size / pivot.value.abs());
+        }
+        let users = std::mem::take(&mut self.users[pivot.index as usize]);
+        for entry in row.iter().filter(|entry| !self.given[entry.index as usize]) {
+            let list = &mut self.users[entry.index as usize];
+            list.extend(users.iter().chain([&pivot.index]));
+            list.sort_unstable();
+            list.dedup();
+        }
+        self.solved[pivot.index as usize] = Some(row);
+        for user in users {
+            let old = self.solved[user as usize].take();
+            self.solved[user as usize] = old.map(|old| self.reduce(old.into_iter()));
+        }
+        Sum::new()
+    }
+
+    /// A move in terms of the free and the given ones, if it has been solved for.
+    pub fn solution(&self, index: usize) -> Option<impl Iterator<Item = (u32, f64)> + '_> {
+        Some(self.solved[index].as_ref()?.iter().map(|entry| (entry.index, entry.value)))
+    }
+
+    /// Substitutes the solved moves.
+    fn reduce(&self, entries: impl Iterator<Item = Entry>) -> Vec<Entry> {
+        let mut row = Vec::new();
+        for outer in entries {
+            match &self.solved[outer.index as usize] {
+                None => row.push(outer),
+                Some(solution) => row.extend(solution.iter().map(|inner| Entry {
+                    index: inner.index,
+                    value: outer.value * inner.value,
+                    size: (outer.size * inner.value.abs()).max(outer.value.abs() * inner.size),
+                })),
+            }
+        }
+        row.sort_by_key(|entry| entry.index);
+        row.dedup_by(|next, kept| {
+            if next.index == kept.index {
+                (kept.value, kept.size) = (kept.value + next.value, kept.size.max(next.size));
+            }
+            next.index == kept.index
+        });
+        row.retain(|entry| entry.value.abs() > ROUNDING * entry.size);
+        row
+    }
+}

@@ -1,0 +1,125 @@
+//! Refines a face until it can follow the lattice along its seams.
+//!
+//! The real deformation is not known yet, so a random one stands in for it, of the roughness that a bulge has at the
+//! scale of a cell. Each knot span that a seam crosses is halved until that is fitted well enough.
+
+use std::collections::BTreeSet;
+
+use unknot_nurbs::{Patch, Uv, Vec3};
+
+use super::Track;
+use super::fit::Fit;
+use super::grid::Grid;
+use crate::find::place;
+use crate::measure::CREASE_LIMIT;
+
+/// The random moves of the nodes, as a multiple of cell² ÷ the box's length: the bend of a bulge about 2% of it high.
+const ROUGHNESS: f64 = 0.2;
+
+/// The share of the allowed gap and crease that the fit of one side may use along one axis.
+const ALLOWANCE: f64 = 0.5;
+
+/// A face is raised to the lattice's degree before it is given more knots.
+const LEAST_DEGREE: usize = 3;
+
+/// How often a span may be halved.
+const MAX_ROUNDS: usize = 12;
+
+/// An axis with this many control points gets no more.
+const MAX_COUNT: usize = 300;
+
+/// Where in a span the fit is checked, besides on the seam.
+const CHECKS: [f64; 3] = [0.02, 0.45, 0.8];
+
+/// A deformation to test fits on.
+pub(super) struct Trial<'a> {
+    grid: &'a Grid,
+    moves: Vec<Vec3>,
+    tolerance: f64,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(grid: &'a Grid, tolerance: f64) -> Self {
+        let (mut rng, size) = (fastrand::Rng::with_seed(0), ROUGHNESS * grid.cell().powi(2) / grid.length());
+        let moves = (0..grid.nodes()).map(|_| Vec3::from_fn(|_, _| (2.0 * rng.f64() - 1.0) * size)).collect();
+        Self { grid, moves, tolerance }
+    }
+
+    /// The patch, fine enough along `tracks`.
+    pub fn refine(&self, patch: &Patch, tracks: &[Track]) -> Patch {
+        let mut patch = patch.clone();
+        for _ in 0..MAX_ROUNDS {
+            let cuts = [0, 1].map(|axis| self.cuts(&patch, axis, tracks));
+            if cuts.iter().all(Vec::is_empty) {
+                break;
+            }
+            for axis in (0..2).filter(|&axis| !cuts[axis].is_empty()) {
+                let finer = match patch.knots(axis).degree() {
+                    LEAST_DEGREE.. => patch.with_knots(axis, &cuts[axis]),
+                    _ => patch.elevated(if axis == 0 { [LEAST_DEGREE, 0] } else { [0, LEAST_DEGREE] }),
+                };
+                patch = finer.unwrap_or(patch);
+            }
+        }
+        patch
+    }
+
+    /// The middles of the spans along `axis` that fail, each tried once for every cell of the patch that a seam enters.
+    fn cuts(&self, patch: &Patch, axis: usize, tracks: &[Track]) -> Vec<f64> {
+        let knots = patch.knots(axis);
+        if knots.count() >= MAX_COUNT {
+            return Vec::new();
+        }
+        let (fit, mut failed) = (Fit::new(knots), BTreeSet::new());
+        for track in tracks {
+            let mut tried = None;
+            for &uv in track.places.iter().filter(|uv| track.smooth || !fit.interpolates(uv[axis])) {
+                let cell = [0, 1].map(|axis| patch.knots(axis).span(uv[axis]));
+                if tried.replace(cell) != Some(cell)
+                    && !failed.contains(&cell[axis])
+                    && self.fails(patch, &fit, axis, uv, track.smooth)
+                {
+                    failed.insert(cell[axis]);
+                }
+            }
+        }
+        let ends = failed.into_iter().map(|span| [knots.values()[span], knots.values()[span + 1]]);
+        ends.filter(|[a, b]| b - a > 1e-6 * (knots.domain()[1] - knots.domain()[0]))
+            .map(|[a, b]| a.midpoint(b))
+            .collect()
+    }
+
+    /// Whether the fit along the line of `axis` through `uv` is too poor in the span there.
+    fn fails(&self, patch: &Patch, fit: &Fit, axis: usize, uv: Uv, smooth: bool) -> bool {
+        let (knots, span) = (patch.knots(axis), patch.knots(axis).span(uv[axis]));
+        let (first, start, width) =
+            (span - knots.degree(), knots.values()[span], knots.values()[span + 1] - knots.values()[span]);
+        let at = |t: f64| {
+            let (point, weight) = patch.weighted_point(place(axis, t, uv[1 - axis]));
+            let mut moved = Vec3::zeros();
+            self.grid.for_each(&self.grid.footprint(point), |node, share| moved += self.moves[node as usize] * share);
+            (point, moved, weight)
+        };
+        let weighted = |(_, moved, weight): (Vec3, Vec3, f64)| moved * weight;
+        let mut samples = vec![None; fit.samples()];
+        let mut sample = |k: u32| *samples[k as usize].get_or_insert_with(|| weighted(at(fit.parameter(k))));
+        let coefficients: Vec<Vec3> =
+            (first..=span).map(|i| fit.rule(i).iter().map(|&(k, share)| sample(k) * share).sum()).collect();
+        let miss = |t: f64| {
+            let (point, moved, weight) = at(t);
+            let fitted: Vec3 =
+                knots.basis_in(span, t).value.iter().zip(&coefficients).map(|(&share, c)| c * share).sum();
+            (point, fitted / weight - moved)
+        };
+        let elsewhere = CHECKS.iter().filter(|_| !fit.interpolates(uv[axis])).map(|share| start + share * width);
+        [uv[axis]].into_iter().chain(elsewhere).any(|t| {
+            let (point, error) = miss(t);
+            let creases = || {
+                let (next, further) = miss(t + 1e-2 * width * if t < start + width / 2.0 { 1.0 } else { -1.0 });
+                (further - error).norm()
+                    > ALLOWANCE * CREASE_LIMIT.to_radians() * (next - point).norm().max(self.tolerance)
+            };
+            error.norm() > ALLOWANCE * self.tolerance || (smooth && creases())
+        })
+    }
+}

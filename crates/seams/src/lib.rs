@@ -1,0 +1,20 @@
+//! Finds where faces join, and keeps them joined and smooth as they deform.
+//!
+//! [`find`] lists the seams of the initial shape. [`hold`] turns them into a linear map from free *handles* to the moves
+//! of the control points, so that nothing after it needs to know of them. [`measure`] checks the outcome.
+
+mod eliminate;
+mod find;
+mod hold;
+mod lattice;
+mod measure;
+mod seam;
+mod sum;
+#[cfg(test)]
+mod tests;
+mod ties;
+
+pub use find::{find, size};
+pub use hold::{Fixed, Held, hold};
+pub use measure::{CREASE_LIMIT, Measured, measure};
+pub use seam::{Seam, SeamKind};

@@ -1,0 +1,50 @@
+//! How well the seams held.
+
+use rayon::prelude::*;
+use unknot_nurbs::{Face, Patch};
+
+use crate::seam::Station;
+use crate::{Seam, SeamKind};
+
+/// The most that a smooth seam may crease, in degrees, beyond what it did at first.
+pub const CREASE_LIMIT: f64 = 0.1;
+
+/// The state of a seam on a deformed shape.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measured {
+    /// The widest gap.
+    pub gap: f64,
+    /// The sharpest crease where the seam was smooth, in degrees; 0 if it was nowhere so.
+    pub crease: f64,
+    /// Whether the gap is no wider than the initial one plus the tolerance, and no smooth part has creased.
+    pub held: bool,
+}
+
+/// Measures each seam at all its stations. `after` has a patch for each face, in the same parametrisation.
+pub fn measure(before: &[Face], after: &[Patch], seams: &[Seam], tolerance: f64) -> Vec<Measured> {
+    debug_assert_eq!(before.len(), after.len());
+    seams.par_iter().map(|seam| measure_one(seam, seam.faces.map(|face| &after[face]), tolerance)).collect()
+}
+
+fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64) -> Measured {
+    let (mut gap, mut crease, mut creased) = (0.0_f64, 0.0_f64, false);
+    for (index, was) in seam.stations.iter().enumerate() {
+        let now = Station::new(patches, was.uv, !(seam.smooth && was.is_smooth()));
+        // The two sides may have slid along each other, which opens nothing.
+        gap = gap.max(if now.gap > was.gap + tolerance { across(seam, patches, index).min(now.gap) } else { now.gap });
+        if let (Some(old), Some(new)) = (was.crease, now.crease) {
+            crease = crease.max(new);
+            creased |= new > old + CREASE_LIMIT;
+        }
+    }
+    Measured { gap, crease, held: gap <= seam.gap + tolerance && !creased }
+}
+
+/// The gap at a station, square to the seam.
+fn across(seam: &Seam, patches: [&Patch; 2], index: usize) -> f64 {
+    let station = &seam.stations[index];
+    let [behind, ahead] = [index.saturating_sub(1), (index + 1).min(seam.stations.len() - 1)];
+    let along = patches[0].point(seam.stations[ahead].uv[0]) - patches[0].point(seam.stations[behind].uv[0]);
+    let gap = patches[0].point(station.uv[0]) - patches[1].point(station.uv[1]);
+    along.try_normalize(0.0).filter(|_| seam.kind != SeamKind::Pole).map_or(gap.norm(), |t| gap.cross(&t).norm())
+}

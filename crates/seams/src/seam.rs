@@ -1,0 +1,118 @@
+//! A seam, and the stations along it at which it is judged.
+
+use unknot_nurbs::{Face, Patch, Uv, Vec3};
+
+/// Normals within this many degrees were meant to agree: the customary limit of tangency in CAD systems.
+pub(crate) const SMOOTH: f64 = 0.5;
+
+/// A seam is kept smooth if this share of it is, so that a crease that fades out does not come back.
+const SMOOTH_SHARE: f64 = 0.25;
+
+/// How two pieces of surface meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SeamKind {
+    /// Along borders of two faces.
+    Border,
+    /// Along two borders of one face.
+    Closed,
+    /// A border of the first face lies on the inside of the second.
+    Contact,
+    /// Across a knot that is repeated often enough to allow a crease.
+    Knot,
+    /// A border has shrunk to a point.
+    Pole,
+}
+
+/// A line along which the initial shape is joined.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Seam {
+    /// The faces on its two sides, which may be the same.
+    pub faces: [usize; 2],
+    /// How they meet.
+    pub kind: SeamKind,
+    /// Whether their normals agree, along all or much of it.
+    pub smooth: bool,
+    /// The widest initial gap.
+    pub gap: f64,
+    /// The sharpest initial crease, in degrees.
+    pub crease: f64,
+    pub(crate) stations: Vec<Station>,
+}
+
+/// Two places that belong together, and how well they met at first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Station {
+    pub uv: [Uv; 2],
+    /// Where the first of them is.
+    pub point: Vec3,
+    pub gap: f64,
+    /// None at the ends of the seam, which may be corners, and where there is no normal.
+    pub crease: Option<f64>,
+}
+
+impl Station {
+    pub fn new(patches: [&Patch; 2], uv: [Uv; 2], at_end: bool) -> Self {
+        let [point, other] = [0, 1].map(|side| patches[side].point(uv[side]));
+        let crease = || {
+            let (a, b) = (patches[0].normal(uv[0])?, patches[1].normal(uv[1])?);
+            Some(a.cross(&b).norm().atan2(a.dot(&b).abs()).to_degrees())
+        };
+        Self { uv, point, gap: (point - other).norm(), crease: if at_end { None } else { crease() } }
+    }
+
+    pub fn is_smooth(&self) -> bool {
+        self.crease.is_some_and(|crease| crease < SMOOTH)
+    }
+}
+
+impl Seam {
+    /// The seam through `places`, which run from one end to the other.
+    pub(crate) fn new(kind: SeamKind, faces: [usize; 2], all: &[Face], places: &[[Uv; 2]]) -> Self {
+        let patches = faces.map(|face| &all[face].patch);
+        let station = |(k, &uv): (usize, &[Uv; 2])| Station::new(patches, uv, k == 0 || k + 1 == places.len());
+        let stations: Vec<Station> = places.iter().enumerate().map(station).collect();
+        let crease = stations.iter().filter_map(|station| station.crease).fold(0.0, f64::max);
+        let share = stations.iter().filter(|station| station.is_smooth()).count() as f64 / stations.len() as f64;
+        let smooth = share >= SMOOTH_SHARE && (kind != SeamKind::Pole || crease < SMOOTH);
+        Self { faces, kind, smooth, gap: stations.iter().map(|s| s.gap).fold(0.0, f64::max), crease, stations }
+    }
+
+    /// What to call it in a sentence: "the seam between roof and pillar".
+    pub fn name(&self, faces: &[Face]) -> String {
+        let [a, b] = self.faces.map(|face| &faces[face].name);
+        match self.kind {
+            SeamKind::Border => format!("the seam between {a} and {b}"),
+            SeamKind::Closed => format!("the seam where {a} closes"),
+            SeamKind::Contact => format!("the seam where {a} meets {b}"),
+            SeamKind::Knot => format!("the seam across the knot {} of {a}", self.line()),
+            SeamKind::Pole => format!("the pole at {} of {a}", self.line()),
+        }
+    }
+
+    /// Points along the seam on the first of its faces, initial or deformed.
+    pub fn polyline(&self, faces: &[Face]) -> Vec<Vec3> {
+        self.stations.iter().map(|station| faces[self.faces[0]].patch.point(station.uv[0])).collect()
+    }
+
+    /// The places along the seam on each of its two faces.
+    pub fn places(&self) -> impl Iterator<Item = [Uv; 2]> + '_ {
+        self.stations.iter().map(|station| station.uv)
+    }
+
+    /// The first and the last station.
+    pub(crate) fn ends(&self) -> [&Station; 2] {
+        [&self.stations[0], &self.stations[self.stations.len() - 1]]
+    }
+
+    /// The axis whose parameter stays the same along a knot or a pole.
+    pub(crate) fn held_axis(&self) -> usize {
+        let [first, last] = self.ends().map(|station| station.uv[0]);
+        usize::from(first[0] != last[0])
+    }
+
+    /// The line of a knot or a pole, as "u = 0.5".
+    fn line(&self) -> String {
+        let axis = self.held_axis();
+        format!("{} = {}", ["u", "v"][axis], (self.stations[0].uv[0][axis] * 1e6).round() / 1e6 + 0.0)
+    }
+}

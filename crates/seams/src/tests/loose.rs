@@ -1,0 +1,92 @@
+//! Seams that are held through the lattice.
+
+use unknot_nurbs::{Curve, Face, Loop, Patch, Trim, Vec3};
+
+use super::bench::{Bench, Outcome};
+use super::{face, kinds, mapped, tile};
+use crate::SeamKind::{Border, Contact};
+
+/// A 1000 mm plate with a round hole, which a turned and differently knotted patch fills.
+fn plugged_plate(lift: f64) -> Outcome<Vec<Face>> {
+    let hole = Loop { curves: vec![Curve::circle(Vec3::new(0.5, 0.5, 0.0), 0.25)?] };
+    let plate = tile([[-500.0, 500.0], [-500.0, 500.0]], 3, [6, 6])?;
+    let plug = mapped(&tile([[-250.0, 250.0], [-250.0, 250.0]], 2, [3, 4])?, |p| {
+        Vec3::new(0.8 * p.x - 0.6 * p.y, 0.6 * p.x + 0.8 * p.y, lift)
+    })?;
+    let rim = Loop { curves: vec![Curve::circle(Vec3::new(0.5, 0.5, 0.0), 0.5)?] };
+    Ok(vec![
+        Face { trim: Some(Trim { loops: vec![Loop::rectangle(plate.domain()), hole] }), ..face("plate", plate) },
+        Face { trim: Some(Trim { loops: vec![rim] }), ..face("plug", plug) },
+    ])
+}
+
+fn moved(bench: &Bench, after: &[Patch], face: usize, uv: [f64; 2]) -> Vec3 {
+    after[face].point(uv) - bench.faces[face].patch.point(uv)
+}
+
+#[test]
+fn a_trimmed_plug_stays_closed_and_smooth_without_locking() -> Outcome {
+    for lift in [0.0, 0.02] {
+        let bench = Bench::free(plugged_plate(lift)?);
+        assert!(
+            kinds(&bench) == [Border; 2]
+                && bench.seams.iter().all(|seam| seam.smooth && (seam.gap - lift).abs() < 1e-6)
+        );
+        // Eight points of the seam go up and down in turn, which no affine map can do.
+        let on_seam = |k: f64| {
+            [0.5 + 0.25 * (k * std::f64::consts::FRAC_PI_4).cos(), 0.5 + 0.25 * (k * std::f64::consts::FRAC_PI_4).sin()]
+        };
+        let pulls: Vec<_> =
+            (0..8).map(|k| (0, on_seam(f64::from(k)), Vec3::new(1.0, 0.0, 3.0) * f64::from(k % 2))).collect();
+        let after = bench.pulled(&pulls)?;
+        assert!(pulls.iter().all(|&(face, uv, by)| (moved(&bench, &after, face, uv) - by).norm() < 1e-6));
+        assert!(bench.worst(&after).held, "{:?}", bench.worst(&after));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_free_model_can_move_as_one() -> Outcome {
+    let bench = Bench::free(plugged_plate(0.0)?);
+    let places = (0..25).map(|k| [f64::from(k / 5) / 4.0, f64::from(k % 5) / 4.0]);
+    let after = bench.pulled(&places.map(|uv| (0, uv, Vec3::x() * 100.0)).collect::<Vec<_>>())?;
+    assert!((moved(&bench, &after, 1, [0.3, 0.6]) - Vec3::x() * 100.0).norm() < 1e-3 && bench.worst(&after).held);
+    Ok(())
+}
+
+#[test]
+fn a_small_free_region_on_a_trimmed_seam_can_bulge() -> Outcome {
+    let outside =
+        |_, patch: &Patch| patch.points().iter().map(|p| (p - Vec3::x() * 250.0).norm() > 200.0).collect::<Vec<_>>();
+    let bench = Bench::new(plugged_plate(0.0)?, &outside);
+    let pinned = bench.held.patches.iter().flat_map(|patch| outside(0, patch));
+    assert!(pinned.zip(&bench.held.moves).all(|(pinned, moves)| !pinned || moves.is_empty()));
+    let after = bench.pulled(&[(0, [0.75, 0.5], Vec3::z() * 4.0)])?;
+    assert!((moved(&bench, &after, 1, [0.9, 0.2]).z - 4.0).abs() < 1e-3, "the plug follows");
+    assert!(bench.worst(&after).held, "{:?}", bench.worst(&after));
+    Ok(())
+}
+
+#[test]
+fn a_plug_in_a_fixed_plate_bulges_inside_its_rim() -> Outcome {
+    let bench = Bench::new(plugged_plate(0.0)?, &|face, patch| vec![face == 0; patch.points().len()]);
+    assert_eq!(bench.held.patches[0], bench.faces[0].patch);
+    let after = bench.pulled(&[(1, [0.5, 0.5], Vec3::z() * 10.0)])?;
+    assert!(bench.worst(&after).held && moved(&bench, &after, 1, [0.6, 0.5]).z > 5.0, "{:?}", bench.worst(&after));
+    Ok(())
+}
+
+#[test]
+fn a_rib_stays_on_its_skin() -> Outcome {
+    let rib = mapped(&tile([[0.0, 60.0], [0.0, 20.0]], 1, [2, 2])?, |p| Vec3::new(20.0 + p.x, 30.0 + 0.5 * p.x, p.y))?;
+    let bench = Bench::free(vec![face("skin", tile([[0.0, 100.0], [0.0, 100.0]], 3, [6, 6])?), face("rib", rib)]);
+    assert_eq!(kinds(&bench), [Contact]);
+    let still = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|uv| (0, uv, Vec3::zeros()));
+    let after = bench.pulled(&[&still[..], &[(0, [0.5, 0.45], Vec3::z() * 2.0)]].concat())?;
+    assert!(
+        bench.worst(&after).held && (moved(&bench, &after, 1, [0.5, 0.0]).z - 2.0).abs() < 1e-3,
+        "{:?}",
+        bench.worst(&after)
+    );
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Seams that are held exactly, whatever the handles do.
+
+use unknot_nurbs::{Knots, Patch, Vec3};
+
+use super::bench::{Bench, Outcome};
+use super::{face, kinds, mapped, tile};
+use crate::SeamKind::{Border, Closed, Knot, Pole};
+
+#[track_caller]
+fn assert_exact(bench: &Bench, shake: f64) -> Outcome {
+    let worst = bench.worst(&bench.shaken(shake)?);
+    assert!(worst.held && worst.gap < 1e-7 && worst.crease < 1e-2, "{worst:?}");
+    Ok(())
+}
+
+#[test]
+fn four_tiles_move_as_one_smooth_sheet() -> Outcome {
+    let ranges = [
+        [[0.0, 10.0], [0.0, 10.0]],
+        [[30.0, 10.0], [0.0, 10.0]],
+        [[0.0, 10.0], [15.0, 10.0]],
+        [[10.0, 30.0], [10.0, 15.0]],
+    ];
+    let faces =
+        ranges.iter().zip(["a", "b", "c", "d"]).map(|(&ranges, name)| tile(ranges, 3, [4, 4]).map(|p| face(name, p)));
+    let bench = Bench::free(faces.collect::<Result<_, _>>()?);
+    assert_eq!(kinds(&bench), [Border; 4]);
+    assert_eq!(bench.seams[0].name(&bench.faces), "the seam between a and b");
+    // A C¹ bicubic of two spans each way has 6 × 6 coefficients.
+    assert!(bench.is_unrefined() && bench.held.handles == 36);
+    assert!(bench.held.moves.iter().flatten().all(|term| (0.0..=1.0 + 1e-12).contains(&term.1)));
+    assert_exact(&bench, 0.5)
+}
+
+#[test]
+fn a_torn_or_creased_seam_is_reported() -> Outcome {
+    let patches = [tile([[0.0, 10.0], [0.0, 10.0]], 3, [4, 4])?, tile([[10.0, 20.0], [0.0, 10.0]], 3, [4, 4])?];
+    let bench = Bench::free(patches.iter().map(|patch| face("tile", patch.clone())).collect());
+    let torn = bench.worst(&[patches[0].clone(), mapped(&patches[1], |p| p + Vec3::z() * 0.25)?]);
+    assert!(!torn.held && (torn.gap - 0.25).abs() < 1e-12);
+    let creased = bench.worst(&[patches[0].clone(), mapped(&patches[1], |p| p + Vec3::z() * (p.x - 10.0))?]);
+    assert!(!creased.held && (creased.crease - 45.0).abs() < 1e-9);
+    Ok(())
+}
+
+#[test]
+fn a_sharp_edge_stays_joined_and_may_hinge() -> Outcome {
+    let floor = tile([[0.0, 10.0], [0.0, 10.0]], 3, [4, 4])?;
+    let wall = mapped(&floor, |p| Vec3::new(10.0, p.y, p.x))?;
+    let bench = Bench::free(vec![face("floor", floor), face("wall", wall)]);
+    assert!(!bench.seams[0].smooth && (bench.seams[0].crease - 90.0).abs() < 1e-9);
+    assert_eq!(bench.held.handles, 28);
+    assert_exact(&bench, 0.5)
+}
+
+#[test]
+fn a_sphere_stays_smooth_across_its_knots_and_round_its_poles() -> Outcome {
+    let bench = Bench::free(vec![face("ball", Patch::sphere(50.0)?.refined([2, 3])?)]);
+    assert_eq!(kinds(&bench), [Closed, Knot, Knot, Knot, Knot, Pole, Pole]);
+    // 8 points round each of 4 free rings, and a point with a tangent plane at each pole.
+    assert!(bench.is_unrefined() && bench.held.handles == 8 * 4 + 2 * 3, "{}", bench.held.handles);
+    assert_exact(&bench, 2.0)
+}
+
+#[test]
+fn a_periodic_net_keeps_its_repeated_points_together() -> Outcome {
+    let round = Knots::new(3, (-3..12).map(f64::from).collect())?;
+    let turn = std::f64::consts::TAU / 8.0;
+    let tube = Patch::sketch([round, Knots::clamped_uniform(2, 3)?], |u, v| {
+        Vec3::new((u * turn).cos(), (u * turn).sin(), v) * 20.0
+    })?;
+    let bench = Bench::free(vec![face("tube", tube)]);
+    assert!(kinds(&bench) == [Closed] && bench.is_unrefined());
+    assert_exact(&bench, 1.0)
+}
+
+#[test]
+fn a_t_junction_of_unlike_knots_and_degrees_is_exact() -> Outcome {
+    let bench = Bench::free(vec![
+        face("long", tile([[0.0, 10.0], [0.0, 30.0]], 3, [5, 7])?),
+        face("low", tile([[10.0, 20.0], [11.0, 0.0]], 2, [4, 5])?),
+        face("high", tile([[10.0, 20.0], [11.0, 30.0]], 4, [5, 6])?),
+    ]);
+    assert_eq!(kinds(&bench), [Border; 3]);
+    assert_exact(&bench, 0.1)?;
+    // Points close together along the seam still move independently.
+    let pulls: Vec<_> = (0..7).map(|k| (0, [1.0, f64::from(k) / 6.0], Vec3::z() * f64::from(k % 2))).collect();
+    assert!(bench.worst(&bench.pulled(&pulls)?).held);
+    Ok(())
+}
+
+#[test]
+fn a_fixed_face_clamps_its_smooth_neighbour() -> Outcome {
+    let faces = vec![
+        face("a", tile([[0.0, 10.0], [0.0, 10.0]], 3, [4, 6])?),
+        face("b", tile([[10.0, 20.0], [0.0, 10.0]], 3, [5, 5])?),
+    ];
+    let bench = Bench::new(faces, &|face, patch| vec![face == 0; patch.points().len()]);
+    assert!(bench.is_unrefined() && bench.held.handles == 15);
+    assert!(bench.held.moves[..24 + 10].iter().all(Vec::is_empty));
+    Ok(())
+}
+
+#[test]
+fn faces_that_only_touch_or_stand_apart_have_no_seam() -> Outcome {
+    let corners = [
+        [[0.0, 10.0], [0.0, 10.0]],
+        [[10.0, 20.0], [10.0, 20.0]],
+        [[10.1, 20.0], [0.0, 9.0]],
+        [[30.0, 30.002], [0.0, 9.0]],
+    ];
+    let faces = corners.map(|ranges| tile(ranges, 3, [4, 4]).map(|patch| face("tile", patch)));
+    let bench = Bench::free(faces.into_iter().collect::<Result<_, _>>()?);
+    assert!(bench.seams.is_empty() && bench.held.handles == 64);
+    Ok(())
+}
