@@ -115,7 +115,7 @@ impl Nodes {
     }
 
     /// The root mean square distance of the nodes from their centre.
-    pub(crate) fn radius(&self) -> f64 {
+    pub fn radius(&self) -> f64 {
         let count = self.places.len().max(1) as f64;
         let centre = self.places.iter().sum::<Vec3>() / count;
         (self.places.iter().map(|place| (place - centre).norm_squared()).sum::<f64>() / count).sqrt()

@@ -17,16 +17,13 @@ const SHORTENINGS: usize = 12;
 /// The walk ends when a step gains under this share of the objective.
 const SETTLED: f64 = 1e-7;
 
-/// A function of all the unknowns of a problem.
-pub trait Objective {
-    /// Its value, which is infinite where a shape is not allowed, and its gradient.
-    fn evaluate(&self, x: &[f64]) -> (f64, Vec<f64>);
-}
+/// A function of all the unknowns of a problem: its value, infinite where a shape is not allowed, and its gradient.
+pub type Objective<'a> = &'a dyn Fn(&[f64]) -> (f64, Vec<f64>);
 
 /// Walks downhill from `start`, which meets `goal`, over the shapes that meet it. `goal` is one of `reduction`,
 /// which must hold no equations.
 pub fn minimise(
-    objective: &dyn Objective,
+    objective: Objective<'_>,
     reduction: &Reduction,
     goal: &Goal<'_>,
     start: Vec<f64>,
@@ -50,7 +47,7 @@ struct Spot {
 type Walk = IterState<Spot, (), (), (), (), f64>;
 
 struct ProjectedGradient<'a> {
-    objective: &'a dyn Objective,
+    objective: Objective<'a>,
     reduction: &'a Reduction,
     goal: &'a Goal<'a>,
     watch: &'a Watch,
@@ -75,7 +72,7 @@ impl Solver<(), Walk> for ProjectedGradient<'_> {
 
 impl ProjectedGradient<'_> {
     fn spot(&self, x: Vec<f64>) -> Spot {
-        let (value, gradient) = self.objective.evaluate(&x);
+        let (value, gradient) = (self.objective)(&x);
         Spot { value: value + 0.5 * TIE_BREAK * self.reduction.measure(&x), gradient, x }
     }
 

@@ -54,7 +54,7 @@ pub struct Reduction {
 
 impl Reduction {
     /// Reduces the given `equations` of `system`. They include none that a sheet holds.
-    pub fn new(system: &System, equations: &[usize], sheets: &[&Sheet]) -> Result<Self, Breakdown> {
+    pub fn new(system: &System, equations: &[usize], sheets: &[Sheet]) -> Result<Self, Breakdown> {
         let homes: HashMap<usize, (usize, u32)> = (sheets.iter().enumerate())
             .flat_map(|(index, sheet)| sheet.unknowns.iter().zip(0..).map(move |(&first, local)| (index, first, local)))
             .flat_map(|(index, first, local)| (0..3).map(move |axis| (first + axis, (3 * index + axis, local))))

@@ -1,0 +1,215 @@
+//! Solves one chosen way out: some constraints removed, some given other values, or the misses shared out.
+
+use std::collections::BTreeSet;
+
+use unknot_diagnose::{Options, diagnose, satisfy};
+use unknot_findings::{Findings, Solved, Verdict, record};
+use unknot_linalg::vector::{gather, scatter};
+use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
+use unknot_solve::{Ending, Prepared, Watch, give_way, settle};
+
+use crate::body::Task;
+use crate::inspect::inspect;
+use crate::solver::Solver;
+
+/// A way out, by the names of constraints.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// Those to remove.
+    pub remove: Vec<String>,
+    /// Those to keep, with the nearest values that the others allow.
+    pub amend: Vec<String>,
+    /// Whether to spread each remaining conflict over its members that are not required, by priority.
+    pub compromise: bool,
+}
+
+/// A solved shape.
+#[derive(Clone, Debug)]
+pub struct Deformed {
+    /// The shape.
+    pub shape: Shape,
+    /// The problem that has it for its initial shape, and that it meets.
+    pub draft: Draft,
+    /// An account of it.
+    pub solved: Solved,
+}
+
+/// Why a plan gave no shape.
+#[derive(Clone, Debug)]
+pub enum Unsolved {
+    /// The plan itself is at fault.
+    Usage(String),
+    /// A conflict remains; these are the findings of what the plan keeps.
+    Conflicting(Box<Findings>),
+    /// It is not known whether what the plan keeps can be met.
+    Undecided(Box<Findings>),
+    /// It can be met, but the objective could not be minimised.
+    Failed(String),
+}
+
+/// Carries out `plan`.
+pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed, Unsolved> {
+    let (removed, amended) = (look_up(problem, &plan.remove)?, look_up(problem, &plan.amend)?);
+    if let Some(&both) = removed.intersection(&amended).next() {
+        return Err(Unsolved::Usage(format!(
+            "`{}` cannot be both removed and amended",
+            problem.constraints()[both].name
+        )));
+    }
+    if let Some(bare) =
+        amended.iter().map(|&index| &problem.constraints()[index]).find(|each| each.relation.asked().is_none())
+    {
+        return Err(Unsolved::Usage(format!(
+            "`{}` has no value to amend, as a {} has none; remove it instead",
+            bare.name, bare.kind.name
+        )));
+    }
+    let mut yielding = amended.clone();
+    if plan.compromise {
+        let (findings, rest) = diagnose_without(problem, &(&removed | &amended), watch)?;
+        if findings.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) {
+            return Err(Unsolved::Conflicting(Box::new(findings)));
+        }
+        yielding.extend(rest.into_iter().filter(|&index| !problem.constraints()[index].required));
+    }
+    let loose = &removed | &yielding;
+    let all = 0..problem.constraints().len();
+    let firm: Vec<usize> = all.clone().filter(|index| !loose.contains(index)).collect();
+    let Some(start) = watch.stage("feasibility", || satisfy(problem.system(), &firm, watch)) else {
+        let findings = Box::new(diagnose_without(problem, &loose, watch)?.0);
+        return Err(if findings.verdict == Verdict::Conflicting {
+            Unsolved::Conflicting(findings)
+        } else {
+            Unsolved::Undecided(findings)
+        });
+    };
+    let kept: Vec<usize> = all.filter(|index| !removed.contains(index)).collect();
+    let known = if yielding.is_empty() {
+        start
+    } else {
+        watch.stage("giving way", || share_out(problem, &kept, &yielding, start, watch))
+    };
+
+    let (removed, yielding): (Vec<usize>, Vec<usize>) = (removed.into_iter().collect(), yielding.into_iter().collect());
+    let solver = watch.stage("reduction", || Solver::new(problem, loose, Some(&known)));
+    let task = Task { removed: &removed, yielding: &yielding, known: Some(&known) };
+    let whole = watch.stage("solving", || solver.solve(problem, task, watch)).map_err(Unsolved::Failed)?;
+    let x = solver.lift(problem, &whole).and_then(|x| confirmed(problem, &firm, x, watch));
+    let shape = x
+        .and_then(|x| problem.shape(x).ok())
+        .ok_or_else(|| Unsolved::Failed("rounding spoilt the solved shape".to_owned()))?;
+
+    let inspection = watch.stage("inspection", || inspect(problem, &shape, &removed));
+    let mut solved = record!(Solved {
+        removed: problem.names(&removed),
+        dg: solver.objective(&whole),
+        largest_move: inspection.largest_move,
+        seams: inspection.seams,
+        warnings: problem
+            .warnings()
+            .iter()
+            .cloned()
+            .chain(whole.far_branch(problem))
+            .chain(inspection.warnings)
+            .collect(),
+    });
+    let requests = restate(problem, &shape, &removed, &amended, &mut solved)?;
+    Ok(Deformed { draft: problem.restated(&shape, requests), shape, solved })
+}
+
+fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsolved> {
+    let known = || problem.constraints().iter().map(|constraint| constraint.name.as_str());
+    let find = |name: &String| {
+        let unknown =
+            || Unsolved::Usage(format!("there is no constraint named `{name}`{}", did_you_mean(name, known())));
+        known().position(|other| other == name).ok_or_else(unknown)
+    };
+    names.iter().map(find).collect()
+}
+
+/// The findings of the problem without `gone`, and the members of its conflicts.
+fn diagnose_without(
+    problem: &Problem,
+    gone: &BTreeSet<usize>,
+    watch: &Watch,
+) -> Result<(Findings, Vec<usize>), Unsolved> {
+    let kept: Vec<usize> = (0..problem.constraints().len()).filter(|index| !gone.contains(index)).collect();
+    let constraints = kept.iter().map(|&index| problem.draft().constraints[index].clone()).collect();
+    let smaller =
+        (!gone.is_empty()).then(|| Problem::new(Draft { constraints, ..problem.draft().clone() })).transpose();
+    let smaller = smaller.map_err(|mistakes| Unsolved::Failed(mistakes.iter().map(ToString::to_string).collect()))?;
+    let diagnosis = diagnose(smaller.as_ref().unwrap_or(problem), Options::default(), watch);
+    Ok((
+        diagnosis.findings,
+        diagnosis.conflicts.iter().flat_map(|conflict| &conflict.members).map(|&k| kept[k]).collect(),
+    ))
+}
+
+/// A shape that meets what is firm of `kept`, and misses what is `yielding` by the least. Each component is taken by
+/// itself, so that a small miss is not lost beside a large one.
+fn share_out(
+    problem: &Problem,
+    kept: &[usize],
+    yielding: &BTreeSet<usize>,
+    mut x: Vec<f64>,
+    watch: &Watch,
+) -> Vec<f64> {
+    for group in unknot_structure::components(kept.iter().map(|&index| problem.system().variables_of(index))) {
+        let members: Vec<usize> = group.into_iter().map(|k| kept[k]).collect();
+        let priorities: Vec<_> = members
+            .iter()
+            .map(|&index| yielding.contains(&index).then(|| problem.constraints()[index].priority))
+            .collect();
+        if priorities.iter().any(Option::is_some) {
+            let Subsystem { system, variables } = problem.system().select(&members);
+            let own = give_way(&Prepared::new(system).goal(), &priorities, gather(&x, &variables), watch);
+            scatter(&mut x, &variables, &own);
+        }
+    }
+    x
+}
+
+/// `x`, measured again in the problem's own unknowns, and mended if the way back to them lost precision.
+fn confirmed(problem: &Problem, firm: &[usize], mut x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
+    if firm.iter().all(|&index| problem.outcome(index, &x).met) {
+        return Some(x);
+    }
+    let Subsystem { system, variables } = problem.system().select(firm);
+    let attempt = settle(&Prepared::new(system).goal(), gather(&x, &variables), watch);
+    scatter(&mut x, &variables, &attempt.x);
+    (attempt.ending == Ending::Met).then_some(x)
+}
+
+/// The constraints that the shape meets: those that it misses get the values that it achieves, or go if they have none.
+fn restate(
+    problem: &Problem,
+    shape: &Shape,
+    removed: &[usize],
+    amended: &BTreeSet<usize>,
+    solved: &mut Solved,
+) -> Result<Vec<Request>, Unsolved> {
+    let mut requests = Vec::new();
+    for index in 0..problem.constraints().len() {
+        let (outcome, mut request) = (problem.outcome(index, &shape.x), problem.request(index));
+        let (met, gone) = (outcome.met, removed.binary_search(&index).is_ok());
+        solved.missed.extend((!met).then_some(outcome));
+        match problem.amendment(index, &problem.system().own_vectors(index, &shape.x)) {
+            _ if gone => {}
+            _ if met => requests.push(request),
+            Some(amendment) => {
+                let key = request.kind.keys.iter().map(|key| key.name).find(|&key| key == amendment.key);
+                request.values = key.map(|key| (key, amendment.value)).into_iter().collect();
+                requests.push(request);
+                solved.amended.push(amendment);
+            }
+            None if amended.contains(&index) => {
+                return Err(Unsolved::Usage(format!(
+                    "no value of `{}` suits the other constraints; remove it instead",
+                    request.name
+                )));
+            }
+            None => solved.removed.push(request.name),
+        }
+    }
+    Ok(requests)
+}

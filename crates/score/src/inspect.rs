@@ -1,0 +1,70 @@
+//! Looks a solved shape over for what no constraint forbids, but no designer wants.
+
+use unknot_energy::fold;
+use unknot_findings::words::significant;
+use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
+use unknot_model::{Anchor, Problem, Shape};
+
+/// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
+/// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
+const LARGE_MOVE: f64 = 12.0;
+
+/// A warning about a surface names at most this many of its constraints: those that ask for the most.
+const NAMED: usize = 8;
+
+/// What was seen.
+pub(crate) struct Inspection {
+    pub warnings: Vec<Warning>,
+    pub seams: Option<SeamQuality>,
+    pub largest_move: f64,
+}
+
+/// Inspects a shape that was solved without the constraints `removed`.
+pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> Inspection {
+    let (nodes, system) = (problem.nodes(), problem.system());
+    let ask = |index: usize| {
+        let relation = &system.equations()[index].relation;
+        let miss = relation.miss(&system.base()[system.vectors_of(index)]);
+        if relation.measure() == Measure::Angle { miss.to_radians() * system.scale().size } else { miss }
+    };
+    let mut asks: Vec<(usize, f64)> = (0..system.equations().len())
+        .filter(|index| removed.binary_search(index).is_err())
+        .map(|index| (index, ask(index)))
+        .collect();
+    asks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let blame = |surface: Option<usize>| {
+        let acts = |&point: &usize| {
+            surface.is_none_or(|surface| matches!(problem.anchors()[point], Anchor::Surface(own, _) if own == surface))
+        };
+        problem.names(
+            asks.iter()
+                .map(|(index, _)| index)
+                .filter(|&&index| problem.constraints()[index].points.iter().any(acts))
+                .take(NAMED),
+        )
+    };
+
+    let mut warnings = Vec::new();
+    for (surface, (face, patch)) in
+        problem.faces().iter().zip(&shape.patches).enumerate().filter(|(_, (face, patch))| face.patch != **patch)
+    {
+        if let Some(uv) = fold(face, patch) {
+            let place = problem.ruler().value(&Value::Vector(patch.point(uv).into()), Measure::Length);
+            let message = format!("{} folds over near {place}.", face.name);
+            warnings.push(record!(Warning { kind: WarningKind::Fold, constraints: blame(Some(surface)), message }));
+        }
+    }
+    let moves = (0..nodes.places().len()).map(|node| (nodes.move_at(node, &shape.x).norm(), node));
+    let (largest_move, node) = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let asked = asks.first().map_or(0.0, |first| first.1).max(problem.draft().tolerance.length);
+    if largest_move > LARGE_MOVE * asked && problem.draft().objective != Objective::Area {
+        let surface = (0..problem.faces().len()).find(|&surface| nodes.of_surface(surface).contains(&node));
+        let what = surface
+            .map_or("A joint".to_owned(), |surface| format!("A control point of {}", problem.faces()[surface].name));
+        let (far, times) = (problem.ruler().length(largest_move), significant(largest_move / asked, 2));
+        let message = format!("{what} moves {far}, {times} times as far as any constraint asks.");
+        warnings.push(record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message }));
+    }
+    let seams = None;
+    Inspection { warnings, seams, largest_move }
+}

@@ -1,0 +1,119 @@
+//! Solves each way out of a problem's conflicts, scores it, and ranks them.
+
+mod body;
+mod deform;
+mod inspect;
+mod objective;
+mod ranking;
+mod selection;
+mod solver;
+
+use rayon::prelude::*;
+use unknot_diagnose::Diagnosis;
+use unknot_findings::{Configuration, Findings, Verdict, WarningKind, record};
+use unknot_linalg::SingularRange;
+use unknot_model::{Problem, Shape};
+use unknot_solve::Watch;
+
+pub use crate::deform::{Deformed, Plan, Unsolved, deform};
+use crate::solver::{Solver, Whole};
+
+/// Up to this many configurations are all scored; of more, the best [`BEST`].
+const ALL_UP_TO: usize = 1000;
+const BEST: usize = 50;
+
+/// Folds, large moves and seams are looked for in as many of the best shapes as have this many control points in
+/// all, and at least in the best.
+const INSPECTED_NODES: usize = 4000;
+
+/// A problem's scored configurations, and what it takes to draw them.
+pub struct Scores {
+    /// The findings, with the configurations.
+    pub findings: Findings,
+    solver: Solver,
+    /// One for each configuration of the findings.
+    solutions: Vec<Option<Whole>>,
+}
+
+impl Scores {
+    /// The shape of the `index`-th configuration; none if it was not solved.
+    pub fn shape(&self, problem: &Problem, index: usize) -> Option<Shape> {
+        problem.shape(self.solver.lift(problem, self.solutions.get(index)?.as_ref()?)?).ok()
+    }
+}
+
+/// Scores every configuration if there are at most `limit`, and otherwise the best `limit`.
+pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
+    let disputed = diagnosis.conflicts.iter().flat_map(|conflict| conflict.fixes.iter().flatten().copied());
+    let sound = diagnosis.findings.verdict != Verdict::Undecided && diagnosis.findings.undecided.is_empty();
+    let solver = watch.stage("reduction", || Solver::new(problem, disputed, sound.then_some(&diagnosis.shape)));
+    let count = diagnosis.findings.configuration_count.to_usize().unwrap_or(usize::MAX);
+    let wanted = limit.unwrap_or(if count <= ALL_UP_TO { count } else { BEST }).min(count);
+    let choices = watch.stage("selection", || selection::select(problem, diagnosis, &solver, wanted, watch));
+    let removals: Vec<Vec<usize>> = choices.iter().map(|choice| selection::removal(diagnosis, choice)).collect();
+    let solved = watch.stage("scoring", || solver.solve_all(problem, &removals, watch));
+
+    let describe = |((choice, removed), whole): ((Vec<usize>, &Vec<usize>), Result<Whole, String>)| {
+        (configuration(problem, &solver, choice, removed, &whole), whole.ok())
+    };
+    let mut ranked: Vec<_> = choices.into_iter().zip(&removals).zip(solved).map(describe).collect();
+    ranking::rank(&mut ranked);
+    ranked.truncate(wanted);
+    let (mut configurations, solutions): (Vec<Configuration>, Vec<_>) = ranked.into_iter().unzip();
+    ranking::mark_unbeaten(&mut configurations);
+
+    let mut scores = Scores { findings: diagnosis.findings.clone(), solver, solutions };
+    let inspected = (INSPECTED_NODES / problem.nodes().places().len().max(1)).max(1);
+    watch.stage("inspection", || {
+        configurations.par_iter_mut().take(inspected).enumerate().for_each(|(index, configuration)| {
+            let Some(shape) = scores.shape(problem, index) else { return };
+            let inspection = inspect::inspect(problem, &shape, &selection::removal(diagnosis, &configuration.fixes));
+            configuration.warnings.extend(inspection.warnings);
+            configuration.seams = inspection.seams;
+        });
+    });
+    let findings = &mut scores.findings;
+    // The diagnosis judged the branch by the least move; the best shape's own path is what counts now.
+    if let Some(best) = configurations.first().filter(|best| best.failure.is_none()) {
+        findings.warnings.retain(|warning| warning.kind != WarningKind::FarBranch);
+        findings.warnings.extend(best.warnings.iter().cloned());
+    }
+    findings.recommendation = ranking::recommendation(&configurations, count > configurations.len());
+    (findings.configurations, findings.timed_out) = (configurations, watch.expired());
+    scores
+}
+
+fn configuration(
+    problem: &Problem,
+    solver: &Solver,
+    fixes: Vec<usize>,
+    removed: &[usize],
+    whole: &Result<Whole, String>,
+) -> Configuration {
+    let priority = removed.iter().map(|&index| problem.constraints()[index].priority).sum::<f64>() + 0.0;
+    let mut scored = record!(Configuration { remove: problem.names(removed), fixes, priority });
+    let whole = match whole {
+        Ok(whole) => whole,
+        Err(failure) => {
+            scored.failure = Some(failure.clone());
+            return scored;
+        }
+    };
+    let (mut miss, mut gap, mut asked) = (0.0, 0.0, 0.0);
+    for (index, v) in whole.parts().flat_map(|part| &part.removed) {
+        let (equation, name) = (&problem.system().equations()[*index], &problem.constraints()[*index].name);
+        let (relation, [own_gap, own_asked]) = (&equation.relation, equation.relation.deviation(v));
+        (miss, gap, asked) = (miss + equation.strain(v), gap + own_gap, asked + own_asked);
+        scored
+            .achieved
+            .insert(name.clone(), relation.achieved(v).unwrap_or(unknot_findings::Value::Number(relation.miss(v))));
+        scored.misses.insert(name.clone(), relation.miss(v));
+    }
+    let range = whole.parts().filter_map(|part| part.range).reduce(SingularRange::merge);
+    scored.miss = Some(miss);
+    scored.df = if removed.is_empty() { Some(0.0) } else { (asked > 0.0).then(|| gap / asked) };
+    scored.dg = Some(solver.objective(whole));
+    scored.cond = range.map(|range| range.most / range.least);
+    scored.warnings.extend(whole.far_branch(problem));
+    scored
+}

@@ -1,0 +1,108 @@
+//! The objectives, as matrices over the handles and as functions of the unknowns.
+
+use rayon::prelude::*;
+use unknot_energy::{Membrane, face_area, membrane_stiffness, stiffness};
+use unknot_findings::Objective;
+use unknot_linalg::Sparse;
+use unknot_model::{Problem, Vec3};
+use unknot_solve::Sheet;
+
+/// Surfaces that move together, because seams give them handles in common.
+pub(crate) struct Skin {
+    pub surfaces: Vec<usize>,
+    /// Their handles, rising.
+    pub handles: Vec<usize>,
+    /// Their nodes' moves, over those handles.
+    moves: Sparse,
+}
+
+impl Skin {
+    /// The skins that can move at all.
+    pub fn all(problem: &Problem) -> Vec<Self> {
+        let nodes = problem.nodes();
+        let handles = |surface: usize| {
+            nodes.moves().indices()[nodes.moves().span(nodes.of_surface(surface))].iter().map(|&handle| handle as usize)
+        };
+        let skin = |surfaces: Vec<usize>| {
+            let (moves, handles) = nodes.moves().select(surfaces.iter().flat_map(|&surface| nodes.of_surface(surface)));
+            (!handles.is_empty()).then_some(Self { surfaces, handles, moves })
+        };
+        unknot_structure::components((0..problem.faces().len()).map(handles)).into_iter().filter_map(skin).collect()
+    }
+
+    /// Whether each free node is its own handle, so that the sum of their squared moves is that of the unknowns.
+    pub fn is_plain(&self) -> bool {
+        self.moves.values().len() == self.handles.len() && self.moves.values().iter().all(|&weight| weight == 1.0)
+    }
+
+    /// The objective's matrix K over the nodes, as Tᵀ K T over the handles.
+    pub fn sheet(&self, problem: &Problem) -> Sheet {
+        let (objective, length) = (problem.draft().objective, problem.nodes().radius());
+        let own = |&surface: &usize| {
+            let patch = &problem.faces()[surface].patch;
+            match objective {
+                Objective::Shape => stiffness(patch, length),
+                Objective::Area => membrane_stiffness(patch, length),
+                _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
+            }
+        };
+        let (blocks, mut rows) = (self.surfaces.par_iter().map(own).collect::<Vec<_>>(), Vec::new());
+        for block in blocks {
+            let first = rows.len() as u32;
+            rows.extend(block.into_iter().map(|row| row.into_iter().map(move |(node, value)| (first + node, value))));
+        }
+        let on_nodes = Sparse::from_rows(self.moves.rows(), rows);
+        let stiffness = match self.is_plain() && self.handles.len() == self.moves.rows() {
+            true => on_nodes,
+            false => self.moves.transposed().product(&on_nodes.product(&self.moves)),
+        };
+        let unknowns = self.handles.iter().map(|&handle| problem.nodes().unknowns_of(handle).start).collect();
+        Sheet { unknowns, stiffness, held: Vec::new() }
+    }
+}
+
+/// Some surfaces as a tent: their area, with barriers against folding and collapsing.
+pub(crate) struct Tent(Vec<(usize, Membrane)>);
+
+impl Tent {
+    pub fn new(problem: &Problem, surfaces: impl Iterator<Item = usize>) -> Self {
+        Self(surfaces.map(|surface| (surface, Membrane::new(&problem.faces()[surface].patch))).collect())
+    }
+
+    pub fn surfaces(&self) -> impl Iterator<Item = usize> + '_ {
+        self.0.iter().map(|(surface, _)| *surface)
+    }
+
+    /// The energy at `x`, and its gradient.
+    pub fn energy(&self, problem: &Problem, x: &[f64]) -> (f64, Vec<f64>) {
+        let (nodes, mut energy, mut gradient) = (problem.nodes(), 0.0, vec![0.0; x.len()]);
+        for (surface, membrane) in &self.0 {
+            let points = points(problem, *surface, x);
+            let mut forces = vec![Vec3::zeros(); points.len()];
+            energy += membrane.energy_and_gradient(&points, &mut forces);
+            for (node, force) in nodes.of_surface(*surface).zip(forces) {
+                for (handle, weight) in nodes.moves().entries(node) {
+                    nodes
+                        .unknowns_of(handle as usize)
+                        .zip(&force)
+                        .for_each(|(unknown, part)| gradient[unknown] += weight * part);
+                }
+            }
+        }
+        (energy, gradient)
+    }
+
+    /// The area of the trimmed faces at `x`.
+    pub fn area(&self, problem: &Problem, x: &[f64]) -> Option<f64> {
+        let own = |surface: usize| {
+            let mut face = problem.faces()[surface].clone();
+            face.patch = face.patch.with_points(points(problem, surface, x)).ok()?;
+            Some(face_area(&face))
+        };
+        self.surfaces().map(own).sum()
+    }
+}
+
+fn points(problem: &Problem, surface: usize, x: &[f64]) -> Vec<Vec3> {
+    problem.nodes().of_surface(surface).map(|node| problem.nodes().place_at(node, x)).collect()
+}

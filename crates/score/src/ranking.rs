@@ -1,0 +1,117 @@
+//! The rule of recommendation: give up the least priority; then miss by the least; then deform the least.
+//!
+//! Misses are counted in tolerances and priorities have no unit, so the order does not change with the origin or the
+//! units. What is still level goes by the constraints' names, not by their order in the file.
+
+use unknot_findings::Configuration;
+use unknot_findings::words::list;
+
+/// Totals of priority that agree to this share are equal but for rounding.
+pub(crate) const SAME_PRIORITY: f64 = 1e-9;
+
+/// Misses that differ by no more than this many tolerances are equal.
+pub(crate) const SAME_MISS: f64 = 1.0;
+
+/// Objectives and values of df that agree to this share are equal: the solver is some hundred times more precise.
+const SAME_SCORE: f64 = 1e-5;
+
+/// Condition numbers that agree to this share are equal: large ones are estimated to about three digits.
+const SAME_COND: f64 = 3e-3;
+
+/// A step of the rule: what it compares, and how much more than the least still counts as equal.
+type Criterion = (fn(&Configuration) -> f64, fn(f64) -> f64);
+
+const CRITERIA: [Criterion; 4] = [
+    (|each| f64::from(each.failure.is_some()), |_| 0.0),
+    (|each| each.priority, |least| SAME_PRIORITY * least),
+    (|each| each.miss.unwrap_or(0.0), |_| SAME_MISS),
+    (|each| each.dg.unwrap_or(0.0), |least| SAME_SCORE * least),
+];
+
+/// Sorts configurations, each with a companion, best first.
+pub(crate) fn rank<T>(items: &mut [(Configuration, T)]) {
+    rank_by(&CRITERIA, items);
+}
+
+fn rank_by<T>(criteria: &[Criterion], mut items: &mut [(Configuration, T)]) {
+    let Some(((key, slack), later)) = criteria.split_first() else {
+        return items
+            .sort_by_cached_key(|item| item.0.remove.iter().cloned().collect::<std::collections::BTreeSet<String>>());
+    };
+    items.sort_by(|a, b| key(&a.0).total_cmp(&key(&b.0)));
+    while let Some(least) = items.first().map(|item| key(&item.0)) {
+        let level = items.partition_point(|item| key(&item.0) <= least + slack(least)).max(1);
+        let (equals, worse) = items.split_at_mut(level);
+        rank_by(later, equals);
+        items = worse;
+    }
+}
+
+/// Marks those that no other beats: is as good as on df, dg and cond, and better than on one.
+pub(crate) fn mark_unbeaten(configurations: &mut [Configuration]) {
+    let scores = |each: &Configuration| each.failure.is_none().then_some([each.df, each.dg, each.cond]);
+    let all: Vec<[Option<f64>; 3]> = configurations.iter().filter_map(scores).collect();
+    let better = |a: &[Option<f64>; 3], b: &[Option<f64>; 3]| {
+        let pairs = a.iter().zip(b).zip([SAME_SCORE, SAME_SCORE, SAME_COND]);
+        pairs.into_iter().any(|((a, b), same)| a.zip(*b).is_some_and(|(a, b)| a < b * (1.0 - same)))
+    };
+    for configuration in configurations {
+        configuration.unbeaten = scores(configuration)
+            .is_some_and(|own| !all.iter().any(|other| better(other, &own) && !better(&own, other)));
+    }
+}
+
+/// Why the first is the best. `sampled` says that not all were scored.
+pub(crate) fn recommendation(ranked: &[Configuration], sampled: bool) -> Option<String> {
+    let best = ranked.first().filter(|best| best.failure.is_none() && !best.remove.is_empty())?;
+    let level = |count: usize| {
+        let ties = |other: &&Configuration| {
+            CRITERIA[..count].iter().all(|(key, slack)| (key(other) - key(best)).abs() <= slack(key(best)))
+        };
+        ranked.iter().filter(ties).count()
+    };
+    let cheapest = match (sampled, level(2) < level(1)) {
+        (false, false) => "Of all the ways out",
+        (false, true) => "Of the ways out that give up the least priority",
+        (true, false) => "Of the ways out that were scored",
+        (true, true) => "Of the scored ways out that give up the least priority",
+    };
+    Some(match [1, 2, 3, 4].map(level) {
+        [1, ..] if ranked.len() == 1 && !sampled => "It is the only way out.".to_owned(),
+        [1, ..] if ranked.len() > 1 => "It is the only way out that could be solved.".to_owned(),
+        [_, 1, ..] if ranked.len() > 1 => "It gives up the least priority.".to_owned(),
+        [_, _, 1, _] => format!("{cheapest}, it misses what it removes by the least."),
+        [.., 1] => format!("{cheapest}, it is among those that miss by the least, and of those it deforms the least."),
+        _ => {
+            format!("{cheapest}, none misses by less or deforms less; removing {} is as good.", list(&ranked[1].remove))
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use unknot_findings::record;
+
+    use super::*;
+
+    fn way(name: &str, priority: f64, miss: f64, [df, dg, cond]: [f64; 3]) -> (Configuration, ()) {
+        let (remove, miss, df, dg, cond) = (vec![name.to_owned()], Some(miss), Some(df), Some(dg), Some(cond));
+        (record!(Configuration { remove, priority, miss, df, dg, cond }), ())
+    }
+
+    #[test]
+    fn priority_outranks_miss_which_outranks_deformation() {
+        let mut ways = [
+            way("dear", 2.0, 1.0, [0.1, 1.0, 1.0]),
+            way("wide", 1.0, 900.0, [0.2, 2.0, 1.0]),
+            way("bent", 1.0, 500.0, [0.3, 9.0, 0.5]),
+            way("twin b", 1.0, 500.5, [0.3, 5.0, 1.0]),
+            way("twin a", 1.0, 500.9, [0.3, 5.0, 1.0]),
+        ];
+        rank(&mut ways);
+        let mut ranked = ways.map(|way| way.0);
+        mark_unbeaten(&mut ranked);
+        let wanted = [("twin a", false), ("twin b", false), ("bent", true), ("wide", false), ("dear", true)];
+        assert_eq!(ranked.each_ref().map(|way| (way.remove[0].as_str(), way.unbeaten)), wanted);
+    }
+}
