@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use unknot_findings::Findings;
-
 use crate::prose::is_unseen;
 
 /// `text` as one word of a shell command.
@@ -39,14 +37,8 @@ pub(crate) fn output_stem(problem: &str) -> String {
     path(&format!("{stem}-solved"))
 }
 
-/// The ending of that file: CAD for surfaces, and a problem file for a framework of joints.
-pub(crate) fn output_ending(findings: &Findings) -> &'static str {
-    let framework = !findings.points.is_empty() && findings.points.values().all(|place| place.surface.is_none());
-    if framework { "json" } else { "step" }
-}
-
-/// The command that writes the shape without the constraints in `remove`.
-pub(crate) fn solve(findings: &Findings, problem: &str, remove: &[String]) -> String {
+/// The command that writes the shape without the constraints in `remove`, to a file with this `ending`.
+pub(crate) fn solve(problem: &str, remove: &[String], ending: &str) -> String {
     let flags = if remove.is_empty() {
         String::new()
     } else if remove.iter().any(|name| needs_own_flag(name)) {
@@ -54,7 +46,7 @@ pub(crate) fn solve(findings: &Findings, problem: &str, remove: &[String]) -> St
     } else {
         format!(" --remove {}", remove.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(","))
     };
-    format!("unknot solve {}{flags} -o {}.{}", path(problem), output_stem(problem), output_ending(findings))
+    format!("unknot solve {}{flags} -o {}.{ending}", path(problem), output_stem(problem))
 }
 
 #[cfg(test)]
@@ -86,7 +78,7 @@ mod tests {
 
     #[test]
     fn names_share_a_flag_unless_one_would_be_misread() {
-        let solve = |problem, remove: &[&str]| solve(&Findings::default(), problem, &names(remove));
+        let solve = |problem, remove: &[&str]| solve(problem, &names(remove), "step");
         assert_eq!(
             solve("a/glass.json", &["p", "q r"]),
             "unknot solve a/glass.json --remove p,'q r' -o glass-solved.step"

@@ -1,8 +1,67 @@
 //! Shows findings to people: terminal text, an HTML page and PNG figures. It computes no verdict and no score.
 
+mod axis;
 mod command;
+mod figure;
+mod layout;
+mod page;
+mod palette;
+mod plot;
 mod prose;
+mod scene;
+mod shapes;
 pub mod terminal;
 
 #[cfg(test)]
 mod samples;
+
+use unknot_findings::{Findings, Freedom};
+use unknot_model::{Problem, Shape};
+
+use figure::Figures;
+pub use figure::sweep_figure;
+use scene::Scene;
+use shapes::Shapes;
+
+/// Why a report could not be made.
+#[derive(Debug, thiserror::Error)]
+pub enum ReportError {
+    /// A chart could not be laid out.
+    #[error("a chart could not be drawn: {0}")]
+    Chart(String),
+    /// A figure could not be encoded.
+    #[error("a figure could not be encoded: {0}")]
+    Png(#[from] png::EncodingError),
+    /// The result could not be encoded.
+    #[error("the result could not be encoded: {0}")]
+    Json(#[from] serde_json::Error),
+}
+
+/// The names and contents of a report's files. The names are the same for every problem, so that writing a report
+/// again leaves nothing stale.
+///
+/// `shape` gives the shape of a configuration by its index, and is asked only for those that the report has room for.
+/// `path` is the problem file's, for the commands that the page offers.
+pub fn files(
+    problem: &Problem,
+    findings: &Findings,
+    shape: &(dyn Fn(usize) -> Option<Shape> + Sync),
+    path: &str,
+    freedom: Option<&Freedom>,
+) -> Result<Vec<(String, Vec<u8>)>, ReportError> {
+    let (scene, shapes) = rayon::join(|| Scene::new(problem, findings), || Shapes::gather(problem, findings, shape));
+    let report = page::Report { problem, findings, freedom, path, scene: &scene, shapes: &shapes };
+    let (figures, data) = rayon::join(|| Figures::new(&scene, findings, &shapes.best), || page::packed(&report));
+    let figures = figures?;
+    let mut result = serde_json::to_vec_pretty(findings)?;
+    result.push(b'\n');
+    let files = [
+        ("index.html", page::html(&report, &figures, &data?).into_bytes()),
+        ("result.json", result),
+        ("model.png", figures.model),
+        ("configurations.png", figures.configurations),
+        ("scores.png", figures.scores),
+        ("structure.png", figures.structure),
+    ];
+    Ok(files.map(|(name, bytes)| (name.to_owned(), bytes)).into())
+}

@@ -1,7 +1,7 @@
 //! The sentences and numbers that the terminal, the page and the figures share.
 
 use unknot_findings::words::{Ruler, counted, list, significant};
-use unknot_findings::{Amendment, Configuration, Conflict, Count, Findings, Measure, SeamQuality, Verdict};
+use unknot_findings::{Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Verdict};
 
 /// Scores are compared, not machined: this many significant digits tell them apart.
 const SCORE_DIGITS: usize = 4;
@@ -87,6 +87,21 @@ pub(crate) fn best(findings: &Findings) -> Option<&Configuration> {
     findings.configurations.first().filter(|best| best.failure.is_none())
 }
 
+/// Why there is no configuration to recommend.
+pub(crate) fn nothing_solved(findings: &Findings) -> String {
+    match findings.configurations.first().and_then(|first| first.failure.as_ref()) {
+        Some(why) => format!("No shape was found: {}", sentence(why)),
+        None if findings.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) => {
+            "There is no way out to score until every conflict has a fix.".to_owned()
+        }
+        None => "Nothing was scored.".to_owned(),
+    }
+}
+
+pub(crate) fn certainty(proved: bool) -> &'static str {
+    if proved { "Proved" } else { "Not proved" }
+}
+
 /// What a configuration removes. A long list is given by how it differs from the first configuration's.
 pub(crate) fn removal(findings: &Findings, index: usize) -> String {
     /// The most names that fit a table's cell or a tile's caption.
@@ -140,6 +155,15 @@ pub(crate) fn seams(quality: &SeamQuality, ruler: Ruler) -> String {
         _ => format!(", and the sharpest crease in a smooth one is {}", ruler.quantity(quality.crease, Measure::Angle)),
     };
     format!("{held}: the widest gap is {gap} (it was {before}){crease}.")
+}
+
+/// What goes before "-constrained".
+pub(crate) fn part(part: Part) -> &'static str {
+    match part {
+        Part::Over => "Over",
+        Part::Well => "Well",
+        _ => "Under",
+    }
 }
 
 #[cfg(test)]

@@ -99,7 +99,7 @@ fn diagnosis(findings: &Findings) -> Vec<Paragraph> {
 fn conflict(number: usize, conflict: &Conflict, ruler: Ruler) -> Paragraph {
     let mut lines = vec![sentence(&conflict.summary)];
     lines.extend(prose::blame(conflict));
-    lines.push(format!("{}: {}", if conflict.proved { "Proved" } else { "Not proved" }, sentence(&conflict.evidence)));
+    lines.push(format!("{}: {}", prose::certainty(conflict.proved), sentence(&conflict.evidence)));
     let fix = |names: &Vec<String>| if names.len() > 1 { format!("({})", list(names)) } else { list(names) };
     let fixes: Vec<String> = conflict.fixes.iter().map(fix).collect();
     lines.push(match (fixes.is_empty(), conflict.complete) {
@@ -153,15 +153,7 @@ fn ranking(findings: &Findings) -> Paragraph {
 }
 
 fn recommendation(findings: &Findings, path: &str) -> Paragraph {
-    let Some(best) = prose::best(findings) else {
-        return vec![match findings.configurations.first().and_then(|first| first.failure.as_ref()) {
-            Some(why) => format!("No shape was found: {}", sentence(why)),
-            None if findings.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) => {
-                "There is nothing to score until every conflict has a fix.".to_owned()
-            }
-            None => "Nothing was scored.".to_owned(),
-        }];
-    };
+    let Some(best) = prose::best(findings) else { return vec![prose::nothing_solved(findings)] };
     let mut lines = Vec::new();
     if best.remove.is_empty() {
         lines.push(format!(
@@ -178,7 +170,8 @@ fn recommendation(findings: &Findings, path: &str) -> Paragraph {
     );
     let unsaid: Vec<Warning> = best.warnings.iter().filter(|own| !findings.warnings.contains(own)).cloned().collect();
     lines.extend(warnings(&unsaid));
-    lines.push(format!("  {}", command::solve(findings, path, &best.remove)));
+    let framework = !findings.points.is_empty() && findings.points.values().all(|place| place.surface.is_none());
+    lines.push(format!("  {}", command::solve(path, &best.remove, if framework { "json" } else { "step" })));
     lines
 }
 

@@ -1,0 +1,103 @@
+//! PNG figures that stand alone, sized for a slide.
+
+mod canvas;
+mod chart;
+mod model;
+mod raster;
+mod scores;
+mod sheet;
+mod structure;
+mod sweep;
+mod text;
+mod view;
+
+use rayon::prelude::*;
+use unknot_findings::Findings;
+use unknot_model::Shape;
+
+use crate::ReportError;
+use crate::layout::{Rect, Spot};
+use crate::palette::{INK, MUTED, PAPER, RULE, Rgb};
+use crate::scene::Scene;
+use canvas::Canvas;
+pub(crate) use sheet::MOST_TILES;
+pub use sweep::sweep_figure;
+use text::Font;
+
+/// In pixels.
+pub(crate) const SIZE: [usize; 2] = [1920, 1080];
+
+/// Where a figure's picture goes, between its title and its legend.
+const BODY: Rect = Rect::new(64.0, 150.0, 1792.0, 830.0);
+
+/// The middle of the legend's line.
+const LEGEND_Y: f64 = 1028.0;
+
+const NOTE: Font = Font::regular(21.0, MUTED);
+
+/// The figures of a report, as PNG files.
+pub(crate) struct Figures {
+    pub model: Vec<u8>,
+    pub configurations: Vec<u8>,
+    pub scores: Vec<u8>,
+    pub structure: Vec<u8>,
+}
+
+impl Figures {
+    /// `best` has the shapes of the best configurations, each with its index.
+    pub fn new(scene: &Scene, findings: &Findings, best: &[(usize, Shape)]) -> Result<Self, ReportError> {
+        let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 4] = [
+            &|| Ok(model::draw(scene, findings)),
+            &|| Ok(sheet::draw(scene, findings, best)),
+            &|| scores::draw(findings),
+            &|| structure::draw(findings),
+        ];
+        let files: Vec<Vec<u8>> = jobs.par_iter().map(|job| Ok(job()?.png()?)).collect::<Result<_, ReportError>>()?;
+        let [model, configurations, scores, structure] = files.try_into().unwrap_or_default();
+        Ok(Self { model, configurations, scores, structure })
+    }
+}
+
+/// An empty figure about the problem `name`.
+fn titled(name: &str, title: &str, subtitle: &str) -> Canvas {
+    let mut canvas = Canvas::new(SIZE[0], SIZE[1]);
+    let (bold, plain) = (Font::bold(36.0, INK), Font::regular(36.0, INK));
+    let name = if name.is_empty() { String::new() } else { format!("{}  ", bold.fitted(name, BODY.width / 2.0)) };
+    let x = canvas.text(&name, [BODY.x, 62.0], bold);
+    canvas.paragraph(title, [x, 62.0], BODY.right() - x, 1, plain);
+    canvas.paragraph(subtitle, [BODY.x, 112.0], BODY.width, 1, Font::regular(23.0, MUTED));
+    canvas
+}
+
+impl Canvas {
+    /// Says in the middle of `place` why nothing is drawn there.
+    fn excuse(&mut self, place: Rect, why: &str) {
+        self.centred_text(why, place.centre(), Font::regular(26.0, MUTED));
+    }
+
+    /// A number on a coloured disc.
+    fn badge(&mut self, centre: Spot, radius: f64, number: usize, colour: Rgb) {
+        let text = number.to_string();
+        self.disc(centre, radius, colour);
+        self.centred_text(&text, centre, Font::bold(radius * 1.2_f64.min(2.1 / text.len() as f64), PAPER));
+    }
+
+    /// One entry of the legend, from `x` on: what `symbol` draws round a spot, and its meaning. Gives the next x.
+    fn key(&mut self, x: f64, meaning: &str, symbol: impl Fn(&mut Self, Spot)) -> f64 {
+        symbol(self, [x + 20.0, LEGEND_Y]);
+        self.text(meaning, [x + 50.0, LEGEND_Y], NOTE) + 36.0
+    }
+
+    /// A colour scale in the legend, from `x` on. Colours and ticks go by the share of its length. Gives the next x.
+    fn colour_scale(&mut self, x: f64, title: &str, colour: impl Fn(f64) -> Rgb, ticks: &[(f64, String)]) -> f64 {
+        let bar = Rect::new(self.text(title, [x, LEGEND_Y], NOTE).round() + 36.0, LEGEND_Y - 10.0, 560.0, 20.0);
+        self.fill(bar.inset(-1.0), 0.0, RULE);
+        for step in (0..bar.width as usize).map(|step| step as f64) {
+            self.fill(Rect::new(bar.x + step, bar.y, 1.0, bar.height), 0.0, colour((step + 0.5) / bar.width));
+        }
+        for (share, text) in ticks {
+            self.centred_text(text, [bar.x + share * bar.width, bar.bottom() + 18.0], Font::regular(18.0, MUTED));
+        }
+        bar.right() + 64.0
+    }
+}

@@ -1,0 +1,130 @@
+//! Shaded triangles, with a depth buffer and four samples to a pixel.
+
+use unknot_model::Vec3;
+
+use super::canvas::Canvas;
+use crate::palette::Rgb;
+
+/// Where a pixel is sampled: a turned grid, which smooths nearly level and nearly upright edges best.
+const SAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
+
+/// Surfaces are pushed back by this many pixels, and as many again for each unit of their slope, so that lines which
+/// lie on them are not hidden by them.
+const SETBACK: f64 = 1.5;
+
+/// The greatest slope that counts for that; a triangle seen edge-on has no bound to its own.
+const STEEPEST: f64 = 8.0;
+
+/// The index that stands for no triangle.
+const NOTHING: u32 = u32::MAX;
+
+/// Which triangle is seen at each sample, and how near it is.
+pub(crate) struct Raster {
+    width: usize,
+    height: usize,
+    depths: Vec<[f32; 4]>,
+    seen: Vec<[u32; 4]>,
+}
+
+/// The weights of a triangle's corners, as linear functions of the place.
+struct Barycentric([Vec3; 3]);
+
+impl Barycentric {
+    fn new(corners: [Vec3; 3]) -> Option<Self> {
+        let [a, b, c] = corners.map(|corner| Vec3::new(corner.x, corner.y, 1.0));
+        let area = a.dot(&b.cross(&c));
+        area.is_normal().then(|| Self([b.cross(&c) / area, c.cross(&a) / area, a.cross(&b) / area]))
+    }
+
+    fn at(&self, x: f64, y: f64) -> [f64; 3] {
+        self.0.map(|row| row.x * x + row.y * y + row.z)
+    }
+}
+
+impl Raster {
+    /// Draws `triangles` of `corners`, which are in pixels: right, down, and towards the eye.
+    pub fn new(width: usize, height: usize, corners: &[Vec3], triangles: &[[usize; 3]]) -> Self {
+        let size = if triangles.is_empty() { 0 } else { width * height };
+        let mut raster = Self { width, height, depths: vec![[f32::MIN; 4]; size], seen: vec![[NOTHING; 4]; size] };
+        for (index, triangle) in triangles.iter().enumerate() {
+            raster.draw(index as u32, triangle.map(|corner| corners[corner]));
+        }
+        raster
+    }
+
+    fn draw(&mut self, index: u32, [a, b, c]: [Vec3; 3]) {
+        /// A sample on a shared edge must not fall between both triangles by rounding.
+        const EDGE: f64 = -1e-7;
+        let Some(weights) = Barycentric::new([a, b, c]) else { return };
+        let plane = weights.0[0] * a.z + weights.0[1] * b.z + weights.0[2] * c.z;
+        let setback = SETBACK * (1.0 + plane.xy().norm().min(STEEPEST));
+        let (low, high) = (a.inf(&b).inf(&c), a.sup(&b).sup(&c));
+        for y in low.y as usize..(high.y.ceil() as usize).min(self.height) {
+            for x in low.x as usize..(high.x.ceil() as usize).min(self.width) {
+                for (sample, [right, down]) in SAMPLES.into_iter().enumerate() {
+                    let [p, q, r] = weights.at(x as f64 + right, y as f64 + down);
+                    if p.min(q).min(r) < EDGE {
+                        continue;
+                    }
+                    let (pixel, depth) = (y * self.width + x, (p * a.z + q * b.z + r * c.z - setback) as f32);
+                    if depth > self.depths[pixel][sample] {
+                        (self.depths[pixel][sample], self.seen[pixel][sample]) = (depth, index);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The picture, in which `shade(triangle, weights of its corners, x + y)` colours each sample.
+    pub fn shaded(
+        &self,
+        corners: &[Vec3],
+        triangles: &[[usize; 3]],
+        shade: impl Fn([usize; 3], [f64; 3], f64) -> Rgb,
+    ) -> Canvas {
+        let mut canvas = Canvas::new(self.width, self.height);
+        let mut last = (NOTHING, None);
+        for (index, (pixel, seen)) in canvas.pixels.iter_mut().zip(&self.seen).enumerate() {
+            if *seen == [NOTHING; 4] {
+                continue;
+            }
+            let mut sum = [0_u16; 3];
+            for (&triangle, [right, down]) in seen.iter().zip(SAMPLES) {
+                let (x, y) = ((index % self.width) as f64 + right, (index / self.width) as f64 + down);
+                let own = triangles.get(triangle as usize);
+                if triangle != last.0 {
+                    last = (triangle, own.and_then(|own| Barycentric::new(own.map(|corner| corners[corner]))));
+                }
+                let colour =
+                    own.zip(last.1.as_ref()).map_or(*pixel, |(&own, weights)| shade(own, weights.at(x, y), x + y).0);
+                sum = std::array::from_fn(|k| sum[k] + u16::from(colour[k]));
+            }
+            *pixel = sum.map(|sum| ((sum + 2) / 4) as u8);
+        }
+        canvas
+    }
+
+    /// The share of a pixel in which something at `depth` is in front of the triangles.
+    pub fn visibility(&self, x: i64, y: i64, depth: f64) -> f64 {
+        let depths = self.depths.get(y as usize * self.width + x as usize);
+        depths.map_or(1.0, |depths| depths.iter().filter(|&&own| f64::from(own) <= depth).count() as f64 / 4.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearer_of_two_crossing_triangles_is_seen_on_each_side() {
+        let rising = [[0.0, 0.0, 0.0], [80.0, 0.0, 80.0], [0.0, 80.0, 0.0]];
+        let falling = rising.map(|[x, y, z]| [x, y, 40.0 - z]);
+        let corners: Vec<Vec3> = rising.into_iter().chain(falling).map(Vec3::from).collect();
+        let triangles = [[0, 1, 2], [3, 5, 4]];
+        let raster = Raster::new(80, 80, &corners, &triangles);
+        let picture = raster.shaded(&corners, &triangles, |own, _, _| Rgb([own[0] as u8; 3]));
+        assert_eq!([19, 20].map(|x| picture.pixels[5 * 80 + x][0]), [3, 0]);
+        assert_eq!([raster.visibility(5, 5, 20.0), raster.visibility(5, 5, 35.0)], [0.0, 1.0]);
+        assert!((60..200).contains(&picture.pixels[39 * 80 + 40][0]), "the slanted edge is smoothed");
+    }
+}

@@ -1,0 +1,222 @@
+//! One picture of the model: shaded surfaces, their borders, and the constraints on them.
+
+use unknot_model::Vec3;
+
+use super::canvas::{Canvas, Pen};
+use super::raster::Raster;
+use crate::axis::round_step;
+use crate::layout::{Spot, distance};
+use crate::palette::{BAR, DEVIATION, FIXED, INK, MUTED, PAPER, Rgb, SURFACE, numbered};
+use crate::scene::{Camera, Glyph, Hold, Pose, Scene};
+
+/// The way to the light: right, up, and towards the eye.
+const LIGHT: Vec3 = Vec3::new(-0.4, 0.48, 0.78);
+
+/// How dark a surface gets that faces away from the light: plain, and under a colour map that must stay readable.
+const SHADOWS: [f64; 2] = [0.5, 0.26];
+
+/// From one line of hatching to the next, in pixels.
+const HATCH: f64 = 11.0;
+
+/// The opacity of a constraint behind a surface.
+const HIDDEN: f64 = 0.4;
+
+/// The most bands of a deviation map.
+const MOST_BANDS: f64 = 12.0;
+
+/// The bands of a deviation map, from 0 up.
+#[derive(Clone, Copy)]
+pub(crate) struct Bands {
+    pub step: f64,
+    pub count: usize,
+}
+
+impl Bands {
+    /// Bands that reach `largest`, which is positive.
+    pub fn new(largest: f64) -> Self {
+        let step = round_step(largest / MOST_BANDS);
+        Self { step, count: (largest / step).ceil() as usize }
+    }
+
+    pub fn colour(self, distance: f64) -> Rgb {
+        DEVIATION.at((distance / self.step).floor() / (self.count - 1) as f64)
+    }
+}
+
+/// An orthographic view that fills a picture.
+#[derive(Clone, Copy)]
+pub(crate) struct Lens {
+    frame: [Vec3; 3],
+    /// The middle and the extent of what is seen, along the frame.
+    middle: Vec3,
+    pub extent: [f64; 2],
+    size: [usize; 2],
+    /// Pixels for each unit of length.
+    pub scale: f64,
+}
+
+impl Lens {
+    pub fn new(camera: Camera, places: impl Iterator<Item = Vec3>) -> Self {
+        let frame = camera.frame();
+        let seen = places.map(|at| Vec3::from_fn(|axis, _| frame[axis].dot(&at)));
+        let (low, high) = seen.map(|at| (at, at)).reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default();
+        let least = if low == high { 1.0 } else { 0.01 * (high - low).max() };
+        let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(least));
+        Self { frame, middle: (low + high) / 2.0, extent, size: [1, 1], scale: 1.0 }
+    }
+
+    /// The same view in a picture of `size`, with these margins at the sides, and at the top and bottom.
+    pub fn fitted(self, size: [usize; 2], margins: [f64; 2]) -> Self {
+        let [across, down] = [0, 1].map(|axis| (size[axis] as f64 - 2.0 * margins[axis]) / self.extent[axis]);
+        Self { size, scale: across.min(down), ..self }
+    }
+
+    pub fn turn(&self, vector: Vec3) -> Vec3 {
+        Vec3::from_fn(|axis, _| self.frame[axis].dot(&vector))
+    }
+
+    /// In pixels: right, down, and towards the eye.
+    pub fn project(&self, at: Vec3) -> Vec3 {
+        let seen = (self.turn(at) - self.middle) * self.scale;
+        Vec3::new(self.size[0] as f64 / 2.0 + seen.x, self.size[1] as f64 / 2.0 - seen.y, seen.z)
+    }
+
+    pub fn spot(&self, at: Vec3) -> Spot {
+        self.project(at).xy().into()
+    }
+}
+
+pub(crate) struct View<'a> {
+    pub canvas: Canvas,
+    raster: Raster,
+    lens: Lens,
+    scene: &'a Scene,
+    pose: &'a Pose,
+    bands: Option<Bands>,
+    /// How bold lines are, at most 1.
+    weight: f64,
+}
+
+/// The colour of a fixed surface, where the pixel's x + y is `diagonal`.
+pub(crate) fn hatched(diagonal: f64) -> Rgb {
+    if diagonal % HATCH < 1.6 { FIXED.mixed(INK, 0.2) } else { FIXED }
+}
+
+impl<'a> View<'a> {
+    /// Draws `pose` without its constraints: plain, or with its deviation from the initial shape in `bands`.
+    pub fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, bands: Option<Bands>, weight: f64) -> Self {
+        let vertices = || pose.faces.iter().flatten();
+        let corners: Vec<Vec3> = vertices().map(|vertex| lens.project(vertex.at)).collect();
+        let normals: Vec<Vec3> = vertices().map(|vertex| lens.turn(vertex.normal)).collect();
+        let moves: Vec<f64> = vertices().zip(scene.initial.places()).map(|(own, was)| (own.at - was).norm()).collect();
+        let holds: Vec<f64> =
+            scene.meshes.iter().flat_map(|mesh| &mesh.holds).map(|&hold| f64::from(hold as u8)).collect();
+        let (mut triangles, mut first) = (Vec::new(), 0);
+        for mesh in &scene.meshes {
+            triangles.extend(mesh.triangles.iter().map(|own| own.map(|corner| first + corner as usize)));
+            first += mesh.uv.len();
+        }
+        let raster = Raster::new(lens.size[0], lens.size[1], &corners, &triangles);
+        let canvas = raster.shaded(&corners, &triangles, |[a, b, c], [p, q, r], diagonal| {
+            let colour = match bands {
+                _ if p * holds[a] + q * holds[b] + r * holds[c] > f64::from(Hold::Place as u8) + 0.1 => {
+                    hatched(diagonal)
+                }
+                Some(bands) => bands.colour(p * moves[a] + q * moves[b] + r * moves[c]),
+                None => SURFACE,
+            };
+            let normal = normals[a] * p + normals[b] * q + normals[c] * r;
+            let lit = (normal.dot(&LIGHT) * normal.z.signum() / normal.norm()).max(0.0);
+            colour.mixed(INK, SHADOWS[usize::from(bands.is_some())] * (1.0 - lit))
+        });
+        let mut view = Self { canvas, raster, lens, scene, pose, bands, weight };
+        view.borders();
+        view
+    }
+
+    fn line(&mut self, ends: [Vec3; 2], pen: Pen, hidden: f64) {
+        let ([from, to], raster) = (ends.map(|end| self.lens.project(end)), &self.raster);
+        // A wide line or a dot is a tube or a ball, whose front is nearer than its middle.
+        let depth = |along: f64| from.z + along * (to.z - from.z) + pen.widths[0];
+        let veil = |x, y, along| hidden + (1.0 - hidden) * raster.visibility(x, y, depth(along));
+        self.canvas.veiled_line(from.xy().into(), to.xy().into(), pen, veil);
+    }
+
+    fn dot(&mut self, at: Vec3, width: f64, colour: Rgb, rim: Rgb, hidden: f64) {
+        self.line([at; 2], Pen::new(rim, 1.3 * width), hidden);
+        self.line([at; 2], Pen::new(colour, width), hidden);
+    }
+
+    fn borders(&mut self) {
+        for (mesh, face) in self.scene.meshes.iter().zip(&self.pose.faces) {
+            for &segment in &mesh.borders {
+                let pen = if mesh.is_pinned(segment) {
+                    Pen::new(INK, 4.5 * self.weight)
+                } else {
+                    Pen::new(MUTED, self.weight)
+                };
+                self.line(segment.map(|end| face[end as usize].at), pen, 0.0);
+            }
+        }
+    }
+
+    /// The colour that the deviation map gives the mean move of some points.
+    fn tint(&self, points: &[usize]) -> Option<Rgb> {
+        let moves = points.iter().map(|&point| (self.pose.points[point] - self.scene.initial.points[point]).norm());
+        self.bands.map(|bands| bands.colour(moves.sum::<f64>() / points.len() as f64))
+    }
+
+    /// Draws a constraint quietly, in grey.
+    pub fn constraint(&mut self, glyph: &Glyph) {
+        let weight = self.weight * self.scene.boldness();
+        if glyph.bar {
+            let (ends, tint) = (glyph.links[0].map(|end| self.pose.points[end]), self.tint(&glyph.points));
+            self.line(ends, Pen::new(tint.map_or(BAR, |tint| tint.mixed(INK, 0.15)), (5.0 * weight).max(1.0)), HIDDEN);
+        } else {
+            self.glyph(glyph, Pen::new(MUTED, 2.0 * weight), 9.0 * weight, HIDDEN / 2.0);
+        }
+    }
+
+    /// Draws a constraint in its conflict's colour, dashed if it is `removed`.
+    pub fn disputed(&mut self, glyph: &Glyph, removed: bool) {
+        let pen = Pen { dashed: removed, ..Pen::new(glyph.conflict.map_or(INK, numbered), 4.0 * self.weight) };
+        let dot = if glyph.bar { 0.0 } else { 15.0 * self.weight };
+        self.glyph(glyph, pen, dot, 1.0 - HIDDEN);
+    }
+
+    fn glyph(&mut self, glyph: &Glyph, pen: Pen, dot: f64, hidden: f64) {
+        let places = &self.pose.points;
+        let (first, thin) = (places[glyph.points[0]], Pen::new(pen.colour, pen.widths[0] / 2.0));
+        for link in &glyph.links {
+            self.line(link.map(|end| places[end]), pen, hidden);
+        }
+        for (corner, next) in glyph.plane.iter().zip(glyph.plane.iter().cycle().skip(1)) {
+            self.line([*corner, *next].map(Vec3::from), thin, hidden);
+        }
+        if let Some(needle) = glyph.needle.map(Vec3::from) {
+            self.line([first - needle, first + needle], pen, hidden);
+        }
+        if let Some(goal) = glyph.goal(places) {
+            let (length, head) = (distance(self.lens.spot(first), self.lens.spot(goal)), 4.5 * pen.widths[0]);
+            let neck = goal.lerp(&first, (head / length).min(1.0));
+            self.line([first, neck], pen, hidden);
+            self.line([neck, goal], Pen { widths: [0.6 * head.min(length), 1.0], ..thin }, hidden);
+        }
+        for &point in glyph.points.iter().filter(|_| dot > 0.0) {
+            self.dot(places[point], dot, pen.colour, PAPER, hidden);
+        }
+    }
+
+    /// Draws the free joints; a fixed one is large and black.
+    pub fn joints(&mut self) {
+        let width = 12.0 * self.weight * self.scene.boldness();
+        for joint in &self.scene.joints {
+            let at = self.pose.points[joint.point];
+            if joint.fixed {
+                self.dot(at, 16.0 * self.weight, INK, PAPER, HIDDEN);
+            } else if width > 4.0 {
+                self.dot(at, width, self.tint(&[joint.point]).unwrap_or(PAPER), INK, HIDDEN);
+            }
+        }
+    }
+}

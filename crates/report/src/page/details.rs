@@ -1,0 +1,150 @@
+//! What is not a conflict: warnings, redundancies, seams, freedom, every constraint, and the structure.
+
+use maud::{Markup, html};
+use unknot_findings::words::{counted, list, significant};
+use unknot_findings::{Findings, Freedom, Structure};
+
+use super::{Report, badge, picture};
+use crate::figure::Figures;
+use crate::prose::{self, grouped, sentence};
+
+/// So many entries of a list are in sight; the rest are folded away.
+const IN_SIGHT: usize = 4;
+
+/// The most entries of a list, or rows of a table, that keep the page small. result.json has the rest.
+const MOST_ENTRIES: usize = 200;
+
+pub(super) fn notes(report: &Report<'_>) -> Markup {
+    let findings = report.findings;
+    let warnings = findings.warnings.iter().map(|warning| html! { (sentence(&warning.message)) });
+    let redundancies = findings.redundancies.iter().map(|own| html! { (sentence(&own.summary)) });
+    let seams = prose::best(findings).and_then(|best| best.seams.as_ref()).filter(|seams| seams.count > 0);
+    html! {
+        @if !findings.warnings.is_empty() { section #warnings { h2 { "Warnings" } (entries(warnings)) } }
+        @if !findings.redundancies.is_empty() {
+            section #redundancies {
+                h2 { "Redundancies" }
+                p.lead { "These constraints repeat each other. That is harmless, and they stay." }
+                (entries(redundancies))
+            }
+        }
+        section #seams hidden[seams.is_none()] {
+            h2 { "Seams" }
+            p #seam-quality { @if let Some(seams) = seams { (prose::seams(seams, report.problem.ruler())) } }
+        }
+        @if let Some(freedom) = report.freedom { (motions(report, freedom)) }
+    }
+}
+
+fn entries(entries: impl Iterator<Item = Markup>) -> Markup {
+    let entries: Vec<Markup> = entries.collect();
+    let (seen, folded) = entries.split_at(if entries.len() > IN_SIGHT + 1 { IN_SIGHT } else { entries.len() });
+    html! {
+        ul.entries { @for entry in seen { li { (entry) } } }
+        @if !folded.is_empty() {
+            details.more {
+                summary { (grouped(folded.len())) " more" }
+                ul.entries { @for entry in folded.iter().take(MOST_ENTRIES) { li { (entry) } } }
+                (left_out(folded.len()))
+            }
+        }
+    }
+}
+
+fn left_out(count: usize) -> Markup {
+    html! { @if count > MOST_ENTRIES { p.quiet { "The other " (grouped(count - MOST_ENTRIES)) " are not listed here." } } }
+}
+
+fn motions(report: &Report<'_>, freedom: &Freedom) -> Markup {
+    let parts =
+        report.rigid_parts().enumerate().map(|(index, part)| html! { (badge(index)) " Rigid: " (list(part)) "." });
+    let hinges = freedom.hinges.iter().map(|hinge| {
+        let parts: Vec<String> = hinge.parts.iter().map(|part| (part + 1).to_string()).collect();
+        let about = if hinge.points.len() == 1 { "pivot at" } else { "hinge through" };
+        html! { "Parts " (list(&parts)) " share a " (about) " " (list(&hinge.points)) "." }
+    });
+    let [inner, rigid] = [freedom.inner_motions, freedom.rigid_motions].map(grouped);
+    html! {
+        section #freedom {
+            h2 { "What can still move" }
+            p {
+                @match (freedom.freedom, freedom.rigid_motions) {
+                    (0, _) => "Nothing: the constraints leave no motion.",
+                    (all, 0) => { "The constraints leave " (counted(all, "independent way")) " to change the shape." },
+                    (all, whole) if all == whole => "The model is rigid: it can only move as one body.",
+                    _ => { "Of the motions that are left, " (rigid) " move the model as one body, and " (inner) " can change it." },
+                }
+                @if !report.shading().is_empty() || report.rigid_parts().next().is_some() {
+                    " " button.link.needs-view #show-freedom type="button" { "Show in the view" }
+                }
+            }
+            (entries(parts))
+            (entries(hinges))
+            @for note in &freedom.notes { p.quiet { (sentence(note)) } }
+        }
+    }
+}
+
+/// The table's frame; the script fills it for the chosen shape.
+pub(super) fn constraints(findings: &Findings) -> Markup {
+    html! {
+        section.wide.needs-script hidden[findings.counts.constraints == 0] {
+            div.heading {
+                div { h2 { "Asked and achieved" } p.lead #fates-about {} }
+                input #filter type="search" placeholder="Find a constraint" aria-label="Find a constraint";
+            }
+            div.scroller {
+                table #constraints {
+                    thead { tr {
+                        @for name in ["Constraint", "Type", "Points", "Asked", "Achieved"] { th { (name) } }
+                        th.number { "Missed by" }
+                        th { "Status" }
+                    } }
+                    tbody {}
+                }
+            }
+            button.link #more-constraints type="button" {}
+        }
+    }
+}
+
+pub(super) fn expert(findings: &Findings, figures: &Figures) -> Markup {
+    let Structure { blocks, pivots, cutoff, .. } = &findings.structure;
+    html! {
+        details.wide #expert {
+            summary { h2 { "For the expert: blocks and pivots" } }
+            (picture(&figures.structure, "The Dulmage-Mendelsohn blocks, and the smallest pivots"))
+            div.pair {
+                div {
+                    h3 { "Blocks" }
+                    p.lead { "Within a component, each block depends only on those before it." }
+                    div.scroller tabindex="0" { table {
+                        thead { tr {
+                            @for name in ["Component", "Equations", "Variables", "Rank"] { th.number { (name) } }
+                            th { "Part" } th { "Constraints" }
+                        } }
+                        tbody { @for own in blocks.iter().take(MOST_ENTRIES) { tr {
+                            @for count in [own.component + 1, own.equations, own.variables, own.rank] { td.number { (count) } }
+                            td { (prose::part(own.part)) @if own.linear { ", linear" } }
+                            td.names { (list(&own.constraints)) }
+                        } } }
+                    } }
+                    (left_out(blocks.len()))
+                }
+                div {
+                    h3 { "The smallest pivots" }
+                    p.lead { "How far each equation's gradient is from the span of those before it." }
+                    div.scroller tabindex="0" { table {
+                        thead { tr { th { "Constraint" } th.number { "Pivot" } th { "Counts as" } } }
+                        tbody { @for own in pivots.iter().rev().take(MOST_ENTRIES) { tr {
+                            td.names { (own.constraint) }
+                            td.number { (significant(own.value, 3)) }
+                            td { @if own.value <= *cutoff { "dependent" } @else { "independent" } }
+                        } } }
+                    } }
+                    (left_out(pivots.len()))
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! index.html: one file that fetches nothing. Its words are written here, so that it reads without a script; the
+//! script in `web/` adds the 3D view and the choosing.
+
+mod arrays;
+mod cards;
+mod data;
+mod details;
+mod stage;
+mod ways;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use unknot_findings::words::list;
+use unknot_findings::{Findings, Freedom, Measure, Shading, Verdict};
+use unknot_model::Problem;
+
+use crate::figure::{Figures, SIZE};
+use crate::palette::numbered;
+use crate::prose::{self, sentence};
+use crate::scene::Scene;
+use crate::shapes::Shapes;
+pub(crate) use data::packed;
+
+/// The contents of files in `web/`, each with its name.
+macro_rules! web {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../web/", $name)))),*] };
+}
+
+/// Each after those that it imports.
+const SCRIPTS: &[(&str, &str)] = &web!(
+    "dom.js",
+    "data.js",
+    "nurbs.js",
+    "shape.js",
+    "camera.js",
+    "gestures.js",
+    "painter.js",
+    "shading.js",
+    "strokes.js",
+    "labels.js",
+    "pick.js",
+    "viewer.js",
+    "choice.js",
+    "tables.js",
+    "main.js"
+);
+const SHADERS: &[(&str, &str)] = &web!("surface.vert", "surface.frag", "stroke.vert", "stroke.frag");
+const STYLES: &[(&str, &str)] = &web!("page.css", "stage.css", "media.css");
+
+/// The browser itself then refuses to fetch anything.
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+/// Everything that the page shows.
+pub(crate) struct Report<'a> {
+    pub problem: &'a Problem,
+    pub findings: &'a Findings,
+    pub freedom: Option<&'a Freedom>,
+    pub path: &'a str,
+    pub scene: &'a Scene,
+    pub shapes: &'a Shapes,
+}
+
+impl Report<'_> {
+    /// How free each surface is; empty if that is not known.
+    fn shading(&self) -> &[Shading] {
+        self.freedom.map_or(&[], |freedom| &freedom.shading)
+    }
+
+    /// The rigid parts that are more than one bar, largest first.
+    fn rigid_parts(&self) -> impl Iterator<Item = &Vec<String>> {
+        self.freedom.iter().flat_map(|freedom| &freedom.rigid_parts).take_while(|part| part.len() > 2)
+    }
+}
+
+/// The page, with `data` from [`packed`].
+pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> String {
+    let findings = report.findings;
+    let name = if findings.name.is_empty() { report.path } else { &findings.name };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (name) " · unknot report" }
+                link rel="icon" href="data:,";
+                style { @for (_, style) in STYLES { (PreEscaped(style)) } }
+            }
+            body {
+                main {
+                    div.work {
+                        (verdict(report, name))
+                        (stage::stage(report, figures))
+                        div.reading { (cards::cards(findings)) (ways::ways(findings)) (details::notes(report)) }
+                    }
+                    (details::constraints(findings))
+                    (details::expert(findings, figures))
+                }
+                (footer(report))
+                script #data type="application/octet-stream" { (PreEscaped(BASE64_STANDARD.encode(data))) }
+                @for (name, shader) in SHADERS { script id=(name) type="x-shader" { (PreEscaped(shader)) } }
+                script type="module" { (PreEscaped(script())) }
+            }
+        }
+    };
+    page.into_string()
+}
+
+/// The modules as one. They import only each other, a line for each import, so those lines can simply go.
+fn script() -> String {
+    let lines = SCRIPTS.iter().flat_map(|(_, script)| script.lines());
+    lines.filter(|line| !line.starts_with("import ")).flat_map(|line| [line, "\n"]).collect()
+}
+
+fn verdict(report: &Report<'_>, name: &str) -> Markup {
+    let findings = report.findings;
+    let (class, word) = match findings.verdict {
+        Verdict::Consistent | Verdict::Redundant => ("good", "No conflict"),
+        Verdict::Conflicting => ("bad", "Conflicting"),
+        _ => ("unsure", "Undecided"),
+    };
+    html! {
+        header.verdict {
+            p.subject { span.status.(class) { (word) } bdi { (name) } }
+            h1 { (prose::verdict(findings)) }
+            @for why in &findings.undecided { p.caution { strong { "Undecided. " } (sentence(why)) } }
+            @if findings.timed_out { p.caution { "The time limit cut the work short." } }
+            @match prose::best(findings) {
+                Some(best) if !best.remove.is_empty() => div.advice {
+                    h2 { "Recommended way out" }
+                    p.action { "Remove " (list(&best.remove)) "." }
+                    @if let Some(why) = &findings.recommendation { p { (sentence(why)) } }
+                },
+                Some(_) => div.advice {
+                    p.action { "Nothing has to be removed." }
+                    p { "The view shows the shape that meets every constraint." }
+                },
+                None => p.caution { (prose::nothing_solved(findings)) },
+            }
+        }
+    }
+}
+
+fn footer(report: &Report<'_>) -> Markup {
+    let (findings, ruler) = (report.findings, report.problem.ruler());
+    let (length, angle) =
+        (ruler.length(findings.tolerance.length), ruler.quantity(findings.tolerance.angle, Measure::Angle));
+    html! {
+        footer {
+            "unknot " (env!("CARGO_PKG_VERSION")) " · " bdi { (report.path) } " · tolerance " (length) " and " (angle)
+            " · objective " (findings.objective.name())
+        }
+    }
+}
+
+/// A conflict's or a rigid part's number, on its colour.
+fn badge(index: usize) -> Markup {
+    html! { span.badge style={ "background:" (numbered(index).hex()) } { (index + 1) } }
+}
+
+fn picture(png: &[u8], description: &str) -> Markup {
+    let source = PreEscaped(format!("data:image/png;base64,{}", BASE64_STANDARD.encode(png)));
+    html! { img src=(source) alt=(description) width=(SIZE[0]) height=(SIZE[1]); }
+}

@@ -1,0 +1,77 @@
+//! Where the model is first seen from.
+
+use serde::Serialize;
+use unknot_model::Vec3;
+
+use super::Scene;
+
+/// The elevations that are tried, in degrees, and how natural each looks.
+const ELEVATIONS: [(f64, f64); 4] = [(24.0, 1.0), (12.0, 0.9), (52.0, 0.8), (-22.0, 0.7)];
+
+/// The azimuths that are tried in each quadrant, in degrees. None looks along an axis or a diagonal, where the features
+/// of a symmetric model hide each other.
+const AZIMUTHS: [f64; 2] = [28.0, 62.0];
+
+/// The most triangles and links that a direction is judged on.
+const MOST_SAMPLES: usize = 4000;
+
+/// A direction to look from, with z up.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Camera {
+    /// In degrees round z; at 0 the eye is on the side of −y, and x runs to the right.
+    pub azimuth: f64,
+    /// In degrees above the plane z = 0.
+    pub elevation: f64,
+}
+
+impl Camera {
+    /// From above, with x to the right and y up.
+    pub const TOP: Self = Self { azimuth: 0.0, elevation: 90.0 };
+
+    /// The unit vectors to the right, up, and towards the eye.
+    pub fn frame(self) -> [Vec3; 3] {
+        let ((sin, cos), (rise, run)) = (self.azimuth.to_radians().sin_cos(), self.elevation.to_radians().sin_cos());
+        let (right, eye) = (Vec3::new(cos, sin, 0.0), Vec3::new(sin * run, -cos * run, rise));
+        [right, eye.cross(&right), eye]
+    }
+
+    /// The natural direction that shows the most of the model, from the side where its conflicts are.
+    pub fn best(scene: &Scene) -> Self {
+        let (areas, places) = (areas(scene), &scene.initial.points);
+        let links = scene.glyphs.iter().flat_map(|glyph| &glyph.links).take(MOST_SAMPLES);
+        let links: Vec<Vec3> = links.filter_map(|&[from, to]| (places[to] - places[from]).try_normalize(0.0)).collect();
+        let any_conflict = scene.glyphs.iter().any(|glyph| glyph.conflict.is_some());
+        let shown = scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some() || !any_conflict);
+        let sides: Vec<Vec3> = shown.map(|glyph| (glyph.anchor(places) - scene.centre) / scene.radius).collect();
+        let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 3.0;
+
+        let merit = |camera: Self| {
+            let eye = camera.frame()[2];
+            let seen: f64 = match areas.is_empty() {
+                false => areas.iter().map(|area| area.dot(&eye).abs()).sum::<f64>().sqrt(),
+                true => 1.0 + links.iter().map(|link| link.cross(&eye).norm_squared()).sum::<f64>(),
+            };
+            seen * (1.0 + side.dot(&eye))
+        };
+        let mut best = (Self { azimuth: AZIMUTHS[0], elevation: ELEVATIONS[0].0 }, 0.0);
+        for (elevation, natural) in ELEVATIONS {
+            for azimuth in [0.0, -90.0, 90.0, 180.0].into_iter().flat_map(|quadrant| AZIMUTHS.map(|own| quadrant + own))
+            {
+                let camera = Self { azimuth, elevation };
+                // A later direction must be better by a clear margin, so that rounding never decides.
+                if natural * merit(camera) > 1.02 * best.1 {
+                    best = (camera, natural * merit(camera));
+                }
+            }
+        }
+        best.0
+    }
+}
+
+/// The vector areas of an even sample of the triangles.
+fn areas(scene: &Scene) -> Vec<Vec3> {
+    let count: usize = scene.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
+    let faces = scene.meshes.iter().zip(&scene.initial.faces);
+    let corners = faces.flat_map(|(mesh, face)| mesh.triangles.iter().map(move |own| own.map(|k| face[k as usize].at)));
+    corners.step_by(count / MOST_SAMPLES + 1).map(|[a, b, c]| (b - a).cross(&(c - a))).collect()
+}

@@ -1,0 +1,70 @@
+// One fix for each conflict: what it removes, its command, and the panel that shows both.
+import { all, byId, check, control, listed, make } from "./dom.js";
+
+/** @param {Data} data @param {number[]} fixes @returns {Choice} */
+export function choiceOf(data, fixes) {
+  const removed = data.fixes.flatMap((own, conflict) => own[fixes[conflict]] ?? []).sort((a, b) => a - b);
+  const index = data.configurations.findIndex((own) => own.fixes.every((fix, conflict) => fix === fixes[conflict]));
+  return { fixes, removed, index, scored: data.configurations[index] };
+}
+
+/** @param {Data} data @param {Choice} choice */
+function removal(data, choice) {
+  return listed(choice.removed.map((k) => data.constraints[k].name));
+}
+
+/** The command that writes this choice's shape; src/command.rs has quoted every word of it.
+ * @param {Data} data @param {Choice} choice */
+function commandOf(data, choice) {
+  const given = choice.removed.map((k) => data.constraints[k]);
+  const amended = control("remedy").value === "amend" ? given.filter((own) => own.amendable) : [];
+  /** @param {string} flag @param {Constraint[]} named */
+  const words = (flag, named) =>
+    named.length === 0 || named.some((own) => own.alone)
+      ? named.map((own) => `${flag}=${own.word}`)
+      : [flag, named.map((own) => own.word).join(",")];
+  const flags = [...words("--remove", given.filter((own) => !amended.includes(own))), ...words("--amend", amended)];
+  return ["unknot solve", data.problem, ...flags, "-o", `${data.output}.${control("format").value}`].join(" ");
+}
+
+/** What the view says over this choice's shape. @param {Data} data @param {Choice} choice @param {boolean} compared */
+export function captionOf(data, choice, compared) {
+  if (data.fixes.length === 0) return "Deformed shape";
+  const [df, dg, cond] = choice.scored?.scores ?? [];
+  const details = compared ? `\nRemove ${removal(data, choice)}\ndf ${df} · dg ${dg} · cond ${cond}` : "";
+  return `Way out ${choice.index + 1}${details}`;
+}
+
+/** Why a choice shows less than its shape and scores, if it does. @param {Data} data @param {Choice} choice */
+function shortfall(data, { scored }) {
+  if (data.fixes.some((own) => own.length === 0)) return "A conflict has no fix, so there is no shape to write.";
+  if (!scored) return "This choice was not scored, so the view shows the initial shape. The command solves it.";
+  if (scored.failure) return `It could not be solved: ${scored.failure}`;
+  return scored.shape ? null : "The report had no room for this shape, and shows the initial one. The command writes it.";
+}
+
+/** Brings the cards, the table, the plot and the panel into line with a choice.
+ * @param {Data} data @param {Choice} choice @param {number} beside The configuration that it is compared with, or -1. */
+export function showChoice(data, choice, beside) {
+  const { scored, index } = choice;
+  choice.fixes.forEach((fix, conflict) => check(`fix-${conflict}`, fix));
+  check("shown", index);
+  check("beside", beside);
+  control("compare").checked = beside >= 0;
+  for (const element of all("[data-index]")) {
+    element.classList.toggle("current", Number(element.dataset.index) === index);
+    element.classList.toggle("compared", Number(element.dataset.index) === beside);
+  }
+
+  const solved = scored && !scored.failure;
+  const title = data.fixes.length === 0 ? "The deformed shape" : scored ? `Way out ${index + 1}` : "Not scored";
+  const tag = data.fixes.length === 0 || !solved ? "" : index === 0 ? "recommended" : scored.unbeaten ? "unbeaten" : "";
+  byId("choice-title").replaceChildren(title, " ", ...(tag ? [make("span", "tag", tag)] : []));
+  byId("choice-about").textContent = choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";
+  byId("scores").hidden = !solved;
+  all("#scores dd").forEach((cell, k) => (cell.textContent = scored?.scores[k] ?? ""));
+  const notes = [shortfall(data, choice), ...(scored?.warnings ?? [])].filter((note) => note !== null);
+  byId("choice-notes").replaceChildren(...notes.map((note) => make("p", "caution", note)));
+  byId("seam-quality").textContent = scored?.seams ?? "The seams of this shape were not measured; its command does that.";
+  byId("command").textContent = commandOf(data, choice);
+}

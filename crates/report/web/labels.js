@@ -1,0 +1,143 @@
+// Labels over the view, each at the nearest place that is free. One that finds no room is left out.
+import { makeSvg } from "./dom.js";
+import { dot, plus } from "./shape.js";
+
+/** Up to this many constraints in conflict are all labelled. Of more, only what is removed, and the conflict in focus. */
+const FEW_DISPUTED = 12;
+
+/** Of more conflicts than this, only the one in focus has words; the others have their number. */
+const FEW_CONFLICTS = 6;
+
+/** The most labels that are tried in one picture. */
+const MOST_LABELS = 120;
+
+/** The most characters of a name that a label gives. */
+const MOST_CHARACTERS = 32;
+
+/** How far a label may stand from its spot, in its own heights, and how many directions it tries at each distance. */
+const REACHES = [0.7, 1.5, 2.6, 4, 6];
+const DIRECTIONS = 12;
+
+/** A label points this share of the way along a link: off the middle, where the links of symmetric models cross. */
+const LABEL_SHARE = 0.38;
+
+/** @typedef {import("./camera.js").Camera} Camera */
+/** @typedef {{place: Vec, text: string, number: number | null}} Label `number` is its conflict's or part's index. */
+
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+
+/** @param {Constraint} constraint @param {Vec[]} points */
+function anchorOf({ links, points: own }, points) {
+  if (links.length !== 1) return points[links[0]?.[0] ?? own[0]];
+  const [from, to] = links[0].map((end) => points[end]);
+  return plus(from, plus(to, from, -1), LABEL_SHARE);
+}
+
+/** @param {string} name */
+function shortened(name) {
+  const characters = [...name];
+  return characters.length > MOST_CHARACTERS ? `${characters.slice(0, MOST_CHARACTERS - 1).join("")}…` : name;
+}
+
+/** What to label, the most telling first.
+ * @param {Data} data @param {Pose} pose @param {Choice} choice @param {Settings} settings @returns {Label[]} */
+export function labelsOf(data, pose, choice, { shading, focus, allLabels }) {
+  const { points } = pose;
+  const joints = data.points.flatMap((point, k) =>
+    "node" in point ? [{ place: points[k], text: shortened(point.name), number: null }] : [],
+  );
+  const named = allLabels || joints.length <= 2 * FEW_DISPUTED ? joints : [];
+  if (shading === "freedom") {
+    /** @param {number[]} own */
+    const middle = (own) => own.reduce((sum, point) => plus(sum, points[point], 1 / own.length), [0, 0, 0]);
+    const parts = data.parts.map((part, number) => ({ place: middle(part), text: "rigid", number }));
+    const hinges = data.hinges.map((own) => ({ place: middle(own), text: own.length > 1 ? "hinge" : "pivot", number: null }));
+    return [...parts, ...hinges, ...named];
+  }
+  const [removed, fates] = [new Set(choice.removed), new Map(pose.moves ? choice.scored?.fates : [])];
+  const few = data.constraints.filter((constraint) => constraint.conflict !== null).length <= FEW_DISPUTED;
+  /** @type {Label[][]} */
+  const ranks = [[], [], [], named, []];
+  const marked = new Set();
+  for (const k of new Set([...removed, ...data.constraints.keys()])) {
+    const constraint = data.constraints[k];
+    const { conflict, value } = constraint;
+    const [name, fate] = [shortened(constraint.name), fates.get(k)];
+    const text = removed.has(k) && fate ? `${name} removed, ${fate[1]} off` : value ? `${name} = ${value}` : name;
+    const label = { place: anchorOf(constraint, points), text, number: conflict };
+    const leads = conflict !== null && !marked.has(conflict);
+    const worded = allLabels || conflict === focus || (conflict !== null && data.fixes.length <= FEW_CONFLICTS);
+    marked.add(conflict);
+    if (leads || removed.has(k)) ranks[conflict === focus ? 0 : 1].push(worded ? label : { ...label, text: "" });
+    else if (conflict !== null && (few || allLabels || (conflict === focus && !constraint.bar))) ranks[2].push(label);
+    else if (allLabels) ranks[4].push(label);
+  }
+  return ranks.flat();
+}
+
+/** @param {Box} a @param {Box} b */
+function overlap(a, b, gap = 2) {
+  return a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap && b.y < a.y + a.height + gap;
+}
+
+/** A free box beside `spot`, as far as can be on the side away from the middle of `frame`.
+ * @param {number[]} spot @param {number} width @param {number} height @param {Box} frame @param {Box[]} taken */
+function freeBox([x, y], width, height, frame, taken) {
+  const heading = Math.atan2(y - frame.y - frame.height / 2, x - frame.x - frame.width / 2);
+  for (const reach of REACHES) {
+    for (let turn = 0; turn < DIRECTIONS; turn++) {
+      const angle = heading + ((-1) ** turn * Math.ceil(turn / 2) * 2 * Math.PI) / DIRECTIONS;
+      /** @param {number} along @param {number} size */
+      const offset = (along, size) => along * reach * height + ((Math.min(Math.max(2 * along, -1), 1) - 1) * size) / 2;
+      const box = { x: x + offset(Math.cos(angle), width), y: y + offset(Math.sin(angle), height), width, height };
+      const inside = box.x > frame.x && box.x + width < frame.x + frame.width && box.y > frame.y;
+      if (inside && box.y + height < frame.y + frame.height && !taken.some((other) => overlap(box, other))) return box;
+    }
+  }
+  return null;
+}
+
+/** The elements that show `labels` in `frame`, off the `covered` boxes.
+ * @param {Data} data @param {Label[]} labels @param {Camera} camera @param {Box} frame @param {Box[]} covered */
+export function drawLabels(data, labels, camera, frame, covered) {
+  const seen = labels
+    .map((label) => ({ ...label, spot: camera.project(label.place, frame) }))
+    .filter(({ spot: [x, y] }) => overlap({ x, y, width: 0, height: 0 }, frame, 0))
+    .slice(0, MOST_LABELS);
+  const taken = [...covered, ...seen.map(({ spot: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 }))];
+  const [leaders, pills] = [makeSvg("g", {}), makeSvg("g", {})];
+  const family = getComputedStyle(document.body).fontFamily;
+  for (const { text, number, spot } of seen) {
+    const [size, height, indent] = number === null ? [11, 17, 5] : [12, 22, 25];
+    ruler.font = `${size}px ${family}`;
+    const box = freeBox(spot, text ? ruler.measureText(text).width + indent + height / 3 : height, height, frame, taken);
+    if (!box) continue;
+    taken.push(box);
+    const [colour, middle] = [number === null ? data.colours.muted : data.colours.numbered[number], box.y + height / 2];
+    const end = Math.min(Math.max(spot[0], box.x + height / 2), box.x + box.width - height / 2);
+    leaders.append(makeSvg("line", { x1: spot[0], y1: spot[1], x2: end, y2: middle, stroke: colour }));
+    const pill = makeSvg("g", { class: number === null ? "label quiet" : "label" });
+    pill.append(makeSvg("rect", { ...box, rx: height / 2, stroke: colour }));
+    if (number !== null) {
+      pill.append(makeSvg("circle", { cx: box.x + height / 2, cy: middle, r: height / 2 - 2, fill: colour }));
+      pill.append(makeSvg("text", { class: "count", x: box.x + height / 2, y: middle }, String(number + 1)));
+    }
+    pill.append(makeSvg("text", { x: box.x + indent, y: middle, "font-size": size }, text));
+    pills.append(pill);
+  }
+  return [leaders, pills];
+}
+
+/** The directions of x, y and z, drawn round a spot. @param {Camera} camera @param {number} x @param {number} y */
+export function drawAxes(camera, x, y) {
+  return ["x", "y", "z"].flatMap((name, axis) => {
+    const unit = [0, 1, 2].map((k) => Number(k === axis));
+    const [right, up] = camera.frame.map((way) => dot(way, unit));
+    const beyond = 22 + 8 / Math.hypot(right, up);
+    if (Math.hypot(right, up) < 0.1) return [];
+    return [
+      makeSvg("line", { class: "axis", x1: x, y1: y, x2: x + 22 * right, y2: y - 22 * up }),
+      makeSvg("text", { class: "axis", x: x + beyond * right, y: y - beyond * up }, name),
+    ];
+  });
+}

@@ -1,0 +1,151 @@
+// What src/page/data.rs and src/page/arrays.rs put in the page, and the types that the scripts share.
+
+/** A place or a direction. Places are measured from the model's centre, unless they say otherwise. */
+type Vec = number[];
+
+/** How a constraint fares on one shape. */
+type Fate = [achieved: string | null, miss: string, met: boolean];
+
+interface Face {
+  name: string;
+  degrees: number[];
+  counts: number[];
+  /** Scaled so that the domain is 0 to 1. */
+  knots: number[][];
+  /** How many vertices its mesh has. */
+  vertices: number;
+  firstNode: number;
+  firstVertex: number;
+}
+
+type NamedPoint = { name: string; face: number; uv: number[] } | { name: string; node: number };
+
+interface Constraint {
+  name: string;
+  kind: string;
+  required: boolean;
+  conflict: number | null;
+  points: number[];
+  links: number[][];
+  bar: boolean;
+  /** In the problem's own coordinates, as is `plane`. */
+  target: (number | null)[] | null;
+  needle: Vec | null;
+  plane: Vec[];
+  value: string | null;
+  asked: string;
+  amendable: boolean;
+  initial: Fate;
+  word: string;
+  alone: boolean;
+}
+
+interface Configuration {
+  fixes: number[];
+  failure: string | null;
+  /** df, dg and cond. */
+  scores: string[];
+  unbeaten: boolean;
+  warnings: string[];
+  seams: string | null;
+  /** Its moves, as coefficients of `basis`; null if the report has no room for them. */
+  shape: number[] | null;
+  /** The constraints that it misses visibly. */
+  fates: [number, Fate][];
+  /** Whether every other constraint is known to achieve just what it asks. */
+  exact: boolean;
+}
+
+interface Data {
+  unit: string;
+  tolerance: number;
+  /** The problem's path, and the output's without its ending, as words of a command. */
+  problem: string;
+  output: string;
+  centre: Vec;
+  radius: number;
+  planar: boolean;
+  camera: { azimuth: number; elevation: number };
+  boldness: number;
+  colours: Record<"ink" | "muted" | "surface" | "fixed" | "bar", string> & { numbered: string[] };
+  ramps: Record<"deviation" | "curvature" | "freedom", string[]>;
+  faces: Face[];
+  points: NamedPoint[];
+  constraints: Constraint[];
+  /** For each conflict, the constraints of each fix. */
+  fixes: number[][][];
+  configurations: Configuration[];
+  parts: number[][];
+  hinges: number[][];
+  /** Every control point, then every joint: three coordinates, a weight, and whether it is fixed. */
+  nodes: Float32Array;
+  weights: Float32Array;
+  fixed: Uint8Array;
+  /** Vectors as long as `nodes`, one after another. */
+  basis: Float32Array;
+  /** For each vertex. */
+  uv: Float32Array;
+  holds: Uint8Array;
+  freedom: Uint8Array;
+  triangles: Uint32Array;
+  borders: Uint32Array;
+}
+
+/** One fix for each conflict. */
+interface Choice {
+  fixes: number[];
+  /** The constraints that those remove. */
+  removed: number[];
+  /** Its index among the scored configurations, or -1. */
+  index: number;
+  scored: Configuration | undefined;
+}
+
+/** Vectors at the nodes, carried to the mesh and the named points. */
+interface Field {
+  nodes: Float32Array;
+  /** For each vertex the value, then its derivatives by u, v, uu, uv and vv: 18 numbers. */
+  jets: Float64Array;
+  points: Vec[];
+}
+
+/** A shape as it is drawn. */
+interface Pose {
+  initial: Field;
+  /** The true moves, which are drawn `magnification` times as large; none for the initial shape. */
+  moves: Field | null;
+  magnification: number;
+  places: Float32Array;
+  normals: Float32Array;
+  points: Vec[];
+}
+
+/** How values are coloured: along `ramp` from `low` to `high`, in so many `bands`, or smoothly if that is 0. */
+interface Scale {
+  title: string;
+  ramp: string[];
+  low: number;
+  high: number;
+  bands: number;
+  ticks: [share: number, text: string][];
+}
+
+/** What the controls round the view say. */
+interface Settings {
+  shading: string;
+  deformed: boolean;
+  magnification: number;
+  overlay: boolean;
+  net: boolean;
+  allLabels: boolean;
+  /** The conflict whose card is being looked at, or -1. */
+  focus: number;
+}
+
+/** A box on the screen, in CSS pixels. */
+interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
