@@ -1,0 +1,22 @@
+//! Problem files and spreadsheets in, problem files and models out.
+//!
+//! Reading goes from bytes to text (`source`), to a tree that knows its places (`syntax`), to a draft (`read`,
+//! `sheet`), to a checked problem. Every step adds to one list of mistakes, and carries on where it can.
+
+mod error;
+pub mod limits;
+mod path;
+mod read;
+mod schema;
+mod sheet;
+mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use error::{FileMistake, FileMistakes};
+pub use read::{Import, Loaded, read_file, read_model, read_text};
+pub use schema::schema;
+pub use syntax::Syntax;
+pub use write::{Output, configurations_csv, problem_text, quoted, write_whole};

@@ -1,0 +1,46 @@
+//! The most that a file may hold. Each is far above what designers bring, and keeps a refusal within 1 GB.
+
+pub use unknot_cad::MAX_FILE_BYTES as MOST_MODEL_BYTES;
+pub use unknot_model::{MOST_CONTROL_POINTS, MOST_REFINEMENT};
+
+/// Bytes in a JSON problem: room for every control point allowed, at full precision.
+pub const MOST_JSON_BYTES: usize = 100 << 20;
+
+/// Bytes in a TOML problem. Its parser keeps every token, so it takes far more memory than JSON's.
+pub const MOST_TOML_BYTES: usize = 16 << 20;
+
+/// Bytes in a spreadsheet.
+pub const MOST_SHEET_BYTES: usize = 32 << 20;
+
+/// Columns in a spreadsheet: as many as Excel has.
+pub const MOST_COLUMNS: usize = 16_384;
+
+/// Numbers, texts, lists and tables in a JSON problem. A weighted control point is five.
+pub const MOST_JSON_VALUES: usize = 6_000_000;
+
+/// Brackets, separators, dots and gaps in a TOML problem. A control point is about ten.
+pub const MOST_TOML_MARKS: usize = 2_000_000;
+
+/// Levels of brackets. A trim, the deepest part of a problem, takes eight.
+pub const MOST_NESTING: usize = 64;
+
+/// The degree of a surface. CAD systems stop at about 25.
+pub const MOST_DEGREE: usize = 32;
+
+/// Surfaces, imported faces included.
+pub const MOST_SURFACES: usize = 100_000;
+
+/// Named points, those of spreadsheets included.
+pub const MOST_POINTS: usize = 200_000;
+
+/// Constraints, those of spreadsheets included.
+pub const MOST_CONSTRAINTS: usize = 200_000;
+
+/// Entries of `fixed`.
+pub const MOST_FIXED: usize = 100_000;
+
+/// Files that one problem imports.
+pub const MOST_IMPORTS: usize = 256;
+
+/// Mistakes that are reported; a file with more has one fault many times over.
+pub const MOST_MISTAKES: usize = 100;

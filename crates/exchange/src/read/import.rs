@@ -1,0 +1,161 @@
+//! `{"import": PATH}`: CAD models among the surfaces, and spreadsheets among the constraints.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use unknot_cad::{CadError, Format, Model};
+use unknot_findings::{Units, Warning, WarningKind};
+use unknot_model::Surface;
+
+use super::Reading;
+use super::blame::Origin;
+use super::values::{Checker, Fields};
+use crate::FileMistake;
+use crate::error::Excerpt;
+use crate::limits::{
+    MOST_CONTROL_POINTS, MOST_DEGREE, MOST_IMPORTS, MOST_MODEL_BYTES, MOST_SHEET_BYTES, MOST_SURFACES,
+};
+use crate::sheet::{self, Conventions};
+use crate::source::{Source, read_bytes};
+use crate::syntax::Node;
+
+pub(crate) const MODEL_KEYS: &[&str] = &["import", "refine"];
+pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "decimal"];
+
+/// A CAD model that a problem imports.
+#[derive(Debug)]
+pub struct Import {
+    /// Its file.
+    pub path: PathBuf,
+    /// The model, in the problem's units.
+    pub model: Model,
+    /// Where its faces are among the problem's surfaces.
+    pub surfaces: Range<usize>,
+}
+
+/// Reads a STEP or IGES file, with its lengths in `units`.
+pub fn read_model(path: &Path, units: Units) -> Result<Model, FileMistake> {
+    let refuse = |cause: String| FileMistake::of_file(path, cause);
+    let bytes = read_bytes(path, MOST_MODEL_BYTES).map_err(refuse)?;
+    let format = Format::of(path).filter(|format| matches!(format, Format::Step | Format::Iges));
+    let format = format.ok_or_else(|| refuse("a model must be STEP (.step, .stp) or IGES (.iges, .igs)".into()))?;
+    unknot_cad::read(&bytes, format, units.millimetres()).map_err(|error| model_mistake(path, &bytes, &error))
+}
+
+fn model_mistake(path: &Path, bytes: &[u8], error: &CadError) -> FileMistake {
+    /// A whole line of IGES, and most of STEP.
+    const SHOWN: usize = 110;
+    let entity = error.entity().map(|entity| format!("{entity}: ")).unwrap_or_default();
+    let text = unknot_cad::decode(bytes);
+    let line = error.line().and_then(|line| text.lines().nth(line.checked_sub(1)?));
+    let excerpt = line.map(|line| Excerpt { text: line.chars().take(SHOWN).collect(), lead: 0 });
+    FileMistake { line: error.line(), excerpt, ..FileMistake::of_file(path, format!("{entity}{}", error.cause())) }
+}
+
+impl<'n> Reading<'n> {
+    /// The keys of an import, and its file if that exists.
+    fn find(&mut self, node: &'n Node, keys: &[&'static str]) -> Option<(Fields<'n>, PathBuf)> {
+        let fields = self.checker.fields(node, keys)?;
+        let field = self.checker.need(&fields, "import")?;
+        let written = self.checker.text(field)?;
+        let path = crate::path::resolve(&self.files[0], &written);
+        self.files.push(path.clone());
+        if !path.is_file() {
+            let cause = if path.exists() { "is not a file" } else { "does not exist" };
+            let (place, advice) = (path.display(), crate::path::suggestion(&path));
+            return self.checker.refuse(field.node.at, format!("the import `{place}` {cause}{advice}"));
+        }
+        Some((fields, path))
+    }
+
+    pub(super) fn import_model(&mut self, node: &'n Node) -> Option<()> {
+        self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
+        let found = self.find(node, MODEL_KEYS).and_then(|(fields, path)| {
+            let refine = self.checker.refine(&fields).unwrap_or([1, 1]);
+            let model = read_model(&path, self.draft.units).map_err(|mistake| self.ledger.foreign.push(mistake));
+            Some((path, refine, model.ok()?))
+        });
+        let Some((path, refine, model)) = found else {
+            self.ledger.lose_surface(None);
+            return Some(());
+        };
+        let start = self.draft.surfaces.len();
+        for (face, origin) in model.faces().iter().zip(model.origins()) {
+            self.draft.surfaces.push(Surface { face: face.clone(), refine, held: !origin.exact });
+            self.ledger.surfaces.push(Origin::of(node));
+        }
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let warning = |note| Warning::general(WarningKind::Import, format!("{file}: {note}"));
+        self.warnings.extend(model.notes().iter().map(warning));
+        self.imports.push(Import { path, model, surfaces: start..self.draft.surfaces.len() });
+
+        let patches = || self.draft.surfaces.iter().map(|surface| &surface.face.patch);
+        let control_points = patches().map(|patch| patch.points().len()).sum();
+        let degree = patches().flat_map(|patch| patch.degrees()).max().unwrap_or(0);
+        self.within_limit(node.at, self.draft.surfaces.len(), MOST_SURFACES, "surfaces")?;
+        self.within_limit(node.at, degree, MOST_DEGREE, "the degree of an imported face")?;
+        self.within_limit(node.at, control_points, MOST_CONTROL_POINTS, "control points")
+    }
+
+    /// Puts its file's name before an imported face's, where an inline surface or an earlier import has that name.
+    pub(super) fn name_imported_faces(&mut self) {
+        let imported = |index: &usize| self.imports.iter().any(|import| import.surfaces.contains(index));
+        let inline = (0..self.draft.surfaces.len()).filter(|index| !imported(index));
+        let mut taken: HashSet<String> = inline.map(|index| self.draft.surfaces[index].face.name.clone()).collect();
+        for import in &self.imports {
+            let stem = import.path.file_stem().unwrap_or_default().to_string_lossy();
+            for surface in &mut self.draft.surfaces[import.surfaces.clone()] {
+                let name = &mut surface.face.name;
+                let numbered = (2..).map(|copy| format!("{stem}-{copy}/{name}"));
+                let mut names = [name.clone(), format!("{stem}/{name}")].into_iter().chain(numbered);
+                *name = names.find(|name| taken.insert(name.clone())).unwrap_or_default();
+            }
+        }
+    }
+
+    pub(super) fn import_sheet(&mut self, node: &'n Node) -> Option<()> {
+        self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
+        let found = self.find(node, SHEET_KEYS).and_then(|(fields, path)| {
+            let conventions = self.checker.conventions(&fields, self.draft.units);
+            let refuse = |cause| self.ledger.foreign.push(FileMistake::of_file(&path, cause));
+            Some((Source::open(&path, MOST_SHEET_BYTES).map_err(refuse).ok()?, conventions))
+        });
+        let Some((source, conventions)) = found else {
+            self.ledger.lose_points();
+            return Some(());
+        };
+        let sheet = sheet::read(&source.text, conventions);
+        self.notes.extend(source.note.clone());
+        self.notes.extend(sheet.notes.iter().map(|note| format!("{}: {note}", source.path.display())));
+        if !sheet.flaws.is_empty() {
+            self.ledger.lose_points();
+        }
+        let source = self.ledger.add_source(source, sheet.flaws);
+        for row in sheet.rows {
+            let origin = Origin::Row { source, at: row.at };
+            if let Some(site) = row.site {
+                self.add_point(&row.request.points[0], site, origin);
+            }
+            self.draft.constraints.push(row.request);
+            self.ledger.constraints.push(origin);
+        }
+        Some(())
+    }
+}
+
+impl Checker {
+    fn conventions(&mut self, fields: &Fields<'_>, units: Units) -> Conventions {
+        let mark = |checker: &mut Self, field: super::Field<'_>| match field.node.text() {
+            Some(".") => Some('.'),
+            Some(",") => Some(','),
+            _ => checker.wrong(field, "\".\" or \",\""),
+        };
+        Conventions {
+            units,
+            decimal: self.optional(fields, "decimal", mark).flatten(),
+            required: self.optional(fields, "required", Self::switch).flatten().unwrap_or(false),
+            priority: self.optional(fields, "priority", Self::number).flatten().unwrap_or(1.0),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! From a problem file to a checked problem, or to all its mistakes.
+
+mod blame;
+mod import;
+pub(crate) mod items;
+pub(crate) mod settings;
+pub(crate) mod surface;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+use unknot_findings::Warning;
+use unknot_model::{Draft, Point, Problem, Site};
+
+use crate::error::{Flaw, brief};
+use crate::limits::{MOST_CONSTRAINTS, MOST_FIXED, MOST_JSON_BYTES, MOST_POINTS, MOST_SURFACES};
+use crate::source::{Source, too_large};
+use crate::syntax::{Content, Node};
+use crate::{FileMistake, FileMistakes, Syntax};
+use blame::{Ledger, Origin};
+pub use import::{Import, read_model};
+#[cfg(test)]
+pub(crate) use import::{MODEL_KEYS, SHEET_KEYS};
+use values::{Checker, Field};
+
+/// A problem, and what it was read from.
+#[derive(Debug)]
+pub struct Loaded {
+    /// The problem.
+    pub problem: Problem,
+    /// The CAD models among its surfaces.
+    pub imports: Vec<Import>,
+    /// Every file that was read, the problem's own first.
+    pub files: Vec<PathBuf>,
+    /// What became of the parts of its CAD models that were not taken as they stand.
+    pub warnings: Vec<Warning>,
+    /// What was assumed about how its files were saved.
+    pub notes: Vec<String>,
+}
+
+/// Reads a problem file in JSON or TOML, and the files that it imports.
+pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
+    let refuse = |cause: String| FileMistakes::from(FileMistake::of_file(path, cause));
+    if let Some(format) = unknot_cad::Format::of(path) {
+        let advice = "`unknot init MODEL` starts a problem from a STEP or IGES model";
+        return Err(refuse(format!("this is a model in {format}, not a problem file; {advice}")));
+    }
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {
+        return Err(refuse(
+            "this is a spreadsheet, not a problem file; import it among a problem's constraints".into(),
+        ));
+    }
+    read(Source::open(path, MOST_JSON_BYTES).map_err(refuse)?)
+}
+
+/// Reads a problem as if `text` were the file at `path`.
+pub fn read_text(text: &str, path: &Path) -> Result<Loaded, FileMistakes> {
+    read(Source::new(path, text))
+}
+
+fn read(source: Source) -> Result<Loaded, FileMistakes> {
+    let syntax = Syntax::detect(&source.path, &source.text);
+    if source.text.len() > syntax.most_bytes() {
+        return Err(FileMistake::of_file(&source.path, too_large(syntax.most_bytes())).into());
+    }
+    if source.text.trim().is_empty() {
+        return Err(FileMistake::of_file(&source.path, "the file is empty").into());
+    }
+    let mut checker = Checker::default();
+    let root = syntax.parse(&source.text, &mut checker.flaws);
+    let mut reading = Reading::new(source, checker);
+    match root.as_ref().and_then(|root| reading.gather(root)) {
+        Some(()) => reading.finish(),
+        None => Err(reading.ledger.mistakes(reading.checker.flaws)),
+    }
+}
+
+/// A problem on its way in.
+struct Reading<'n> {
+    checker: Checker,
+    draft: Draft,
+    ledger: Ledger<'n>,
+    imports: Vec<Import>,
+    files: Vec<PathBuf>,
+    warnings: Vec<Warning>,
+    notes: Vec<String>,
+}
+
+impl<'n> Reading<'n> {
+    fn new(source: Source, checker: Checker) -> Self {
+        let (files, notes) = (vec![source.path.clone()], source.note.iter().cloned().collect());
+        let (draft, ledger) = (Draft::default(), Ledger::new(source));
+        Self { checker, draft, ledger, imports: Vec::new(), files, warnings: Vec::new(), notes }
+    }
+
+    /// Fills the draft. Gives none if there is no use in going on: a limit is passed, or this is no problem file.
+    fn gather(&mut self, root: &'n Node) -> Option<()> {
+        let top = self.checker.top(root)?;
+        self.draft = self.checker.settings(&top);
+        self.ledger.tolerance = top.get("tolerance").map(|field| field.node);
+        self.each(top.get("surfaces"), MOST_SURFACES, Self::surface)?;
+        self.name_imported_faces();
+        top.get("points").map_or(Some(()), |field| self.points(field))?;
+        self.each(top.get("fixed"), MOST_FIXED, Self::fixed)?;
+        self.each(top.get("constraints"), MOST_CONSTRAINTS, Self::constraint)
+    }
+
+    fn each(
+        &mut self,
+        list: Option<Field<'n>>,
+        most: usize,
+        read: impl Fn(&mut Self, usize, &'n Node) -> Option<()>,
+    ) -> Option<()> {
+        let Some(list) = list else { return Some(()) };
+        let items = self.checker.items(list)?;
+        self.within_limit(list.node.at, items.len(), most, list.key)?;
+        items
+            .enumerate()
+            .try_for_each(|(index, item)| read(self, index, item.node).filter(|()| !self.checker.is_full()))
+    }
+
+    fn within_limit(&mut self, at: usize, count: usize, most: usize, noun: &str) -> Option<()> {
+        if count > most {
+            self.checker.flaws.push(Flaw::new(at, format!("{noun}: {count} is more than the limit of {most}")));
+        }
+        (count <= most).then_some(())
+    }
+
+    fn surface(&mut self, index: usize, node: &'n Node) -> Option<()> {
+        if node.get("import").is_some() {
+            return self.import_model(node);
+        }
+        match self.checker.about(|| label("surface", index, node), |checker| checker.surface(node)) {
+            Some(surface) => {
+                self.draft.surfaces.push(surface);
+                self.ledger.surfaces.push(Origin::of(node));
+            }
+            None => self.ledger.lose_surface(node.get("name").and_then(Node::text)),
+        }
+        Some(())
+    }
+
+    fn points(&mut self, field: Field<'n>) -> Option<()> {
+        let Content::Table(entries) = &field.node.value else {
+            return self.checker.wrong(field, "a table of points by their names");
+        };
+        self.within_limit(field.node.at, entries.len(), MOST_POINTS, field.key)?;
+        for entry in entries {
+            let label = || format!("point `{}`", brief(&entry.key));
+            match self.checker.about(label, |checker| checker.site(&entry.node)) {
+                Some(site) => self.add_point(&entry.key, site, Origin::Item { at: entry.at, node: &entry.node }),
+                None if self.checker.is_full() => return None,
+                None => self.stand_in(&entry.key),
+            }
+        }
+        Some(())
+    }
+
+    fn add_point(&mut self, name: &str, site: Site, origin: Origin<'n>) {
+        self.draft.points.push(Point { name: name.to_owned(), site });
+        self.ledger.points.push(origin);
+    }
+
+    /// Keeps the name of a point that has a flaw, so that the constraints on it are still checked. The model refuses
+    /// its place, and so stops short of making equations.
+    fn stand_in(&mut self, name: &str) {
+        self.add_point(name, Site::Joint { at: [f64::NAN; 3].into(), planar: false }, Origin::StandIn);
+    }
+
+    fn fixed(&mut self, index: usize, node: &'n Node) -> Option<()> {
+        let label = || format!("entry {} of `fixed`", index + 1);
+        if let Some(rule) = self.checker.about(label, |checker| checker.fixed(node)) {
+            self.draft.fixed.push(rule);
+            self.ledger.fixed.push(Origin::of(node));
+        }
+        Some(())
+    }
+
+    fn constraint(&mut self, index: usize, node: &'n Node) -> Option<()> {
+        if node.get("import").is_some() {
+            self.import_sheet(node)?;
+        } else if let Some(request) = self.checker.about(|| label("constraint", index, node), |c| c.request(node)) {
+            self.draft.constraints.push(request);
+            self.ledger.constraints.push(Origin::of(node));
+        }
+        self.within_limit(node.at, self.draft.constraints.len(), MOST_CONSTRAINTS, "constraints")?;
+        self.within_limit(node.at, self.draft.points.len(), MOST_POINTS, "points")
+    }
+
+    fn finish(mut self) -> Result<Loaded, FileMistakes> {
+        if !(self.checker.flaws.is_empty() && self.ledger.is_clean()) {
+            self.stand_in("");
+        }
+        let Self { checker, draft, mut ledger, imports, files, warnings, notes } = self;
+        match Problem::new(draft) {
+            Ok(problem) => Ok(Loaded { problem, imports, files, warnings, notes }),
+            Err(mistakes) => {
+                mistakes.into_iter().for_each(|mistake| ledger.place(mistake));
+                Err(ledger.mistakes(checker.flaws))
+            }
+        }
+    }
+}
+
+/// An item by its name, or by its number if it has none.
+fn label(noun: &str, index: usize, node: &Node) -> String {
+    match node.get("name").and_then(Node::text) {
+        Some(name) => format!("{noun} `{}`", brief(name)),
+        None => format!("{noun} {}", index + 1),
+    }
+}

@@ -1,0 +1,124 @@
+//! A file's text, however it was saved, and the lines in it.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::FileMistake;
+use crate::error::{Excerpt, Flaw};
+
+/// Characters of a long line that are shown on each side of a fault.
+const CONTEXT: usize = 56;
+
+/// Reads a file of at most `most` bytes. A pipe or a device has no size, so the reading itself is limited too.
+pub(crate) fn read_bytes(path: &Path, most: usize) -> Result<Vec<u8>, String> {
+    let cause = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => format!("there is no such file{}", crate::path::suggestion(path)),
+        _ if path.is_dir() => "this is a folder, not a file".to_owned(),
+        _ => format!("the file cannot be read: {error}"),
+    };
+    let file = File::open(path).map_err(cause)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size > most as u64 {
+        return Err(too_large(most));
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(most as u64 + 1).read_to_end(&mut bytes).map_err(cause)?;
+    if bytes.len() > most { Err(too_large(most)) } else { Ok(bytes) }
+}
+
+pub(crate) fn too_large(most: usize) -> String {
+    format!("the file is larger than the limit of {} MB", most >> 20)
+}
+
+/// The text of a file, with every line ended by `\n`.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub path: PathBuf,
+    pub text: String,
+    /// Says so if the encoding had to be assumed.
+    pub note: Option<String>,
+}
+
+impl Source {
+    pub fn new(path: &Path, text: &str) -> Self {
+        // DOS editors end a file with Ctrl-Z.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = match text.contains('\r') {
+            true => text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
+            false => text.to_owned(),
+        };
+        Self { path: path.to_owned(), text, note: None }
+    }
+
+    pub fn open(path: &Path, most: usize) -> Result<Self, String> {
+        let bytes = read_bytes(path, most)?;
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+            return Err("this is a workbook or an archive, not text; save a workbook as CSV".to_owned());
+        }
+        let text = unknot_cad::decode(&bytes);
+        if text.contains('\0') {
+            return Err("this is not a text file: it holds zero bytes".to_owned());
+        }
+        if text.contains(char::REPLACEMENT_CHARACTER) && std::str::from_utf8(&bytes).is_err() {
+            let line = text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
+            return Err(format!("line {line} is not in the encoding that the file starts in; save it again as UTF-8"));
+        }
+        let mut source = Self::new(path, &text);
+        // Only the code page gives one character for each byte of text that is not UTF-8.
+        if matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len() {
+            source.note = source.code_page_note();
+        }
+        Ok(source)
+    }
+
+    /// Nothing in a file says which code page it is in, so the guess is shown with a word that it decides.
+    fn code_page_note(&self) -> Option<String> {
+        let is_gap = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric();
+        let word = crate::error::brief(self.text.split(is_gap).find(|word| !word.is_ascii())?);
+        let (file, word) = (self.path.display(), word.escape_debug());
+        Some(format!("{file} is not UTF-8, so it is read as Windows-1252. If `{word}` is wrong, save it as UTF-8."))
+    }
+
+    /// Finds the line and column of a flaw.
+    pub fn locate(&self, flaw: Flaw) -> FileMistake {
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(flaw.at));
+        let before_in_line = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
+        let column = before_in_line.chars().count();
+        let head = match before_in_line.char_indices().nth_back(CONTEXT) {
+            Some((cut, _)) => format!("…{}", &before_in_line[cut..]),
+            None => before_in_line.to_owned(),
+        };
+        let mut rest = after.chars().take_while(|&c| c != '\n');
+        let tail: String = rest.by_ref().take(CONTEXT + CONTEXT.saturating_sub(column)).collect();
+        let text = format!("{head}{tail}{}", if rest.next().is_some() { "…" } else { "" });
+        FileMistake {
+            file: self.path.clone(),
+            line: Some(before.matches('\n').count() + 1),
+            column: Some(column + 1),
+            message: flaw.message,
+            excerpt: Some(Excerpt { text, lead: head.chars().count() }),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_counts_characters_and_any_line_ending() {
+        let source = Source::new(Path::new("p.toml"), "a\r\nb\rTür = 5\n");
+        let mistake = source.locate(Flaw::new(source.text.find('5').unwrap(), "no"));
+        assert_eq!(mistake.to_string(), "p.toml:3:7: no\n     3 | Tür = 5\n       |       ^");
+    }
+
+    #[test]
+    fn a_long_line_is_cut_round_the_fault() {
+        let source = Source::new(Path::new("p"), &format!("{0}X{0}", "é".repeat(500)));
+        let Excerpt { text, lead } = source.locate(Flaw::new(1000, "no")).excerpt.unwrap();
+        assert_eq!(text.chars().nth(lead), Some('X'));
+        assert!(text.starts_with('…') && text.ends_with('…') && text.chars().count() < 120);
+    }
+}
