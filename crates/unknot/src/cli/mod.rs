@@ -1,0 +1,73 @@
+//! The command line: one file for each subcommand, which gives a [`Reply`] and prints nothing itself.
+
+mod check;
+mod completions;
+mod progress;
+mod reply;
+mod report;
+mod schema;
+mod score;
+mod session;
+mod signals;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use unknot::Error;
+
+use reply::{Exit, Reply};
+use session::{Common, ProblemArgs, Session};
+
+const AFTER_HELP: &str = "\
+First steps:
+  unknot init --example glass     write glass.toml, a problem with two conflicts
+  unknot report glass.toml        diagnose it, and write report/index.html
+  unknot init door.step           start a problem on a model of your own
+
+Exit codes:
+  0  done; for check, the constraints can all be met
+  1  check found a conflict, or solve was left with one
+  2  bad input or usage, or a file could not be written
+  3  undecided, or not finished";
+
+/// Finds what conflicts among constraints on NURBS surfaces, and scores every way out.
+#[derive(Parser)]
+#[command(name = "unknot", version, arg_required_else_help = true, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+    Score(score::Args),
+    Report(report::Args),
+    Solve(solve::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self, session: &Session) -> Result<Reply, Error> {
+        match self {
+            Self::Check(args) => args.run(session),
+            Self::Score(args) => args.run(session),
+            Self::Report(args) => args.run(session),
+            Self::Solve(args) => args.run(session),
+            Self::Schema(args) => args.run(),
+            Self::Completions(args) => args.run(),
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, common } = Cli::parse();
+    let (json, session) = (common.json, Session::start(common));
+    let outcome = session.set_threads().and_then(|()| command.run(&session));
+    let remarks = session.finish();
+    outcome.unwrap_or_else(|error| Reply::of_error(&error, json)).deliver(&remarks)
+}

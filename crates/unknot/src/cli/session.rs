@@ -1,0 +1,161 @@
+//! What every command shares: its options, its clock, and its remarks on standard error.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use clap::ValueHint;
+use clap::builder::RangedU64ValueParser;
+use serde::Serialize;
+use unknot::{Error, FileMistake, Options, Problem};
+use unknot_report::terminal::{harmless, table};
+
+use super::Reply;
+use super::progress::Spinner;
+use super::signals::Signals;
+
+/// More threads than any workstation has cores; each takes a stack.
+const MOST_THREADS: u64 = 256;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Print one JSON object instead of text
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// End long searches after this time, with what is known so far: 30, 500ms, 2m
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = duration)]
+    time_limit: Option<Duration>,
+    /// How many cores to use [default: all]
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MOST_THREADS))]
+    threads: Option<usize>,
+    /// Show on standard error where the time went
+    #[arg(long, global = true)]
+    timings: bool,
+}
+
+#[derive(clap::Args)]
+pub struct ProblemArgs {
+    /// The problem file, in JSON or TOML
+    #[arg(value_name = "PROBLEM", value_hint = ValueHint::FilePath)]
+    pub path: PathBuf,
+}
+
+impl ProblemArgs {
+    /// The path as it was typed.
+    pub fn shown(&self) -> String {
+        self.path.to_string_lossy().into_owned()
+    }
+}
+
+type Timing = (&'static str, Duration);
+
+/// One run of the command.
+pub struct Session {
+    common: Common,
+    start: Instant,
+    spinner: Spinner,
+    signals: Signals,
+    timings: (Sender<Timing>, Receiver<Timing>),
+    notes: RefCell<Vec<String>>,
+}
+
+impl Session {
+    pub fn start(common: Common) -> Self {
+        let (start, spinner, signals) = (Instant::now(), Spinner::start(), Signals::install());
+        Self { common, start, spinner, signals, timings: channel(), notes: RefCell::default() }
+    }
+
+    pub fn set_threads(&self) -> Result<(), Error> {
+        let Some(threads) = self.common.threads else { return Ok(()) };
+        let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        built.map_err(|error| Error::Usage(format!("{threads} threads cannot be started: {error}")))
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Problem, Error> {
+        let problem = self.stage("reading", || Problem::open(path))?;
+        self.notes.borrow_mut().extend_from_slice(problem.notes());
+        Ok(problem)
+    }
+
+    /// Options for the library, with what is left of the time limit.
+    pub fn options(&self) -> Options {
+        let timings = self.timings.0.clone();
+        let options = Options::new().on_progress(self.spinner.listener());
+        let options = options.on_timing(move |stage, time| _ = timings.send((stage, time)));
+        match self.common.time_limit {
+            Some(limit) => options.time_limit(limit.saturating_sub(self.start.elapsed())),
+            None => options,
+        }
+    }
+
+    /// Does work of the command's own, shown and timed as the library's stages are.
+    pub fn stage<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        self.spinner.show(stage);
+        let (start, result) = (Instant::now(), work());
+        _ = self.timings.0.send((stage, start.elapsed()));
+        result
+    }
+
+    /// Writes files; Ctrl-C waits until they are whole.
+    pub fn writing<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.stage("writing", || self.signals.deferred(write))
+    }
+
+    /// Writes one text file, whole or not at all.
+    pub fn write(&self, path: &Path, text: &str) -> Result<(), Error> {
+        Ok(self.writing(|| unknot_exchange::write_whole(&[(path.to_owned(), text)]))?)
+    }
+
+    /// Replies with `value` as JSON if that was asked for, and otherwise with `text`.
+    pub fn reply(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Reply {
+        if self.common.json { Reply::json(value) } else { Reply::text(text()) }
+    }
+
+    pub fn wants_json(&self) -> bool {
+        self.common.json
+    }
+
+    /// Clears the progress line, and gives what is to be said on standard error.
+    pub fn finish(self) -> String {
+        drop(self.spinner);
+        let mut lines: Vec<String> = self.notes.take().iter().map(|note| format!("note: {}", harmless(note))).collect();
+        if self.common.timings {
+            let timings = self.timings.1.try_iter().chain([("total", self.start.elapsed())]);
+            let row = |(stage, time): Timing| vec![stage.to_owned(), format!("{:.1} ms", time.as_secs_f64() * 1e3)];
+            lines.extend(table(&timings.map(row).collect::<Vec<_>>(), &[1]));
+        }
+        lines.into_iter().map(|line| line + "\n").collect()
+    }
+}
+
+/// Refuses to write over a file that the problem is read from.
+pub fn spare_input(problem: &Problem, output: &Path, advice: &str) -> Result<(), Error> {
+    match problem.is_read_from(output) {
+        true => Err(FileMistake::of_file(output, format!("this is an input of the problem; {advice}")).into()),
+        false => Ok(()),
+    }
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    const UNITS: [(&str, f64); 6] = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let seconds = |(unit, size): &(&str, f64)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size);
+    let time = UNITS.iter().find_map(seconds).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or_else(|| "expected a time such as 30, 0.5, 500ms or 2m".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_is_in_seconds_unless_it_says() {
+        assert_eq!(
+            ["1.5", "1.5s", "1500ms", "0.025 min"].map(duration),
+            [(); 4].map(|()| Ok(Duration::from_millis(1500)))
+        );
+        assert!(["", "-1", "nan", "inf", "1e99", "soon"].map(duration).iter().all(Result::is_err));
+    }
+}

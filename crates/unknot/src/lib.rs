@@ -1,0 +1,46 @@
+//! Finds what conflicts among constraints on NURBS surfaces, lists and scores every way out, and deforms the model.
+//!
+//! Read a [`Problem`], then [`check`](Problem::check), [`score`](Problem::score), [`report`](Problem::report) or
+//! [`solve`](Problem::solve) it. A conflict is a finding, not an error.
+//!
+//! ```
+//! use unknot::{Options, Plan, Problem, Verdict};
+//!
+//! let problem: Problem = r#"
+//!     points = { a.at = [0, 0, 0], b.at = [100, 0, 0] }
+//!     fixed = [{ point = "a" }]
+//!     constraints = [
+//!       { name = "tip", type = "position", point = "b", target = [110, 0, 0], priority = 2 },
+//!       { name = "span", type = "distance", points = ["a", "b"], value = 100 },
+//!     ]
+//! "#.parse()?;
+//!
+//! let findings = problem.score(&Options::new());
+//! assert_eq!(findings.verdict, Verdict::Conflicting);
+//! let best = &findings.configurations[0];
+//! assert_eq!(best.remove, ["span"]);
+//!
+//! let deformed = problem.solve(&Plan::new().remove(&best.remove), &Options::new())?;
+//! assert!(deformed.point("b").is_some_and(|[x, _, _]| (x - 110.0).abs() < 1e-3));
+//! # Ok::<(), unknot::Error>(())
+//! ```
+//!
+//! Parallel work runs in the current [rayon](https://docs.rs/rayon) pool. Results do not depend on its size.
+
+mod deformed;
+mod error;
+mod options;
+mod problem;
+mod report;
+
+pub use deformed::{Deformed, Plan};
+pub use error::Error;
+pub use options::{Options, Progress};
+pub use problem::Problem;
+pub use report::Report;
+pub use unknot_exchange::FileMistake;
+pub use unknot_findings::{
+    Amendment, Block, Configuration, Conflict, Count, Counts, Findings, Grounds, Loosening, LooseningKind, Measure,
+    Objective, Outcome, Part, Pivot, Place, Redundancy, SeamQuality, Solved, Structure, Tolerance, Units, Value,
+    Verdict, Warning, WarningKind,
+};

@@ -1,0 +1,99 @@
+//! How a piece of work is run.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use unknot_solve::Watch;
+
+/// How far a stage of the work has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in words for people; they may change.
+    pub stage: &'static str,
+    /// How many of its steps are done.
+    pub done: usize,
+    /// How many there are; 0 if that is not known.
+    pub total: usize,
+}
+
+type Listener<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
+
+/// How long to work, how much to score, and whom to tell.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let options = unknot::Options::new()
+///     .time_limit(Duration::from_secs(30))
+///     .limit(10)
+///     .on_progress(|progress| eprintln!("{}: {} of {}", progress.stage, progress.done, progress.total));
+/// ```
+#[derive(Clone, Default)]
+pub struct Options {
+    time_limit: Option<Duration>,
+    pub(crate) limit: Option<usize>,
+    pub(crate) prove: bool,
+    on_progress: Listener<Progress>,
+    on_timing: Listener<(&'static str, Duration)>,
+}
+
+impl Options {
+    /// No time limit, the usual number of configurations, and nobody told.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends each call's searches after this long. What is known by then is marked
+    /// [`timed_out`](crate::Findings::timed_out).
+    #[must_use]
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Gives only the best `count` configurations. Otherwise there are all up to 1,000, else the best 50.
+    #[must_use]
+    pub fn limit(self, count: usize) -> Self {
+        Self { limit: Some(count), ..self }
+    }
+
+    /// Whether to work harder at proving the conflicts that a search found.
+    #[must_use]
+    pub fn prove(self, prove: bool) -> Self {
+        Self { prove, ..self }
+    }
+
+    /// Calls `listener`, from any thread, as the work goes on.
+    #[must_use]
+    pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Calls `listener` at the end of each call, with each stage's name and the time that it took.
+    #[must_use]
+    pub fn on_timing(self, listener: impl Fn(&'static str, Duration) + Send + Sync + 'static) -> Self {
+        Self { on_timing: Some(Arc::new(move |(stage, time)| listener(stage, time))), ..self }
+    }
+
+    /// Does one call's work under the clock.
+    pub(crate) fn watched<T>(&self, work: impl FnOnce(&Watch) -> T) -> T {
+        let listener = self.on_progress.clone().map(|listener| -> Box<dyn Fn(_) + Send + Sync> {
+            Box::new(move |unknot_solve::Progress { stage, done, total }| listener(Progress { stage, done, total }))
+        });
+        let watch = Watch::new(self.time_limit, listener);
+        let result = work(&watch);
+        if let Some(listener) = &self.on_timing {
+            watch.timings().into_iter().for_each(&**listener);
+        }
+        result
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = f.debug_struct("Options");
+        shown.field("time_limit", &self.time_limit).field("limit", &self.limit).field("prove", &self.prove);
+        shown.finish_non_exhaustive()
+    }
+}

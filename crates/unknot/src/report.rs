@@ -1,0 +1,58 @@
+//! The page and figures that show a problem's findings.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, FileMistake, Findings, Options, Problem};
+
+/// A report, drawn and ready to be saved: `index.html`, `result.json` and PNG figures.
+pub struct Report {
+    findings: Findings,
+    files: Vec<(String, Vec<u8>)>,
+}
+
+impl Problem {
+    /// Scores the problem, and draws its report.
+    ///
+    /// # Errors
+    /// [`Error::Failed`] if a figure cannot be drawn.
+    pub fn report(&self, options: &Options) -> Result<Report, Error> {
+        options.watched(|watch| {
+            let (problem, scores) = (&self.loaded.problem, self.scores(options, watch));
+            let (shape, path) = (|index| scores.shape(problem, index), self.loaded.files[0].to_string_lossy());
+            let files = watch.stage("drawing", || unknot_report::files(problem, &scores.findings, &shape, &path, None));
+            let files = files.map_err(|error| Error::Failed(format!("the report cannot be drawn: {error}")))?;
+            Ok(Report { findings: scores.findings, files })
+        })
+    }
+}
+
+impl Report {
+    /// What the report shows.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// The name and content of each file.
+    pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+    }
+
+    /// Writes all the files into `folder`, or none. The folder is made if need be; other files in it stay.
+    ///
+    /// # Errors
+    /// [`Error::File`] if writing fails.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let folder = folder.as_ref();
+        let cannot = |error| FileMistake::of_file(folder, format!("the folder cannot be made: {error}"));
+        std::fs::create_dir_all(folder).map_err(cannot)?;
+        let files: Vec<(PathBuf, &[u8])> = self.files().map(|(name, bytes)| (folder.join(name), bytes)).collect();
+        Ok(unknot_exchange::write_whole(&files)?)
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("findings", &self.findings).finish_non_exhaustive()
+    }
+}
