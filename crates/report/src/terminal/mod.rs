@@ -8,6 +8,7 @@ use unknot_findings::words::{Ruler, choice, counted, list};
 use unknot_findings::{Configuration, Conflict, Findings, Outcome, Solved, Value, Warning};
 
 use crate::command;
+pub use crate::command::path as shell_path;
 pub use crate::prose::harmless;
 use crate::prose::{self, NO_VALUE, grouped, sentence};
 pub use table::table;

@@ -2,6 +2,9 @@
 
 mod check;
 mod completions;
+mod init;
+mod inspect;
+mod model;
 mod progress;
 mod reply;
 mod report;
@@ -10,6 +13,7 @@ mod score;
 mod session;
 mod signals;
 mod solve;
+mod starter;
 
 use std::process::ExitCode;
 
@@ -47,6 +51,8 @@ enum Command {
     Score(score::Args),
     Report(report::Args),
     Solve(solve::Args),
+    Inspect(inspect::Args),
+    Init(init::Args),
     Schema(schema::Args),
     Completions(completions::Args),
 }
@@ -58,6 +64,8 @@ impl Command {
             Self::Score(args) => args.run(session),
             Self::Report(args) => args.run(session),
             Self::Solve(args) => args.run(session),
+            Self::Inspect(args) => args.run(session),
+            Self::Init(args) => args.run(session),
             Self::Schema(args) => args.run(),
             Self::Completions(args) => args.run(),
         }
