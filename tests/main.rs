@@ -1,0 +1,11 @@
+//! End-to-end tests: each runs the `unknot` command on files, as a user would. One module for each topic.
+
+#![allow(clippy::unwrap_used, reason = "a test's helpers may fail as the test does")]
+
+mod commands;
+mod disk;
+mod examples;
+mod forms;
+mod fuzz;
+mod limits;
+mod support;
