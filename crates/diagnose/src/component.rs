@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use unknot_model::{Subsystem, System};
 
 use crate::layout::{Layout, Neighbours};
+use crate::proof::Known;
 use crate::sets;
 
 /// In a component of at most this many rows, every fix is tried against all its constraints.
@@ -20,6 +21,7 @@ pub(crate) struct Component {
     /// Each unknown's index in the whole.
     pub variables: Vec<usize>,
     pub layout: Layout,
+    pub known: Known,
     neighbours: OnceLock<Neighbours>,
 }
 
@@ -29,7 +31,13 @@ impl Component {
             unknot_structure::components((0..system.equations().len()).map(|index| system.variables_of(index)));
         let component = |equations: Vec<usize>| {
             let Subsystem { system, variables } = system.select(&equations);
-            Self { layout: Layout::new(&system), system, variables, neighbours: OnceLock::new() }
+            Self {
+                layout: Layout::new(&system),
+                system,
+                variables,
+                known: Known::default(),
+                neighbours: OnceLock::new(),
+            }
         };
         groups.into_par_iter().map(component).collect()
     }

@@ -128,7 +128,7 @@ impl Context<'_> {
             self.restore_shape(tangle);
         }
         if listed && tangle.cores.is_empty() && tangle.knots.len() > 1 && self.component.is_small() {
-            let (oracle, all) = (Oracle::new(&self.component.system, self.watch), self.component.all());
+            let (oracle, all) = (Oracle::of(self.component, self.watch), self.component.all());
             let counts: Vec<usize> = tangle.knots.iter().map(|knot| knot.fixes.len()).collect();
             let found = sets::choices(&counts, CROSS_CHECKS).into_iter().find_map(|choice| {
                 let removed = sets::collect(

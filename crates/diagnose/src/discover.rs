@@ -30,7 +30,7 @@ impl Context<'_> {
         let system = &self.component.system;
         let mut tangle = Tangle { shape: vec![0.0; system.variables()], ..Tangle::default() };
         let relieve = |group: &Vec<usize>| {
-            let oracle = Oracle::new(system, self.watch);
+            let oracle = Oracle::of(self.component, self.watch);
             let crowded = survey.surplus(system, group) >= CROWDED_SURPLUS;
             let first = if crowded { self.blame_fewest(&oracle, group, &tangle.shape) } else { Relief::default() };
             self.relieve(&oracle, group, first, |set| oracle.decide(set, &tangle.shape))
@@ -45,7 +45,7 @@ impl Context<'_> {
 
     /// Solves all that is not removed, removing more if it must.
     pub fn restore_shape(&self, tangle: &mut Tangle) {
-        let oracle = Oracle::new(&self.component.system, self.watch);
+        let oracle = Oracle::of(self.component, self.watch);
         let first = Relief { removed: tangle.removed.clone(), ..Relief::default() };
         let relief =
             self.relieve(&oracle, &self.component.all(), first, |set| oracle.decide_by_blocks(set, &tangle.shape));

@@ -29,29 +29,41 @@ impl Context<'_> {
     }
 
     pub fn conflict(&self, knot: &Knot, survey: &Survey, tangle: &Tangle) -> Conflict {
-        let is_linear = |core: &&Core| {
-            core.members.iter().all(|&index| self.component.system.equations()[index].relation.is_linear())
-        };
-        let certain = knot.cores.iter().all(|core| is_linear(&core));
+        let (grounds, evidence) = self.grounds(knot);
         let loosened = self.loosen(knot, tangle);
         let amendments =
             self.allowed(knot).take(AMENDED_FIXES).filter_map(|fix| self.amend(knot, fix, tangle)).collect();
         let core = knot.cores.iter().min_by_key(|core| core.members.len());
-        let weakest =
-            knot.cores.iter().filter(|core| certain || !is_linear(core)).min_by_key(|core| core.members.len());
         record!(Conflict {
             constraints: self.names(&knot.members),
             fixes: self.allowed(knot).map(|fix| self.names(&fix.0)).collect(),
             complete: knot.complete,
             summary: core.map(|core| self.summary(knot, core, survey, &loosened, tangle)).unwrap_or_default(),
-            evidence: weakest.map(|core| evidence(core, certain)).unwrap_or_default(),
-            grounds: if certain { Grounds::Certificate } else { Grounds::Search },
-            proved: certain,
+            evidence,
+            grounds,
+            proved: grounds != Grounds::Search,
             fixed: loosened.fixed,
             seams: loosened.seams,
             amendments,
             loosenings: loosened.ways,
         })
+    }
+
+    /// How the least certain of a conflict's sets is known.
+    fn grounds(&self, knot: &Knot) -> (Grounds, String) {
+        const CERTAINTY: [Grounds; 4] =
+            [Grounds::Search, Grounds::Groebner, Grounds::Subdivision, Grounds::Certificate];
+        let is_linear = |core: &Core| {
+            core.members.iter().all(|&index| self.component.system.equations()[index].relation.is_linear())
+        };
+        let known = knot.cores.iter().map(|core| match self.component.known.proof(&core.members) {
+            Some((grounds, proof)) => (grounds, core.members.len(), proof.to_owned()),
+            None if is_linear(core) => (Grounds::Certificate, core.members.len(), evidence(core, true)),
+            None => (Grounds::Search, core.members.len(), evidence(core, false)),
+        });
+        let weakest =
+            known.min_by_key(|(grounds, size, _)| (CERTAINTY.iter().position(|other| other == grounds), *size));
+        weakest.map(|(grounds, _, evidence)| (grounds, evidence)).unwrap_or_default()
     }
 
     /// The vectors that `soft` see on the shape that meets the rest of `set` and comes nearest to meeting them too.
@@ -92,7 +104,7 @@ impl Context<'_> {
         let odd = self.odd_one_out(knot, core);
         let others = sets::without(&core.members, &[odd]);
         let (Ending::Strained(_), Answer::Met(start)) =
-            (core.ending, Oracle::new(&self.component.system, self.watch).decide(&others, &tangle.shape))
+            (core.ending, Oracle::of(self.component, self.watch).decide(&others, &tangle.shape))
         else {
             return format!(
                 "{} can hold only if points collapse onto each other or move without bound.",

@@ -26,7 +26,7 @@ enum Pass {
 impl Context<'_> {
     /// Grows `cores`, which overlap, into a conflict, with the other conflicts relieved as in `tangle`.
     pub fn explore(&self, cores: Vec<Core>, tangle: &Tangle) -> Knot {
-        let oracle = Oracle::new(&self.component.system, self.watch);
+        let oracle = Oracle::of(self.component, self.watch);
         let mut knot = Knot { members: members_of(&cores), cores, fixes: Vec::new(), complete: true, doubt: None };
         loop {
             knot.fixes.clear();
@@ -77,7 +77,7 @@ impl Context<'_> {
 
     /// Makes sure that a conflict whose fixes could not all be listed has the one that `tangle` has found.
     pub fn round_off(&self, mut knot: Knot, tangle: &Tangle) -> Knot {
-        let oracle = Oracle::new(&self.component.system, self.watch);
+        let oracle = Oracle::of(self.component, self.watch);
         let scope = self.component.scope(&knot.members, &tangle.removed);
         let (mut fix, mut solution) = (sets::common(&tangle.removed, &knot.members), Solution::default());
         for member in fix.clone() {

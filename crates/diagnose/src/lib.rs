@@ -12,6 +12,7 @@ mod fixes;
 mod layout;
 mod loosen;
 mod oracle;
+mod proof;
 mod record;
 mod redundancy;
 mod sets;
@@ -60,17 +61,25 @@ pub struct Dispute {
 }
 
 /// Diagnoses a problem.
-pub fn diagnose(problem: &Problem, _options: Options, watch: &Watch) -> Diagnosis {
-    let components = watch.stage("structure", || Component::split(problem.system()));
+pub fn diagnose(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis {
+    let mut components = watch.stage("structure", || Component::split(problem.system()));
     let surveys: Vec<_> =
         watch.stage("rank", || components.par_iter().map(|each| survey::survey(each, watch)).collect());
-    let surveyed = || components.par_iter().zip(&surveys);
-    let tangles: Vec<_> = watch.stage("conflicts", || {
-        surveyed().map(|(component, survey)| conflicts::untangle(problem, component, survey, watch)).collect()
+    let mut tangles: Vec<_> = watch.stage("conflicts", || {
+        let surveyed = components.par_iter().zip(&surveys);
+        surveyed.map(|(component, survey)| conflicts::untangle(problem, component, survey, watch)).collect()
+    });
+    // Proofs share one budget, so they are made in turn.
+    let mut prover = proof::Prover::new(problem, options.prove, watch);
+    watch.stage("proofs", || {
+        let untangled = components.iter_mut().zip(&surveys).zip(&mut tangles);
+        untangled.for_each(|((component, survey), tangle)| prover.confirm(component, survey, tangle));
     });
     let accounts: Vec<_> = watch.stage("remedies", || {
         let account = |((component, survey), tangle)| record::Account::new(problem, component, survey, tangle, watch);
-        surveyed().zip(&tangles).map(account).collect()
+        components.par_iter().zip(&surveys).zip(&tangles).map(account).collect()
     });
-    record::gather(problem, accounts, watch)
+    let mut diagnosis = record::gather(problem, accounts, watch);
+    watch.stage("proofs", || prover.redundancies(&mut diagnosis.findings.redundancies));
+    diagnosis
 }

@@ -6,7 +6,9 @@ use unknot_linalg::vector::{gather, largest, scatter};
 use unknot_model::{Subsystem, System};
 use unknot_solve::{Attempt, Ending, Prepared, STRESS_SHARE, Search, Watch, search, settle};
 
+use crate::component::Component;
 use crate::layout::Layout;
+use crate::proof::{Known, NOTHING};
 use crate::sets;
 
 /// An equation is under stress if it carries this share of the largest force. The first share finds the heart of a
@@ -16,8 +18,8 @@ const STRESS_SHARES: [f64; 5] = [STRESS_SHARE, STRESS_SHARE, 1e-6, 1e-6, 1e-9];
 /// A shape of some of a system's unknowns.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Solution {
-    variables: Vec<usize>,
-    values: Vec<f64>,
+    pub variables: Vec<usize>,
+    pub values: Vec<f64>,
 }
 
 impl Solution {
@@ -56,6 +58,7 @@ pub(crate) enum Answer {
 pub(crate) struct Oracle<'a> {
     pub system: &'a System,
     pub watch: &'a Watch,
+    known: &'a Known,
     work: Cell<usize>,
     /// Whether a shape was found only after going downhill from the given start had failed.
     searched: Cell<bool>,
@@ -71,7 +74,12 @@ pub fn satisfy(system: &System, equations: &[usize], watch: &Watch) -> Option<Ve
 
 impl<'a> Oracle<'a> {
     pub fn new(system: &'a System, watch: &'a Watch) -> Self {
-        Self { system, watch, work: Cell::new(0), searched: Cell::new(false) }
+        Self { system, watch, known: &NOTHING, work: Cell::new(0), searched: Cell::new(false) }
+    }
+
+    /// One that also knows what proofs have settled about `component`.
+    pub fn of(component: &'a Component, watch: &'a Watch) -> Self {
+        Self { known: &component.known, ..Self::new(&component.system, watch) }
     }
 
     /// About how many multiplications it has spent.
@@ -125,17 +133,30 @@ impl<'a> Oracle<'a> {
             }
             let Subsystem { system: part, variables: own } = system.select(&suspects);
             let part = Prepared::new(part);
-            let found = self.search(&part, &vec![0.0; own.len()], self.settle(&part, gather(&attempt.x, &own)));
+            let members: Vec<usize> = suspects.iter().map(|&k| set[k]).collect();
+            let first = self.recall(&members, &part).unwrap_or_else(|| self.settle(&part, gather(&attempt.x, &own)));
+            let found = self.search(&part, &vec![0.0; own.len()], first);
             match found.best.ending {
                 Ending::Met => scatter(&mut attempt.x, &own, &found.best.x),
                 Ending::Strained(_) | Ending::Degenerate => {
-                    return verdict(suspects.iter().map(|&k| set[k]).collect(), own, found);
+                    return verdict(members, own, found);
                 }
                 Ending::TooClose(..) | Ending::Unfinished => continue,
             }
             attempt = self.settle(whole, attempt.x);
         }
-        verdict(set.to_vec(), variables, self.search(whole, &vec![0.0; system.variables()], attempt))
+        let first = self.recall(set, whole).unwrap_or(attempt);
+        match verdict(set.to_vec(), variables, self.search(whole, &vec![0.0; system.variables()], first)) {
+            Answer::Unknown(doubt) => self.known.core(set).map_or(Answer::Unknown(doubt), Answer::Unmet),
+            answer => answer,
+        }
+    }
+
+    /// The attempt on `set`, which is `prepared`, from a shape that subdivision has found for it.
+    fn recall(&self, set: &[usize], prepared: &Prepared) -> Option<Attempt> {
+        let start =
+            self.known.shape(set)?.over(&self.system.select(set).variables, &vec![0.0; self.system.variables()]);
+        Some(self.settle(prepared, start))
     }
 
     fn settle(&self, prepared: &Prepared, start: Vec<f64>) -> Attempt {

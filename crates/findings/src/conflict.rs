@@ -39,6 +39,10 @@ pub struct Conflict {
 pub enum Grounds {
     /// A combination of linear equations cancels every unknown and leaves more than the tolerance.
     Certificate,
+    /// Subdivision in the Bernstein basis shows that no shape comes within tolerance.
+    Subdivision,
+    /// The Groebner basis is {1}, so no shape meets the values exactly; and a search found none within tolerance.
+    Groebner,
     /// A search from many starts found no shape.
     #[default]
     Search,
@@ -87,4 +91,7 @@ pub struct Redundancy {
     pub removable: Vec<String>,
     /// The same, in a sentence.
     pub summary: String,
+    /// How one member is proved to follow exactly from the others, in a sentence, if it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<String>,
 }

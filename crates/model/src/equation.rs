@@ -98,7 +98,12 @@ impl Equation {
     /// Whether its points have collapsed onto each other, so that meeting it does not count. A short arm is believed
     /// sooner on a shape that meets every constraint `exactly` than on one that leans on the tolerance.
     pub fn is_collapsed(&self, v: &[Vec3], exactly: bool) -> bool {
-        self.shortest_arm(v).is_some_and(|(_, length)| length < self.floors[usize::from(!exactly)] / 2.0)
+        self.shortest_arm(v).is_some_and(|(_, length)| length < self.least_arm(exactly))
+    }
+
+    /// The length under which an arm has collapsed; see [`Self::is_collapsed`].
+    pub fn least_arm(&self, exactly: bool) -> f64 {
+        self.floors[usize::from(!exactly)] / 2.0
     }
 
     fn shortest_arm(&self, v: &[Vec3]) -> Option<((usize, Option<usize>), f64)> {

@@ -8,6 +8,8 @@ use unknot_findings::words::Ruler;
 use unknot_findings::{Measure, Value};
 use unknot_nurbs::Vec3;
 
+use crate::Form;
+
 /// The most vectors that a relation sees.
 pub(crate) const MOST_PROBES: usize = 4;
 
@@ -84,6 +86,11 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
     /// Whether its rows are linear in its vectors.
     fn is_linear(&self) -> bool {
         false
+    }
+
+    /// Its geometry, for proofs and complete solving, which pass over a kind that has none.
+    fn form(&self) -> Option<Form> {
+        self.is_linear().then_some(Form::Linear)
     }
 
     /// Whether it has no dimension to choose, so that a typical shape must meet it.

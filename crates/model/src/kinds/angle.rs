@@ -55,6 +55,10 @@ impl Relation for Angle {
         if self.corner { &[Probe::Between(1, 0), Probe::Between(1, 2)] } else { SEGMENTS }
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Angle(if self.is_incidence() { self.degrees.round() } else { self.degrees }))
+    }
+
     fn rows(&self) -> usize {
         if self.is_straight() { 2 } else { 1 }
     }

@@ -24,6 +24,10 @@ impl Relation for Coincidence {
         &[Probe::Between(0, 1)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Length(0.0))
+    }
+
     fn rows(&self) -> usize {
         3
     }

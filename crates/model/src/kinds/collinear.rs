@@ -29,6 +29,10 @@ impl Relation for Collinear {
         &[Probe::Between(0, 1), Probe::Between(0, 2)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Collinear)
+    }
+
     fn rows(&self) -> usize {
         2
     }

@@ -33,6 +33,10 @@ impl Relation for Coplanar {
         &[Probe::Between(0, 1), Probe::Between(0, 2), Probe::Between(0, 3)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Coplanar)
+    }
+
     fn rows(&self) -> usize {
         1
     }

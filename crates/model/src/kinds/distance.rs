@@ -37,6 +37,10 @@ impl Relation for Distance {
         &[Probe::Between(0, 1)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Length(self.value))
+    }
+
     fn rows(&self) -> usize {
         1
     }

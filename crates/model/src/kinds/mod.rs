@@ -37,6 +37,7 @@ mod prelude {
     pub(super) use unknot_findings::{Measure, Value};
     pub(super) use unknot_nurbs::Vec3;
 
+    pub(super) use crate::form::{Direction, Form};
     pub(super) use crate::kind::{Given, Key, KeyShape, Kind};
     pub(super) use crate::mistake::Fault;
     pub(super) use crate::relation::{Differentiable, Formula, Probe, Real, Relation};

@@ -26,6 +26,10 @@ impl Relation for Normal {
         &[Probe::Tangent(0, 0), Probe::Tangent(0, 1)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Parallel(Direction::Normal(0), Direction::Given(self.direction)))
+    }
+
     fn rows(&self) -> usize {
         2
     }

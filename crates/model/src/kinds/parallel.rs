@@ -24,6 +24,10 @@ impl Relation for Parallel {
         SEGMENTS
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Parallel(Direction::Along(0), Direction::Along(1)))
+    }
+
     fn rows(&self) -> usize {
         2
     }

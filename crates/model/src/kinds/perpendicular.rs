@@ -26,6 +26,10 @@ impl Relation for Perpendicular {
         SEGMENTS
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Angle(90.0))
+    }
+
     fn rows(&self) -> usize {
         1
     }

@@ -27,6 +27,10 @@ impl Relation for Tangency {
         &[Probe::Tangent(0, 0), Probe::Tangent(0, 1), Probe::Tangent(1, 0), Probe::Tangent(1, 1)]
     }
 
+    fn form(&self) -> Option<Form> {
+        Some(Form::Parallel(Direction::Normal(0), Direction::Normal(2)))
+    }
+
     fn rows(&self) -> usize {
         2
     }
