@@ -1,5 +1,7 @@
 //! What the commands print: a few plain sentences and a short table, however large the problem.
 
+mod freedom;
+mod solutions;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -11,6 +13,8 @@ use crate::command;
 pub use crate::command::path as shell_path;
 pub use crate::prose::harmless;
 use crate::prose::{self, NO_VALUE, grouped, sentence};
+pub use freedom::freedom;
+pub use solutions::solutions;
 pub use table::table;
 
 /// Up to this many conflicts are all told in full. Of more, only the first is.

@@ -1,0 +1,34 @@
+//! What can still move, what is rigid, and every shape of a rigid framework.
+//!
+//! [`Motions`] puts questions to the Jacobian at a typical shape. [`solutions`] and [`sweep`] solve a framework
+//! completely. Both find rigid clusters in the same way: take a tie out, and see what stays rigid.
+
+mod fit;
+mod freedom;
+mod parts;
+mod shapes;
+#[cfg(test)]
+mod sketch;
+mod solutions;
+mod truss;
+
+pub use freedom::Motions;
+pub use solutions::{solutions, sweep};
+use unknot_model::{Mistake, Vec3 as Point};
+
+/// Why a question has no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// It does not fit the problem; the message says how.
+    #[error("{0}")]
+    Question(String),
+    /// The numbers broke down.
+    #[error(transparent)]
+    Breakdown(#[from] unknot_linalg::Breakdown),
+}
+
+impl From<Vec<Mistake>> for Error {
+    fn from(mistakes: Vec<Mistake>) -> Self {
+        Self::Question(mistakes.iter().map(Mistake::to_string).collect::<Vec<_>>().join("; "))
+    }
+}
