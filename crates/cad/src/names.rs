@@ -8,6 +8,8 @@ const LONGEST: usize = 80;
 /// A name from a file as one tidy line, or `None` if it is a placeholder such as `NONE` or `#1234`.
 pub(crate) fn meaningful(raw: &str) -> Option<String> {
     const PLACEHOLDERS: [&str; 7] = ["none", "unknown", "unnamed", "null", "n/a", "trimsrf", "trim srf"];
+    // OpenVSP puts a JSON record where the name belongs.
+    let raw = raw.split_once(r#""m_Name":""#).and_then(|(_, rest)| rest.split('"').next()).unwrap_or(raw);
     let words: Vec<_> = raw.split(|c: char| c.is_whitespace() || c.is_control()).filter(|w| !w.is_empty()).collect();
     let name: String = words.join(" ").chars().take(LONGEST).collect();
     let lower = name.to_lowercase();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use unknot_nurbs::{Curve, Knots, Patch, Vec3};
 
 use super::Built;
-use super::spline::{affine, constant_axis, join, placed_curve, point_on, samples};
+use super::spline::{affine, constant_axis, join, placed_curve, point_on, samples, segment};
 
 const DEGREE: usize = 3;
 /// How often an interval may be halved. Each halving cuts the error of a smooth curve by 16.
@@ -99,7 +99,7 @@ impl Target<'_> {
 pub(crate) fn lift(patch: &Patch, trim: &Curve, tolerance: f64) -> Built<Curve> {
     if let Some(axis) = constant_axis(trim) {
         let (from, to) = (trim.start()[1 - axis], trim.end()[1 - axis]);
-        if let Ok(curve) = patch.iso_curve(axis, trim.start()[axis]).segment(from.min(to), from.max(to)) {
+        if let Ok(curve) = segment(&patch.iso_curve(axis, trim.start()[axis]), from.min(to), from.max(to)) {
             return Ok(if from < to { curve } else { curve.reversed() });
         }
     }

@@ -7,7 +7,7 @@ use unknot_nurbs::{Curve, Knots, NurbsError, Vec3};
 
 use super::Built;
 use super::placement::Placement;
-use super::spline::{join, nearest, over, placed_curve};
+use super::spline::{join, nearest, over, placed_curve, segment};
 
 /// An angle in radians that is only rounding.
 const NO_ANGLE: f64 = 1e-9;
@@ -118,7 +118,9 @@ impl Path {
         match &self.shape {
             Shape::Standard(form, frame) => placed_curve(&form.span(from, to)?, frame),
             Shape::Spline(curve) if [from, to] == curve.domain() => Ok(Curve::clone(curve)),
-            Shape::Spline(curve) => curve.segment(from, to),
+            Shape::Spline(curve) => {
+                segment(curve, from, to).or_else(|_| Curve::line(curve.point(from), curve.point(to)))
+            }
         }
     }
 
@@ -128,11 +130,14 @@ impl Path {
         match &self.shape {
             Shape::Standard(Form::Circle, _) => {
                 let sweep = (to - from).rem_euclid(TAU);
-                with_range([from, from + if sweep < NO_ANGLE || sweep > TAU - NO_ANGLE { TAU } else { sweep }])
+                with_range([
+                    from,
+                    from + if sweep < NO_ANGLE || sweep.max(to - from) > TAU - NO_ANGLE { TAU } else { sweep },
+                ])
             }
             Shape::Spline(curve) if to <= from && (curve.start() - curve.end()).norm() <= same => {
                 let [first, last] = curve.domain();
-                let pieces = [curve.segment(from, last), curve.segment(first, to)];
+                let pieces = [segment(curve, from, last), segment(curve, first, to)];
                 join(&pieces.into_iter().flatten().collect::<Vec<_>>()).map(Self::from)
             }
             _ if from <= to => with_range([from, to]),

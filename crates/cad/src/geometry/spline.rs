@@ -23,6 +23,47 @@ fn unequal(weights: Option<Vec<f64>>, count: usize) -> Option<Vec<f64>> {
     weights.filter(|all| all.len() != count || !equal(all))
 }
 
+/// Knots as a file gives them. Rounding can merge two knots, and a control point whose basis function then has no
+/// span to act on is left out.
+pub(crate) struct FileKnots {
+    knots: Knots,
+    /// For each of the file's control points.
+    kept: Vec<bool>,
+}
+
+impl FileKnots {
+    pub(crate) fn new(degree: usize, values: Vec<f64>) -> Built<Self> {
+        let kept: Vec<_> = values.windows(degree + 2).map(|run| run.iter().any(|&t| t != run[0])).collect();
+        let values = values.iter().zip(kept.iter().chain(std::iter::repeat(&true))).filter(|pair| *pair.1);
+        Ok(Self { knots: Knots::new(degree, values.map(|pair| *pair.0).collect())?, kept })
+    }
+
+    /// How many control points the file has.
+    pub(crate) fn count(&self) -> usize {
+        self.kept.len()
+    }
+
+    /// How many knots the file has.
+    pub(crate) fn len(&self) -> usize {
+        self.count() + self.knots.degree() + 1
+    }
+
+    pub(crate) fn curve(self, points: Vec<Vec3>, weights: Option<Vec<f64>>) -> Built<Curve> {
+        let keep = || self.kept.iter().copied();
+        curve(self.knots.clone(), kept(points, keep()), weights.map(|weights| kept(weights, keep())))
+    }
+
+    pub(crate) fn patch([u, v]: [Self; 2], points: Vec<Vec3>, weights: Option<Vec<f64>>) -> Built<Patch> {
+        let keep = || u.kept.iter().flat_map(|&row| v.kept.iter().map(move |&column| row && column));
+        patch([u.knots.clone(), v.knots.clone()], kept(points, keep()), weights.map(|weights| kept(weights, keep())))
+    }
+}
+
+fn kept<T>(mut values: Vec<T>, mut keep: impl Iterator<Item = bool>) -> Vec<T> {
+    values.retain(|_| keep.next().unwrap_or(true));
+    values
+}
+
 /// A curve with clamped knots.
 pub(crate) fn curve(knots: Knots, points: Vec<Vec3>, weights: Option<Vec<f64>>) -> Built<Curve> {
     let weights = unequal(weights, points.len());
@@ -104,13 +145,24 @@ pub(crate) fn nearest(curve: &Curve, point: Vec3) -> f64 {
     chords.iter().take(CHORDS_TRIED).map(search).min_by(|a, b| off(*a).total_cmp(&off(*b))).unwrap_or(curve.domain()[0])
 }
 
+/// The part of `curve` from `from` to `to`. An end that all but meets a knot is moved there, to leave no sliver of a span.
+pub(crate) fn segment(curve: &Curve, from: f64, to: f64) -> Built<Curve> {
+    const SLIVER: f64 = 1e-8;
+    let knots = curve.knots();
+    let snapped = |t: f64| {
+        let ends = [0, 1].map(|end| knots.values()[knots.span(t) + end]);
+        ends.into_iter().find(|knot| (knot - t).abs() <= SLIVER * (ends[1] - ends[0])).unwrap_or(t)
+    };
+    curve.segment(snapped(from), snapped(to))
+}
+
 /// The same curve with its parameter running over `range`.
 pub(crate) fn over(curve: &Curve, range: [f64; 2]) -> Built<Curve> {
     let [from, to] = curve.domain();
     let scaled =
         |&t: &f64| if t == to { range[1] } else { range[0] + (t - from) / (to - from) * (range[1] - range[0]) };
-    let knots = Knots::new(curve.degree(), curve.knots().values().iter().map(scaled).collect())?;
-    Curve::new(knots, curve.points().to_vec(), curve.weights().map(<[f64]>::to_vec))
+    let knots = FileKnots::new(curve.degree(), curve.knots().values().iter().map(scaled).collect())?;
+    knots.curve(curve.points().to_vec(), curve.weights().map(<[f64]>::to_vec))
 }
 
 /// One curve through `pieces`, which are clamped and run head to tail. Their parameter ranges are laid end to end.
@@ -128,7 +180,7 @@ pub(crate) fn join(pieces: &[Curve]) -> Built<Curve> {
         end = piece.domain()[1] + shift;
     }
     knots.push(end);
-    curve(Knots::new(degree, knots)?, points, Some(weights))
+    FileKnots::new(degree, knots)?.curve(points, Some(weights))
 }
 
 /// The straight lines between points of two curves that are the same fraction along their parameter ranges.

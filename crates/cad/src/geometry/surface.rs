@@ -104,13 +104,26 @@ impl Surface {
                 *profile = profile.placed(&Placement { origin: normal * distance, ..Placement::identity() }).ok()?;
             }
             (Shape::Revolved([_, profile]), Kind::Sphere | Kind::Torus) => {
-                let (far, near, range) = (profile.point(0.0).x, profile.point(PI).x, profile.range);
-                *profile = tube(far.midpoint(near), (far - near) / 2.0 + distance)?;
+                let ((major, minor), range) = (radii(profile), profile.range);
+                *profile = tube(major, minor + distance)?;
                 profile.range = range;
             }
             _ => return Some(Self { offset: self.offset + distance, ..self }.converted(Kind::Offset, false)),
         }
         Some(self)
+    }
+
+    /// The other surface that exporters write in the same way: the offset to the other side, or the other part of a
+    /// torus that crosses its axis. Only the edges can tell which is meant.
+    pub(crate) fn twin(&self) -> Option<Self> {
+        match &self.shape {
+            _ if self.offset != 0.0 => Some(Self { offset: -self.offset, ..self.clone() }),
+            Shape::Revolved([_, profile]) if self.kind == Kind::Torus => {
+                let (major, minor) = radii(profile);
+                Self::torus(self.frame, -major, minor).filter(|_| major.abs() < minor)
+            }
+            _ => None,
+        }
     }
 
     /// Which of u and v are angles.
@@ -258,6 +271,12 @@ impl Surface {
 fn tube(major: f64, minor: f64) -> Option<Path> {
     let frame = Placement::frame(Vec3::x() * major, -Vec3::y(), Some(Vec3::x()))?;
     (minor > 0.0).then(|| Path::conic(Form::Circle, frame, [minor; 2]))
+}
+
+/// The major and the minor radius that made a [`tube`].
+fn radii(tube: &Path) -> (f64, f64) {
+    let (far, near) = (tube.point(0.0).x, tube.point(PI).x);
+    (far.midpoint(near), (far - near) / 2.0)
 }
 
 /// `point` turned about z and scaled, as by multiplying with the complex number `turn`.

@@ -7,7 +7,7 @@ use super::file::Entity;
 use crate::error::Result;
 use crate::geometry::path::{Form, Path};
 use crate::geometry::placement::Placement;
-use crate::geometry::spline::{self, checked_degree, join, placed_curve};
+use crate::geometry::spline::{FileKnots, checked_degree, join, placed_curve};
 use crate::limits::{MAX_DEPTH, too_deep};
 
 pub(super) fn point(entity: &Entity, k: usize) -> Result<Vec3> {
@@ -28,10 +28,10 @@ pub(super) fn transformation(entity: &Entity) -> Result<Placement> {
 }
 
 /// The knots that start at parameter `k`, for the upper index and the degree at `declared`.
-pub(super) fn knots(entity: &Entity, k: usize, declared: [usize; 2]) -> Result<Knots> {
+pub(super) fn knots(entity: &Entity, k: usize, declared: [usize; 2]) -> Result<FileKnots> {
     let degree = checked_degree(entity.count(declared[1])?, &entity.place())?;
     let values = entity.numbers(k, entity.count(declared[0])? + degree + 2)?;
-    Knots::new(degree, values).map_err(|error| entity.error(error))
+    FileKnots::new(degree, values).map_err(|error| entity.error(error))
 }
 
 /// The `count` weights and then points that start at parameter `k`.
@@ -50,9 +50,9 @@ pub(super) fn part_of([first, last]: [f64; 2], entity: &Entity, k: usize) -> Res
 
 fn rational_spline(entity: &Entity) -> Result<Curve> {
     let knots = knots(entity, 7, [1, 2])?;
-    let (first, count) = (7 + knots.values().len(), knots.count());
+    let (first, count) = (7 + knots.len(), knots.count());
     let (points, weights) = net(entity, first, count)?;
-    let curve = spline::curve(knots, points, Some(weights)).map_err(|error| entity.error(error))?;
+    let curve = knots.curve(points, Some(weights)).map_err(|error| entity.error(error))?;
     match part_of(curve.domain(), entity, first + 4 * count)? {
         Some([from, to]) => curve.segment(from, to).map_err(|error| entity.error(error)),
         None => Ok(curve),

@@ -6,7 +6,7 @@ use super::curves::{bezier, cubic_knots, curve, knots, net, part_of, path, point
 use super::file::Entity;
 use crate::error::Result;
 use crate::geometry::placement::Placement;
-use crate::geometry::spline::{self, weights_of};
+use crate::geometry::spline::{self, FileKnots, weights_of};
 use crate::geometry::surface::Surface;
 use crate::limits::{MAX_DEPTH, too_deep};
 use crate::model::Kind;
@@ -86,10 +86,10 @@ fn transposed<T: Copy>(values: &[T], count_u: usize) -> Vec<T> {
 
 fn rational_spline(entity: &Entity) -> Result<Surface> {
     let u = knots(entity, 10, [1, 3])?;
-    let v = knots(entity, 10 + u.values().len(), [2, 4])?;
-    let (first, count, count_u) = (10 + u.values().len() + v.values().len(), u.count() * v.count(), u.count());
+    let v = knots(entity, 10 + u.len(), [2, 4])?;
+    let (first, count, count_u) = (10 + u.len() + v.len(), u.count() * v.count(), u.count());
     let (points, weights) = net(entity, first, count)?;
-    let patch = spline::patch([u, v], transposed(&points, count_u), Some(transposed(&weights, count_u)));
+    let patch = FileKnots::patch([u, v], transposed(&points, count_u), Some(transposed(&weights, count_u)));
     let patch = patch.map_err(|error| entity.error(error))?;
     let (domain, mut surface) = (patch.domain(), Surface::spline(patch));
     for axis in 0..2 {

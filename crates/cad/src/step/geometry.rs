@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use nalgebra::Matrix3;
-use unknot_nurbs::{Curve, Knots, Vec3};
+use unknot_nurbs::{Curve, Vec3};
 
 use super::file::{Entity, Field};
 use super::units::Units;
@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::fit::{lift_by, offset_curve};
 use crate::geometry::path::{Form, Path};
 use crate::geometry::placement::Placement;
-use crate::geometry::spline::{self, checked_degree};
+use crate::geometry::spline::{self, FileKnots, checked_degree};
 use crate::geometry::surface::Surface;
 use crate::geometry::tolerance::Tolerance;
 use crate::limits::{MAX_DEPTH, too_deep};
@@ -74,7 +74,7 @@ fn positive(entity: &Entity, position: usize) -> Result<f64> {
 const NO_SIZE: &str = "its size must be more than 0";
 
 /// The knots for `count` control points: listed at `multiplicities` and `values`, or implied by the entity's type.
-fn knots(entity: &Entity, degree: usize, count: usize, [multiplicities, values]: [usize; 2]) -> Result<Knots> {
+fn knots(entity: &Entity, degree: usize, count: usize, [multiplicities, values]: [usize; 2]) -> Result<FileKnots> {
     let degree = checked_degree(entity.at(degree).count()?, &entity.place())?;
     let length = count + degree + 1;
     let spans = count.saturating_sub(degree);
@@ -98,7 +98,7 @@ fn knots(entity: &Entity, degree: usize, count: usize, [multiplicities, values]:
     } else {
         implied(&|k| k.saturating_sub(degree).min(spans) as f64)
     };
-    Knots::new(degree, values).map_err(|error| entity.error(error))
+    FileKnots::new(degree, values).map_err(|error| entity.error(error))
 }
 
 /// Where the weights of a rational spline are: last, in either form of instance.
@@ -109,7 +109,7 @@ fn weights<'e, 'f>(entity: &'e Entity<'f>) -> Option<Field<'e, 'f>> {
 fn spline_curve(entity: &Entity) -> Result<Curve> {
     let points = entity.at(2).each(point)?;
     let weights = weights(entity).map(|all| all.each(Field::number)).transpose()?;
-    spline::curve(knots(entity, 1, points.len(), [6, 7])?, points, weights).map_err(|error| entity.error(error))
+    knots(entity, 1, points.len(), [6, 7])?.curve(points, weights).map_err(|error| entity.error(error))
 }
 
 fn spline_surface(entity: &Entity) -> Result<Surface> {
@@ -120,7 +120,7 @@ fn spline_surface(entity: &Entity) -> Result<Surface> {
     }
     let weights = weights(entity).map(|all| all.each(|row| row.each(Field::number))).transpose()?;
     let knots = [knots(entity, 1, rows.len(), [8, 10])?, knots(entity, 2, columns, [9, 11])?];
-    let patch = spline::patch(knots, rows.concat(), weights.map(|rows| rows.concat()));
+    let patch = FileKnots::patch(knots, rows.concat(), weights.map(|rows| rows.concat()));
     patch.map(Surface::spline).map_err(|error| entity.error(error))
 }
 

@@ -14,24 +14,30 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
     let mut data = Data::default();
     let flat = data
         .add("(GEOMETRIC_REPRESENTATION_CONTEXT(2) PARAMETRIC_REPRESENTATION_CONTEXT() REPRESENTATION_CONTEXT('',''))");
-    let (mut solids, mut sheets, mut uncertainty) = (Vec::new(), Vec::new(), 0.0_f64);
+    let (mut solids, mut sheets, mut bare, mut uncertainty) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
     for piece in pieces {
         let sewn = sew(piece)?;
         uncertainty = uncertainty.max(piece.tolerance.same);
         let faces = faces(&mut data, piece, &sewn, flat)?;
+        bare.extend(faces.iter().zip(&sewn.loops).filter(|(_, loops)| loops.is_empty()).map(|(&surface, _)| surface));
         let name = quote(&piece.body.name);
         match sewn.solid(piece) {
             Some(shells) => solids.push(solid(&mut data, &name, &shells, &faces)),
             None => {
                 let shells: Vec<_> = sewn.sheets().iter().map(|one| shell(&mut data, one, &faces)).collect();
-                sheets.push(data.add(format!("SHELL_BASED_SURFACE_MODEL({name},{})", list(shells))));
+                if !shells.is_empty() {
+                    sheets.push(data.add(format!("SHELL_BASED_SURFACE_MODEL({name},{})", list(shells))));
+                }
             }
         }
     }
     let (name, context) = (quote(name), context(&mut data, unit, uncertainty));
     let axes = data.frame(Vec3::zeros(), Vec3::z(), Vec3::x());
     let mut shapes = Vec::new();
-    for (kind, items) in [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", sheets)] {
+    let sets = (!bare.is_empty()).then(|| data.add(format!("GEOMETRIC_SET('',{})", list(bare)))).into_iter().collect();
+    for (kind, items) in
+        [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", sheets), ("GEOMETRICALLY_BOUNDED_SURFACE", sets)]
+    {
         if !items.is_empty() {
             let items = list([axes].into_iter().chain(items));
             shapes.push(data.add(format!("{kind}_SHAPE_REPRESENTATION({name},{items},{context})")));
@@ -54,7 +60,8 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
     Ok(text.into_bytes())
 }
 
-/// Writes the surfaces, vertices, edges and faces of a piece. Each edge has its curve on each face as well.
+/// Writes the surfaces, vertices, edges and faces of a piece. Each edge has its curve on each face as well. A face
+/// that has shrunk to a point has no edge, and is only its surface.
 fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>> {
     let surface = |face: &unknot_nurbs::Face| Ok(data.surface(&clamped_patch(face.patch.clone())?));
     let surfaces: Vec<_> = piece.faces.iter().map(surface).collect::<Built<_>>()?;
@@ -80,6 +87,10 @@ fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>
     }
     let mut faces = Vec::new();
     for (k, (loops, outline)) in sewn.loops.iter().zip(&piece.body.outlines).enumerate() {
+        if loops.is_empty() {
+            faces.push(surfaces[k]);
+            continue;
+        }
         // The faces of a void are written facing out of it, and its shell is turned over.
         let sense = flag(outline.reversed == (outline.shell > 0));
         let mut bounds = Vec::new();

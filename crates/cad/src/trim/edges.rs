@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::draft::{Bounds, Draft};
+use crate::geometry::spline::segment;
 use crate::geometry::tolerance::{bounds, diagonal};
 use crate::topology::{Edge, Use, reverse};
 
@@ -31,7 +32,8 @@ pub(super) fn cut(draft: &mut Draft, mut cuts: Vec<(usize, f64)>) {
     for (edge, t) in cuts {
         let Edge { curve, ends } = &draft.edges[edge];
         let (ends, same) = (*ends, draft.tolerance().within(curve.bounds()).same);
-        let Ok([head, tail]) = curve.split(t) else { continue };
+        let [first, last] = curve.domain();
+        let (Ok(head), Ok(tail)) = (segment(curve, first, t), segment(curve, t, last)) else { continue };
         if diagonal(head.bounds()).min(diagonal(tail.bounds())) > same {
             let vertex = draft.add_vertex();
             draft.edges[edge] = Edge { curve: head, ends: [ends[0], vertex] };

@@ -18,11 +18,11 @@ use unknot_nurbs::{Curve, Face, Loop, Patch, Vec3, fraction_along};
 use self::chart::Chart;
 use self::close::{Joint, close, joint};
 use self::edges::{cut, seams, without_seams};
-use self::survey::{Leg, Ring};
+use self::survey::Ring;
 use self::trace::Trace;
 use crate::draft::{Bounds, Draft, DraftFace, Sense, head_to_tail};
 use crate::geometry::Built;
-use crate::geometry::spline::{clamped_curve, nearest, samples};
+use crate::geometry::spline::{along, clamped_curve, nearest, samples};
 use crate::geometry::surface::{Surface, Window};
 use crate::geometry::tolerance::{Tolerance, diagonal};
 use crate::topology::{Edge, Side, Use, reverse};
@@ -42,10 +42,25 @@ pub(crate) struct Trimmed {
 /// A face on its way, or why it cannot be made.
 type Attempt<T> = Result<T, String>;
 
-/// A face's patch, and the ranges of its surface that this covers.
+/// A face on the way to its patch.
 struct Sheet {
     patch: Patch,
+    /// The ranges of the face's surface that the patch covers.
     window: Window,
+    /// The middle of a seam edge, if the face had one: a point that is known to be inside it.
+    on_seam: Option<Vec3>,
+    tolerance: Tolerance,
+}
+
+impl Sheet {
+    fn new(surface: &Surface, window: Window, on_seam: Option<Vec3>, tolerance: Tolerance) -> Attempt<Self> {
+        let patch = surface.patch(window, tolerance).map_err(|error| format!("it has no area ({error})"))?;
+        Ok(Self { patch, window, on_seam, tolerance })
+    }
+
+    fn chart(&self) -> Chart<'_> {
+        Chart::new(&self.patch, self.tolerance, if self.on_seam.is_some() { SEAM_GAP } else { 1.0 })
+    }
 }
 
 /// Trims every face of `draft`, whose edges may be cut for it.
@@ -54,40 +69,49 @@ pub(crate) fn trim(draft: &mut Draft) -> Vec<Attempt<Trimmed>> {
     edges::drop_points(draft);
     let covers: Vec<_> = draft.faces.par_iter_mut().map(|face| cover(face, &draft.edges, tolerance)).collect();
     cut_at(draft, &covers, through_poles);
-    let narrow = |(face, cover): (&mut DraftFace, Attempt<Sheet>)| survey(face, cover?, &draft.edges, tolerance);
+    let narrow = |(face, cover): (&mut DraftFace, Attempt<Sheet>)| survey(face, cover?, &draft.edges);
     let sheets: Vec<_> = draft.faces.par_iter_mut().zip(covers).map(narrow).collect();
     cut_at(draft, &sheets, across_seams);
     let finish = |(face, sheet): (&DraftFace, Attempt<Sheet>)| {
-        outline(face, sheet?.patch, &draft.edges, tolerance).map_err(|error| error.to_string())
+        outline(face, sheet?, &draft.edges).map_err(|error| error.to_string())
     };
     draft.faces.par_iter().zip(sheets).map(finish).collect()
 }
 
-fn chart<'a>(face: &DraftFace, patch: &'a Patch, tolerance: Tolerance) -> Chart<'a> {
-    Chart::new(patch, tolerance, if seams(face.edge_loops()).is_empty() { 1.0 } else { SEAM_GAP })
-}
-
+/// Takes out the face's seam edges, and gives it a patch with room for the others.
 fn cover(face: &mut DraftFace, edges: &[Edge], tolerance: Tolerance) -> Attempt<Sheet> {
     let curves: Vec<_> = face.edge_loops().iter().flatten().map(|one| &edges[one.edge].curve).collect();
+    let on_seam = seams(face.edge_loops()).first().map(|&seam| along(&edges[seam].curve, 0.5));
+    if let Bounds::Edges(loops) = &mut face.bounds {
+        *loops = without_seams(loops);
+    }
+    let sheet = |surface: &Surface| {
+        let window = surface.cover(&curves).ok_or("its surface is endless, and no edge bounds it")?;
+        Sheet::new(surface, window, on_seam, tolerance)
+    };
     if let Some(aligned) = face.surface.aligned(&curves) {
         face.surface = aligned;
     }
-    let window = face.surface.cover(&curves).ok_or("its surface is endless, and no edge bounds it")?;
-    sheet(&face.surface, window, tolerance)
-}
-
-fn sheet(surface: &Surface, window: Window, tolerance: Tolerance) -> Attempt<Sheet> {
-    let patch = surface.patch(window, tolerance).map_err(|error| format!("it has no area ({error})"))?;
-    Ok(Sheet { patch, window })
+    let first = sheet(&face.surface)?;
+    if let Some(twin) = face.surface.twin()
+        && let Ok(second) = sheet(&twin)
+    {
+        let off = |sheet: &Sheet| {
+            curves.iter().take(4).map(|curve| sheet.patch.project(along(curve, 0.5), None).distance).sum::<f64>()
+        };
+        if 2.0 * off(&second) + tolerance.same < off(&first) {
+            face.surface = twin;
+            return Ok(second);
+        }
+    }
+    Ok(first)
 }
 
 /// Cuts the edges of every face at the parameters that `find` gives.
 fn cut_at(draft: &mut Draft, sheets: &[Attempt<Sheet>], find: fn(&Chart, &Curve) -> Vec<f64>) {
-    let tolerance = draft.tolerance();
     let of_face = |(face, sheet): (&DraftFace, &Attempt<Sheet>)| {
         let Some(sheet) = sheet.as_ref().ok().filter(|_| !face.edge_loops().is_empty()) else { return Vec::new() };
-        let chart = chart(face, &sheet.patch, tolerance);
-        let uses = without_seams(face.edge_loops()).into_iter().flatten();
+        let (chart, uses) = (sheet.chart(), face.edge_loops().iter().flatten());
         uses.flat_map(|one| find(&chart, &draft.edges[one.edge].curve).into_iter().map(move |t| (one.edge, t)))
             .collect()
     };
@@ -110,48 +134,42 @@ fn across_seams(chart: &Chart, curve: &Curve) -> Vec<f64> {
 }
 
 /// Turns the loops of a face on a closed surface the right way, and cuts a swept surface down to the face.
-fn survey(face: &mut DraftFace, cover: Sheet, edges: &[Edge], tolerance: Tolerance) -> Attempt<Sheet> {
-    let chart = chart(face, &cover.patch, tolerance);
+fn survey(face: &mut DraftFace, cover: Sheet, edges: &[Edge]) -> Attempt<Sheet> {
     let Bounds::Edges(loops) = &mut face.bounds else { return Ok(cover) };
+    let chart = cover.chart();
     if chart.closed == [false; 2] && !face.surface.is_swept() {
         return Ok(cover);
     }
-    let seams = seams(loops);
-    let only_seams = |uses: &Vec<Use>| uses.iter().all(|one| seams.contains(&one.edge));
-    if face.sense == Sense::Unknown && loops.first().is_some_and(only_seams) {
-        face.sense = Sense::Holes;
-    }
-    loops.retain(|uses| !only_seams(uses));
     let leg = |one: &Use| {
         let mut places = Trace::new(&chart, &edges[one.edge].curve).places;
         if one.reversed {
             places.reverse();
         }
-        Leg { places, seam: seams.contains(&one.edge) }
+        places
     };
     let mut rings: Vec<_> = loops.iter().map(|uses| Ring::new(&chart, uses.iter().map(leg).collect())).collect();
-    survey::orient(&chart, &mut rings, face.sense);
+    survey::orient(&chart, &mut rings, face.sense, cover.on_seam.map(|point| chart.locate(point).0));
     loops.iter_mut().zip(&rings).filter(|(_, ring)| ring.turned).for_each(|(uses, _)| reverse(uses));
     let window = face.surface.narrowed(cover.window, [0, 1].map(|axis| survey::used(&chart, &rings, axis)));
-    if window == cover.window { Ok(cover) } else { sheet(&face.surface, window, tolerance) }
+    if window == cover.window { Ok(cover) } else { Sheet::new(&face.surface, window, cover.on_seam, cover.tolerance) }
 }
 
-fn outline(face: &DraftFace, patch: Patch, edges: &[Edge], tolerance: Tolerance) -> Built<Trimmed> {
-    let (chart, all_holes, mut off) = (chart(face, &patch, tolerance), face.sense == Sense::Holes, 0.0);
+fn outline(face: &DraftFace, sheet: Sheet, edges: &[Edge]) -> Built<Trimmed> {
+    let (chart, all_holes, mut off) = (sheet.chart(), face.sense == Sense::Holes, 0.0);
     let loops = match &face.bounds {
         Bounds::Drawn(loops) => drawn(chart, loops, all_holes)?,
         Bounds::Edges(loops) => {
-            let mut side = |one: Use| {
+            let mut side = |&one: &Use| {
                 let trace = Trace::new(&chart, &edges[one.edge].curve);
                 off = trace.off.max(off);
                 Ok(Side { trim: trace.trim(one.reversed)?, edge: Some(one) })
             };
-            let cycles = without_seams(loops).into_iter().map(|uses| uses.into_iter().map(&mut side).collect());
+            let cycles = loops.iter().map(|uses| uses.iter().map(&mut side).collect());
             let loops = close(&chart, cycles.collect::<Built<_>>()?)?;
             if chart.closed == [false; 2] { regions::orient(loops, all_holes) } else { loops }
         }
     };
-    Ok(Trimmed { regions: regions::regions(loops, patch.domain()), patch, off })
+    Ok(Trimmed { regions: regions::regions(loops, sheet.patch.domain()), patch: sheet.patch, off })
 }
 
 /// Loops that are given in the domain, sealed and oriented.

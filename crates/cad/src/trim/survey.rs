@@ -15,12 +15,7 @@ const OVERSHOOT: f64 = 0.05;
 const SEAM_CANDIDATES: usize = 32;
 
 /// The places along one edge of a loop.
-#[derive(Clone)]
-pub(super) struct Leg {
-    pub(super) places: Vec<Vec3>,
-    /// The face lies on both sides of it.
-    pub(super) seam: bool,
-}
+pub(super) type Leg = Vec<Vec3>;
 
 /// A loop, unrolled so that it runs on without a jump.
 pub(super) struct Ring {
@@ -38,18 +33,17 @@ impl Ring {
         let (mut poles, mut lap) = (0, Vec3::zeros());
         for k in 0..legs.len() {
             let next = (k + 1) % legs.len();
-            let (from, to) = (legs[k].places[legs[k].places.len() - 1], legs[next].places[0]);
+            let (from, to) = (legs[k][legs[k].len() - 1], legs[next][0]);
             let mut shift = chart.shift_towards(to, from);
             if let Some(pole) = chart.pole_at(from).filter(|pole| chart.closed[1 - pole.axis]) {
                 let (axis, period) = (1 - pole.axis, chart.width(1 - pole.axis));
                 let turn = pole.direction() * (to + shift - from)[axis] / period;
-                let round = if turn.abs() < NO_TURN { legs[k].seam } else { turn < 0.0 };
-                shift[axis] += if round { pole.direction() * period } else { 0.0 };
+                shift[axis] += if turn < -NO_TURN { pole.direction() * period } else { 0.0 };
                 poles += 1;
             }
             match next {
                 0 => lap = shift,
-                _ => legs[next].places.iter_mut().for_each(|place| *place += shift),
+                _ => legs[next].iter_mut().for_each(|place| *place += shift),
             }
         }
         Self { legs, winding: [0, 1].map(|axis| (lap[axis] / chart.width(axis)).round() as i32), poles, turned: false }
@@ -58,16 +52,44 @@ impl Ring {
     fn turn(&mut self, chart: &Chart) {
         let mut legs = std::mem::take(&mut self.legs);
         legs.reverse();
-        legs.iter_mut().for_each(|leg| leg.places.reverse());
+        legs.iter_mut().for_each(|leg| leg.reverse());
         *self = Self { turned: !self.turned, ..Self::new(chart, legs) };
     }
 
     fn places(&self) -> impl Iterator<Item = Vec3> {
-        self.legs.iter().flat_map(|leg| leg.places.iter().copied())
+        self.legs.iter().flat_map(|leg| leg.iter().copied())
     }
 
     fn area(&self) -> f64 {
         super::regions::area(&self.places().collect::<Vec<_>>())
+    }
+
+    fn goes_round(&self) -> bool {
+        self.winding != [0; 2]
+    }
+
+    fn is_outer(&self) -> bool {
+        !self.goes_round() && self.area() > 0.0
+    }
+
+    /// Which side of the ring `place` is on, judged where the nearest line of constant u or v from it meets the ring.
+    fn has_on_left(&self, chart: &Chart, place: Vec3) -> Option<bool> {
+        // A seam edge points straight at a vertex, so the lines pass this fraction of the domain to either side.
+        const ASIDE: f64 = 1e-4;
+        let mut hits = Vec::new();
+        for pair in self.legs.iter().flat_map(|leg| leg.windows(2)) {
+            let from = place + chart.shift_towards(place, pair[0]);
+            for (axis, aside) in [(0, ASIDE), (0, -ASIDE), (1, ASIDE), (1, -ASIDE)] {
+                let level = from[axis] + aside * chart.width(axis);
+                if (pair[0][axis] < level) != (pair[1][axis] < level) {
+                    let hit = pair[0].lerp(&pair[1], (level - pair[0][axis]) / (pair[1][axis] - pair[0][axis]));
+                    let mut back = from - hit;
+                    back[axis] = 0.0;
+                    hits.push((back.norm() / chart.width(1 - axis), (pair[1] - pair[0]).cross(&back).z > 0.0));
+                }
+            }
+        }
+        hits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
     }
 
     fn mean(&self, axis: usize) -> f64 {
@@ -82,7 +104,7 @@ impl Ring {
     fn extent(&self, axis: usize) -> [f64; 2] {
         let reach = |sign: f64| {
             let of_leg = |leg: &Leg| {
-                let values = || leg.places.iter().map(|place| sign * place[axis]);
+                let values = || leg.iter().map(|place| sign * place[axis]);
                 let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
                 let at_an_end = values().next() == Some(most) || values().next_back() == Some(most);
                 if at_an_end { most } else { most + OVERSHOOT * (most - least) }
@@ -93,63 +115,47 @@ impl Ring {
     }
 }
 
-/// Turns those rings that cannot have the face on their left. Where either side could be meant, the file is believed.
-pub(super) fn orient(chart: &Chart, rings: &mut [Ring], sense: Sense) {
-    for ring in rings.iter_mut() {
-        // A loop through a pole goes round only if it is a hole, or runs backwards.
-        let twice = ring.winding.iter().any(|laps| laps.abs() > 1);
-        if ring.poles > 0 && ring.winding != [0; 2] && (twice || sense == Sense::Unknown) {
-            ring.turn(chart);
-        }
-    }
-    let (mut round, mut plain): (Vec<_>, Vec<_>) = rings.iter_mut().partition(|ring| ring.winding != [0; 2]);
-    plain.sort_by(|a, b| b.area().abs().total_cmp(&a.area().abs()));
-    let has_seam = plain.iter().any(|ring| ring.legs.iter().any(|leg| leg.seam));
-    let all_holes = match sense {
-        Sense::Given => chart.is_boundless() && !has_seam && plain.iter().all(|ring| ring.area() < 0.0),
-        other => other == Sense::Holes,
-    };
-    for (k, ring) in plain.iter_mut().enumerate() {
-        let is_outer = k == 0 && round.is_empty() && !all_holes;
-        // Between two poles, the loop of a lune fits the rest of the sphere as well: take the smaller.
-        let larger_lune = || {
-            let wide = |axis: usize| {
-                chart.closed[axis] && ring.extent(axis)[1] - ring.extent(axis)[0] > chart.width(axis) / 2.0
-            };
-            sense == Sense::Unknown && ring.poles == 2 && !has_seam && (wide(0) || wide(1))
+/// Turns those rings that cannot have the face on their left. A place `inside` the face settles that, and so does any
+/// other ring. Only where either side could be meant is the file believed.
+pub(super) fn orient(chart: &Chart, rings: &mut [Ring], sense: Sense, inside: Option<Vec3>) {
+    let is_torus = chart.closed == [true; 2];
+    for k in 0..rings.len() {
+        // Two rings round a torus bound two bands, and each is a border of both.
+        let tells = |&other: &usize| other != k && !(is_torus && rings[other].goes_round() && rings[k].goes_round());
+        let on_other = (0..rings.len()).find(tells).map(|other| rings[other].legs[0][rings[other].legs[0].len() / 2]);
+        let ring = &rings[k];
+        let right = match inside.or(on_other) {
+            Some(place) => ring.has_on_left(chart, place).unwrap_or(!ring.is_outer()),
+            None if k > 0 => ring.winding != rings[0].winding,
+            None => alone_is_right(chart, ring, sense),
         };
-        if (ring.area() > 0.0) != is_outer || larger_lune() {
-            ring.turn(chart);
+        if !right {
+            rings[k].turn(chart);
         }
     }
-    orient_round(chart, &mut round, sense);
+    let bounded = rings.iter().any(|ring| ring.is_outer() || ring.goes_round());
+    if !bounded && !chart.is_boundless() && sense != Sense::Holes && inside.is_none() {
+        rings.iter_mut().for_each(|ring| ring.turn(chart));
+    }
 }
 
-/// Rings that go round the surface bound a band, or a cap.
-fn orient_round(chart: &Chart, rings: &mut [&mut Ring], sense: Sense) {
-    let Some(first) = rings.first() else { return };
-    let axis = usize::from(first.winding[0] != 0);
+/// Whether the only ring of a face runs the right way.
+fn alone_is_right(chart: &Chart, ring: &Ring, sense: Sense) -> bool {
+    let axis = usize::from(ring.winding[0] != 0);
     let poles: Vec<_> = chart.poles.iter().filter(|pole| pole.axis == axis).collect();
-    let first_side = match (rings.len(), poles.as_slice()) {
-        _ if chart.closed[axis] => first.side(axis),
-        (1, [pole]) => 2 * pole.end as i32 - 1,
-        (1, [_, _]) if sense == Sense::Unknown => {
-            if first.mean(axis) > chart.centre()[axis] {
-                1
-            } else {
-                -1
-            }
-        }
-        (1, _) => first.side(axis),
-        _ => {
-            rings.sort_by(|a, b| a.mean(axis).total_cmp(&b.mean(axis)));
-            1
-        }
-    };
-    for (ring, side) in rings.iter_mut().zip([first_side, -first_side].into_iter().cycle()) {
-        if ring.side(axis) != side {
-            ring.turn(chart);
-        }
+    let is_small =
+        |axis: usize| !chart.closed[axis] || ring.extent(axis)[1] - ring.extent(axis)[0] <= chart.width(axis) / 2.0;
+    match sense {
+        Sense::Holes => !ring.is_outer(),
+        Sense::Given if chart.is_boundless() => true,
+        // The loop of a lune fits the rest of the sphere as well, and so does that of a cap: take the smaller.
+        _ if ring.poles == 2 => is_small(0) && is_small(1),
+        _ if !ring.goes_round() || ring.poles == 1 => ring.is_outer(),
+        _ => match poles.as_slice() {
+            [pole] => (ring.side(axis) > 0) == (pole.end == 1),
+            [_, _] => (ring.side(axis) > 0) == (ring.mean(axis) > chart.centre()[axis]),
+            _ => true,
+        },
     }
 }
 
@@ -165,7 +171,7 @@ pub(super) fn used(chart: &Chart, rings: &[Ring], axis: usize) -> Option<[f64; 2
     } else if let Some(ring) = beside(1).or(beside(-1)).filter(|_| !chart.closed[axis]) {
         Some(if ring.side(axis) == 1 { [ring.extent(axis)[0], last] } else { [first, ring.extent(axis)[1]] })
     } else {
-        rings.iter().find(|ring| ring.winding == [0; 2] && ring.area() > 0.0).map(|outer| outer.extent(axis))
+        rings.iter().find(|ring| ring.is_outer()).map(|outer| outer.extent(axis))
     };
     if !chart.closed[axis] {
         return range.map(|[from, to]| [from.max(first), to.min(last)]);
@@ -179,12 +185,11 @@ fn quietest_seam(chart: &Chart, rings: &[Ring], axis: usize) -> Option<f64> {
     let legs = || rings.iter().flat_map(|ring| &ring.legs);
     let cuts = |seam: &f64| {
         let cut = |leg: &Leg| {
-            let laps = leg.places.iter().map(|place| (place[axis] - seam) / chart.width(axis));
+            let laps = leg.iter().map(|place| (place[axis] - seam) / chart.width(axis));
             let periods: Vec<_> = laps.filter(|laps| (laps - laps.round()).abs() > 1e-5).map(f64::floor).collect();
             periods.windows(2).filter(|pair| pair[0] != pair[1]).count()
         };
         legs().map(cut).sum::<usize>()
     };
-    let seams_first = legs().filter(|leg| leg.seam).chain(legs());
-    seams_first.take(SEAM_CANDIDATES).map(|leg| leg.places[0][axis]).min_by_key(cuts)
+    legs().take(SEAM_CANDIDATES).map(|leg| leg[0][axis]).min_by_key(cuts)
 }
