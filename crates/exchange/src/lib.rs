@@ -6,6 +6,7 @@
 mod error;
 pub mod limits;
 mod path;
+mod phrase;
 mod read;
 mod schema;
 mod sheet;
@@ -16,6 +17,7 @@ mod tests;
 mod write;
 
 pub use error::{FileMistake, FileMistakes};
+pub use phrase::read_phrase;
 pub use read::{Import, Loaded, read_file, read_model, read_text};
 pub use schema::schema;
 pub use syntax::Syntax;

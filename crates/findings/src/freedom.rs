@@ -160,6 +160,8 @@ pub struct Cluster {
     pub skeleton: bool,
     /// The constraint whose removal splits it; none if it does not split.
     pub removed: Option<String>,
+    /// Whether the work or the time ran out before it could be split.
+    pub unfinished: bool,
 }
 
 /// How free one surface still is, on an even grid over its parameter domain, corners included.

@@ -1,7 +1,8 @@
 //! Finds what conflicts among constraints on NURBS surfaces, lists and scores every way out, and deforms the model.
 //!
 //! Read a [`Problem`], then [`check`](Problem::check), [`score`](Problem::score), [`report`](Problem::report) or
-//! [`solve`](Problem::solve) it. A conflict is a finding, not an error.
+//! [`solve`](Problem::solve) it. A conflict is a finding, not an error. [`motions`](Problem::motions) says what can
+//! still move, and [`solutions`](Problem::solutions) lists every shape of a rigid framework.
 //!
 //! ```
 //! use unknot::{Options, Plan, Problem, Verdict};
@@ -29,18 +30,21 @@
 
 mod deformed;
 mod error;
+mod motions;
 mod options;
 mod problem;
 mod report;
+mod solutions;
 
 pub use deformed::{Deformed, Plan};
 pub use error::Error;
+pub use motions::Motions;
 pub use options::{Options, Progress};
 pub use problem::Problem;
 pub use report::Report;
 pub use unknot_exchange::FileMistake;
 pub use unknot_findings::{
-    Amendment, Block, Configuration, Conflict, Count, Counts, Findings, Grounds, Loosening, LooseningKind, Measure,
+    AnchorCheck, Boundary, Cluster, Freedom, Hinge, IndependentPart, Method, Mobility, Shading, Solution, Solutions, SolvedStage, Sweep, SweepSample, Trial, TrialStatus, Amendment, Block, Configuration, Conflict, Count, Counts, Findings, Grounds, Loosening, LooseningKind, Measure,
     Objective, Outcome, Part, Pivot, Place, Redundancy, SeamQuality, Solved, Structure, Tolerance, Units, Value,
     Verdict, Warning, WarningKind,
 };

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use unknot_solve::Watch;
 
+use crate::Method;
+
 /// How far a stage of the work has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,6 +37,7 @@ pub struct Options {
     time_limit: Option<Duration>,
     pub(crate) limit: Option<usize>,
     pub(crate) prove: bool,
+    pub(crate) method: Option<Method>,
     on_progress: Listener<Progress>,
     on_timing: Listener<(&'static str, Duration)>,
 }
@@ -53,6 +56,7 @@ impl Options {
     }
 
     /// Gives only the best `count` configurations. Otherwise there are all up to 1,000, else the best 50.
+    /// Of a framework's shapes, lists only the nearest `count`. Otherwise there are all up to 5,000, else 10.
     #[must_use]
     pub fn limit(self, count: usize) -> Self {
         Self { limit: Some(count), ..self }
@@ -62,6 +66,12 @@ impl Options {
     #[must_use]
     pub fn prove(self, prove: bool) -> Self {
         Self { prove, ..self }
+    }
+
+    /// Makes [`solutions`](crate::Problem::solutions) use this method, and not the one that suits each block.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
     }
 
     /// Calls `listener`, from any thread, as the work goes on.
@@ -94,6 +104,6 @@ impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut shown = f.debug_struct("Options");
         shown.field("time_limit", &self.time_limit).field("limit", &self.limit).field("prove", &self.prove);
-        shown.finish_non_exhaustive()
+        shown.field("method", &self.method).finish_non_exhaustive()
     }
 }

@@ -107,7 +107,9 @@ fn tree(clusters: &[Cluster]) -> Paragraph {
     let (mut lines, mut pending) = (Vec::new(), children(None).map(|index| (index, 1)).collect::<Vec<_>>());
     while let Some((index, depth)) = pending.pop() {
         let cluster = &clusters[index];
-        let split = cluster.removed.as_ref().map(|name| format!("; without {name}:")).unwrap_or_default();
+        let split = cluster.removed.as_ref().map(|name| format!("; without {name}:"));
+        let split =
+            split.unwrap_or_else(|| if cluster.unfinished { "; not split, for lack of time" } else { "" }.to_owned());
         lines.push(format!(
             "{}{}{}{split}",
             "  ".repeat(depth),

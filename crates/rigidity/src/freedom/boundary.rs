@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use unknot_findings::{Boundary, Hinge, Value, record};
 use unknot_model::{Anchor, Constraint, Draft, Form, Kind, Probe, Problem, Request};
+use unknot_solve::Watch;
 use unknot_structure::components;
 
 use super::Motions;
@@ -98,7 +99,7 @@ impl Motions<'_> {
 
     /// The problem with each rigid part replaced by its boundary, on the shape that the sketch solves to. It is checked
     /// to have the same motions.
-    pub fn skeleton(&self) -> Result<Draft, Error> {
+    pub fn skeleton(&self, watch: &Watch) -> Result<Draft, Error> {
         let (parts, dimension, points) = (self.moving().rigid_parts(), self.dimension(), &self.problem.draft().points);
         let (mut replaced, mut dropped, mut bars) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
         for (part, shared) in parts.iter().zip(self.shared(&parts)) {
@@ -126,7 +127,7 @@ impl Motions<'_> {
             .map(|pair| pair.1.clone())
             .collect();
         let refused = |cause: &str| Error::Question(format!("no skeleton can be written: {cause}"));
-        let shape = self.problem.shape(self.settled()?.x.clone()).map_err(|error| refused(&error.to_string()))?;
+        let shape = self.problem.shape(self.settled(watch)?.x.clone()).map_err(|error| refused(&error.to_string()))?;
         let kind = Kind::named("distance").ok_or_else(|| refused("there is no distance to make it of"))?;
         for [a, b] in bars {
             let ends = [a, b].map(|point| points[point].name.as_str());
@@ -143,7 +144,7 @@ impl Motions<'_> {
         }
         let mut draft = self.problem.restated(&shape, requests);
         draft.points.retain(|point| !dropped.contains(point.name.as_str()));
-        if Motions::new(&Problem::new(draft.clone())?, self.watch)?.freedom() != self.freedom() {
+        if Motions::new(&Problem::new(draft.clone())?, watch)?.freedom() != self.freedom() {
             return Err(refused(
                 "the model's motions depend on incidences inside its rigid parts, which distances do not keep",
             ));

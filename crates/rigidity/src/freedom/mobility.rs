@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, SMatrix};
 use unknot_findings::{Mobility, Shading, record};
 use unknot_linalg::RowSpace;
 use unknot_linalg::vector::random;
+use unknot_solve::Watch;
 
 use super::{Motions, jacobian};
 use crate::parts::STILL;
@@ -20,7 +21,7 @@ const SHADING_SIDE: [usize; 2] = [5, 49];
 impl Motions<'_> {
     /// For each named point, how it can move. The witness says in how many directions. They are given on the shape that
     /// the sketch solves to, where it is as free there, since that is the shape that the designer sees.
-    pub(super) fn mobilities(&self) -> Result<Vec<Mobility>, Error> {
+    pub(super) fn mobilities(&self, watch: &Watch) -> Result<Vec<Mobility>, Error> {
         let mut spans = self.spans(&self.space);
         if spans
             .iter()
@@ -28,7 +29,7 @@ impl Motions<'_> {
             .any(|(point, span)| !span.is_empty() && span.len() < 3 - usize::from(self.is_planar(point)))
         {
             let system = self.system_of(0..self.constraints.len())?;
-            let solved = self.spans(&RowSpace::new(&jacobian(&system, &self.settled()?.x), self.witness.cutoff)?);
+            let solved = self.spans(&RowSpace::new(&jacobian(&system, &self.settled(watch)?.x), self.witness.cutoff)?);
             spans
                 .iter_mut()
                 .zip(solved)
@@ -62,7 +63,7 @@ impl Motions<'_> {
 
     /// How free each surface is: at each sample, the root mean square of its speed over random motions, against what
     /// it would be without constraints and with nothing fixed.
-    pub fn shading(&self) -> Vec<Shading> {
+    pub(super) fn shading(&self) -> Vec<Shading> {
         let (faces, nodes, mut rng) = (self.problem.faces(), self.problem.nodes(), fastrand::Rng::with_seed(0));
         let side =
             ((SHADING_SAMPLES / faces.len().max(1) as f64).sqrt() as usize).clamp(SHADING_SIDE[0], SHADING_SIDE[1]);

@@ -29,7 +29,6 @@ use crate::{Error, Point};
 /// A problem's motions, ready for questions.
 pub struct Motions<'a> {
     problem: &'a Problem,
-    watch: &'a Watch,
     /// The problem's constraints and then those that were added, checked and as stated.
     constraints: Vec<Constraint>,
     requests: Vec<Request>,
@@ -72,7 +71,7 @@ fn independent(vectors: impl IntoIterator<Item = Vec<f64>>, cutoff: f64) -> Vec<
 
 impl<'a> Motions<'a> {
     /// Finds a witness, and factors the Jacobian there.
-    pub fn new(problem: &'a Problem, watch: &'a Watch) -> Result<Self, Error> {
+    pub fn new(problem: &'a Problem, watch: &Watch) -> Result<Self, Error> {
         let requests = (0..problem.constraints().len()).map(|index| problem.request(index)).collect();
         Self::with(problem, problem.system(), problem.constraints().to_vec(), requests, watch)
     }
@@ -82,7 +81,7 @@ impl<'a> Motions<'a> {
         system: &System,
         constraints: Vec<Constraint>,
         requests: Vec<Request>,
-        watch: &'a Watch,
+        watch: &Watch,
     ) -> Result<Self, Error> {
         let (all, sketch): (Vec<usize>, _) = ((0..constraints.len()).collect(), vec![0.0; system.variables()]);
         let at = |seed: u64| {
@@ -103,7 +102,6 @@ impl<'a> Motions<'a> {
             moves: problem.point_moves(0..problem.places().len()),
             settled: OnceCell::new(),
             problem,
-            watch,
             constraints,
             requests,
             witness,
@@ -116,14 +114,29 @@ impl<'a> Motions<'a> {
     }
 
     /// Everything that needs no further question.
-    pub fn summary(&self) -> Result<Freedom, Error> {
+    pub fn summary(&self, watch: &Watch) -> Result<Freedom, Error> {
+        let mut freedom = self.outline(watch)?;
+        freedom.exact_rank = self.exact_rank();
+        if let Some(exact) = freedom.exact_rank.filter(|&exact| exact != freedom.rank) {
+            let cause = "some constraints are dependent but for rounding, or very nearly so";
+            freedom.notes.push(format!("In exact arithmetic the rank is {exact}: {cause}."));
+        }
+        freedom.suggested_anchor = self.suggested_anchor(&mut freedom.notes);
+        Ok(freedom)
+    }
+
+    /// What the report draws: the motions and the parts, and how free each surface is.
+    pub fn picture(&self, watch: &Watch) -> Result<Freedom, Error> {
+        let mut freedom = self.outline(watch)?;
+        freedom.shading = self.shading();
+        Ok(freedom)
+    }
+
+    fn outline(&self, watch: &Watch) -> Result<Freedom, Error> {
         let (draft, parts, whole) = (self.problem.draft(), self.moving().rigid_parts(), self.whole_motions()?);
-        let (exact_rank, mut notes) = (self.exact_rank(), Vec::new());
+        let mut notes = Vec::new();
         if !self.witness.typical {
             notes.push("No shape was found that meets the incidences, so dependence that follows from them is missed. `unknot check` says why.".to_owned());
-        }
-        if let Some(exact) = exact_rank.filter(|&exact| exact != self.space.rank()) {
-            notes.push(format!("In exact arithmetic the rank is {exact}: some constraints are dependent but for rounding, or very nearly so."));
         }
         Ok(record!(Freedom {
             format: FORMAT,
@@ -132,18 +145,16 @@ impl<'a> Motions<'a> {
             tolerance: draft.tolerance,
             variables: self.space.columns(),
             rank: self.space.rank(),
-            exact_rank,
             freedom: self.freedom(),
             rigid_motions: whole.translations + whole.rotations,
             translations: whole.translations,
             rotations: whole.rotations,
             scaling: whole.scalings > 0,
             inner_motions: self.freedom().saturating_sub(whole.translations + whole.rotations + whole.scalings),
-            points: draft.points.iter().map(|point| point.name.clone()).zip(self.mobilities()?).collect(),
+            points: draft.points.iter().map(|point| point.name.clone()).zip(self.mobilities(watch)?).collect(),
             rigid_parts: parts.iter().map(|part| self.names(part)).collect(),
             boundaries: self.boundaries(&parts),
             hinges: self.hinges(&parts),
-            suggested_anchor: self.suggested_anchor(&mut notes),
             notes,
         }))
     }
@@ -187,11 +198,11 @@ impl<'a> Motions<'a> {
         Ok(self.problem.propose(&requests)?.1)
     }
 
-    fn settled(&self) -> Result<&Attempt, Error> {
+    fn settled(&self, watch: &Watch) -> Result<&Attempt, Error> {
         if let Some(attempt) = self.settled.get() {
             return Ok(attempt);
         }
         let prepared = Prepared::new(self.system_of(0..self.constraints.len())?);
-        Ok(self.settled.get_or_init(|| settle(&prepared.goal(), vec![0.0; self.witness.x.len()], self.watch)))
+        Ok(self.settled.get_or_init(|| settle(&prepared.goal(), vec![0.0; self.witness.x.len()], watch)))
     }
 }

@@ -1,14 +1,18 @@
+use std::sync::LazyLock;
+
 use unknot_findings::{Cluster, TrialStatus, Value};
 
 use super::*;
 use crate::sketch::{Sketch, request, value};
 
+static WATCH: LazyLock<Watch> = LazyLock::new(Watch::default);
+
 fn ask<T>(sketch: &Sketch, question: impl FnOnce(&mut Motions<'_>) -> T) -> T {
-    question(&mut Motions::new(&sketch.problem(), &Watch::default()).unwrap())
+    question(&mut Motions::new(&sketch.problem(), &WATCH).unwrap())
 }
 
 fn summary(sketch: &Sketch) -> Freedom {
-    ask(sketch, |motions| motions.summary().unwrap())
+    ask(sketch, |motions| motions.summary(&WATCH).unwrap())
 }
 
 fn words(sets: &[Vec<String>]) -> String {
@@ -36,8 +40,8 @@ fn bananas() -> Sketch {
 
 #[test]
 fn two_hexagons_tied_by_three_bars_split_into_both() {
-    let (tree, whole) = ask(&hexagons().bars("bw ax fy"), |motions| motions.tree().unwrap());
-    assert!(whole && tree[0].points.len() == 12);
+    let tree = ask(&hexagons().bars("bw ax fy"), |motions| motions.tree(&WATCH).unwrap());
+    assert!(tree[0].points.len() == 12);
     assert_eq!(split(&tree), "abcdef uvwxyz");
     assert_eq!((tree.len(), tree[3].points.concat()), (4, "abfwxy".to_owned()));
     assert_eq!(words(&summary(&hexagons().bars("bw ax")).rigid_parts), "abcdef uvwxyz ax bw");
@@ -47,7 +51,7 @@ fn two_hexagons_tied_by_three_bars_split_into_both() {
 fn a_stewart_platform_splits_into_its_plates() {
     let plates = Sketch::scattered::<3>("abcdefuvwxyz").bars("uv uw vw xu xv xw yu yv yw zu zv zw au bv cw dx ey fz");
     for platform in [plates.clone().bars("ab ac bc da db dc ea eb ec fa fb fc"), plates.fixed("abcdef")] {
-        assert_eq!(split(&ask(&platform, |motions| motions.tree().unwrap().0)), "abcdef uvwxyz");
+        assert_eq!(split(&ask(&platform, |motions| motions.tree(&WATCH).unwrap())), "abcdef uvwxyz");
     }
 }
 
@@ -71,7 +75,7 @@ fn three_x_coordinates_do_not_anchor_a_plane_triangle() {
 fn suggested_anchors_are_valid() {
     for sketch in [hexagons(), bananas(), bananas().fixed("nsa"), bananas().fixed("nsad")] {
         ask(&sketch, |motions| {
-            assert!(motions.anchor(&motions.summary().unwrap().suggested_anchor.unwrap()).unwrap().valid)
+            assert!(motions.anchor(&motions.summary(&WATCH).unwrap().suggested_anchor.unwrap()).unwrap().valid)
         });
     }
 }
@@ -84,12 +88,12 @@ fn the_harmonic_conjugate_is_already_decided() {
     let sketch =
         Sketch::at("abxstpqy", &places).bars("ab ax").with("collinear", "abx xst atp bsp btq asq pqy aby", &[]);
     ask(&sketch, |motions| {
-        let trial = motions.try_constraint(&request("distance", "ay", &value(100.0))).unwrap();
+        let trial = motions.try_constraint(&request("distance", "ay", &value(100.0)), &WATCH).unwrap();
         assert_eq!((trial.status, trial.decided_by.len(), trial.holds), (TrialStatus::Decided, 10, Some(false)));
         // The cross ratio is −1: 2 / ab = 1 / ax + 1 / ay.
         assert!(matches!(trial.value, Some(Value::Number(ay)) if (ay - 120.0).abs() < 1e-6), "{trial:?}");
         assert_eq!(
-            motions.try_constraint(&request("distance", "as", &value(50.0))).unwrap().status,
+            motions.try_constraint(&request("distance", "as", &value(50.0)), &WATCH).unwrap().status,
             TrialStatus::Independent
         );
     });
@@ -98,22 +102,24 @@ fn the_harmonic_conjugate_is_already_decided() {
 #[test]
 fn added_constraints_count_in_later_answers() {
     ask(&Sketch::scattered::<2>("abcde").bars("ab bc cd da"), |motions| {
-        let status = |motions: &Motions<'_>, request| motions.try_constraint(&request).unwrap().status;
+        let status = |motions: &Motions<'_>, request| motions.try_constraint(&request, &WATCH).unwrap().status;
         assert_eq!(status(motions, request("distance", "bd", &value(50.0))), TrialStatus::Independent);
-        motions.add(request("distance", "ac", &value(50.0))).unwrap();
+        motions.add(request("distance", "ac", &value(50.0)), &WATCH).unwrap();
         assert_eq!(
-            motions.try_constraint(&request("distance", "bd", &value(50.0))).unwrap().decided_by,
+            motions.try_constraint(&request("distance", "bd", &value(50.0)), &WATCH).unwrap().decided_by,
             ["ab", "bc", "cd", "da", "ac"]
         );
-        motions.add(request("coincidence", "ae", &[])).unwrap();
+        motions.add(request("coincidence", "ae", &[]), &WATCH).unwrap();
         assert_eq!(
-            motions.try_constraint(&request("distance", "eb", &value(5.0))).unwrap().decided_by,
+            motions.try_constraint(&request("distance", "eb", &value(5.0)), &WATCH).unwrap().decided_by,
             ["ab", "coincidence ae"]
         );
-        motions.add(request("position", "a", &[("target", Value::Axes { x: Some(1.0), y: None, z: None })])).unwrap();
+        motions
+            .add(request("position", "a", &[("target", Value::Axes { x: Some(1.0), y: None, z: None })]), &WATCH)
+            .unwrap();
         let both = request("position", "e", &[("target", Value::Axes { x: Some(1.0), y: Some(2.0), z: None })]);
         assert_eq!((status(motions, both), motions.freedom()), (TrialStatus::PartlyDecided, 2));
-        assert!(motions.add(request("distance", "ac", &value(1.0))).is_err());
+        assert!(motions.add(request("distance", "ac", &value(1.0)), &WATCH).is_err());
     });
 }
 
@@ -162,7 +168,8 @@ fn angles_make_parts_that_may_scale() {
 #[test]
 fn a_skeleton_has_fewer_points_and_the_same_motions() {
     for (sketch, points) in [(bananas(), 4), (hexagons().bars("bw ax"), 4), (hexagons().bars("bw").fixed("c"), 4)] {
-        let (before, after) = (summary(&sketch), summary(&Sketch(ask(&sketch, |motions| motions.skeleton().unwrap()))));
+        let (before, after) =
+            (summary(&sketch), summary(&Sketch(ask(&sketch, |motions| motions.skeleton(&WATCH).unwrap()))));
         assert_eq!(
             (after.points.len(), after.inner_motions, after.rigid_motions),
             (points, before.inner_motions, before.rigid_motions)

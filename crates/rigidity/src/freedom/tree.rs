@@ -6,6 +6,7 @@ use std::collections::{BTreeSet, VecDeque};
 use unknot_findings::{Cluster, record};
 use unknot_linalg::{Dependence, RowSpace};
 use unknot_model::{Constraint, Probe};
+use unknot_solve::Watch;
 
 use super::Motions;
 use super::boundary::{is_inner, stand_in};
@@ -33,8 +34,8 @@ struct Node {
 
 impl Motions<'_> {
     /// The W-decomposition of each maximal rigid part that is more than a triangle. Each cluster
-    /// comes after its parent. On a very large part the splitting stops early, and the flag is false.
-    pub fn tree(&self) -> Result<(Vec<Cluster>, bool), Error> {
+    /// comes after its parent.
+    pub fn tree(&self, watch: &Watch) -> Result<Vec<Cluster>, Error> {
         let dimension = self.dimension();
         let inner = self.constraints.iter().enumerate().filter(|(_, constraint)| is_inner(constraint));
         let links: Vec<Named> = inner.map(|(index, constraint)| (self.link(constraint), Some(index))).collect();
@@ -50,7 +51,8 @@ impl Motions<'_> {
             let truss = Truss { dimension, places: &self.places, points: &node.points };
             let shrank = node.parent.is_none_or(|parent| clusters[parent].points.len() > node.points.len());
             let mut split = None;
-            if shrank && pairs <= MOST_PAIRS {
+            let unfinished = shrank && (pairs > MOST_PAIRS || watch.expired());
+            if shrank && !unfinished {
                 node.links = isostatic(&truss, node.links, &is_held, self.witness.cutoff)?;
                 split = best_split(&truss, &node.links, &mut pairs)?;
             }
@@ -62,10 +64,11 @@ impl Motions<'_> {
                 points: self.names(&node.points),
                 parent: node.parent,
                 skeleton: node.skeleton,
-                removed
+                removed,
+                unfinished
             }));
         }
-        Ok((clusters, pairs <= MOST_PAIRS))
+        Ok(clusters)
     }
 
     /// An inner constraint's gradients by its points, at the witness.

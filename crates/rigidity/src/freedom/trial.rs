@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use unknot_findings::words::{counted, list};
-use unknot_findings::{Trial, TrialStatus, record};
+use unknot_findings::{Trial, TrialStatus, Value, record};
 use unknot_linalg::vector::{largest, shifted};
 use unknot_linalg::{Sparse, null_space};
-use unknot_model::{Request, System};
-use unknot_solve::{Ending, Prepared, nearest};
+use unknot_model::{KeyShape, Request, System};
+use unknot_solve::{Ending, Prepared, Watch, nearest};
 
 use super::{Motions, jacobian};
 use crate::Error;
@@ -17,9 +17,17 @@ use crate::Error;
 const PART_OF: f64 = 1e-7;
 
 impl Motions<'_> {
-    /// Says whether `request` would be independent, or is already decided, and then by what and at what value.
-    pub fn try_constraint(&self, request: &Request) -> Result<Trial, Error> {
-        let (constraints, system) = self.problem.propose(std::slice::from_ref(request))?;
+    /// Says whether `request` would be independent, or is already decided, and then by what and at what value. Its own
+    /// value may be left out, unless it is a plane: the answer does not depend on it.
+    pub fn try_constraint(&self, request: &Request, watch: &Watch) -> Result<Trial, Error> {
+        let stand_in =
+            request.kind.keys.first().filter(|_| request.values.is_empty()).and_then(|key| match key.shape {
+                KeyShape::Number => Some((key.name, Value::Number(60.0))),
+                KeyShape::Axes | KeyShape::Direction => Some((key.name, Value::Vector([0.48, 0.6, 0.64]))),
+                KeyShape::Plane => None,
+            });
+        let values = request.values.iter().copied().chain(stand_in).collect();
+        let (constraints, system) = self.problem.propose(&[Request { values, ..request.clone() }])?;
         let rows = jacobian(&system, &self.witness.x);
         let splits: Vec<_> =
             (0..rows.rows()).map(|row| self.space.split(&self.space.dense(rows.entries(row)))).collect();
@@ -46,29 +54,32 @@ impl Motions<'_> {
         };
         let decided_by: Vec<String> = deciders.iter().map(|&index| self.constraints[index].name.clone()).collect();
         let (relation, ruler, name) = (&constraints[0].relation, self.problem.ruler(), &request.name);
-        let shape = if status == TrialStatus::Decided { self.shape_meeting(deciders)? } else { None };
+        let shape = if status == TrialStatus::Decided { self.shape_meeting(deciders, watch)? } else { None };
         let v = shape.map(|x| system.own_vectors(0, &x));
-        let holds = v.as_ref().map(|v| system.equations()[0].strain(v) <= 1.0);
+        let holds = v.as_ref().filter(|_| stand_in.is_none()).map(|v| system.equations()[0].strain(v) <= 1.0);
 
         let by = if decided_by.is_empty() { "what is fixed".to_owned() } else { list(&decided_by) };
         let points: Vec<&str> = request.points.iter().map(String::as_str).collect();
         let summary = match (status, &v) {
             (TrialStatus::Independent, _) => {
-                format!("{name} is independent: it would take away {}.", counted(removes, "freedom"))
+                format!("`{name}` is independent: it would take away {}.", counted(removes, "freedom"))
             }
             (TrialStatus::Decided, None) => {
-                format!("{name} is already decided by {by}, but no shape was found that meets them.")
+                format!("`{name}` is already decided by {by}, but no shape was found that meets them.")
             }
             (TrialStatus::Decided, Some(v)) => {
-                let outcome =
-                    if holds == Some(true) { "It would be redundant" } else { "It would not hold on this branch" };
+                let outcome = match holds {
+                    Some(true) => " It would be redundant.",
+                    Some(false) => " It would not hold on that shape.",
+                    None => "",
+                };
                 format!(
-                    "{name} is already decided by {by}: the nearest shape has {}. {outcome}.",
+                    "`{name}` is already decided by {by}: the nearest shape has {}.{outcome}",
                     relation.state(v, &points, ruler)
                 )
             }
             _ => format!(
-                "{name} is partly decided by {by}: only {removes} of its {} equations would be new.",
+                "`{name}` is partly decided by {by}: only {removes} of its {} equations would be new.",
                 rows.rows()
             ),
         };
@@ -86,17 +97,17 @@ impl Motions<'_> {
     }
 
     /// The shape that the sketch solves to; or, where other constraints are in the way, the nearest that meets these.
-    fn shape_meeting(&self, constraints: BTreeSet<usize>) -> Result<Option<Vec<f64>>, Error> {
-        let settled = self.settled()?;
+    fn shape_meeting(&self, constraints: BTreeSet<usize>, watch: &Watch) -> Result<Option<Vec<f64>>, Error> {
+        let settled = self.settled(watch)?;
         if settled.ending == Ending::Met {
             return Ok(Some(settled.x.clone()));
         }
-        Ok(nearest(&Prepared::new(self.system_of(constraints)?).goal(), || None, self.watch).map(|found| found.x))
+        Ok(nearest(&Prepared::new(self.system_of(constraints)?).goal(), || None, watch).map(|found| found.x))
     }
 
     /// Takes `request` into the problem for all later questions, by extending the factorisation. An incidence that
     /// the witness does not meet, such as a new coincidence, needs a new witness, and so a new factorisation.
-    pub fn add(&mut self, request: Request) -> Result<(), Error> {
+    pub fn add(&mut self, request: Request, watch: &Watch) -> Result<(), Error> {
         if self.requests.iter().any(|known| known.name == request.name) {
             return Err(Error::Question(format!("there is already a constraint named `{}`", request.name)));
         }
@@ -113,7 +124,7 @@ impl Motions<'_> {
         } else {
             let requests: Vec<Request> = self.requests.iter().cloned().chain([request]).collect();
             let (constraints, system) = self.problem.propose(&requests)?;
-            *self = Self::with(self.problem, &system, constraints, requests, self.watch)?;
+            *self = Self::with(self.problem, &system, constraints, requests, watch)?;
         }
         Ok(())
     }

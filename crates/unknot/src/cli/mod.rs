@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod freedom;
 mod init;
 mod inspect;
 mod model;
@@ -12,6 +13,7 @@ mod schema;
 mod score;
 mod session;
 mod signals;
+mod solutions;
 mod solve;
 mod starter;
 
@@ -51,6 +53,8 @@ enum Command {
     Score(score::Args),
     Report(report::Args),
     Solve(solve::Args),
+    Freedom(freedom::Args),
+    Solutions(solutions::Args),
     Inspect(inspect::Args),
     Init(init::Args),
     Schema(schema::Args),
@@ -64,6 +68,8 @@ impl Command {
             Self::Score(args) => args.run(session),
             Self::Report(args) => args.run(session),
             Self::Solve(args) => args.run(session),
+            Self::Freedom(args) => args.run(session),
+            Self::Solutions(args) => args.run(session),
             Self::Inspect(args) => args.run(session),
             Self::Init(args) => args.run(session),
             Self::Schema(args) => args.run(),

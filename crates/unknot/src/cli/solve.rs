@@ -87,7 +87,7 @@ impl Args {
 }
 
 /// Splits values at their commas, but not at those within a known name. The longest name wins.
-fn names<'a>(values: &'a [String], known: &HashSet<&str>) -> Vec<&'a str> {
+pub fn names<'a>(values: &'a [String], known: &HashSet<&str>) -> Vec<&'a str> {
     let most_parts = known.iter().map(|name| name.split(',').count()).max().unwrap_or(1);
     let mut names = Vec::new();
     for mut rest in values.iter().map(String::as_str) {
