@@ -18,6 +18,8 @@ mod redundancy;
 mod sets;
 mod sparsest;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod transversals;
 mod warnings;
 mod witness;

@@ -1,0 +1,229 @@
+//! Small problems whose answers are theorems or plain arithmetic.
+
+use unknot_findings::{Findings, Grounds, LooseningKind, Part, Value, Verdict, WarningKind};
+use unknot_model::Fixed;
+
+use super::sketch::Sketch;
+
+fn fixes(found: &Findings) -> Vec<String> {
+    found.conflicts.iter().flat_map(|conflict| &conflict.fixes).map(|fix| fix.join("+")).collect()
+}
+
+fn redundancies(found: &Findings) -> Vec<String> {
+    found.redundancies.iter().map(|each| each.constraints.join("+")).collect()
+}
+
+fn warned(found: &Findings, kind: WarningKind) -> Vec<String> {
+    found.warnings.iter().filter(|warning| warning.kind == kind).map(|warning| warning.constraints.join("+")).collect()
+}
+
+fn dome(x: f64, y: f64) -> f64 {
+    20.0 * (x / 35.0).sin() * (y / 40.0).sin()
+}
+
+/// Two points placed 50 apart, and a distance between them.
+fn span(length: f64) -> Sketch {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[1.0, 2.0, 0.0]).joint("b", &[28.0, 41.0, 3.0]);
+    sketch.place("a", [0.0; 3]).place("b", [30.0, 40.0, 0.0]).bar("a b", length);
+    sketch
+}
+
+/// Each of the three may be missed by 0.001, so together they absorb 0.003.
+#[test]
+fn the_tolerance_alone_parts_redundant_from_conflicting() {
+    assert_eq!(redundancies(&span(50.0029).findings()), ["a+b+ab"]);
+    assert_eq!(fixes(&span(50.0031).findings()), ["a", "b", "ab"]);
+    let close = span(50.003).findings();
+    assert_eq!(close.verdict, Verdict::Undecided);
+    assert!(close.undecided[0].contains("too close to call"), "{:?}", close.undecided);
+}
+
+#[test]
+fn a_conflict_says_what_disagrees_and_what_value_would_do() {
+    let found = span(45.0).findings();
+    let conflict = &found.conflicts[0];
+    assert_eq!(conflict.summary, "a and b put a and b 50 mm apart, but ab asks for 45 mm.");
+    assert!(conflict.amendments.iter().all(|fix| (fix[0].change - 5.0).abs() < 1e-4), "{:?}", conflict.amendments);
+    assert_eq!(conflict.amendments.len(), 3);
+}
+
+#[test]
+fn the_triangle_inequality_is_a_conflict_at_full_rank() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0]).joint("b", &[3.0, 1.0]).joint("c", &[5.0, -2.0]).joint("d", &[9.0, 4.0]);
+    let found = sketch.bar("a b", 3.0).bar("b c", 4.0).bar("a c", 10.0).bar("c d", 6.0).findings();
+    assert_eq!((fixes(&found), found.counts.rank), (["ab", "bc", "ac"].map(String::from).to_vec(), 4));
+    assert!(
+        found.conflicts[0].summary.starts_with("At best, ab and bc put a and c 7 mm apart"),
+        "{}",
+        found.conflicts[0].summary
+    );
+}
+
+#[test]
+fn overlapping_conflicts_have_fixes_of_several_constraints() {
+    let mut sketch = span(45.0);
+    let found = sketch.joint("c", &[70.0, 40.0, 0.0]).place("c", [70.0, 40.0, 0.0]).bar("b c", 44.0).findings();
+    assert_eq!(fixes(&found), ["b", "a+c", "a+bc", "ab+c", "ab+bc"]);
+    sketch.0.constraints[1].required = true;
+    assert_eq!(fixes(&sketch.findings()), ["a+c", "a+bc", "ab+c", "ab+bc"]);
+}
+
+#[test]
+fn a_redundancy_between_two_conflicts_is_found_and_does_not_join_them() {
+    let mut sketch = span(45.0);
+    sketch
+        .joint("c", &[70.0, 40.0, 0.0])
+        .joint("d", &[70.0, 0.0, 0.0])
+        .place("c", [70.0, 40.0, 0.0])
+        .place("d", [70.0, 0.0, 0.0]);
+    let found = sketch.bar("b c", 40.0).bar("c d", 41.0).findings();
+    assert_eq!(found.conflicts.iter().map(|each| each.constraints.join("+")).collect::<Vec<_>>(), ["a+b+ab", "c+d+cd"]);
+    assert_eq!(redundancies(&found), ["b+c+bc"]);
+    assert_eq!(found.redundancies[0].removable, ["bc"]);
+}
+
+/// The third altitude of a triangle passes through the point where two meet.
+#[test]
+fn dependence_by_a_theorem_is_found_from_a_sketch_that_does_not_meet_it() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0]).joint("b", &[100.0, 5.0]).joint("c", &[35.0, 80.0]).joint("h", &[45.0, 20.0]);
+    for (name, points) in [("A", "a h b c"), ("B", "b h c a"), ("C", "c h a b")] {
+        sketch.ask(name, "perpendicular", points, None);
+    }
+    let found = sketch.findings();
+    assert_eq!((redundancies(&found), found.counts.freedom), (vec!["A+B+C".to_owned()], 6));
+}
+
+/// Four points have six free distances in space, though only five in the plane where they start.
+#[test]
+fn a_flat_start_is_no_witness() {
+    let mut sketch = Sketch::default();
+    sketch.patch("s", 6, |_, _| 0.0);
+    for (name, uv) in [("a", [0.1, 0.1]), ("b", [0.9, 0.1]), ("c", [0.9, 0.9]), ("d", [0.1, 0.9])] {
+        sketch.on(name, "s", uv);
+    }
+    let found = sketch
+        .bar("a b", 80.0)
+        .bar("b c", 80.0)
+        .bar("c d", 80.0)
+        .bar("a d", 80.0)
+        .bar("a c", 105.0)
+        .bar("b d", 110.0)
+        .findings();
+    assert_eq!((found.verdict, found.warnings.len()), (Verdict::Consistent, 0));
+}
+
+#[test]
+fn a_shape_on_the_mirror_branch_is_found_and_warned_of() {
+    let mut sketch = Sketch::default();
+    sketch.pin("a", &[0.0, 0.0]).pin("b", &[60.0, 0.0]).pin("c", &[30.0, -5.0]).joint("p", &[30.0, 42.0]);
+    let found = sketch.bar("a p", 50.0).bar("b p", 50.0).bar("c p", 35.0).findings();
+    assert_eq!(redundancies(&found), ["ap+bp+cp"]);
+    assert_eq!(warned(&found, WarningKind::FarBranch).len(), 1);
+    assert!(!found.redundancies[0].removable.contains(&"cp".to_owned()));
+}
+
+#[test]
+fn collapsing_is_no_way_to_meet_a_constraint() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0]).joint("b", &[50.0, 9.0]).joint("c", &[100.0, 0.0]);
+    let found = sketch
+        .ask("line", "collinear", "a b c", None)
+        .ask("bend", "angle", "a b c", Some(Value::Number(175.0)))
+        .findings();
+    assert_eq!(fixes(&found), ["line", "bend"]);
+}
+
+#[test]
+fn what_is_taut_or_nearly_dependent_is_warned_of() {
+    let mut taut = Sketch::default();
+    taut.pin("a", &[0.0, 0.0]).pin("b", &[90.0, 0.0]).joint("p", &[30.0, 20.0]).bar("a p", 40.0).bar("p b", 50.0);
+    assert_eq!(warned(&taut.findings(), WarningKind::Singular), ["ap+pb"]);
+    for gap in [1e-4, 1e-7] {
+        let mut near = Sketch::default();
+        near.patch("s", 6, dome).on("a", "s", [0.4, 0.5]).on("b", "s", [0.4 + gap, 0.5]);
+        let found = near.place("a", [40.0, 50.0, 20.0]).place("b", [40.0, 50.0, 21.0]).findings();
+        assert_eq!(
+            (found.verdict, warned(&found, WarningKind::NearDependent)),
+            (Verdict::Consistent, vec!["a+b".to_owned()])
+        );
+    }
+}
+
+/// A cubic has four coefficients, so five heights along it conflict until it gets a knot.
+#[test]
+fn a_coarse_net_is_certified_and_refinement_is_offered() {
+    let mut sketch = Sketch::default();
+    sketch.patch("s", 4, dome);
+    for (k, name) in ["a", "b", "c", "d", "e"].into_iter().enumerate() {
+        sketch
+            .on(name, "s", [k as f64 / 4.0, 0.3])
+            .place(name, [25.0 * k as f64, 30.0, if k == 2 { 6.0 } else { 0.0 }]);
+    }
+    let found = sketch.findings();
+    let conflict = &found.conflicts[0];
+    assert_eq!((conflict.fixes.len(), conflict.grounds, conflict.proved), (5, Grounds::Certificate, true));
+    assert_eq!((conflict.loosenings[0].kind, conflict.loosenings[0].refine), (LooseningKind::Refine, Some([2, 1])));
+}
+
+#[test]
+fn what_is_fixed_is_named_when_it_is_to_blame() {
+    let mut sketch = Sketch::default();
+    sketch.patch("s", 6, dome).on("a", "s", [0.0, 0.5]).place("a", [0.0, 50.0, 4.0]);
+    sketch.0.fixed =
+        [[-1, -1], [0, 0]].map(|rows| Fixed::Net { surface: "s".to_owned(), ranges: [Some(rows), None] }).to_vec();
+    let found = sketch.findings();
+    let conflict = &found.conflicts[0];
+    assert_eq!(conflict.summary, "What is fixed puts a at (0, 50, 0), 4 mm off, but a asks for (0, 50, 4).");
+    assert_eq!((conflict.loosenings.len(), conflict.loosenings[0].fixed.as_slice()), (1, &[1][..]));
+}
+
+#[test]
+fn the_blocks_of_a_chain_come_in_order() {
+    let mut sketch = Sketch::default();
+    sketch
+        .pin("a", &[0.0, 0.0])
+        .pin("b", &[60.0, 0.0])
+        .joint("p", &[31.0, 42.0])
+        .joint("q", &[88.0, 39.0])
+        .joint("r", &[99.0, 80.0]);
+    let found = sketch.bar("q r", 40.0).bar("p q", 60.0).bar("b q", 50.0).bar("a p", 50.0).bar("b p", 50.0).findings();
+    let blocks: Vec<_> = found
+        .structure
+        .blocks
+        .iter()
+        .map(|block| (block.part, block.constraints.join("+"), block.after.clone()))
+        .collect();
+    assert_eq!(
+        blocks,
+        [
+            (Part::Well, "ap+bp".to_owned(), vec![]),
+            (Part::Well, "pq+bq".to_owned(), vec![0]),
+            (Part::Under, "qr".to_owned(), vec![1])
+        ]
+    );
+}
+
+/// The points are measured with noise within the tolerance. A typo in a corner pulls the fit towards itself.
+#[test]
+fn the_typos_among_hundreds_of_scan_points_come_first() {
+    for (seed, count, typos) in [(1, 300, vec![0, 77, 78, 190, 299]), (2, 120, vec![5]), (3, 200, vec![19, 180, 181])] {
+        let (rng, mut sketch) = (&mut fastrand::Rng::with_seed(seed), Sketch::default());
+        sketch.patch("s", 6, dome);
+        for k in 0..count {
+            let (name, uv) = (
+                format!("p{k}"),
+                [((k / 20) as f64 + rng.f64()) / (count / 20) as f64, ((k % 20) as f64 + rng.f64()) / 20.0],
+            );
+            let mut at = sketch.0.surfaces[0].face.patch.point(uv) * 1.01
+                + unknot_model::Vec3::from_fn(|_, _| 6e-4 * (rng.f64() - 0.5));
+            at.z += if typos.contains(&k) { 0.5 + 4.0 * rng.f64() } else { 0.0 };
+            sketch.on(&name, "s", uv).place(&name, at.into());
+        }
+        let found = sketch.findings();
+        assert_eq!((found.conflicts.len(), found.conflicts[0].complete), (1, false));
+        assert_eq!(found.conflicts[0].fixes[0], typos.iter().map(|k| format!("p{k}")).collect::<Vec<_>>());
+    }
+}
