@@ -37,7 +37,7 @@ impl Context<'_> {
             return Loosened::default();
         }
         let scope = self.component.constraints(&self.component.scope(&knot.members, &tangle.removed));
-        let (seamed, apart) = (false, problem.excerpt(&members, false));
+        let (seamed, apart) = (!problem.seams().is_empty(), problem.excerpt(&members, false));
         let mut loosened = Loosened::default();
         if self.solves(released(&apart, &apart.rules)) {
             let (by_seams, excerpt) = (seamed && self.solves(apart.draft.clone()), problem.excerpt(&members, seamed));
@@ -45,7 +45,7 @@ impl Context<'_> {
             let both = seamed && !by_seams && rules.is_empty();
             let rules = if both { self.rules_to_release(&apart) } else { rules };
             loosened.fixed = rules.iter().map(|&rule| problem.draft().fixed[rule].describe()).collect();
-            loosened.seams = if by_seams || both { Vec::new() } else { Vec::new() };
+            loosened.seams = if by_seams || both { problem.seams_near(&members) } else { Vec::new() };
             if !both && !rules.is_empty() && self.solves(released(&problem.excerpt(&scope, seamed), &rules)) {
                 let message = format!("Release {}.", list(&loosened.fixed));
                 loosened.ways.push(record!(Loosening { kind: LooseningKind::Release, fixed: rules, message }));

@@ -27,6 +27,20 @@ impl Problem {
         self.points_of(constraints).into_iter().filter_map(surface).collect::<BTreeSet<usize>>().into_iter().collect()
     }
 
+    /// The names of the seams that are nearest to the points of some constraints, on those points' surfaces.
+    pub fn seams_near(&self, constraints: &[usize]) -> Vec<String> {
+        let nearest = |point: usize| {
+            let Anchor::Surface(surface, _) = self.anchors()[point] else { return None };
+            let own = self.seams().iter().enumerate().filter(|(_, seam)| seam.faces.contains(&surface));
+            let gaps = own.flat_map(|(index, seam)| {
+                seam.polyline(self.faces()).into_iter().map(move |at| ((at - self.places()[point]).norm(), index))
+            });
+            gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
+        };
+        let seams: BTreeSet<usize> = self.points_of(constraints).into_iter().filter_map(nearest).collect();
+        seams.into_iter().map(|index| self.seams()[index].name(self.faces())).collect()
+    }
+
     /// The given constraints, with their points, their surfaces, and what is fixed of those. With `seams` it has every
     /// surface and keeps the seams, since through them any surface may matter.
     pub fn excerpt(&self, constraints: &[usize], seams: bool) -> Excerpt {

@@ -7,6 +7,7 @@ use unknot_findings::Warning;
 use unknot_findings::words::Ruler;
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, Patch, Vec3};
+use unknot_seams::Seam;
 
 use crate::fixed::Rules;
 use crate::kind::Given;
@@ -47,6 +48,7 @@ pub struct Problem {
     pub(crate) stated: Vec<Face>,
     /// The same, refined further where a seam needs it; none if no seam does.
     seamed: Option<Vec<Face>>,
+    seams: Vec<Seam>,
     pub(crate) rules: Rules,
     nodes: Nodes,
     anchors: Vec<Anchor>,
@@ -77,12 +79,13 @@ impl Problem {
             return Err(mistakes);
         }
         let anchors: Vec<Anchor> = anchors.into_iter().flatten().collect();
-        let (seamed, nodes) = free_nodes(&draft, &rules, &stated);
+        let seams = if draft.keep_seams { unknot_seams::find(&stated, draft.tolerance.length) } else { Vec::new() };
+        let (seamed, nodes) = free_nodes(&draft, &rules, &stated, &seams);
         let faces = seamed.as_ref().unwrap_or(&stated);
         let lowering =
             Lowering { faces, nodes: &nodes, points: &draft.points, anchors: &anchors, tolerance: draft.tolerance };
         let system = lowering.system(&constraints, 0)?;
-        Ok(Self { draft, stated, seamed, rules, nodes, anchors, places, constraints, system, warnings })
+        Ok(Self { draft, stated, seamed, seams, rules, nodes, anchors, places, constraints, system, warnings })
     }
 
     /// What the file says.
@@ -98,6 +101,11 @@ impl Problem {
     /// The initial surfaces, with the nets whose control points are the nodes.
     pub fn faces(&self) -> &[Face] {
         self.seamed.as_ref().unwrap_or(&self.stated)
+    }
+
+    /// The seams that are kept.
+    pub fn seams(&self) -> &[Seam] {
+        &self.seams
     }
 
     /// The control points and joints, and how the unknowns move them.
@@ -272,24 +280,21 @@ fn check_constraint(request: &Request, names: &HashMap<&str, usize>, places: &[V
 }
 
 /// The nodes, free but for `fixed` and the seams; and the faces, if the seams needed finer nets.
-fn free_nodes(draft: &Draft, rules: &Rules, stated: &[Face]) -> (Option<Vec<Face>>, Nodes) {
+fn free_nodes(draft: &Draft, rules: &Rules, stated: &[Face], seams: &[Seam]) -> (Option<Vec<Face>>, Nodes) {
     let fixed = |surface: usize, patch: &Patch| {
         let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
         rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&stated[surface], patch, &mut held));
         held
     };
-    let held = stated.iter().enumerate().flat_map(|(surface, face)| fixed(surface, &face.patch));
-    let (mut handles, seamed) = (0, None::<Vec<Face>>);
-    let mut handle = || {
-        handles += 1;
-        handles - 1
-    };
-    let moves = held.map(|held| if held { Vec::new() } else { vec![(handle() as u32, 1.0)] }).collect();
+    let held = unknot_seams::hold(stated, seams, &fixed, draft.tolerance.length);
+    let changed = stated.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
+    let with_patch = |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };
+    let seamed: Option<Vec<Face>> = changed.then(|| stated.iter().zip(held.patches).map(with_patch).collect());
 
     let joints = draft.points.iter().zip(&rules.by_point).filter_map(|(point, pins)| match point.site {
         Site::Joint { at, planar } => Some(Joint { at, planar, fixed: !pins.is_empty() }),
         _ => None,
     });
-    let nodes = Nodes::new(seamed.as_deref().unwrap_or(stated), moves, handles, &joints.collect::<Vec<_>>());
+    let nodes = Nodes::new(seamed.as_deref().unwrap_or(stated), held.moves, held.handles, &joints.collect::<Vec<_>>());
     (seamed, nodes)
 }

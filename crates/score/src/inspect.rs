@@ -65,6 +65,27 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         let message = format!("{what} moves {far}, {times} times as far as any constraint asks.");
         warnings.push(record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message }));
     }
-    let seams = None;
+    let seams = (!problem.seams().is_empty()).then(|| seam_quality(problem, shape, &mut warnings));
     Inspection { warnings, seams, largest_move }
+}
+
+/// Measures the seams, and warns of each that was not held.
+fn seam_quality(problem: &Problem, shape: &Shape, warnings: &mut Vec<Warning>) -> SeamQuality {
+    let (seams, ruler) = (problem.seams(), problem.ruler());
+    let measured = unknot_seams::measure(problem.faces(), &shape.patches, seams, ruler.tolerance.length);
+    for (seam, now) in seams.iter().zip(&measured).filter(|(_, now)| !now.held) {
+        let harm = match now.gap > seam.gap + ruler.tolerance.length {
+            true => format!("opens from {} to {}", ruler.length(seam.gap), ruler.length(now.gap)),
+            false => format!("was smooth, and creases by {}", ruler.quantity(now.crease, Measure::Angle)),
+        };
+        warnings.push(Warning::general(WarningKind::Seam, format!("Not held: {} {harm}.", seam.name(problem.faces()))));
+    }
+    record!(SeamQuality {
+        count: seams.len(),
+        smooth: seams.iter().filter(|seam| seam.smooth).count(),
+        initial_gap: seams.iter().map(|seam| seam.gap).fold(0.0, f64::max),
+        gap: measured.iter().map(|now| now.gap).fold(0.0, f64::max),
+        crease: measured.iter().map(|now| now.crease).fold(0.0, f64::max),
+        held: measured.iter().all(|now| now.held),
+    })
 }
