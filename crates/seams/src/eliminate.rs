@@ -17,6 +17,12 @@ struct Entry {
     size: f64,
 }
 
+impl Entry {
+    fn new(&(index, value): &(u32, f64)) -> Self {
+        Self { index, value, size: value.abs() }
+    }
+}
+
 /// The relations taken so far, in reduced form.
 pub(crate) struct Eliminator {
     /// The moves that may not be solved for.
@@ -35,7 +41,7 @@ impl Eliminator {
     /// Imposes `relation · moves = 0`, whose coefficients are good to the fraction `noise`. If only given moves are
     /// left in it, returns what it asks of them.
     pub fn impose(&mut self, relation: &[(u32, f64)], noise: f64) -> Sum {
-        let mut row = self.reduce(relation.iter().map(|&(index, value)| Entry { index, value, size: value.abs() }));
+        let mut row = self.reduce(relation.iter().map(Entry::new));
         let sound = |entry: &&Entry| entry.value.abs() > noise * entry.size;
         let candidates = row.iter().filter(sound).filter(|entry| !self.given[entry.index as usize]);
         let Some(&pivot) = candidates.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs())) else {
@@ -58,6 +64,17 @@ impl Eliminator {
             self.solved[user as usize] = old.map(|old| self.reduce(old.into_iter()));
         }
         Sum::new()
+    }
+
+    /// What a relation still asks of the free moves.
+    pub fn unmet(&self, relation: &[(u32, f64)]) -> Sum {
+        let row = self.reduce(relation.iter().map(Entry::new));
+        row.iter().filter(|entry| !self.given[entry.index as usize]).map(|entry| (entry.index, entry.value)).collect()
+    }
+
+    /// The moves that are neither given nor solved for.
+    pub fn free(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.given.len()).filter(|&index| !self.given[index] && self.solved[index].is_none())
     }
 
     /// A move in terms of the free and the given ones, if it has been solved for.

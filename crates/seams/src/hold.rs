@@ -1,4 +1,4 @@
-//! From seams to handles.
+//! From seams to handles: which seam is held in which way, and on what nets.
 
 use std::collections::BTreeMap;
 
@@ -6,16 +6,34 @@ use rayon::prelude::*;
 use unknot_nurbs::{Face, Patch};
 
 use crate::Seam;
-use crate::eliminate::Eliminator;
 use crate::lattice::Lattice;
-use crate::sum::{self, Accumulator, Sum};
-use crate::ties::{JOIN_NOISE, Relations, SLOPE_NOISE, Tie, unify};
+use crate::moves::{Moves, offsets};
+use crate::ties::{Tie, unify};
 
 /// Says which control points of a face are fixed, given the face's index and its patch, which may have been refined.
 pub type Fixed<'a> = &'a (dyn Fn(usize, &Patch) -> Vec<bool> + Sync);
 
-/// A handle's share in a move under this is rounding, and is dropped.
-const LEAST_SHARE: f64 = 1e-13;
+/// A model is starved if its seams leave it fewer handles than this, and under a third of what it had.
+const STARVED: usize = 32;
+
+/// How often a starved model's spans may be halved.
+const MAX_FEEDINGS: usize = 2;
+
+/// Passing knots across ties may multiply the control points by this much, and add [`SPARE_POINTS`].
+const MAX_GROWTH: usize = 3;
+const SPARE_POINTS: usize = 10_000;
+
+/// Smoothness is held point by point only if that leaves this share of the handles that exact ties would.
+const LEAST_LEFT: f64 = 0.7;
+
+/// How readily the nets may be refined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nets {
+    /// The designer chose them: they change only if a seam cannot be held on them.
+    Chosen,
+    /// A CAD system did: they also change if that leaves the model more freedom.
+    Imported,
+}
 
 /// The ways in which the control points may move without opening a seam.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,58 +49,106 @@ pub struct Held {
 
 /// Finds the moves that keep `seams` closed to within `tolerance`, keep the smooth ones smooth, and leave what is
 /// `fixed` where it is.
-pub fn hold(faces: &[Face], seams: &[Seam], fixed: Fixed, tolerance: f64) -> Held {
+pub fn hold(faces: &[Face], seams: &[Seam], fixed: Fixed, tolerance: f64, nets: Nets) -> Held {
     let mut patches: Vec<Patch> = faces.iter().map(|face| face.patch.clone()).collect();
-    let mut lattices = Vec::new();
-    let (ties, loose) = sort(faces, &patches, seams, tolerance);
-    if !seams.is_empty() {
-        let still: Vec<bool> =
-            patches.iter().enumerate().map(|(face, patch)| !fixed(face, patch).contains(&false)).collect();
-        unify(&ties, &mut patches, &still);
-        lattices.extend(
-            groups(faces.len(), seams, loose).filter_map(|group| Lattice::new(group, &mut patches, fixed, tolerance)),
-        );
-        unify(&ties, &mut patches, &still);
+    if seams.is_empty() {
+        return Moves::new(patches, fixed, Vec::new(), &[]).finish();
     }
-
-    let offsets = offsets(&patches);
-    let pinned: Vec<bool> = patches.iter().enumerate().flat_map(|(face, patch)| fixed(face, patch)).collect();
-    let mut given = pinned.clone();
-    for lattice in &mut lattices {
-        lattice.drive(&patches, &offsets, &pinned);
-        lattice.driven().for_each(|index| given[index] = true);
+    let movable = |(face, patch)| fixed(face, patch).iter().filter(|&&pinned| !pinned).count();
+    let movable: Vec<usize> = patches.iter().enumerate().map(movable).collect();
+    let job = Job { faces, seams, fixed, tolerance, still: movable.iter().map(|&count| count == 0).collect() };
+    let ties = job.ties(&patches);
+    if nets == Nets::Chosen {
+        return job.point_by_point(&patches, &ties).unwrap_or_else(|| job.refining(patches, &ties));
     }
-
-    let mut eliminator = Eliminator::new(given.clone());
-    let relations: Vec<Relations> = ties.par_iter().filter_map(|tie| tie.relations(&patches, &offsets)).collect();
-    let joins = relations.iter().flat_map(|tie| &tie.joins).map(|row| (row, JOIN_NOISE));
-    for (row, noise) in joins.chain(relations.iter().flat_map(|tie| &tie.slopes).map(|row| (row, SLOPE_NOISE))) {
-        // Among driven points alone a relation holds by itself, as any smooth displacement of space keeps every seam.
-        let rest = eliminator.impose(row, noise);
-        if rest.iter().any(|term| pinned[term.0 as usize]) {
-            lattices.iter_mut().for_each(|lattice| lattice.keep_still(&rest));
+    let mut held = job.refining(patches.clone(), &ties);
+    for _ in 0..MAX_FEEDINGS {
+        if held.handles >= STARVED.min(movable.iter().sum::<usize>() / 3) {
+            break;
         }
+        for (patch, _) in patches.iter_mut().zip(&job.still).filter(|(_, still)| !**still) {
+            *patch = patch.elevated([3, 3]).and_then(|cubic| cubic.refined([2, 2])).unwrap_or_else(|_| patch.clone());
+        }
+        held = job.refining(patches.clone(), &ties);
     }
-    let (handles, moves) = number_handles(&eliminator, &given, lattices);
-    Held { patches, handles, moves }
+    held
 }
 
-/// The number in the whole model of each patch's first control point, and then the total.
-fn offsets(patches: &[Patch]) -> Vec<usize> {
-    let ends = patches.iter().scan(0, |total, patch| {
-        *total += patch.points().len();
-        Some(*total)
-    });
-    [0].into_iter().chain(ends).collect()
+struct Job<'a> {
+    faces: &'a [Face],
+    seams: &'a [Seam],
+    fixed: Fixed<'a>,
+    tolerance: f64,
+    /// The faces that are wholly fixed.
+    still: Vec<bool>,
 }
 
-/// The seams that can be tied exactly, and the rest.
-fn sort<'a>(faces: &[Face], patches: &[Patch], seams: &'a [Seam], tolerance: f64) -> (Vec<Tie>, Vec<&'a Seam>) {
-    let offsets = offsets(patches);
-    let tie = |seam| Tie::new(seam, faces, tolerance).filter(|tie| tie.relations(patches, &offsets).is_some());
-    let ties: Vec<Option<Tie>> = seams.par_iter().map(tie).collect();
-    let loose = seams.iter().zip(&ties).filter(|(_, tie)| tie.is_none()).map(|(seam, _)| seam).collect();
-    (ties.into_iter().flatten().collect(), loose)
+impl Job<'_> {
+    /// For each seam, its tie if one holds it exactly.
+    fn ties(&self, patches: &[Patch]) -> Vec<Option<Tie>> {
+        let offsets = offsets(patches);
+        let tie =
+            |seam| Tie::new(seam, self.faces, self.tolerance).filter(|tie| tie.relations(patches, &offsets).is_some());
+        self.seams.par_iter().map(tie).collect()
+    }
+
+    /// The seams without a tie.
+    fn loose(&self, ties: &[Option<Tie>]) -> Vec<&Seam> {
+        self.seams.iter().zip(ties).filter(|(_, tie)| tie.is_none()).map(|(seam, _)| seam).collect()
+    }
+
+    /// Holds the seams on the nets as they are, if all borders match and only the proportion of their slopes varies.
+    fn point_by_point(&self, patches: &[Patch], ties: &[Option<Tie>]) -> Option<Held> {
+        let (loose, offsets) = (self.loose(ties), offsets(patches));
+        let join = |seam: &&Seam| Tie::new(seam, self.faces, self.tolerance).map(Tie::without_slopes);
+        let mut all: Vec<Tie> = loose.iter().map(join).collect::<Option<_>>()?;
+        let ribs: Vec<usize> =
+            all.iter().map(|tie| Some(tie.relations(patches, &offsets)?.joins.len())).collect::<Option<_>>()?;
+        all.extend(ties.iter().flatten().cloned());
+        let mut unified = patches.to_vec();
+        if loose.is_empty() || !unify(&all, &mut unified, &self.still, offsets[patches.len()]) {
+            return None;
+        }
+        let mut moves = Moves::new(unified, self.fixed, Vec::new(), &all);
+        let exact = moves.freedom().saturating_sub(ribs.iter().sum());
+        for (seam, ribs) in loose.into_iter().zip(ribs) {
+            // A border and the rows on either side have 3 points for each rib: one in three must stay free.
+            moves.keep_smooth(seam).filter(|&taken| taken <= 2 * ribs)?;
+        }
+        (moves.freedom() as f64 >= LEAST_LEFT * exact as f64).then(|| moves.finish())
+    }
+
+    /// Ties what can be tied, and gives the rest to lattices. Where the knots that T-junctions pass round would swamp
+    /// the model, those go to the lattices too.
+    fn refining(&self, patches: Vec<Patch>, ties: &[Option<Tie>]) -> Held {
+        let moves = |(patches, lattices), ties: &[Tie]| Moves::new(patches, self.fixed, lattices, ties).finish();
+        let all: Vec<Tie> = ties.iter().flatten().cloned().collect();
+        let (prepared, within_budget) = self.prepare(patches.clone(), &all, self.loose(ties));
+        if within_budget || all.iter().all(Tie::is_whole) {
+            return moves(prepared, &all);
+        }
+        let ties: Vec<Option<Tie>> = ties.iter().map(|tie| tie.clone().filter(Tie::is_whole)).collect();
+        let whole: Vec<Tie> = ties.iter().flatten().cloned().collect();
+        moves(self.prepare(patches, &whole, self.loose(&ties)).0, &whole)
+    }
+
+    /// The final nets and the lattices, and whether all knots could be passed on within the budget.
+    fn prepare<'s>(
+        &self,
+        mut patches: Vec<Patch>,
+        ties: &[Tie],
+        loose: Vec<&'s Seam>,
+    ) -> ((Vec<Patch>, Vec<Lattice<'s>>), bool) {
+        let pass_on = |patches: &mut [Patch]| {
+            let budget = MAX_GROWTH * offsets(patches)[patches.len()] + SPARE_POINTS;
+            unify(ties, patches, &self.still, budget)
+        };
+        let within_budget = pass_on(&mut patches);
+        let lattice = |group| Lattice::new(group, &mut patches, self.fixed, self.tolerance);
+        let lattices = groups(self.faces.len(), self.seams, loose).filter_map(lattice).collect();
+        let within_budget = within_budget && pass_on(&mut patches);
+        ((patches, lattices), within_budget)
+    }
 }
 
 /// The `loose` seams of each set of faces that any seams connect.
@@ -102,25 +168,4 @@ fn groups<'a>(faces: usize, seams: &[Seam], loose: Vec<&'a Seam>) -> impl Iterat
     let mut groups: BTreeMap<usize, Vec<&Seam>> = BTreeMap::new();
     loose.into_iter().for_each(|seam| groups.entry(root(&mut parents, seam.faces[0])).or_default().push(seam));
     groups.into_values()
-}
-
-/// A handle for each control point that is still free, then those of the lattices; and every move in terms of them.
-fn number_handles(eliminator: &Eliminator, given: &[bool], lattices: Vec<Lattice>) -> (usize, Vec<Sum>) {
-    let (mut handles, mut moves) = (0, vec![Sum::new(); given.len()]);
-    for index in (0..given.len()).filter(|&index| !given[index] && eliminator.solution(index).is_none()) {
-        moves[index].push((handles as u32, 1.0));
-        handles += 1;
-    }
-    for (rows, count) in lattices.into_par_iter().map(Lattice::finish).collect::<Vec<_>>() {
-        for (index, row) in rows {
-            moves[index as usize] = row.into_iter().map(|(handle, share)| (handle + handles as u32, share)).collect();
-        }
-        handles += count;
-    }
-    let mut total = Accumulator::new(handles);
-    for (index, solution) in (0..given.len()).filter_map(|index| Some((index, eliminator.solution(index)?))) {
-        total.add(solution.flat_map(|(other, factor)| sum::scaled(&moves[other as usize], factor)));
-        moves[index] = total.take(LEAST_SHARE);
-    }
-    (handles, moves)
 }

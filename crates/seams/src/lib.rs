@@ -8,6 +8,8 @@ mod find;
 mod hold;
 mod lattice;
 mod measure;
+mod moves;
+mod pointwise;
 mod seam;
 mod sum;
 #[cfg(test)]
@@ -15,6 +17,6 @@ mod tests;
 mod ties;
 
 pub use find::{find, size};
-pub use hold::{Fixed, Held, hold};
+pub use hold::{Fixed, Held, Nets, hold};
 pub use measure::{CREASE_LIMIT, Measured, measure};
 pub use seam::{Seam, SeamKind};

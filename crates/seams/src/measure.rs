@@ -14,7 +14,7 @@ pub const CREASE_LIMIT: f64 = 0.1;
 pub struct Measured {
     /// The widest gap.
     pub gap: f64,
-    /// The sharpest crease where the seam was smooth, in degrees; 0 if it was nowhere so.
+    /// The most that it has creased where it was smooth, in degrees.
     pub crease: f64,
     /// Whether the gap is no wider than the initial one plus the tolerance, and no smooth part has creased.
     pub held: bool,
@@ -27,17 +27,16 @@ pub fn measure(before: &[Face], after: &[Patch], seams: &[Seam], tolerance: f64)
 }
 
 fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64) -> Measured {
-    let (mut gap, mut crease, mut creased) = (0.0_f64, 0.0_f64, false);
+    let (mut gap, mut crease) = (0.0_f64, 0.0_f64);
     for (index, was) in seam.stations.iter().enumerate() {
         let now = Station::new(patches, was.uv, !(seam.smooth && was.is_smooth()));
         // The two sides may have slid along each other, which opens nothing.
         gap = gap.max(if now.gap > was.gap + tolerance { across(seam, patches, index).min(now.gap) } else { now.gap });
         if let (Some(old), Some(new)) = (was.crease, now.crease) {
-            crease = crease.max(new);
-            creased |= new > old + CREASE_LIMIT;
+            crease = crease.max(new - old);
         }
     }
-    Measured { gap, crease, held: gap <= seam.gap + tolerance && !creased }
+    Measured { gap, crease, held: gap <= seam.gap + tolerance && crease <= CREASE_LIMIT }
 }
 
 /// The gap at a station, square to the seam.

@@ -104,15 +104,15 @@ impl Seam {
         [&self.stations[0], &self.stations[self.stations.len() - 1]]
     }
 
-    /// The axis whose parameter stays the same along a knot or a pole.
-    pub(crate) fn held_axis(&self) -> usize {
-        let [first, last] = self.ends().map(|station| station.uv[0]);
-        usize::from(first[0] != last[0])
+    /// The axis whose parameter varies least on one side: along a knot or a whole border, the one that stays the same.
+    pub(crate) fn held_axis(&self, side: usize) -> usize {
+        let [first, last] = self.ends().map(|station| station.uv[side]);
+        usize::from((last[1] - first[1]).abs() < (last[0] - first[0]).abs())
     }
 
     /// The line of a knot or a pole, as "u = 0.5".
     fn line(&self) -> String {
-        let axis = self.held_axis();
+        let axis = self.held_axis(0);
         format!("{} = {}", ["u", "v"][axis], (self.stations[0].uv[0][axis] * 1e6).round() / 1e6 + 0.0)
     }
 }

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use unknot_linalg::{Cholesky, Sparse};
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
-use crate::{Fixed, Held, Measured, Seam, find, hold, measure, size};
+use crate::{Fixed, Held, Measured, Nets, Seam, find, hold, measure, size};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -21,7 +21,7 @@ pub struct Bench {
 impl Bench {
     pub fn new(faces: Vec<Face>, fixed: Fixed) -> Self {
         let seams = find(&faces, TOLERANCE);
-        Self { held: hold(&faces, &seams, fixed, TOLERANCE), faces, seams }
+        Self { held: hold(&faces, &seams, fixed, TOLERANCE, Nets::Chosen), faces, seams }
     }
 
     pub fn free(faces: Vec<Face>) -> Self {

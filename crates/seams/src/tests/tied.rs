@@ -2,9 +2,10 @@
 
 use unknot_nurbs::{Knots, Patch, Vec3};
 
-use super::bench::{Bench, Outcome};
+use super::bench::{Bench, Outcome, TOLERANCE};
 use super::{face, kinds, mapped, tile};
 use crate::SeamKind::{Border, Closed, Knot, Pole};
+use crate::{Nets, hold};
 
 #[track_caller]
 fn assert_exact(bench: &Bench, shake: f64) -> Outcome {
@@ -113,4 +114,24 @@ fn faces_that_only_touch_or_stand_apart_have_no_seam() -> Outcome {
     let bench = Bench::free(faces.into_iter().collect::<Result<_, _>>()?);
     assert!(bench.seams.is_empty() && bench.held.handles == 64);
     Ok(())
+}
+
+#[test]
+fn slopes_in_varying_proportion_are_held_on_the_nets_as_chosen() -> Outcome {
+    let square = tile([[0.0, 10.0], [0.0, 10.0]], 3, [6, 6])?;
+    let flared = mapped(&square, |p| Vec3::new(-p.x * (1.0 + 0.1 * p.y), p.y, 0.0))?;
+    let bench = Bench::free(vec![face("square", square), face("flared", flared)]);
+    let worst = bench.worst(&bench.shaken(0.2)?);
+    assert!(bench.is_unrefined() && bench.held.handles >= 54 && worst.held, "{} {worst:?}", bench.held.handles);
+    Ok(())
+}
+
+#[test]
+fn an_imported_net_that_its_seams_starve_is_refined() -> Outcome {
+    let mut bench = Bench::free(vec![face("ball", Patch::sphere(50.0)?)]);
+    assert_eq!(bench.held.handles, 6);
+    bench.held =
+        hold(&bench.faces, &bench.seams, &|_, patch| vec![false; patch.points().len()], TOLERANCE, Nets::Imported);
+    assert!(bench.held.handles > 32);
+    assert_exact(&bench, 1.0)
 }

@@ -39,6 +39,8 @@ pub(crate) struct Tie {
     range: [f64; 2],
     smooth: bool,
     pole: bool,
+    /// Whether the two rails correspond from end to end.
+    whole: bool,
 }
 
 impl Tie {
@@ -52,7 +54,15 @@ impl Tie {
         });
         let range = [ends[0][0].min(ends[0][1]), ends[0][0].max(ends[0][1])];
         let domains = rails.map(|rail| faces[rail.face].patch.domain()[1 - rail.axis]);
-        let tie = |marks| Self { rails, marks, range, smooth: seam.smooth, pole: seam.kind == SeamKind::Pole };
+        let whole = |marks: [[f64; 2]; 2]| (0..2).all(|side| marks[side].iter().all(|end| domains[side].contains(end)));
+        let tie = |marks| Self {
+            rails,
+            marks,
+            range,
+            smooth: seam.smooth,
+            pole: seam.kind == SeamKind::Pole,
+            whole: whole(marks),
+        };
         if seam.kind == SeamKind::Pole {
             return Some(Self { range: domains[0], ..tie(domains) });
         }
@@ -60,6 +70,16 @@ impl Tie {
         let guesses = [domains, [domains[0], [domains[1][1], domains[1][0]]], ends];
         let sound = |marks: &[[f64; 2]; 2]| range[0] < range[1] && marks.iter().all(|pair| pair[0] != pair[1]);
         guesses.into_iter().filter(sound).map(tie).find(|tie| tie.follows(seam, faces, slack))
+    }
+
+    /// The same tie, which only keeps the seam closed.
+    pub fn without_slopes(self) -> Self {
+        Self { smooth: false, ..self }
+    }
+
+    /// Whether the two rails correspond from end to end, so that a knot passed across them never comes back shifted.
+    pub fn is_whole(&self) -> bool {
+        self.whole
     }
 
     /// Whether corresponding parameters give the same points.
@@ -125,14 +145,7 @@ impl Rail {
             };
             (!seam.places().any(|uv| strays(uv[side]))).then_some(Self { face: seam.faces[side], axis, t, before })
         };
-        if matches!(seam.kind, SeamKind::Knot | SeamKind::Pole) {
-            return on(seam.held_axis());
-        }
-        let [start, end] = seam.ends().map(|station| station.uv[side]);
-        let travel = |axis: usize| {
-            (end[axis] - start[axis]).abs() / (face.patch.domain()[axis][1] - face.patch.domain()[axis][0])
-        };
-        let likelier = usize::from(travel(1) < travel(0));
+        let likelier = seam.held_axis(if seam.kind == SeamKind::Pole { 0 } else { side });
         on(likelier).or_else(|| on(1 - likelier))
     }
 }

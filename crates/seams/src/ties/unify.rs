@@ -6,24 +6,25 @@ use unknot_nurbs::Patch;
 
 use super::Tie;
 
-/// How often knots are passed on. They cross at least one tie each time, and T-junctions could pass them round for ever.
-const MAX_PASSES: usize = 24;
-
-/// No knots are passed to an axis that has this many control points.
-const MAX_COUNT: usize = 600;
-
-/// Leaves alone the faces that are `still`, and whatever is only tied to those.
-pub(crate) fn unify(ties: &[Tie], patches: &mut [Patch], still: &[bool]) {
+/// Whether it could do so with no more than `budget` control points in all. Leaves alone the faces that are `still`,
+/// and whatever is only tied to those.
+pub(crate) fn unify(ties: &[Tie], patches: &mut [Patch], still: &[bool], budget: usize) -> bool {
     let moving: Vec<&Tie> = ties.iter().filter(|tie| !tie.pole && tie.rails.iter().all(|r| !still[r.face])).collect();
-    for _ in 0..MAX_PASSES {
-        let mut changed = false;
+    let mut total: usize = patches.iter().map(|patch| patch.points().len()).sum();
+    loop {
+        let before = total;
         for (tie, side) in moving.iter().chain(moving.iter().rev()).flat_map(|tie| [(tie, 0), (tie, 1)]) {
+            let face = tie.rails[side].face;
             if let Some(richer) = tie.enriched(side, patches) {
-                (patches[tie.rails[side].face], changed) = (richer, true);
+                total = total + richer.points().len() - patches[face].points().len();
+                if total > budget {
+                    return false;
+                }
+                patches[face] = richer;
             }
         }
-        if !changed {
-            break;
+        if total == before {
+            return true;
         }
     }
 }
@@ -49,6 +50,6 @@ impl Tie {
             std::iter::repeat_n(t, wanted.saturating_sub(own.multiplicity(t)))
         };
         let extra: Vec<f64> = inner.iter().flat_map(lacking).collect();
-        if extra.is_empty() || own.count() >= MAX_COUNT { None } else { patch.with_knots(axis, &extra).ok() }
+        if extra.is_empty() { None } else { patch.with_knots(axis, &extra).ok() }
     }
 }
