@@ -16,8 +16,11 @@ use crate::measure::CREASE_LIMIT;
 /// The random moves of the nodes, as a multiple of cell² ÷ the box's length: the bend of a bulge about 2% of it high.
 const ROUGHNESS: f64 = 0.2;
 
-/// The share of the allowed gap and crease that the fit of one side may use along one axis.
-const ALLOWANCE: f64 = 0.5;
+/// The share of the allowed gap that the fit of one side may use along one axis.
+const GAP_ALLOWANCE: f64 = 0.5;
+
+/// Likewise for the crease. It is less, since a constraint on the seam itself sharpens slopes more than it moves points.
+const CREASE_ALLOWANCE: f64 = 0.15;
 
 /// A face is raised to the lattice's degree before it is given more knots.
 const LEAST_DEGREE: usize = 3;
@@ -117,9 +120,9 @@ impl<'a> Trial<'a> {
             let creases = || {
                 let (next, further) = miss(t + 1e-2 * width * if t < start + width / 2.0 { 1.0 } else { -1.0 });
                 (further - error).norm()
-                    > ALLOWANCE * CREASE_LIMIT.to_radians() * (next - point).norm().max(self.tolerance)
+                    > CREASE_ALLOWANCE * CREASE_LIMIT.to_radians() * (next - point).norm().max(self.tolerance)
             };
-            error.norm() > ALLOWANCE * self.tolerance || (smooth && creases())
+            error.norm() > GAP_ALLOWANCE * self.tolerance || (smooth && creases())
         })
     }
 }

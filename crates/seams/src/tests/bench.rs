@@ -62,9 +62,7 @@ impl Bench {
         });
         let moves = Sparse::from_rows(handles, self.held.moves.iter().cloned());
         let energy = moves.transposed().product(&Sparse::from_rows(moves.rows(), rows).product(&moves));
-        let lower = (0..handles).map(|row| energy.entries(row).filter(move |entry| entry.0 as usize <= row));
-        let factors =
-            Cholesky::new(&Sparse::from_rows(handles, lower)).map_err(|_| "the handles are not independent")?;
+        let factors = factor(&energy)?;
 
         let probe = |&(face, uv, _): &(usize, Uv, Vec3)| {
             let first = offset(face);
@@ -90,4 +88,10 @@ impl Bench {
             .into_iter()
             .fold(Measured { held: true, ..Measured::default() }, worse)
     }
+}
+
+/// Factors a symmetric matrix over the handles.
+pub fn factor(matrix: &Sparse) -> Outcome<Cholesky> {
+    let lower = (0..matrix.rows()).map(|row| matrix.entries(row).filter(move |entry| entry.0 as usize <= row));
+    Ok(Cholesky::new(&Sparse::from_rows(matrix.rows(), lower)).map_err(|_| "the handles are not independent")?)
 }

@@ -1,8 +1,9 @@
 //! Seams that are held through the lattice.
 
+use unknot_linalg::Sparse;
 use unknot_nurbs::{Curve, Face, Loop, Patch, Trim, Vec3};
 
-use super::bench::{Bench, Outcome};
+use super::bench::{Bench, Outcome, factor};
 use super::{face, kinds, mapped, tile};
 use crate::SeamKind::{Border, Contact};
 
@@ -48,9 +49,11 @@ fn a_trimmed_plug_stays_closed_and_smooth_without_locking() -> Outcome {
 #[test]
 fn a_free_model_can_move_as_one() -> Outcome {
     let bench = Bench::free(plugged_plate(0.0)?);
-    let places = (0..25).map(|k| [f64::from(k / 5) / 4.0, f64::from(k % 5) / 4.0]);
-    let after = bench.pulled(&places.map(|uv| (0, uv, Vec3::x() * 100.0)).collect::<Vec<_>>())?;
-    assert!((moved(&bench, &after, 1, [0.3, 0.6]) - Vec3::x() * 100.0).norm() < 1e-3 && bench.worst(&after).held);
+    let moves = Sparse::from_rows(bench.held.handles, bench.held.moves.iter().cloned());
+    let normal = moves.transposed().product(&moves);
+    let mut handles = moves.transpose_times(&vec![1.0; moves.rows()]);
+    factor(&normal)?.solve(&mut handles);
+    assert!(moves.times(&handles).iter().all(|step| (step - 1.0).abs() < 1e-7));
     Ok(())
 }
 
