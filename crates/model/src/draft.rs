@@ -45,11 +45,13 @@ pub struct Surface {
     pub refine: [usize; 2],
     /// Whether it is held whatever `fixed` says, as a face is that could not be converted exactly.
     pub held: bool,
+    /// Whether it came from a CAD file, so that its net is not the designer's choice.
+    pub imported: bool,
 }
 
 impl From<Face> for Surface {
     fn from(face: Face) -> Self {
-        Self { face, refine: [1, 1], held: false }
+        Self { face, refine: [1, 1], held: false, imported: false }
     }
 }
 

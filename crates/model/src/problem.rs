@@ -7,7 +7,7 @@ use unknot_findings::Warning;
 use unknot_findings::words::Ruler;
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, Patch, Vec3};
-use unknot_seams::Seam;
+use unknot_seams::{Nets, Seam};
 
 use crate::fixed::Rules;
 use crate::kind::Given;
@@ -286,7 +286,8 @@ fn free_nodes(draft: &Draft, rules: &Rules, stated: &[Face], seams: &[Seam]) -> 
         rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&stated[surface], patch, &mut held));
         held
     };
-    let held = unknot_seams::hold(stated, seams, &fixed, draft.tolerance.length);
+    let nets = if draft.surfaces.iter().any(|surface| surface.imported) { Nets::Imported } else { Nets::Chosen };
+    let held = unknot_seams::hold(stated, seams, &fixed, draft.tolerance.length, nets);
     let changed = stated.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
     let with_patch = |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };
     let seamed: Option<Vec<Face>> = changed.then(|| stated.iter().zip(held.patches).map(with_patch).collect());

@@ -82,7 +82,7 @@ impl<'n> Reading<'n> {
         };
         let start = self.draft.surfaces.len();
         for (face, origin) in model.faces().iter().zip(model.origins()) {
-            self.draft.surfaces.push(Surface { face: face.clone(), refine, held: !origin.exact });
+            self.draft.surfaces.push(Surface { face: face.clone(), refine, held: !origin.exact, imported: true });
             self.ledger.surfaces.push(Origin::of(node));
         }
         let file = path.file_name().unwrap_or_default().to_string_lossy();

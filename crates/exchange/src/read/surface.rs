@@ -20,7 +20,7 @@ impl Checker {
         let name = self.required(&fields, "name", Self::text);
         let (patch, refine) = (self.patch(&fields), self.refine(&fields));
         let trim = self.optional(&fields, "trim", Self::trim);
-        Some(Surface { face: Face { name: name?, patch: patch?, trim: trim? }, refine: refine?, held: false })
+        Some(Surface { refine: refine?, ..Face { name: name?, patch: patch?, trim: trim? }.into() })
     }
 
     pub(super) fn refine(&mut self, fields: &Fields<'_>) -> Option<[usize; 2]> {
