@@ -20,7 +20,7 @@ TARGETS = {1: [55, 0, 120], 2: [0, 44, 120], 3: [0, -44, 120], 4: [-55, 0, 120]}
 DISTANCES = {(1, 4): 100, (2, 3): 80}
 
 # The u of the points that hold the patches together, by name.
-LEVELS = {"rim": 1.0, "wall": 0.75}
+LEVELS = {"lip": 1.0, "wall": 0.85}
 
 
 def quarter_circle() -> list[complex]:
@@ -28,6 +28,12 @@ def quarter_circle() -> list[complex]:
     step = math.pi / 2 / 5
     start = [1 + 0j, 1 + step * 1j, 1 + 2j * step - 1.25 * step**2]
     return start + [complex(point.imag, point.real) for point in reversed(start)]
+
+
+def arc(radius: float, k: int) -> list[complex]:
+    """A row of patch k, centred on an axis. It is rounded before it is turned, so that neighbours stay tangent."""
+    scaled = [point * radius / math.sqrt(2) for point in quarter_circle()]
+    return [complex(round(p.real, 2), round(p.imag, 2)) * (1 - 1j) * 1j ** ORDER.index(k) for p in scaled]
 
 
 def number(value: float) -> str:
@@ -41,7 +47,8 @@ def constraints() -> list[str]:
     lines += ["", "  # These ask for 100 by 80 mm. Each conflicts with the two positions at its ends."]
     for (a, b), value in DISTANCES.items():
         lines.append(f'  {{ name = "dis{a}{b}", type = "distance", points = ["rim{a}", "rim{b}"], value = {value} }},')
-    lines += ["", "  # Neighbouring patches meet smoothly, at the rim and on the wall below it."]
+    lines += ["", "  # Neighbouring patches meet smoothly, at the lip and on the wall below it."]
+    lines += ['  # To hold their whole borders together instead, set `seams = "keep"`.']
     for k in sorted(ORDER):
         for level in LEVELS:
             points = f'points = ["{level}{k}", "{level}{k}-twin"]'
@@ -51,7 +58,7 @@ def constraints() -> list[str]:
 
 
 def points() -> list[str]:
-    lines = []
+    lines = [f'rim{k} = {{ surface = "side{k}", uv = [1, 0.5] }}' for k in sorted(ORDER)]
     for k in sorted(ORDER):
         before = ORDER[ORDER.index(k) - 1]
         for level, u in LEVELS.items():
@@ -61,8 +68,7 @@ def points() -> list[str]:
 
 
 def surface(k: int) -> list[str]:
-    arc = [point * 1j ** ORDER.index(k) for point in quarter_circle()]
-    rows = [", ".join(f"[{number(r * p.real)}, {number(r * p.imag)}, {z}]" for p in arc) for r, z in PROFILE]
+    rows = [", ".join(f"[{number(p.real)}, {number(p.imag)}, {z}]" for p in arc(r, k)) for r, z in PROFILE]
     head = ["[[surfaces]]", f'name = "side{k}"', "degree = [3, 5]", "control_points = ["]
     return [*head, *(f"  [{row}]," for row in rows), "]", ""]
 
