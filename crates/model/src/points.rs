@@ -1,6 +1,6 @@
 //! Finds where each named point is.
 
-use std::cell::LazyCell;
+use std::cell::{Cell, LazyCell};
 use std::collections::HashMap;
 
 use unknot_findings::words::Ruler;
@@ -26,18 +26,30 @@ pub enum Anchor {
     Joint(usize),
 }
 
+/// Comparisons of names that are spent on suggestions: a fraction of a second, however many names are unknown.
+const MOST_COMPARISONS: usize = 1_000_000;
+
+/// The index of each name.
+pub(crate) struct Names<'a> {
+    indices: HashMap<&'a str, usize>,
+    compared: Cell<usize>,
+}
+
 /// The index of each name, and the indices whose names came before.
-pub(crate) fn index_names<'a>(names: impl Iterator<Item = &'a str>) -> (HashMap<&'a str, usize>, Vec<usize>) {
+pub(crate) fn index_names<'a>(names: impl Iterator<Item = &'a str>) -> (Names<'a>, Vec<usize>) {
     let mut indices = HashMap::new();
     let repeats = names.enumerate().filter(|&(index, name)| *indices.entry(name).or_insert(index) != index);
     let repeats = repeats.map(|(index, _)| index).collect();
-    (indices, repeats)
+    (Names { indices, compared: Cell::new(0) }, repeats)
 }
 
 /// The index of the `noun` that `key` names.
-pub(crate) fn look_up(names: &HashMap<&str, usize>, key: &'static str, noun: &str, name: &str) -> Result<usize, Fault> {
-    let unknown = || format!("there is no {noun} named `{name}`{}", did_you_mean(name, names.keys().copied()));
-    names.get(name).copied().ok_or_else(|| Fault::new(key, unknown()))
+pub(crate) fn look_up(names: &Names<'_>, key: &'static str, noun: &str, name: &str) -> Result<usize, Fault> {
+    names.indices.get(name).copied().ok_or_else(|| {
+        let compared = names.compared.replace(names.compared.get().saturating_add(names.indices.len()));
+        let advice = (compared < MOST_COMPARISONS).then(|| did_you_mean(name, names.indices.keys().copied()));
+        Fault::new(key, format!("there is no {noun} named `{name}`{}", advice.unwrap_or_default()))
+    })
 }
 
 /// Anchors each point; none for a point with a mistake.

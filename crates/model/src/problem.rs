@@ -1,6 +1,5 @@
 //! A problem that has been checked.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use unknot_findings::Warning;
@@ -14,7 +13,7 @@ use crate::kind::Given;
 use crate::lower::Lowering;
 use crate::mistake::{Fault, LARGEST_LENGTH};
 use crate::nodes::Joint;
-use crate::points::{anchor, index_names, look_up};
+use crate::points::{Names, anchor, index_names, look_up};
 use crate::{Anchor, Draft, Kind, Mistake, Nodes, Relation, Request, Section, Site, Surface, System};
 
 /// The most pieces that `refine` may cut a knot span into.
@@ -250,7 +249,7 @@ fn check_constraints(
     requests.iter().enumerate().filter_map(check).collect()
 }
 
-fn check_constraint(request: &Request, names: &HashMap<&str, usize>, places: &[Vec3]) -> Result<Constraint, Fault> {
+fn check_constraint(request: &Request, names: &Names<'_>, places: &[Vec3]) -> Result<Constraint, Fault> {
     let (kind, key) = (request.kind, request.kind.points_key());
     if !kind.points.contains(&request.points.len()) {
         let counts = kind.points.clone().map(|count| count.to_string()).collect::<Vec<_>>().join(" or ");
