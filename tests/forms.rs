@@ -79,6 +79,7 @@ fn problems_as_typed() {
         PANEL.replace("\"displacement\"", "\"Displacement\", \"units\": \"MM\", \"format\": 1.0, \"fixed\": null"),
         PANEL.replace("120}", "1.2e2,}, // as measured").replace("true", "True").replace("  ", "\t"),
         PANEL.replacen('{', "{\"$schema\": \"unknot.schema.json\",", 1),
+        PANEL_TOML.replace("true", "TRUE").replace(" = ", " =\u{a0}"),
         PANEL_TOML.replace("[points]", "[POINTS]").replace("\"distance\"", "'Distance'").replace("120", "1_2_0"),
     ] {
         assert_eq!(scored(&Folder::with("p", &text), "p"), clean, "{text}");
@@ -90,6 +91,8 @@ fn a_code_page_is_not_assumed_silently() {
     let folder = Folder::with("p.json", &saved(PANEL)[4]);
     let run = folder.run(&["check", "p.json"]).exits(1);
     assert!(run.stderr.contains("Windows-1252") && run.stderr.contains("`Tür`"), "{}", run.stderr);
+    folder.write("p.json", [PANEL.as_bytes(), b"// 5 \xB5m"].concat());
+    folder.run(&["check", "p.json"]).refuses(&["line 12", "encoding"]);
 }
 
 #[test]
@@ -122,7 +125,7 @@ fn spreadsheets_in_any_dialect() {
         TARGETS.replace("1100.25", "\"1,100.25\"").replace('\n', ",,\n"),
         TARGETS.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
         format!("Door, left; measured 3.5.\nUnits:,mm\n\n{}\n,,,\n{rows}\n\n", header.to_uppercase().replace('_', " ")),
-        format!("{header}\n,mm,mm,mm,mm,mm,mm,,\n# first batch\n{}", rows.replace("rim", &format!("{header}\nrim"))),
+        format!("{header}\n,mm,mm,mm,mm,mm,mm,-,-\n---\n# first batch\n{}", rows.replace("rim", &format!("{header}\nrim"))),
         "Priority,Name,X (mm),Y (mm),Z (mm),dX,dY,dZ,Required,Comment\n,Türgriff,0,0,0,0,0,-.5,x,ok\n2.5,rim,100,0,0,1000.25,0,75".into(),
     ];
     for bytes in saved(TARGETS).into_iter().chain(typed.map(String::into_bytes)) {
@@ -147,7 +150,7 @@ fn an_ambiguous_number_is_refused_until_the_import_says() {
 fn mistakes_of_a_problem_and_its_spreadsheet_come_together() {
     let folder = with_sheet(format!("{TARGETS}rim,0,0,0,1,1,1\nlip,0,0,O,1,1,1,perhaps\n"));
     folder.write("p.json", folder.read("p.json").replace("value", "valeu"));
-    let words = ["p.json:3:", "valeu", "t.csv:4:", "used twice", "t.csv:5:", "`z` is `O`", "perhaps", "lip,0,0,O"];
+    let words = ["p.json:3:", "valeu", "t.csv:4:", "used twice", "t.csv:5:9:", "`z` is `O`", "perhaps", "lip,0,0,O"];
     folder.run(&["check", "p.json"]).refuses(&words);
     with_sheet(b"PK\x03\x04...").run(&["check", "p.json"]).refuses(&["t.csv", "save a workbook as CSV"]);
 }

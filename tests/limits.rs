@@ -42,9 +42,11 @@ fn file_sizes() {
 
 #[test]
 fn values_in_a_file() {
-    assert_json_refused(&listed("name", "0", MOST_JSON_VALUES), MOST_JSON_VALUES);
-    let toml = format!("name = [{}]", "0,".repeat(MOST_TOML_MARKS));
-    assert_refused(&Folder::with("p.toml", toml), "p.toml", MOST_TOML_MARKS);
+    assert_json_refused(&listed("name", "0", MOST_JSON_MARKS), MOST_JSON_MARKS);
+    let tokens = format!("name = [{}]", "0,".repeat(MOST_TOML_TOKENS / 2));
+    assert_refused(&Folder::with("p.toml", tokens), "p.toml", MOST_TOML_TOKENS);
+    let tables: String = (0..=MOST_TOML_TABLES / 4).map(|k| format!("{k}.1.a.a.a = 0\n")).collect();
+    assert_refused(&Folder::with("p.toml", tables), "p.toml", MOST_TOML_TABLES);
 }
 
 #[test]
@@ -85,6 +87,8 @@ fn imports_rows_and_columns() {
     folder.write("p.json", listed("constraints", r#"{"import": "t.csv"}"#, 1));
     folder.write("t.csv", format!("name,x,y,z,dz\n{}", "a,0,0,0,1\n".repeat(MOST_CONSTRAINTS + 1)));
     assert_refused(&folder, "p.json", MOST_CONSTRAINTS);
+    folder.write("t.csv", "\n".repeat(MOST_SHEET_LINES + 1));
+    assert_refused(&folder, "p.json", MOST_SHEET_LINES);
     folder.write("t.csv", ",".repeat(MOST_COLUMNS + 1));
     assert_refused(&folder, "p.json", MOST_COLUMNS);
 }

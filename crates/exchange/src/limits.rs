@@ -15,11 +15,17 @@ pub const MOST_SHEET_BYTES: usize = 32 << 20;
 /// Columns in a spreadsheet: as many as Excel has.
 pub const MOST_COLUMNS: usize = 16_384;
 
-/// Numbers, texts, lists and tables in a JSON problem. A weighted control point is five.
-pub const MOST_JSON_VALUES: usize = 6_000_000;
+/// Lines in a spreadsheet, blank ones included: about twice what Excel has.
+pub const MOST_SHEET_LINES: usize = 2_000_000;
 
-/// Brackets, separators, dots and gaps in a TOML problem. A control point is about ten.
-pub const MOST_TOML_MARKS: usize = 2_000_000;
+/// Opening brackets, commas and colons in a JSON problem: one for each value or key. A weighted control point is five.
+pub const MOST_JSON_MARKS: usize = 6_000_000;
+
+/// Words, separators and gaps in a TOML problem. A control point is about 18.
+pub const MOST_TOML_TOKENS: usize = 3_000_000;
+
+/// Tables in a TOML problem, each of which takes its parser a kilobyte.
+pub const MOST_TOML_TABLES: usize = 200_000;
 
 /// Levels of brackets. A trim, the deepest part of a problem, takes eight.
 pub const MOST_NESTING: usize = 64;

@@ -32,6 +32,19 @@ pub(crate) fn too_large(most: usize) -> String {
     format!("the file is larger than the limit of {} MB", most >> 20)
 }
 
+/// The first line that is not UTF-8, in a file whose other accents mostly are.
+fn stray_line(bytes: &[u8]) -> Option<usize> {
+    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    let stray = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    bytes.utf8_chunks().next().filter(|_| sound >= stray).map(|first| first.valid().matches('\n').count() + 1)
+}
+
+/// The first line on which the decoder had to replace bytes.
+fn damaged_line(text: &str, bytes: &[u8]) -> Option<usize> {
+    let at = text.find(char::REPLACEMENT_CHARACTER).filter(|_| std::str::from_utf8(bytes).is_err())?;
+    Some(text[..at].matches('\n').count() + 1)
+}
+
 /// The text of a file, with every line ended by `\n`.
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -61,13 +74,13 @@ impl Source {
         if text.contains('\0') {
             return Err("this is not a text file: it holds zero bytes".to_owned());
         }
-        if text.contains(char::REPLACEMENT_CHARACTER) && std::str::from_utf8(&bytes).is_err() {
-            let line = text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
-            return Err(format!("line {line} is not in the encoding that the file starts in; save it again as UTF-8"));
+        // Only the code page gives one character for each byte of text that is not UTF-8.
+        let assumed = matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len();
+        if let Some(line) = if assumed { stray_line(&bytes) } else { damaged_line(&text, &bytes) } {
+            return Err(format!("line {line} is not in the encoding of the rest of the file; save it again as UTF-8"));
         }
         let mut source = Self::new(path, &text);
-        // Only the code page gives one character for each byte of text that is not UTF-8.
-        if matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len() {
+        if assumed {
             source.note = source.code_page_note();
         }
         Ok(source)

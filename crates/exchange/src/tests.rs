@@ -137,6 +137,7 @@ fn a_doubtful_row_is_refused() {
         ("a,1,2,3,4,5", "both a target and a move"),
         ("a,1,2,3,,", "neither"),
         (",1,2,3,4,", "no name"),
+        ("Total,1,2,3,4,", "totals"),
         ("a,1,2,3,#REF!,", "`target_z` is `#REF!`, which is not a number"),
         ("a,1.5,2,3,\"4,5\",", "the decimal mark of this file is a point"),
         ("a,1,2,3,\"4,500\",", "ambiguous"),

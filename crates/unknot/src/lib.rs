@@ -44,7 +44,8 @@ pub use problem::Problem;
 pub use report::Report;
 pub use unknot_exchange::FileMistake;
 pub use unknot_findings::{
-    AnchorCheck, Boundary, Cluster, Freedom, Hinge, IndependentPart, Method, Mobility, Shading, Solution, Solutions, SolvedStage, Sweep, SweepSample, Trial, TrialStatus, Amendment, Block, Configuration, Conflict, Count, Counts, Findings, Grounds, Loosening, LooseningKind, Measure,
-    Objective, Outcome, Part, Pivot, Place, Redundancy, SeamQuality, Solved, Structure, Tolerance, Units, Value,
-    Verdict, Warning, WarningKind,
+    Amendment, AnchorCheck, Block, Boundary, Cluster, Configuration, Conflict, Count, Counts, Findings, Freedom,
+    Grounds, Hinge, IndependentPart, Loosening, LooseningKind, Measure, Method, Mobility, Objective, Outcome, Part,
+    Pivot, Place, Redundancy, SeamQuality, Shading, Solution, Solutions, Solved, SolvedStage, Structure, Sweep,
+    SweepSample, Tolerance, Trial, TrialStatus, Units, Value, Verdict, Warning, WarningKind,
 };

@@ -9,7 +9,7 @@ use unknot_findings::words::list;
 use unknot_model::{Request, Site};
 
 use crate::error::{Flaw, brief};
-use crate::limits::{MOST_COLUMNS, MOST_CONSTRAINTS, MOST_MISTAKES};
+use crate::limits::{MOST_COLUMNS, MOST_CONSTRAINTS, MOST_MISTAKES, MOST_SHEET_LINES};
 use header::{Header, Role};
 
 /// What may stand between cells, in the order in which they are tried.
@@ -65,6 +65,11 @@ impl Record {
         (0..self.cells.len()).map(|index| self.cell(index)).filter(|cell| !cell.is_empty())
     }
 
+    /// The cells with a letter or a digit, unlike a dash or a rule.
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.filled().filter(|cell| cell.contains(char::is_alphanumeric))
+    }
+
     fn headings(&self) -> usize {
         self.filled().filter(|cell| Role::of(cell).is_some()).count()
     }
@@ -79,6 +84,9 @@ pub(crate) fn read(text: &str, conventions: Conventions) -> Sheet {
 }
 
 fn fill(sheet: &mut Sheet, text: &str, conventions: Conventions) -> Result<(), Vec<Flaw>> {
+    if text.bytes().filter(|&byte| byte == b'\n').count() > MOST_SHEET_LINES {
+        return Err(vec![Flaw::new(0, format!("the file has more lines than the limit of {MOST_SHEET_LINES}"))]);
+    }
     let (separator, start) = find_header(text).map_err(|flaw| vec![flaw])?;
     let mut records = records(text, start, separator);
     let Some(first) = records.next() else { return Ok(()) };
@@ -90,7 +98,7 @@ fn fill(sheet: &mut Sheet, text: &str, conventions: Conventions) -> Result<(), V
     }
     // A header comes again where two exports were joined.
     let mut records = records.filter(|record| !record.filled().eq(first.filled()) && !is_remark(record)).peekable();
-    if let Some(units) = records.next_if(|record| record.filled().all(|cell| number::unit_named(cell).is_some())) {
+    if let Some(units) = records.next_if(|record| record.words().all(|cell| number::unit_named(cell).is_some())) {
         header.columns.iter_mut().for_each(|c| c.unit = number::unit_named(units.cell(c.index)).or(c.unit));
     }
     let records: Vec<Record> = records.take(MOST_CONSTRAINTS + 1).collect();
@@ -100,8 +108,20 @@ fn fill(sheet: &mut Sheet, text: &str, conventions: Conventions) -> Result<(), V
         None => {}
     }
     let decimal = conventions.decimal.map_or_else(|| decimal_mark(&header, &records, separator), Ok)?;
+    if let Some(totals) = records.last().filter(|record| is_totals(record, &header)) {
+        let advice = "delete it, or rename it if it is a point";
+        sheet.flaws.push(Flaw::new(totals.at, format!("the last row looks like a spreadsheet's totals; {advice}")));
+    }
     for record in &records {
-        let mut reader = row::Reader { header: &header, record, conventions, decimal, flaws: &mut sheet.flaws };
+        let mut reader = row::Reader {
+            header: &header,
+            record,
+            line: &text[record.at..],
+            separator,
+            conventions,
+            decimal,
+            flaws: &mut sheet.flaws,
+        };
         sheet.rows.extend(reader.row());
         if sheet.flaws.len() >= MOST_MISTAKES {
             break;
@@ -110,7 +130,7 @@ fn fill(sheet: &mut Sheet, text: &str, conventions: Conventions) -> Result<(), V
     Ok(())
 }
 
-/// The rows from the byte `start` on that are not blank.
+/// The rows from the byte `start` on that say something.
 fn records(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Record> {
     let mut builder = csv::ReaderBuilder::new();
     let reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(&text.as_bytes()[start..]);
@@ -119,11 +139,17 @@ fn records(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Reco
         let at = start + cells.position().map_or(0, |position| position.byte() as usize);
         Record { at: at + text.as_bytes()[at..].iter().take_while(|&&byte| byte == b'\n').count(), cells }
     });
-    records.filter(|record| record.filled().next().is_some())
+    records.filter(|record| record.words().next().is_some())
 }
 
 fn is_remark(record: &Record) -> bool {
     record.cell(0).starts_with("# ") || (record.cell(0).starts_with('#') && record.filled().count() == 1)
+}
+
+fn is_totals(record: &Record, header: &Header) -> bool {
+    const NAMES: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "somme", "average", "mean"];
+    let name = header.name().map_or("", |column| record.cell(column.index).trim_end_matches(':'));
+    NAMES.iter().any(|total| name.eq_ignore_ascii_case(total))
 }
 
 /// The separator and the start of the line that has the most known headings.

@@ -33,6 +33,9 @@ const NO: [&str; 14] =
 pub(super) struct Reader<'a> {
     pub header: &'a Header,
     pub record: &'a Record,
+    /// The text from the start of the row on.
+    pub line: &'a str,
+    pub separator: u8,
     pub conventions: Conventions,
     pub decimal: char,
     pub flaws: &'a mut Vec<Flaw>,
@@ -57,6 +60,19 @@ impl<'a> Reader<'a> {
         let name = self.header.name().map(|column| self.record.cell(column.index)).filter(|name| !name.is_empty());
         let row = name.map_or("this row".to_owned(), |name| format!("row `{}`", brief(name)));
         self.flaws.push(Flaw::new(self.record.at, format!("{row}: {cause}")));
+        None
+    }
+
+    /// The same, pointing at the cell.
+    fn refuse_cell<T>(&mut self, role: Role, cause: String) -> Option<T> {
+        let mut quoted = false;
+        let separators = self.line.bytes().enumerate().filter(|&(_, byte)| {
+            quoted ^= byte == b'"';
+            byte == self.separator && !quoted
+        });
+        let before = separators.take(self.header.column(role)?.index).last().map_or(0, |(at, _)| at + 1);
+        self.refuse::<()>(cause);
+        self.flaws.last_mut()?.at += before;
         None
     }
 
@@ -123,7 +139,7 @@ impl<'a> Reader<'a> {
                 Some(_) => format!("but the decimal mark of this file is a {ours}"),
                 None => "which is not a number".to_owned(),
             };
-            self.refuse(format!("`{}` is `{}`, {cause}", role.heading(), brief(cell)))
+            self.refuse_cell(role, format!("`{}` is `{}`, {cause}", role.heading(), brief(cell)))
         })
     }
 
@@ -132,7 +148,9 @@ impl<'a> Reader<'a> {
             None => Some(self.conventions.required),
             Some(word) if YES.contains(&word) => Some(true),
             Some(word) if NO.contains(&word) => Some(false),
-            Some(word) => self.refuse(format!("`required` is `{}`; expected yes or no", brief(word))),
+            Some(word) => {
+                self.refuse_cell(Role::Required, format!("`required` is `{}`; expected yes or no", brief(word)))
+            }
         }
     }
 }

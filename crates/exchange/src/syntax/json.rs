@@ -3,17 +3,21 @@
 
 use super::{Content, Entry, Node, too_deep};
 use crate::error::{Flaw, brief};
-use crate::limits::{MOST_JSON_VALUES, MOST_MISTAKES, MOST_NESTING};
+use crate::limits::{MOST_JSON_MARKS, MOST_MISTAKES, MOST_NESTING};
 
 pub(super) fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Option<Node> {
-    let mut parser = Parser { text, at: 0, values: 0, flaws };
+    let marks = || text.bytes().filter(|byte| matches!(byte, b'[' | b'{' | b',' | b':')).count();
+    if text.len() > MOST_JSON_MARKS && marks() > MOST_JSON_MARKS {
+        flaws.push(Flaw::new(0, format!("the file holds more than the limit of {MOST_JSON_MARKS} values and keys")));
+        return None;
+    }
+    let mut parser = Parser { text, at: 0, flaws };
     parser.document().map_err(|flaw| flaws.push(flaw)).ok()
 }
 
 struct Parser<'a> {
     text: &'a str,
     at: usize,
-    values: usize,
     flaws: &'a mut Vec<Flaw>,
 }
 
@@ -64,10 +68,6 @@ impl<'a> Parser<'a> {
 
     fn value(&mut self, depth: usize) -> Result<Node, Flaw> {
         let (next, at) = (self.peek()?, self.at);
-        self.values += 1;
-        if self.values > MOST_JSON_VALUES {
-            return Err(Flaw::new(at, format!("the file holds more than the limit of {MOST_JSON_VALUES} values")));
-        }
         let value = match next {
             Some(b'[' | b'{') if depth == MOST_NESTING => return Err(too_deep(at)),
             Some(b'[') => Content::List(self.items(b']', |parser| parser.value(depth + 1))?),
@@ -110,7 +110,6 @@ impl<'a> Parser<'a> {
             return Err(self.unexpected("`:`"));
         }
         self.at += 1;
-        self.values += 1;
         Ok(Entry { at, key, node: self.value(depth)? })
     }
 

@@ -2,32 +2,72 @@
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::lexer::TokenKind;
 
-use super::{Content, Entry, Node, too_deep};
+use super::{Content, Entry, Node, is_word, too_deep};
 use crate::error::{Flaw, brief};
-use crate::limits::{MOST_MISTAKES, MOST_NESTING, MOST_TOML_MARKS};
+use crate::limits::{MOST_MISTAKES, MOST_NESTING, MOST_TOML_TABLES, MOST_TOML_TOKENS};
 
 /// Bytes up to which the parser goes on after a fault. It keeps every fault, and a large file could have millions.
 const RECOVERED_BYTES: usize = 1 << 20;
 
+/// About the most faults that the parser finds on one bad line.
+const FAULTS_PER_LINE: usize = 4;
+
 pub(super) fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Option<Node> {
-    let is_mark = |pair: &&[u8]| b",.=[]{}#\"'\n".contains(&pair[1]) || (pair[1] <= b' ' && pair[0] != pair[1]);
-    if text.as_bytes().windows(2).filter(is_mark).count() > MOST_TOML_MARKS {
-        let limit = format!("the limit of {MOST_TOML_MARKS} brackets and separators");
-        flaws.push(Flaw::new(0, format!("the file holds more than {limit}; JSON takes larger problems")));
-        return None;
-    }
+    let text = &tidied(text).map_err(|flaw| flaws.push(flaw)).ok()?;
     let errors = match DeTable::parse(text) {
         Ok(root) => return table(0, root.into_inner(), 0).map_err(|flaw| flaws.push(flaw)).ok(),
         Err(_) if text.len() <= RECOVERED_BYTES => DeTable::parse_recoverable(text).1,
         Err(first) => vec![first],
     };
-    let mut found: Vec<Flaw> = errors.iter().take(MOST_MISTAKES).map(|error| flaw(text, error)).collect();
+    let mut found: Vec<Flaw> =
+        errors.iter().take(FAULTS_PER_LINE * MOST_MISTAKES).map(|error| flaw(text, error)).collect();
     found.sort_by_key(|flaw| flaw.at);
     // What else the parser finds on a line follows from the first fault on it.
     found.dedup_by_key(|flaw| text.as_bytes()[..flaw.at].iter().rposition(|&byte| byte == b'\n'));
     flaws.append(&mut found);
     None
+}
+
+/// Checks the limits before the parser allocates anything, and mends what people type but TOML forbids: `True`, and
+/// no-break spaces between words. No place in the text moves.
+fn tidied(text: &str) -> Result<String, Flaw> {
+    let mut tidy = String::with_capacity(text.len());
+    // The last token that is no part of a dotted key, and the dots since.
+    let (mut opening, mut dots, mut tables) = (TokenKind::Newline, 0, 0);
+    for (count, token) in toml_parser::Source::new(text).lex().enumerate() {
+        let (at, end) = (token.span().start(), token.span().end());
+        let written = &text[tidy.len().min(end)..end];
+        match token.kind() {
+            TokenKind::Atom => {
+                let word = written.replace('\u{a0}', "  ");
+                let is_switch = opening == TokenKind::Equals && ["true", "false"].iter().any(|on| is_word(&word, on));
+                tidy += &if is_switch { word.to_ascii_lowercase() } else { word };
+            }
+            _ => tidy += written,
+        }
+        match token.kind() {
+            TokenKind::Atom | TokenKind::Whitespace | TokenKind::BasicString | TokenKind::LiteralString => {}
+            TokenKind::Dot => dots += 1,
+            kind => {
+                tables += match kind {
+                    TokenKind::LeftCurlyBracket => 1,
+                    TokenKind::Equals => dots,
+                    TokenKind::RightSquareBracket if opening == TokenKind::LeftSquareBracket => 1 + dots,
+                    _ => 0,
+                };
+                (opening, dots) = (kind, 0);
+            }
+        }
+        for (count, most, noun) in [(count, MOST_TOML_TOKENS, "tokens"), (tables, MOST_TOML_TABLES, "tables")] {
+            if count > most {
+                let limit = format!("the limit of {most} {noun}");
+                return Err(Flaw::new(at, format!("the file holds more than {limit}; JSON takes larger problems")));
+            }
+        }
+    }
+    Ok(tidy)
 }
 
 fn flaw(text: &str, error: &toml::de::Error) -> Flaw {
