@@ -22,7 +22,6 @@ mod survey;
 mod tests;
 mod transversals;
 mod warnings;
-mod witness;
 
 use rayon::prelude::*;
 use unknot_findings::Findings;
@@ -33,7 +32,6 @@ use crate::component::Component;
 pub use crate::layout::Neighbours;
 pub use crate::oracle::satisfy;
 pub use crate::warnings::far_branch;
-pub use crate::witness::Witness;
 
 /// How hard to work.
 #[derive(Clone, Copy, Debug, Default)]

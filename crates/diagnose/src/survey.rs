@@ -6,11 +6,11 @@
 
 use unknot_linalg::{Breakdown, Combination, Dependence, Sparse};
 use unknot_model::System;
-use unknot_solve::Watch;
+use unknot_solve::{Watch, Witness};
 
 use crate::component::Component;
 use crate::layout::Layout;
-use crate::{Witness, sets};
+use crate::sets;
 
 /// The dependence among a system's rows at one shape.
 #[derive(Clone, Debug, Default)]

@@ -95,7 +95,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn is_planar(&self, point: usize) -> bool {
+    pub fn is_planar(&self, point: usize) -> bool {
         matches!(self.anchors[point], Anchor::Joint(joint) if self.nodes.is_planar(self.nodes.joints().start + joint))
     }
 

@@ -147,6 +147,11 @@ impl Problem {
         &self.warnings
     }
 
+    /// Whether a named point is a joint that stays in the plane z = 0.
+    pub fn is_planar(&self, point: usize) -> bool {
+        self.lowering().is_planar(point)
+    }
+
     /// How the unknowns move the given named points: three rows for each.
     pub fn point_moves(&self, points: impl IntoIterator<Item = usize>) -> Sparse {
         let rows = points.into_iter().flat_map(|point| {

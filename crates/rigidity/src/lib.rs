@@ -13,8 +13,17 @@ mod solutions;
 mod truss;
 
 pub use freedom::Motions;
-pub use solutions::{solutions, sweep};
-use unknot_model::{Mistake, Vec3 as Point};
+pub use solutions::{search, solutions, sweep};
+use unknot_model::{Constraint, Form, Mistake, Vec3 as Point};
+
+/// The `count` named points, in the groups that coincidences bring together.
+fn meeting(count: usize, constraints: &[Constraint]) -> Vec<Vec<usize>> {
+    let coincidences = constraints.iter().filter(|constraint| constraint.relation.form() == Some(Form::Length(0.0)));
+    let rows = (0..count).map(|point| vec![point]).chain(coincidences.map(|constraint| constraint.points.clone()));
+    let mut groups = unknot_structure::components(rows);
+    groups.iter_mut().for_each(|group| group.retain(|&row| row < count));
+    groups
+}
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -15,6 +15,7 @@ mod search;
 mod settle;
 mod shortest;
 mod watch;
+mod witness;
 mod yielding;
 
 pub use goal::{Goal, Prepared};
@@ -24,4 +25,5 @@ pub use reduction::{Reduction, Sheet};
 pub use search::{Search, Shaker, search};
 pub use settle::{Attempt, Ending, STRESS_SHARE, settle};
 pub use watch::{Progress, Watch};
+pub use witness::Witness;
 pub use yielding::give_way;

@@ -12,10 +12,10 @@ const MOST_EQUATIONS: usize = 10;
 /// Each member's equations.
 fn equations(scene: &Scene<'_>) -> Vec<Vec<Polynomial<Rational>>> {
     let number = |value: f64| decimal(value).unwrap_or_default();
-    let order = if scene.floats() { scene.order() } else { Vec::new() };
+    let order = if scene.floats() { scene.frame(&[]) } else { Vec::new() };
     let place = |index: usize| -> Triple<Rational> {
         let entity = &scene.entities[index];
-        let axes = order.iter().position(|&k| k == index).unwrap_or(3).min(scene.dimension());
+        let axes = order.iter().find(|own| own.0 == index).map_or(3, |own| own.1).min(scene.dimension());
         [0, 1, 2].map(|axis| match axis {
             // A fixed point of a surface has rounded coordinates, so it is left free.
             _ if entity.is_joint && entity.is_fixed() => Polynomial::constant(number(entity.base[axis])),

@@ -68,7 +68,7 @@ impl Layout {
             // The arms add up to at least the shortest that one may be.
             layout.tolerance /= arms().map(|member| member.equation.least_arm(false)).fold(0.0, f64::max);
         }
-        layout.place(scene);
+        layout.place(scene, ties);
         layout
     }
 
@@ -104,8 +104,9 @@ impl Layout {
     }
 
     /// Gives each entity its variables.
-    fn place(&mut self, scene: &Scene<'_>) {
-        let (entities, order) = (&scene.entities, scene.order());
+    fn place(&mut self, scene: &Scene<'_>, ties: &[Tie]) {
+        let (entities, frame) = (&scene.entities, scene.frame(ties));
+        let order: Vec<usize> = frame.iter().map(|own| own.0).collect();
         // Where each entity is measured from, and how far it can be from there.
         let mut bounds: Vec<Option<(Triple<Interval>, f64)>> = vec![None; entities.len()];
         for member in &scene.members {
@@ -135,8 +136,8 @@ impl Layout {
             // The first point is the frame's origin. Any other that nothing bounds carries with it those that it does.
             let (is_origin, centre) =
                 (self.framed && order.first() == Some(&k), if self.framed { Vec3::zeros() } else { entities[k].base });
-            let root = [0, 1, 2].map(|axis| match axis < self.axes(scene, &order, k) && !is_origin {
-                true => exactly(centre[axis]) + self.variable(self.range(&order, k, axis, far), true),
+            let root = [0, 1, 2].map(|axis| match axis < self.axes(scene, &frame, k) && !is_origin {
+                true => exactly(centre[axis]) + self.variable(self.range(&frame, k, axis, far), true),
                 false => exactly(0.0),
             });
             bounds[k] = Some((root, 0.0));
@@ -144,11 +145,11 @@ impl Layout {
         }
         for k in order.iter().copied().chain((0..entities.len()).filter(|k| !order.contains(k))) {
             let Some((from, radius)) = bounds[k].take() else { continue };
-            let (axes, carried) = (self.axes(scene, &order, k), from.iter().any(|x| x.degree() > 0));
+            let (axes, carried) = (self.axes(scene, &frame, k), from.iter().any(|x| x.degree() > 0));
             self.places[k] = [0, 1, 2].map(|axis| match axis < axes {
                 true if radius == 0.0 => from[axis].clone(),
                 true if carried => from[axis].clone() + self.variable(Interval::new(-radius, radius), false),
-                true => from[axis].clone() + self.variable(self.range(&order, k, axis, radius), false),
+                true => from[axis].clone() + self.variable(self.range(&frame, k, axis, radius), false),
                 false => exactly(0.0),
             });
         }
@@ -158,16 +159,16 @@ impl Layout {
     }
 
     /// How many of an entity's coordinates can differ from zero.
-    fn axes(&self, scene: &Scene<'_>, order: &[usize], k: usize) -> usize {
+    fn axes(&self, scene: &Scene<'_>, frame: &[(usize, usize)], k: usize) -> usize {
         match self.framed {
-            true => order.iter().position(|&other| other == k).unwrap_or(3).min(scene.dimension()),
+            true => frame.iter().find(|own| own.0 == k).map_or(3, |own| own.1).min(scene.dimension()),
             false => 3 - usize::from(scene.entities[k].is_planar),
         }
     }
 
-    /// In a frame, the k-th point's k-th coordinate is not negative: if it were, take the mirror image.
-    fn range(&self, order: &[usize], k: usize, axis: usize, radius: f64) -> Interval {
-        Interval::new(if self.framed && order.get(axis + 1) == Some(&k) { 0.0 } else { -radius }, radius)
+    /// In a frame, the last coordinate of each point that it is built on is not negative: if it were, take the mirror image.
+    fn range(&self, frame: &[(usize, usize)], k: usize, axis: usize, radius: f64) -> Interval {
+        Interval::new(if self.framed && frame.contains(&(k, axis + 1)) { 0.0 } else { -radius }, radius)
     }
 
     /// Bounds each point that a chain of known lengths joins to a bounded one, by the shortest such chain.

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use unknot_linalg::{Dependence, Sparse};
 use unknot_model::{Anchor, Equation, Form, Probe, Problem, Vec3};
+use unknot_structure::components;
 
 /// A vector whose coefficients are within this of a combination of the others' is tied to them.
 const TIED: f64 = 1e-11;
@@ -58,7 +59,7 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// `None` if one of the constraints has no polynomial form.
     pub fn new(problem: &'a Problem, constraints: &[usize]) -> Option<Self> {
-        let (system, nodes) = (problem.system(), problem.nodes());
+        let system = problem.system();
         let (mut entities, mut known, mut members) = (Vec::new(), BTreeMap::new(), Vec::new());
         for &index in constraints {
             let (equation, points) = (&system.equations()[index], &problem.constraints()[index].points);
@@ -68,13 +69,9 @@ impl<'a> Scene<'a> {
                         Some(_) => (system.base()[vector], system.probes().entries(3 * vector).collect()),
                         None => (problem.places()[point], problem.point_moves([point]).entries(0).collect()),
                     };
-                    let joint = if let Anchor::Joint(joint) = problem.anchors()[point] {
-                        Some(nodes.joints().start + joint)
-                    } else {
-                        None
-                    };
-                    let is_planar = joint.is_some_and(|node| nodes.is_planar(node));
-                    entities.push(Entity { point, tangent, base, terms, is_joint: joint.is_some(), is_planar });
+                    let (is_joint, is_planar) =
+                        (matches!(problem.anchors()[point], Anchor::Joint(_)), problem.is_planar(point));
+                    entities.push(Entity { point, tangent, base, terms, is_joint, is_planar });
                     entities.len() - 1
                 })
             };
@@ -122,12 +119,44 @@ impl<'a> Scene<'a> {
         if self.entities.iter().all(|entity| entity.is_planar) { 2 } else { 3 }
     }
 
-    /// The points, each next one that with the most vectors to those before it. In the frame of the first few, the
-    /// k-th has only k coordinates, of which the last is not negative.
-    pub fn order(&self) -> Vec<usize> {
+    /// The points in the order that a frame is built on them, each with how many coordinates it has there: the first
+    /// none, the second one, and so on, of which the last is not negative. If the first two are a hinge, each side can
+    /// be turned about it and mirrored by itself, so each has a third and a fourth point of its own.
+    pub fn frame(&self, ties: &[Tie]) -> Vec<(usize, usize)> {
+        let seen = |member: &Member<'_>| {
+            member.vectors.iter().flat_map(|vector| vector.from.into_iter().chain([vector.to])).collect()
+        };
+        let tied = ties.iter().map(|tie| tie.terms.iter().map(|term| term.0).collect());
+        let groups: Vec<Vec<usize>> =
+            (0..self.entities.len()).map(|k| vec![k]).chain(self.members.iter().map(seen)).chain(tied).collect();
+        let sides = |hinge: &[usize]| {
+            let mut sides = components(groups.iter().map(|group| group.iter().copied().filter(|k| !hinge.contains(k))));
+            sides.retain(|side| side[0] < self.entities.len() && !hinge.contains(&side[0]));
+            sides
+        };
+        let mut order = self.order(Vec::new());
+        let mut pairs = order.iter().enumerate().flat_map(|(at, &b)| order[..at].iter().map(move |&a| [a, b]));
+        let hinge =
+            pairs.find(|pair| self.floats() && sides(pair).iter().filter(|side| self.reach(side) > 2).count() > 1);
+        order = hinge.map_or(order.clone(), |hinge| self.order(hinge.to_vec()));
+        let sides = sides(&order[..order.len().min(2)]);
+        let axes = |at: usize| match sides.iter().find(|side| side.contains(&order[at])) {
+            Some(side) => 2 + order[..at].iter().filter(|k| side.contains(k)).count(),
+            None => at,
+        };
+        (0..order.len()).map(|at| (order[at], axes(at))).collect()
+    }
+
+    /// How many entities a component of [`Self::frame`]'s groups has.
+    fn reach(&self, side: &[usize]) -> usize {
+        side.partition_point(|&group| group < self.entities.len())
+    }
+
+    /// The points after `order`, each next one that with the most vectors to those before it.
+    fn order(&self, mut order: Vec<usize>) -> Vec<usize> {
         let mut open: Vec<usize> =
             (0..self.entities.len()).rev().filter(|&k| self.entities[k].tangent.is_none()).collect();
-        let mut order = Vec::new();
+        open.retain(|k| !order.contains(k));
         let links = |k: usize, others: &[usize]| {
             let joins = |vector: &Vector| {
                 vector.from.is_some_and(|from| {

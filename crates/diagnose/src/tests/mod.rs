@@ -1,5 +1,5 @@
 //! Whole diagnoses, against answers that follow from how each problem was built.
 
 mod known;
-mod planted;
-mod sketch;
+pub(crate) mod planted;
+pub(crate) mod sketch;

@@ -311,6 +311,15 @@ fn rank(problem: &Problem) -> Option<usize> {
         .then(|| values.iter().filter(|&&value| value > CLEAR[0]).count())
 }
 
+/// A problem, and those of its constraints that its known shape meets.
+pub fn met_by_construction(seed: u64) -> (Problem, Vec<usize>) {
+    let mut planting = Planting::new(seed);
+    let problem = planting.sketch().problem();
+    let is_met = |index: &usize| !planting.culprits.contains(&problem.constraints()[*index].name);
+    let met = (0..problem.constraints().len()).filter(is_met).collect();
+    (problem, met)
+}
+
 fn run(count: u64) {
     let trial = |seed: u64| {
         let mut planting = Planting::new(seed);

@@ -19,15 +19,8 @@ impl Motions<'_> {
     pub(super) fn exact_rank(&self) -> Option<usize> {
         (self.problem.faces().is_empty() && !self.places.is_empty()).then_some(())?;
         let mut places = self.places.clone();
-        let meetings =
-            || self.constraints.iter().filter(|constraint| constraint.relation.form() == Some(Form::Length(0.0)));
-        let rows =
-            (0..places.len()).map(|point| vec![point]).chain(meetings().map(|constraint| constraint.points.clone()));
-        for group in unknot_structure::components(rows) {
-            group
-                .iter()
-                .filter(|&&row| row < self.places.len())
-                .for_each(|&point| places[point] = self.places[group[0]]);
+        for group in crate::meeting(places.len(), &self.constraints) {
+            group.iter().for_each(|&point| places[point] = self.places[group[0]]);
         }
         let turns = self.breadth_first();
         let entry = |point: usize, axis: usize, value: Residue| {

@@ -26,7 +26,7 @@ impl Motions<'_> {
         if spans
             .iter()
             .enumerate()
-            .any(|(point, span)| !span.is_empty() && span.len() < 3 - usize::from(self.is_planar(point)))
+            .any(|(point, span)| !span.is_empty() && span.len() < 3 - usize::from(self.problem.is_planar(point)))
         {
             let system = self.system_of(0..self.constraints.len())?;
             let solved = self.spans(&RowSpace::new(&jacobian(&system, &self.settled(watch)?.x), self.witness.cutoff)?);

@@ -16,12 +16,11 @@ mod whole;
 
 use std::cell::OnceCell;
 
-use unknot_diagnose::Witness;
 use unknot_findings::{FORMAT, Freedom, record};
 use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled};
 use unknot_linalg::{RowSpace, Sparse};
-use unknot_model::{Anchor, Constraint, Problem, Request, System};
-use unknot_solve::{Attempt, Prepared, Watch, settle};
+use unknot_model::{Constraint, Problem, Request, System};
+use unknot_solve::{Attempt, Prepared, Watch, Witness, settle};
 
 use crate::parts::Moving;
 use crate::{Error, Point};
@@ -170,16 +169,11 @@ impl<'a> Motions<'a> {
 
     /// 2 if every named point stays in the plane z = 0, and otherwise 3.
     fn dimension(&self) -> usize {
-        if (0..self.places.len()).all(|point| self.is_planar(point)) { 2 } else { 3 }
+        if (0..self.places.len()).all(|point| self.problem.is_planar(point)) { 2 } else { 3 }
     }
 
     fn is_fixed(&self, point: usize) -> bool {
         self.moves.row(3 * point).0.is_empty()
-    }
-
-    fn is_planar(&self, point: usize) -> bool {
-        let nodes = self.problem.nodes();
-        matches!(self.problem.anchors()[point], Anchor::Joint(joint) if nodes.is_planar(nodes.joints().start + joint))
     }
 
     /// Random motions of `space`'s kernel, each as three speeds for every named point.

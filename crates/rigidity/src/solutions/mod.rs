@@ -51,7 +51,8 @@ pub fn solutions(
     Ok(solutions)
 }
 
-fn search(
+/// The shapes that complete solving finds within so many `steps`. Given how many there are, `listed` says how many to list.
+pub fn search(
     problem: &Problem,
     method: Option<Method>,
     listed: impl Fn(usize) -> usize,

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use unknot_algebra::Polynomial;
 use unknot_findings::Value;
 use unknot_model::{Anchor, Equation, Form, Probe, Problem, Triple, difference, dot};
-use unknot_structure::components;
 
 use crate::shapes::{Framework, Law, Shape, Tie};
 use crate::{Error, Point};
@@ -31,7 +30,7 @@ impl<'a> Statement<'a> {
     pub fn new(problem: &'a Problem) -> Result<Self, Error> {
         let (nodes, points, places) = (problem.nodes(), &problem.draft().points, problem.places());
         let is_fixed = |point: usize| problem.point_moves([point]).values().is_empty();
-        let is_planar = |point: usize| matches!(problem.anchors()[point], Anchor::Joint(joint) if nodes.is_planar(nodes.joints().start + joint));
+        let is_planar = |point: usize| problem.is_planar(point);
         if points.is_empty() {
             return Err(Error::Question(
                 "there are no points to place: it takes a framework of free joints".to_owned(),
@@ -44,15 +43,7 @@ impl<'a> Statement<'a> {
             ));
         }
 
-        let form = |index: usize| problem.constraints()[index].relation.form();
-        let meetings = (0..problem.constraints().len()).filter(|&index| form(index) == Some(Form::Length(0.0)));
-        let rows = (0..points.len())
-            .map(|point| vec![point])
-            .chain(meetings.map(|index| problem.constraints()[index].points.clone()));
-        let groups: Vec<Vec<usize>> = components(rows)
-            .into_iter()
-            .map(|rows| rows.into_iter().filter(|&row| row < points.len()).collect())
-            .collect();
+        let groups = crate::meeting(points.len(), problem.constraints());
         let mut joint_of = vec![0; points.len()];
         (0..).zip(&groups).for_each(|(joint, group)| group.iter().for_each(|&point| joint_of[point] = joint));
 

@@ -6,7 +6,8 @@
 use unknot_linalg::RANK_CUTOFF;
 use unknot_linalg::vector::{gather, norm, scatter};
 use unknot_model::{Subsystem, System};
-use unknot_solve::{Ending, Prepared, Shaker, Watch, settle};
+
+use crate::{Ending, Prepared, Shaker, Watch, settle};
 
 /// How far the initial shape is shaken, as shares of its local lengths, in successive tries. Far enough that what is
 /// independent is clearly so; near enough that the incidences are met again on the designer's branch.
@@ -51,7 +52,7 @@ impl Witness {
 }
 
 /// The cutoff for a shape that meets the equations of `system` only as nearly as `x` does.
-pub(crate) fn cutoff_at(system: &System, x: &[f64]) -> f64 {
+fn cutoff_at(system: &System, x: &[f64]) -> f64 {
     let rows = system.residuals(&system.vectors(x));
     let shares =
         system.equations().iter().enumerate().map(|(index, each)| norm(&rows[system.rows_of(index)]) / each.reach());
