@@ -15,6 +15,9 @@ pub mod terminal;
 #[cfg(test)]
 mod samples;
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use unknot_findings::{Findings, Freedom};
 use unknot_model::{Problem, Shape};
 
@@ -50,8 +53,10 @@ pub fn files(
     freedom: Option<&Freedom>,
 ) -> Result<Vec<(String, Vec<u8>)>, ReportError> {
     let (scene, shapes) = rayon::join(|| Scene::new(problem, findings), || Shapes::gather(problem, findings, shape));
-    let report = page::Report { problem, findings, freedom, path, scene: &scene, shapes: &shapes };
-    let (figures, data) = rayon::join(|| Figures::new(&scene, findings, &shapes.best), || page::packed(&report));
+    let file = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
+    let name = if findings.name.is_empty() { file } else { &findings.name };
+    let report = page::Report { name, problem, findings, freedom, path, scene: &scene, shapes: &shapes };
+    let (figures, data) = rayon::join(|| Figures::new(name, &scene, findings, &shapes.best), || page::packed(&report));
     let figures = figures?;
     let mut result = serde_json::to_vec_pretty(findings)?;
     result.push(b'\n');

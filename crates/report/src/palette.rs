@@ -15,8 +15,8 @@ pub(crate) const PAPER: Rgb = rgb(0xffffff);
 pub(crate) const INK: Rgb = rgb(0x1b2430);
 pub(crate) const MUTED: Rgb = rgb(0x5a6675);
 pub(crate) const RULE: Rgb = rgb(0xe2e6eb);
-pub(crate) const SURFACE: Rgb = rgb(0xdde4ec);
-pub(crate) const FIXED: Rgb = rgb(0xb4b9c0);
+pub(crate) const SURFACE: Rgb = rgb(0xdfe8f3);
+pub(crate) const FIXED: Rgb = rgb(0xbcbcba);
 pub(crate) const BAR: Rgb = rgb(0x8793a1);
 
 /// Over-, well- and under-constrained blocks.

@@ -9,6 +9,12 @@ const SCORE_DIGITS: usize = 4;
 /// A count with more digits than this is given as a power of ten.
 const MOST_DIGITS: usize = 15;
 
+/// The most names that fit a table's cell or a tile's caption.
+pub(crate) const MOST_NAMES: usize = 4;
+
+/// How configurations are ranked.
+pub(crate) const RANKING: &str = "least priority given up, then least miss, then least dg";
+
 /// What stands for a score that has no value.
 pub(crate) const NO_VALUE: &str = "–";
 
@@ -87,6 +93,11 @@ pub(crate) fn best(findings: &Findings) -> Option<&Configuration> {
     findings.configurations.first().filter(|best| best.failure.is_none())
 }
 
+/// The fix that the recommended configuration takes for a conflict.
+pub(crate) fn recommended_fix(findings: &Findings, conflict: usize) -> Option<&[String]> {
+    Some(findings.conflicts[conflict].fixes.get(*best(findings)?.fixes.get(conflict)?)?)
+}
+
 /// Why there is no configuration to recommend.
 pub(crate) fn nothing_solved(findings: &Findings) -> String {
     match findings.configurations.first().and_then(|first| first.failure.as_ref()) {
@@ -98,14 +109,8 @@ pub(crate) fn nothing_solved(findings: &Findings) -> String {
     }
 }
 
-pub(crate) fn certainty(proved: bool) -> &'static str {
-    if proved { "Proved" } else { "Not proved" }
-}
-
 /// What a configuration removes. A long list is given by how it differs from the first configuration's.
 pub(crate) fn removal(findings: &Findings, index: usize) -> String {
-    /// The most names that fit a table's cell or a tile's caption.
-    const MOST_NAMES: usize = 4;
     let (own, first) = (&findings.configurations[index].remove, &findings.configurations[0].remove);
     let only = |these: &[String], those: &[String]| -> Vec<String> {
         these.iter().filter(|name| !those.contains(name)).cloned().collect()

@@ -16,7 +16,7 @@ pub fn findings(conflicts: usize, scored: usize) -> Findings {
             fixes: (0..3).map(|fix| vec![member(k, fix)]).collect(),
             complete: true,
             summary: format!("p{k} and q{k} put these points 110 mm apart, but d{k} asks for 100 mm."),
-            evidence: "A search found no shape.".to_owned(),
+            evidence: "Not proved: a search found no shape.".to_owned(),
             amendments: vec![vec![record!(Amendment { constraint: member(k, 0), asked, value, change: 10.0 })]],
         })
     };

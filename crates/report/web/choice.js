@@ -13,7 +13,7 @@ function removal(data, choice) {
   return listed(choice.removed.map((k) => data.constraints[k].name));
 }
 
-/** The command that writes this choice's shape; src/command.rs has quoted every word of it.
+/** The words of the command that writes this choice's shape; src/command.rs has quoted every word of it.
  * @param {Data} data @param {Choice} choice */
 function commandOf(data, choice) {
   const given = choice.removed.map((k) => data.constraints[k]);
@@ -24,7 +24,7 @@ function commandOf(data, choice) {
       ? named.map((own) => `${flag}=${own.word}`)
       : [flag, named.map((own) => own.word).join(",")];
   const flags = [...words("--remove", given.filter((own) => !amended.includes(own))), ...words("--amend", amended)];
-  return ["unknot solve", data.problem, ...flags, "-o", `${data.output}.${control("format").value}`].join(" ");
+  return ["unknot solve", data.problem, ...flags, "-o", `${data.output}.${control("format").value}`];
 }
 
 /** What the view says over this choice's shape. @param {Data} data @param {Choice} choice @param {boolean} compared */
@@ -43,6 +43,13 @@ function shortfall(data, { scored }) {
   return scored.shape ? null : "The report had no room for this shape, and shows the initial one. The command writes it.";
 }
 
+/** Scrolls a table, and not the page, so that a row is in sight under its head. @param {HTMLElement} row */
+function reveal(row) {
+  const scroller = /** @type {HTMLElement} */ (row.closest(".scroller"));
+  const [least, most] = [row.offsetTop + row.offsetHeight - scroller.clientHeight, row.offsetTop - row.offsetHeight];
+  scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, least), most);
+}
+
 /** Brings the cards, the table, the plot and the panel into line with a choice.
  * @param {Data} data @param {Choice} choice @param {number} beside The configuration that it is compared with, or -1. */
 export function showChoice(data, choice, beside) {
@@ -56,6 +63,9 @@ export function showChoice(data, choice, beside) {
     element.classList.toggle("compared", Number(element.dataset.index) === beside);
   }
 
+  for (const radio of all(".card .more :checked")) radio.closest("details")?.setAttribute("open", "");
+  for (const row of all("tr.current")) reveal(row);
+
   const solved = scored && !scored.failure;
   const title = data.fixes.length === 0 ? "The deformed shape" : scored ? `Way out ${index + 1}` : "Not scored";
   const tag = data.fixes.length === 0 || !solved ? "" : index === 0 ? "recommended" : scored.unbeaten ? "unbeaten" : "";
@@ -66,5 +76,6 @@ export function showChoice(data, choice, beside) {
   const notes = [shortfall(data, choice), ...(scored?.warnings ?? [])].filter((note) => note !== null);
   byId("choice-notes").replaceChildren(...notes.map((note) => make("p", "caution", note)));
   byId("seam-quality").textContent = scored?.seams ?? "The seams of this shape were not measured; its command does that.";
-  byId("command").textContent = commandOf(data, choice);
+  const words = commandOf(data, choice).flatMap((word) => [" ", make("span", "", word)]);
+  byId("command").replaceChildren(...words.slice(1));
 }

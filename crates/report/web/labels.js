@@ -1,9 +1,13 @@
 // Labels over the view, each at the nearest place that is free. One that finds no room is left out.
 import { makeSvg } from "./dom.js";
 import { dot, plus } from "./shape.js";
+import { CROWD } from "./strokes.js";
 
-/** Up to this many constraints in conflict are all labelled. Of more, only what is removed, and the conflict in focus. */
-const FEW_DISPUTED = 12;
+/** Up to so many joints are named. */
+const FEW_JOINTS = 24;
+
+/** Labels keep off a line in conflict at so many places along it. */
+const STOPS = 24;
 
 /** Of more conflicts than this, only the one in focus has words; the others have their number. */
 const FEW_CONFLICTS = 6;
@@ -22,7 +26,11 @@ const DIRECTIONS = 12;
 const LABEL_SHARE = 0.38;
 
 /** @typedef {import("./camera.js").Camera} Camera */
-/** @typedef {{place: Vec, text: string, number: number | null}} Label `number` is its conflict's or part's index. */
+/** @typedef {object} Label
+ * @property {Vec} place
+ * @property {string} text
+ * @property {number | null} number Its conflict's or rigid part's index.
+ * @property {Vec[][]} [lines] The lines that no label may cover. */
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
@@ -40,13 +48,14 @@ function shortened(name) {
 }
 
 /** What to label, the most telling first.
- * @param {Data} data @param {Pose} pose @param {Choice} choice @param {Settings} settings @returns {Label[]} */
-export function labelsOf(data, pose, choice, { shading, focus, allLabels }) {
+ * @param {Data} data @param {Pose} pose @param {Choice} choice @param {Settings} settings
+ * @param {number} focus The conflict to stress, or -1. @returns {Label[]} */
+export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
   const { points } = pose;
   const joints = data.points.flatMap((point, k) =>
     "node" in point ? [{ place: points[k], text: shortened(point.name), number: null }] : [],
   );
-  const named = allLabels || joints.length <= 2 * FEW_DISPUTED ? joints : [];
+  const named = allLabels || joints.length <= FEW_JOINTS ? joints : [];
   if (shading === "freedom") {
     /** @param {number[]} own */
     const middle = (own) => own.reduce((sum, point) => plus(sum, points[point], 1 / own.length), [0, 0, 0]);
@@ -55,7 +64,9 @@ export function labelsOf(data, pose, choice, { shading, focus, allLabels }) {
     return [...parts, ...hinges, ...named];
   }
   const [removed, fates] = [new Set(choice.removed), new Map(pose.moves ? choice.scored?.fates : [])];
-  const few = data.constraints.filter((constraint) => constraint.conflict !== null).length <= FEW_DISPUTED;
+  const few = data.constraints.filter((constraint) => constraint.conflict !== null).length <= CROWD;
+  // Whoever judges the surface wants to see it.
+  const judging = shading !== "plain" && shading !== "deviation";
   /** @type {Label[][]} */
   const ranks = [[], [], [], named, []];
   const marked = new Set();
@@ -64,12 +75,13 @@ export function labelsOf(data, pose, choice, { shading, focus, allLabels }) {
     const { conflict, value } = constraint;
     const [name, fate] = [shortened(constraint.name), fates.get(k)];
     const text = removed.has(k) && fate ? `${name} removed, ${fate[1]} off` : value ? `${name} = ${value}` : name;
-    const label = { place: anchorOf(constraint, points), text, number: conflict };
+    const lines = few && conflict !== null ? constraint.links.map((ends) => ends.map((end) => points[end])) : [];
+    const label = { place: anchorOf(constraint, points), text, number: conflict, lines };
     const leads = conflict !== null && !marked.has(conflict);
-    const worded = allLabels || conflict === focus || (conflict !== null && data.fixes.length <= FEW_CONFLICTS);
+    const worded = allLabels || conflict === focus || (conflict !== null && data.fixes.length <= FEW_CONFLICTS && !judging);
     marked.add(conflict);
     if (leads || removed.has(k)) ranks[conflict === focus ? 0 : 1].push(worded ? label : { ...label, text: "" });
-    else if (conflict !== null && (few || allLabels || (conflict === focus && !constraint.bar))) ranks[2].push(label);
+    else if (conflict !== null && ((few && !judging) || allLabels || (conflict === focus && !constraint.bar))) ranks[2].push(label);
     else if (allLabels) ranks[4].push(label);
   }
   return ranks.flat();
@@ -104,7 +116,14 @@ export function drawLabels(data, labels, camera, frame, covered) {
     .map((label) => ({ ...label, spot: camera.project(label.place, frame) }))
     .filter(({ spot: [x, y] }) => overlap({ x, y, width: 0, height: 0 }, frame, 0))
     .slice(0, MOST_LABELS);
-  const taken = [...covered, ...seen.map(({ spot: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 }))];
+  const stops = seen.flatMap(({ lines = [] }) => lines).flatMap(([from, to]) =>
+    Array.from({ length: STOPS }, (_, k) => camera.project(plus(from, plus(to, from, -1), k / STOPS), frame)),
+  );
+  const taken = [
+    ...covered,
+    ...seen.map(({ spot: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 })),
+    ...stops.map(([x, y]) => ({ x, y, width: 0, height: 0 })),
+  ];
   const [leaders, pills] = [makeSvg("g", {}), makeSvg("g", {})];
   const family = getComputedStyle(document.body).fontFamily;
   for (const { text, number, spot } of seen) {

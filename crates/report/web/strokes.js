@@ -9,6 +9,9 @@ const PINNED = 250;
 /** The most points of a rigid part that are joined pair by pair, where no bars show it. */
 const MOST_JOINED = 8;
 
+/** More constraints in conflict than this are a crowd, and are neither all bold nor all labelled. */
+export const CROWD = 12;
+
 const WHITE = [1, 1, 1];
 
 /** @typedef {object} Pen
@@ -50,13 +53,13 @@ export class Strokes {
   }
 
   outline() {
-    const pen = { colour: this.muted, width: 0.9, hidden: 0 };
+    const pen = { colour: this.muted, width: 0.9 * this.data.fineness, hidden: 0 };
     this.borders(this.pose.places, pen, { ...pen, colour: this.ink, width: 3.5 });
   }
 
   /** The borders and bars of the initial shape. @param {Pose} initial */
   ghost(initial) {
-    const pen = { colour: this.ink, width: 1.2, hidden: 0.1 };
+    const pen = { colour: this.ink, width: 1.1 * this.data.fineness, hidden: 0.08 };
     this.borders(initial.places, pen);
     for (const { links } of this.data.constraints.filter((constraint) => constraint.bar)) {
       this.line(initial.points[links[0][0]], initial.points[links[0][1]], { ...pen, width: 1, dashed: true });
@@ -67,7 +70,8 @@ export class Strokes {
   net() {
     const { moves, magnification } = this.pose;
     /** @param {number} node */
-    const place = (node) => plus(triple(this.data.nodes, 3 * node), triple(moves?.nodes ?? [], 3 * node).map((x) => x ?? 0), magnification);
+    const place = (node) =>
+      plus(triple(this.data.nodes, 3 * node), moves ? triple(moves.nodes, 3 * node) : [0, 0, 0], magnification);
     const pen = { colour: this.muted, width: 0.6, hidden: 0.25 };
     for (const { firstNode, counts } of this.data.faces) {
       const nodes = Array.from({ length: counts[0] * counts[1] }, (_, k) => firstNode + k);
@@ -107,22 +111,26 @@ export class Strokes {
   quiet(constraint, scale) {
     const { boldness, colours } = this.data;
     if (constraint.bar) {
-      const colour = this.tint(constraint.points, scale)?.map((share) => 0.85 * share) ?? channels(colours.bar);
+      const colour = this.tint(constraint.points, scale)?.map((share) => 0.78 * share) ?? channels(colours.bar);
       this.glyph(constraint, { colour, width: Math.max(3.5 * boldness, 1), hidden: 0.4 }, 0);
     } else {
       this.glyph(constraint, { colour: this.muted, width: 1.5 * boldness, hidden: 0.2 }, 6.5 * boldness);
     }
   }
 
-  /** @param {Set<number>} removed @param {number} focus @param {Scale | null} scale */
+  /** Every constraint. Those in conflict take its colour; in a crowd, only the removed ones and those in `focus` are bold.
+   * @param {Set<number>} removed @param {number} focus @param {Scale | null} scale */
   constraints(removed, focus, scale) {
     const { constraints, colours } = this.data;
+    const crowded = constraints.filter(({ conflict }) => conflict !== null).length > CROWD;
     const loud = constraints.map(({ conflict, bar }, k) => conflict !== null && !(bar && scale?.bands && !removed.has(k)));
     constraints.forEach((constraint, k) => loud[k] || this.quiet(constraint, scale));
     constraints.forEach((constraint, k) => {
-      if (!loud[k] || constraint.conflict === null) return;
-      const [colour, weight] = [channels(colours.numbered[constraint.conflict]), constraint.conflict === focus ? 1.3 : 1];
-      this.glyph(constraint, { colour, width: 3 * weight, hidden: 0.6, dashed: removed.has(k) }, 11 * weight);
+      const { conflict } = constraint;
+      if (!loud[k] || conflict === null) return;
+      const stress = focus < 0 ? 1 : conflict === focus ? 1.25 : 0.55;
+      const [colour, weight] = [channels(colours.numbered[conflict]), stress * (crowded && !removed.has(k) ? 0.65 : 1)];
+      this.glyph(constraint, { colour, width: 2.8 * weight, hidden: 0.6, dashed: removed.has(k) }, 11 * weight);
     });
   }
 

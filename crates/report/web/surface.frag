@@ -10,6 +10,7 @@ uniform vec4 range; // the values at the ramp's ends, its number of colours, and
 uniform vec2 stripes; // how many to a radian, and 1 if they stand upright
 uniform float eye; // how far off the zebra's viewer stands, in CSS pixels
 uniform float density; // device pixels to a CSS pixel
+uniform vec2 wires; // the ghost's lines across a face, and the pixels that a unit of move is drawn as
 uniform float opacity; // of the ghost
 
 in vec3 place, normal;
@@ -17,10 +18,9 @@ centroid in float value, hold;
 in vec2 uv;
 out vec4 colour;
 
-const vec3 LIGHT = vec3(-0.4, 0.48, 0.78);
+const vec3 LIGHT = vec3(-0.26, 0.34, 0.904);
 const float HATCH = 9.; // from one line of hatching to the next, in CSS pixels
 const float HELD = 250.1; // just over Hold::Place, in scene/mesh.rs
-const float GHOST_LINES = 12.; // across each face
 
 vec3 rampAt(float share) {
   float along = clamp(share, 0., 1.) * (range.z - 1.);
@@ -38,14 +38,14 @@ vec3 mapped(float measured) {
 vec3 zebra(vec3 facing) {
   vec3 ray = reflect(normalize(place - vec3(0, 0, eye)), facing);
   float wave = stripes.x * asin(clamp(mix(ray.y, ray.x, stripes.y), -1., 1.));
-  return mix(ink, vec3(0.97), clamp(sin(wave) / max(fwidth(wave), 1e-6) + 0.5, 0., 1.));
+  return mix(ink, surface, clamp(sin(wave) / max(fwidth(wave), 1e-6) + 0.5, 0., 1.));
 }
 
 // A faint skin with lines of constant u and v, which fades where it has moved less than a pixel or two.
 vec4 ghost() {
-  vec2 cell = uv * GHOST_LINES, off = abs(cell - round(cell)) / max(fwidth(cell), 1e-6) / density;
+  vec2 cell = uv * wires.x, off = abs(cell - round(cell)) / max(fwidth(cell), 1e-6) / density;
   float line = clamp(1. - min(off.x, off.y), 0., 1.);
-  return vec4(ink, 1) * opacity * mix(0.1, 0.7, line) * smoothstep(0.2, 2., value * range.y);
+  return vec4(ink, 1) * opacity * mix(0.07, 0.6, line) * smoothstep(0.2, 2., value * wires.y);
 }
 
 void main() {
@@ -55,6 +55,7 @@ void main() {
   vec3 base = mode == PLAIN ? surface : mapped(mode == SIDED ? -side * value : value);
   float hatch = mod((gl_FragCoord.x - gl_FragCoord.y) / density, HATCH);
   if (hold > HELD) base = mix(held, ink, 0.2 * clamp(1.5 - hatch, 0., 1.));
-  float shadow = (mode == PLAIN ? 0.5 : 0.26) * (1. - max(dot(facing, LIGHT), 0.));
-  colour = mode == GHOST ? ghost() : vec4(mode == ZEBRA ? zebra(facing) : mix(base, ink, shadow), 1);
+  float shadow = (mode == PLAIN ? 0.62 : 0.34) * (1. - max(dot(facing, LIGHT), 0.));
+  if (mode == ZEBRA) base = zebra(facing);
+  colour = mode == GHOST ? ghost() : vec4(mix(base, ink, shadow), 1);
 }

@@ -66,7 +66,9 @@ interface Data {
   radius: number;
   planar: boolean;
   camera: { azimuth: number; elevation: number };
+  /** The weight of the constraints in no conflict, and of the faces' borders. */
   boldness: number;
+  fineness: number;
   colours: Record<"ink" | "muted" | "surface" | "fixed" | "bar", string> & { numbered: string[] };
   ramps: Record<"deviation" | "curvature" | "freedom", string[]>;
   faces: Face[];
@@ -138,8 +140,6 @@ interface Settings {
   overlay: boolean;
   net: boolean;
   allLabels: boolean;
-  /** The conflict whose card is being looked at, or -1. */
-  focus: number;
 }
 
 /** A box on the screen, in CSS pixels. */

@@ -2,12 +2,12 @@
 import { Camera } from "./camera.js";
 import { all, byId, check, checked, control, make } from "./dom.js";
 import { listen } from "./gestures.js";
-import { drawAxes, drawLabels, labelsOf } from "./labels.js";
-import { MODES, Painter } from "./painter.js";
-import { pickAt, placeAndMove, showPicked } from "./pick.js";
-import { scaleOf, showLegend, uniformsOf, valuesOf } from "./shading.js";
-import { deviations, fieldOf, goalOf, movesOf, norm, plus, poseOf, triple } from "./shape.js";
-import { Strokes } from "./strokes.js";
+import { drawAxes, drawLabels } from "./labels.js";
+import { Painter } from "./painter.js";
+import { Pane } from "./pane.js";
+import { pickAt, showPicked } from "./pick.js";
+import { scaleOf, showLegend } from "./shading.js";
+import { fieldOf, movesOf, norm, poseOf } from "./shape.js";
 
 const MAGNIFICATIONS = [1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000];
 
@@ -18,8 +18,8 @@ const VIEWS = { front: [[0, 0], [180, 0]], side: [[90, 0], [-90, 0]], top: [[0, 
 /** Zooming to a conflict shows at least this share of the model's radius. */
 const LEAST_SHOWN = 0.2;
 
-/** @typedef {import("./painter.js").Batch} Batch */
-/** @typedef {{pose: Pose, labels: import("./labels.js").Label[], surfaces: Batch, strokes: Batch, ghost: Batch | null}} Pane */
+/** The side of the corner that the axes take, in pixels. */
+const AXES = 80;
 
 export class Viewer {
   /** @param {Data} data @param {WebGL2RenderingContext} gl */
@@ -33,77 +33,90 @@ export class Viewer {
     this.shown = [];
     /** @type {Pane[]} */
     this.panes = [];
-    /** @type {Scale | null} */
-    this.scale = null;
     /** @type {import("./pick.js").Picked | null} */
     this.picked = null;
+    /** The conflict whose card is being looked at, or -1. */
     this.focus = -1;
     /** How far anything that is drawn is from the model's centre. */
     this.reach = data.radius;
-    /** Whether the model is kept filling the window; true until the reader moves the camera. */
-    this.fitted = true;
-    this.stale = true;
-    this.waiting = false;
-    this.connect();
+    /** Whether the reader has moved the camera. Until then the model is fitted anew when the window changes. */
+    this.moved = false;
+    /** What is due at the next frame. @type {Set<"build" | "annotate" | "fit" | "draw">} */
+    this.due = new Set();
+    this.connectCanvas();
+    this.connectPage();
   }
 
-  connect() {
+  connectCanvas() {
     const { camera, data } = this;
     listen(this.canvas, {
       drag: (right, down, panning) => {
         if (panning || data.planar) camera.pan(right, down);
         else camera.orbit(right, down);
-        this.redraw(false);
+        this.steered();
       },
       zoom: (factor, spot) => {
         const { x, y, width, height } = this.boxes()[this.paneAt(spot)];
         if (spot) camera.zoom(factor, spot[0] - x - width / 2, spot[1] - y - height / 2);
         else camera.zoom(factor);
-        this.redraw(false);
+        this.steered();
       },
       pick: (spot) => {
         const [pane, box] = [this.panes[this.paneAt(spot)], this.boxes()[this.paneAt(spot)]];
-        this.picked = pickAt(data, pane.pose, camera, box, spot ?? [box.width / 2, box.height / 2]);
-        this.refresh();
+        this.pick(pickAt(data, pane.pose, camera, box, spot ?? [box.width / 2, box.height / 2]));
       },
-      cancel: () => this.refresh(() => (this.picked = null)),
+      cancel: () => this.pick(null),
       home: () => this.turnTo("home"),
     });
+    new ResizeObserver(() => this.request(this.moved ? "draw" : "fit")).observe(this.canvas);
+    this.canvas.addEventListener("webglcontextlost", () => document.documentElement.classList.remove("has-view"));
+  }
+
+  connectPage() {
+    all(".viewer")[0].oninput = () => this.request("build");
+    byId("unpick").onclick = () => this.pick(null);
     for (const button of all("[data-view]")) button.onclick = () => this.turnTo(button.dataset.view ?? "");
     for (const button of all("[data-zoom]")) button.onclick = () => this.zoomTo(Number(button.dataset.zoom));
-    for (const card of all(".card")) {
-      card.onpointerenter = () => this.refresh(() => (this.focus = Number(card.dataset.conflict)));
-      card.addEventListener("focusin", () => this.refresh(() => (this.focus = Number(card.dataset.conflict))));
-      card.onpointerleave = () => this.refresh(() => (this.focus = card.matches(":focus-within") ? this.focus : -1));
+    document.getElementById("show-freedom")?.addEventListener("click", () => {
+      check("shading", "freedom");
+      this.canvas.scrollIntoView({ block: "nearest" });
+      this.request("build");
+    });
+    for (const type of ["pointerover", "focusin"]) {
+      document.addEventListener(type, (event) => {
+        const card = event.target instanceof Element ? event.target.closest(".card") : null;
+        const focus = Number(card?.getAttribute("data-conflict") ?? -1);
+        if (focus !== this.focus) this.request("annotate");
+        this.focus = focus;
+      });
     }
-    all(".viewer")[0].oninput = () => this.refresh();
-    all("#show-freedom").forEach((button) => (button.onclick = () => this.refresh(() => check("shading", "freedom"))));
-    new ResizeObserver(() => this.redraw()).observe(this.canvas);
-    this.canvas.addEventListener("webglcontextlost", () => document.documentElement.classList.remove("has-view"));
   }
 
   /** Shows one choice, or two. @param {{choice: Choice, caption: string}[]} choices */
   show(choices) {
-    this.fitted ||= choices.length !== this.shown.length;
+    if (choices.length !== this.shown.length && !this.moved) this.request("fit");
     this.shown = choices.map(({ choice, caption }) => {
       const [shape, known] = [choice.scored?.shape, this.shown.find((own) => own.choice.index === choice.index)];
       return { choice, caption, moves: known?.moves ?? (shape ? movesOf(this.data, shape) : null) };
     });
-    this.refresh();
+    this.request("build");
   }
 
-  /** Builds the panes again, after `change`. @param {() => unknown} [change] */
-  refresh(change) {
-    change?.();
-    this.stale = true;
-    this.redraw();
+  /** @param {"build" | "annotate" | "fit" | "draw"} work */
+  request(work) {
+    if (this.due.size === 0) requestAnimationFrame(() => this.frame());
+    this.due.add(work);
   }
 
-  /** Draws at the next frame. */
-  redraw(fitted = this.fitted) {
-    this.fitted = fitted;
-    if (!this.waiting) requestAnimationFrame(() => this.draw());
-    this.waiting = true;
+  steered() {
+    this.moved = true;
+    this.request("draw");
+  }
+
+  /** @param {import("./pick.js").Picked | null} picked */
+  pick(picked) {
+    this.picked = picked;
+    this.request("annotate");
   }
 
   /** @param {string} view */
@@ -112,7 +125,8 @@ export class Viewer {
     const [near, far] = VIEWS[view] ?? new Array(2).fill([data.camera.azimuth, data.camera.elevation]);
     const [azimuth, elevation] = camera.azimuth === near[0] && camera.elevation === near[1] ? far : near;
     camera.aim(azimuth, elevation);
-    this.redraw(true);
+    this.moved = false;
+    this.request("fit");
   }
 
   /** @param {number} conflict */
@@ -123,7 +137,7 @@ export class Viewer {
     this.camera.fit(places, this.boxes()[0], LEAST_SHOWN * this.data.radius);
     this.camera.zoom(0.75);
     this.canvas.scrollIntoView({ block: "nearest" });
-    this.redraw(false);
+    this.steered();
   }
 
   /** Where each pane is on the canvas: side by side, or one over the other if the canvas is tall. @returns {Box[]} */
@@ -152,92 +166,60 @@ export class Viewer {
       overlay: control("overlay").checked,
       net: control("net").checked,
       allLabels: control("all-labels").checked,
-      focus: this.focus,
     };
+  }
+
+  frame() {
+    const { due, data } = this;
+    this.due = new Set();
+    if (due.has("build")) this.build();
+    if (due.has("build") || due.has("annotate")) {
+      for (const pane of this.panes) pane.annotate(this.focus, this.picked);
+      showPicked(data, this.picked, this.panes[0].pose);
+    }
+    if (this.canvas.clientWidth === 0 || this.panes.length === 0) return;
+    if (due.has("fit")) this.camera.fit(this.places(), this.boxes()[0], LEAST_SHOWN * data.radius);
+    this.draw();
+  }
+
+  places() {
+    return this.panes.flatMap((pane) => pane.places());
   }
 
   build() {
-    const [{ data, initial }, settings] = [this, this.settings()];
-    const batches = this.panes.flatMap(({ surfaces, strokes, ghost }) => [surfaces, strokes, ...(ghost ? [ghost] : [])]);
-    for (const batch of batches) this.painter.discard(batch);
-    this.scale = scaleOf(data, settings.shading, initial.initial, this.shown.map((own) => own.moves));
-    this.panes = this.shown.map((own) => this.pane(own.choice, settings.deformed ? own.moves : null, settings));
+    const [{ data, initial, painter }, settings] = [this, this.settings()];
+    const { shading, deformed, magnification } = settings;
+    const scale = scaleOf(data, shading, initial.initial, this.shown.map((own) => own.moves));
+    for (const pane of this.panes) pane.discard();
+    this.panes = this.shown.map((own) => new Pane(painter, initial, own.choice, deformed ? own.moves : null, settings, scale));
     this.reach = this.places().reduce((most, place) => Math.max(most, norm(place)), data.radius);
 
-    const captions = this.shown.map(({ caption, moves }) => {
-      const magnified = settings.magnification > 1 ? `, moves drawn ×${settings.magnification}` : "";
-      return make("p", "", settings.deformed && moves ? caption + magnified : "Initial shape");
-    });
-    byId("captions").replaceChildren(...captions);
-    byId("magnification").textContent = `×${settings.magnification}`;
-    Object.assign(all(".viewer")[0].dataset, { shading: settings.shading, deformed: settings.deformed });
-    showLegend(this.scale);
-    showPicked(data, this.picked, this.panes[0].pose);
-  }
-
-  /** @param {Choice} choice @param {Field | null} moves @param {Settings} settings @returns {Pane} */
-  pane(choice, moves, settings) {
-    const { data, painter, initial, scale } = this;
-    const { shading, magnification } = settings;
-    const pose = moves ? poseOf(initial.initial, moves, magnification) : { ...initial, magnification };
-    const [strokes, overlay] = [new Strokes(data, pose), settings.overlay && moves];
-    if (shading !== "zebra") strokes.outline();
-    if (overlay) strokes.ghost(initial);
-    if (settings.net) strokes.net();
-    if (shading === "freedom") strokes.parts();
-    else strokes.constraints(new Set(moves ? choice.removed : []), settings.focus, scale);
-    strokes.joints(scale);
-    if (this.picked) {
-      const [place, move] = placeAndMove(data, this.picked, pose);
-      strokes.dot(plus(place, move, magnification), { colour: strokes.ink, width: 9, hidden: 0.3 });
-    }
-    const hatched = ["plain", "deviation", "freedom"].includes(shading);
-    return {
-      pose,
-      labels: labelsOf(data, pose, choice, settings),
-      surfaces: painter.surfaces(pose, valuesOf(data, shading, initial.initial, moves), hatched),
-      strokes: painter.strokes(strokes.numbers),
-      ghost: overlay ? painter.surfaces(initial, deviations(initial.initial, moves), false) : null,
-    };
-  }
-
-  /** Every vertex, named point and goal of the initial shape and of the panes. */
-  places() {
-    return [this.initial, ...this.panes.map((pane) => pane.pose)].flatMap((pose) => [
-      ...Array.from({ length: pose.places.length / 3 }, (_, k) => triple(pose.places, 3 * k)),
-      ...pose.points,
-      ...this.data.constraints.map((constraint) => goalOf(this.data, constraint, pose)).filter((goal) => goal !== null),
-    ]);
+    const magnified = magnification > 1 ? `\nMoves are drawn ${magnification} times as large` : "";
+    const captions = this.shown.map(({ caption, moves }) => (deformed && moves ? caption + magnified : "Initial shape"));
+    byId("captions").replaceChildren(...captions.map((caption) => make("p", "", caption)));
+    byId("magnification").textContent = `×${magnification}`;
+    Object.assign(all(".viewer")[0].dataset, { shading, deformed });
+    showLegend(scale);
   }
 
   draw() {
     const { camera, canvas, data, painter } = this;
     const [whole, boxes] = [{ x: 0, y: 0, width: canvas.clientWidth, height: canvas.clientHeight }, this.boxes()];
-    this.waiting = false;
-    if (whole.width === 0 || boxes.length === 0) return;
-    if (this.stale) this.build();
-    this.stale = false;
-    if (this.fitted) camera.fit(this.places(), boxes[0], LEAST_SHOWN * data.radius);
-    byId("captions").classList.toggle("stacked", whole.width < whole.height);
-
     painter.clear(whole);
-    this.panes.forEach(({ pose, surfaces, strokes, ghost }, k) => {
+    this.panes.forEach((pane, k) => {
       painter.look(camera, boxes[k], this.reach);
-      painter.drawSurfaces(surfaces, uniformsOf(this.settings().shading, this.scale));
-      const uniforms = { mode: MODES.ghost, range: [0, camera.scale * pose.magnification, 2, 0] };
-      if (ghost) painter.drawSurfaces(ghost, { ...uniforms, opacity: 0.3 }, true);
-      if (ghost) painter.drawSurfaces(ghost, { ...uniforms, opacity: 1 });
-      painter.drawStrokes(strokes);
+      pane.draw(camera.scale);
     });
 
+    byId("captions").classList.toggle("stacked", whole.width < whole.height);
     const corner = canvas.getBoundingClientRect();
-    const covered = all("#captions p, .views, #picked").map((element) => {
+    const covered = all("#captions p, .views, .hint, #picked").map((element) => {
       const { x, y, width, height } = element.getBoundingClientRect();
       return { x: x - corner.x, y: y - corner.y, width, height };
     });
-    covered.push({ x: 0, y: whole.height - 80, width: 80, height: 80 });
+    covered.push({ x: 0, y: whole.height - AXES, width: AXES, height: AXES });
     const labels = this.panes.flatMap((pane, k) => drawLabels(data, pane.labels, camera, boxes[k], covered));
     byId("labels").setAttribute("viewBox", `0 0 ${whole.width} ${whole.height}`);
-    byId("labels").replaceChildren(...drawAxes(camera, 42, whole.height - 40), ...labels);
+    byId("labels").replaceChildren(...drawAxes(camera, AXES / 2, whole.height - AXES / 2), ...labels);
   }
 }

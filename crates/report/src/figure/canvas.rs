@@ -75,6 +75,11 @@ impl Canvas {
         }
     }
 
+    pub fn frame(&mut self, rect: Rect, pen: Pen) {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]].map(|corner| rect.at(corner));
+        corners.windows(2).for_each(|side| self.line(side[0], side[1], pen));
+    }
+
     pub fn line(&mut self, from: Spot, to: Spot, pen: Pen) {
         self.veiled_line(from, to, pen, |_, _, _| 1.0);
     }

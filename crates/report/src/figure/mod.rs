@@ -1,7 +1,10 @@
 //! PNG figures that stand alone, sized for a slide.
 
+mod bands;
 mod canvas;
 mod chart;
+mod labels;
+mod lens;
 mod model;
 mod raster;
 mod scores;
@@ -45,12 +48,12 @@ pub(crate) struct Figures {
 
 impl Figures {
     /// `best` has the shapes of the best configurations, each with its index.
-    pub fn new(scene: &Scene, findings: &Findings, best: &[(usize, Shape)]) -> Result<Self, ReportError> {
+    pub fn new(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)]) -> Result<Self, ReportError> {
         let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 4] = [
-            &|| Ok(model::draw(scene, findings)),
-            &|| Ok(sheet::draw(scene, findings, best)),
-            &|| scores::draw(findings),
-            &|| structure::draw(findings),
+            &|| Ok(model::draw(name, scene, findings)),
+            &|| Ok(sheet::draw(name, scene, findings, best)),
+            &|| scores::draw(name, findings),
+            &|| structure::draw(name, findings),
         ];
         let files: Vec<Vec<u8>> = jobs.par_iter().map(|job| Ok(job()?.png()?)).collect::<Result<_, ReportError>>()?;
         let [model, configurations, scores, structure] = files.try_into().unwrap_or_default();

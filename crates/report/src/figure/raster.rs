@@ -88,18 +88,20 @@ impl Raster {
             if *seen == [NOTHING; 4] {
                 continue;
             }
-            let mut sum = [0_u16; 3];
-            for (&triangle, [right, down]) in seen.iter().zip(SAMPLES) {
-                let (x, y) = ((index % self.width) as f64 + right, (index / self.width) as f64 + down);
-                let own = triangles.get(triangle as usize);
-                if triangle != last.0 {
-                    last = (triangle, own.and_then(|own| Barycentric::new(own.map(|corner| corners[corner]))));
+            let mut sample = |k: usize| {
+                let (x, y) = ((index % self.width) as f64 + SAMPLES[k][0], (index / self.width) as f64 + SAMPLES[k][1]);
+                let own = triangles.get(seen[k] as usize);
+                if seen[k] != last.0 {
+                    last = (seen[k], own.and_then(|own| Barycentric::new(own.map(|corner| corners[corner]))));
                 }
-                let colour =
-                    own.zip(last.1.as_ref()).map_or(*pixel, |(&own, weights)| shade(own, weights.at(x, y), x + y).0);
-                sum = std::array::from_fn(|k| sum[k] + u16::from(colour[k]));
-            }
-            *pixel = sum.map(|sum| ((sum + 2) / 4) as u8);
+                own.zip(last.1.as_ref()).map_or(*pixel, |(&own, weights)| shade(own, weights.at(x, y), x + y).0)
+            };
+            // Where two opposite samples agree, as nearly everywhere, the other two are not worth their time.
+            let [a, c] = [0, 2].map(&mut sample);
+            let even = !seen.contains(&NOTHING) && (0..3).all(|k| a[k].abs_diff(c[k]) <= 1);
+            let [b, d] = if even { [a, c] } else { [1, 3].map(sample) };
+            let mean = |k: usize| ([a, b, c, d].iter().map(|own| u16::from(own[k])).sum::<u16>() + 2) / 4;
+            *pixel = std::array::from_fn(|k| mean(k) as u8);
         }
         canvas
     }

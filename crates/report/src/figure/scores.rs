@@ -20,7 +20,7 @@ const MOST_LISTED: usize = 12;
 /// Up to so many marks are drawn large.
 const FEW: usize = 60;
 
-pub(super) fn draw(findings: &Findings) -> Result<Canvas, ReportError> {
+pub(super) fn draw(name: &str, findings: &Findings) -> Result<Canvas, ReportError> {
     let plot = ScorePlot::new(findings);
     let failed = findings.configurations.len() - plot.marks.len();
     let failed = if failed > 0 { format!(" {} could not be solved.", counted(failed, "other")) } else { String::new() };
@@ -30,7 +30,7 @@ pub(super) fn draw(findings: &Findings) -> Result<Canvas, ReportError> {
             format!("{} configurations, numbered by rank. Lower is better on every scale.{failed}", grouped(count))
         }
     };
-    let mut canvas = titled(&findings.name, "How the ways out score", &subtitle);
+    let mut canvas = titled(name, "How the ways out score", &subtitle);
     if plot.marks.is_empty() {
         canvas.excuse(BODY, "No shape was solved, so there are no scores.");
         return Ok(canvas);

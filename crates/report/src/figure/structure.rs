@@ -24,12 +24,12 @@ const LEAST_PIVOT: f64 = 1e-17;
 /// The most conflicts that are marked on their blocks.
 const MOST_MARKED: usize = 20;
 
-pub(super) fn draw(findings: &Findings) -> Result<Canvas, ReportError> {
+pub(super) fn draw(name: &str, findings: &Findings) -> Result<Canvas, ReportError> {
     let (structure, counts) = (&findings.structure, findings.counts);
     let [equations, variables, rank] = [counts.equations, counts.variables, counts.rank].map(grouped);
     let (blocks, components) = (counted(structure.blocks.len(), "block"), counted(structure.components, "component"));
     let subtitle = format!("{equations} equations on {variables} variables, of rank {rank}: {blocks} in {components}.");
-    let mut canvas = titled(&findings.name, "How the equations split", &subtitle);
+    let mut canvas = titled(name, "How the equations split", &subtitle);
     if structure.blocks.is_empty() {
         canvas.excuse(BODY, "There are no equations to split.");
         return Ok(canvas);

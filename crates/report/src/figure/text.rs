@@ -57,7 +57,7 @@ impl Font {
 
     /// From one line of a paragraph to the next.
     pub fn leading(self) -> f64 {
-        1.4 * self.size
+        1.35 * self.size
     }
 
     fn letter(self, c: char) -> Option<Letter> {

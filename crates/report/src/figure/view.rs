@@ -2,18 +2,19 @@
 
 use unknot_model::Vec3;
 
+use super::bands::Bands;
 use super::canvas::{Canvas, Pen};
+use super::lens::Lens;
 use super::raster::Raster;
-use crate::axis::round_step;
-use crate::layout::{Spot, distance};
-use crate::palette::{BAR, DEVIATION, FIXED, INK, MUTED, PAPER, Rgb, SURFACE, numbered};
-use crate::scene::{Camera, Glyph, Hold, Pose, Scene};
+use crate::layout::distance;
+use crate::palette::{BAR, FIXED, INK, MUTED, PAPER, Rgb, SURFACE, numbered};
+use crate::scene::{Glyph, Hold, Pose, Scene};
 
-/// The way to the light: right, up, and towards the eye.
-const LIGHT: Vec3 = Vec3::new(-0.4, 0.48, 0.78);
+/// The way to the light, which is just over the viewer's left shoulder: right, up, and towards the eye.
+const LIGHT: Vec3 = Vec3::new(-0.26, 0.34, 0.904);
 
 /// How dark a surface gets that faces away from the light: plain, and under a colour map that must stay readable.
-const SHADOWS: [f64; 2] = [0.5, 0.26];
+const SHADOWS: [f64; 2] = [0.62, 0.34];
 
 /// From one line of hatching to the next, in pixels.
 const HATCH: f64 = 11.0;
@@ -21,78 +22,13 @@ const HATCH: f64 = 11.0;
 /// The opacity of a constraint behind a surface.
 const HIDDEN: f64 = 0.4;
 
-/// The most bands of a deviation map.
-const MOST_BANDS: f64 = 12.0;
-
-/// The bands of a deviation map, from 0 up.
-#[derive(Clone, Copy)]
-pub(crate) struct Bands {
-    pub step: f64,
-    pub count: usize,
-}
-
-impl Bands {
-    /// Bands that reach `largest`, which is positive.
-    pub fn new(largest: f64) -> Self {
-        let step = round_step(largest / MOST_BANDS);
-        Self { step, count: (largest / step).ceil() as usize }
-    }
-
-    pub fn colour(self, distance: f64) -> Rgb {
-        DEVIATION.at((distance / self.step).floor() / (self.count - 1) as f64)
-    }
-}
-
-/// An orthographic view that fills a picture.
-#[derive(Clone, Copy)]
-pub(crate) struct Lens {
-    frame: [Vec3; 3],
-    /// The middle and the extent of what is seen, along the frame.
-    middle: Vec3,
-    pub extent: [f64; 2],
-    size: [usize; 2],
-    /// Pixels for each unit of length.
-    pub scale: f64,
-}
-
-impl Lens {
-    pub fn new(camera: Camera, places: impl Iterator<Item = Vec3>) -> Self {
-        let frame = camera.frame();
-        let seen = places.map(|at| Vec3::from_fn(|axis, _| frame[axis].dot(&at)));
-        let (low, high) = seen.map(|at| (at, at)).reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or_default();
-        let least = if low == high { 1.0 } else { 0.01 * (high - low).max() };
-        let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(least));
-        Self { frame, middle: (low + high) / 2.0, extent, size: [1, 1], scale: 1.0 }
-    }
-
-    /// The same view in a picture of `size`, with these margins at the sides, and at the top and bottom.
-    pub fn fitted(self, size: [usize; 2], margins: [f64; 2]) -> Self {
-        let [across, down] = [0, 1].map(|axis| (size[axis] as f64 - 2.0 * margins[axis]) / self.extent[axis]);
-        Self { size, scale: across.min(down), ..self }
-    }
-
-    pub fn turn(&self, vector: Vec3) -> Vec3 {
-        Vec3::from_fn(|axis, _| self.frame[axis].dot(&vector))
-    }
-
-    /// In pixels: right, down, and towards the eye.
-    pub fn project(&self, at: Vec3) -> Vec3 {
-        let seen = (self.turn(at) - self.middle) * self.scale;
-        Vec3::new(self.size[0] as f64 / 2.0 + seen.x, self.size[1] as f64 / 2.0 - seen.y, seen.z)
-    }
-
-    pub fn spot(&self, at: Vec3) -> Spot {
-        self.project(at).xy().into()
-    }
-}
-
 pub(crate) struct View<'a> {
     pub canvas: Canvas,
     raster: Raster,
     lens: Lens,
     scene: &'a Scene,
     pose: &'a Pose,
-    bands: Option<Bands>,
+    bands: Option<&'a Bands>,
     /// How bold lines are, at most 1.
     weight: f64,
 }
@@ -104,7 +40,7 @@ pub(crate) fn hatched(diagonal: f64) -> Rgb {
 
 impl<'a> View<'a> {
     /// Draws `pose` without its constraints: plain, or with its deviation from the initial shape in `bands`.
-    pub fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, bands: Option<Bands>, weight: f64) -> Self {
+    pub fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, bands: Option<&'a Bands>, weight: f64) -> Self {
         let vertices = || pose.faces.iter().flatten();
         let corners: Vec<Vec3> = vertices().map(|vertex| lens.project(vertex.at)).collect();
         let normals: Vec<Vec3> = vertices().map(|vertex| lens.turn(vertex.normal)).collect();
@@ -153,7 +89,7 @@ impl<'a> View<'a> {
                 let pen = if mesh.is_pinned(segment) {
                     Pen::new(INK, 4.5 * self.weight)
                 } else {
-                    Pen::new(MUTED, self.weight)
+                    Pen::new(MUTED, self.weight * self.scene.fineness())
                 };
                 self.line(segment.map(|end| face[end as usize].at), pen, 0.0);
             }
@@ -171,16 +107,17 @@ impl<'a> View<'a> {
         let weight = self.weight * self.scene.boldness();
         if glyph.bar {
             let (ends, tint) = (glyph.links[0].map(|end| self.pose.points[end]), self.tint(&glyph.points));
-            self.line(ends, Pen::new(tint.map_or(BAR, |tint| tint.mixed(INK, 0.15)), (5.0 * weight).max(1.0)), HIDDEN);
+            self.line(ends, Pen::new(tint.map_or(BAR, |tint| tint.mixed(INK, 0.25)), (5.0 * weight).max(1.0)), HIDDEN);
         } else {
             self.glyph(glyph, Pen::new(MUTED, 2.0 * weight), 9.0 * weight, HIDDEN / 2.0);
         }
     }
 
-    /// Draws a constraint in its conflict's colour, dashed if it is `removed`.
-    pub fn disputed(&mut self, glyph: &Glyph, removed: bool) {
-        let pen = Pen { dashed: removed, ..Pen::new(glyph.conflict.map_or(INK, numbered), 4.0 * self.weight) };
-        let dot = if glyph.bar { 0.0 } else { 15.0 * self.weight };
+    /// Draws a constraint in its conflict's colour, `boldness` times as bold as usual.
+    pub fn disputed(&mut self, glyph: &Glyph, boldness: f64, dashed: bool) {
+        let weight = boldness * self.weight;
+        let pen = Pen { dashed, ..Pen::new(glyph.conflict.map_or(INK, numbered), 4.0 * weight) };
+        let dot = if glyph.bar { 0.0 } else { 15.0 * weight };
         self.glyph(glyph, pen, dot, 1.0 - HIDDEN);
     }
 

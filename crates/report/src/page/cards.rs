@@ -1,10 +1,11 @@
 //! A card for each conflict.
 
 use maud::{Markup, html};
-use unknot_findings::words::{Ruler, counted, list};
-use unknot_findings::{Amendment, Conflict, Findings};
+use unknot_findings::words::{counted, list};
+use unknot_findings::{Amendment, Configuration, Conflict, record};
+use unknot_model::Problem;
 
-use super::badge;
+use super::{Report, badge};
 use crate::palette::numbered;
 use crate::prose::{self, grouped, sentence};
 
@@ -16,21 +17,20 @@ const MOST_FIXES: usize = 60;
 const OPEN_CARDS: usize = 4;
 
 /// So many fixes of a card are in sight; the rest are folded away.
-const FIXES_IN_SIGHT: usize = 5;
+const FIXES_IN_SIGHT: usize = 4;
 
-pub(super) fn cards(findings: &Findings) -> Markup {
-    let (conflicts, best) = (&findings.conflicts, prose::best(findings));
+pub(super) fn cards(report: &Report<'_>) -> Markup {
+    let conflicts = &report.findings.conflicts;
     html! {
         @if !conflicts.is_empty() {
             section #conflicts {
                 h2 { "What conflicts" }
-                p.lead { "Choose one fix for each conflict. The view, the scores and the command follow." }
+                p.lead.needs-script { "Choose one fix for each conflict. The view, the scores and the command follow." }
                 @for (index, conflict) in conflicts.iter().enumerate().take(MOST_CARDS) {
-                    @let recommended = best.and_then(|best| best.fixes.get(index).copied());
                     details.card data-conflict=(index) style={ "--own:" (numbered(index).hex()) }
                         open[index == 0 || conflicts.len() <= OPEN_CARDS] {
                         summary { (badge(index)) span { (sentence(&conflict.summary)) } }
-                        (card(index, conflict, recommended, prose::ruler(findings)))
+                        (card(report, index, conflict))
                     }
                 }
                 @if conflicts.len() > MOST_CARDS {
@@ -41,24 +41,42 @@ pub(super) fn cards(findings: &Findings) -> Markup {
     }
 }
 
-fn card(index: usize, conflict: &Conflict, recommended: Option<usize>, ruler: Ruler) -> Markup {
-    let listed = conflict.fixes.len().min(MOST_FIXES);
-    let in_sight = |&k: &usize| k < FIXES_IN_SIGHT || listed == FIXES_IN_SIGHT + 1 || Some(k) == recommended;
-    let (seen, folded): (Vec<usize>, Vec<usize>) = (0..listed).partition(in_sight);
-    let fix = |k: usize| {
-        let names = &conflict.fixes[k];
-        let same = |changes: &&Vec<Amendment>| {
-            changes.len() == names.len() && changes.iter().all(|own| names.contains(&own.constraint))
-        };
+/// The values that would end a conflict in place of a fix: the diagnosis's, or else those that `scored` achieves.
+fn changes(problem: &Problem, conflict: &Conflict, fix: &[String], scored: Option<&Configuration>) -> Option<String> {
+    let same = |own: &&Vec<Amendment>| own.len() == fix.len() && own.iter().all(|own| fix.contains(&own.constraint));
+    let achieved = |name: &String| {
+        let value = *scored?.achieved.get(name)?;
+        let relation = &problem.constraints().iter().find(|own| own.name == *name)?.relation;
+        Some(record!(Amendment {
+            constraint: name.clone(),
+            asked: relation.asked()?.1,
+            value,
+            measure: relation.measure()
+        }))
+    };
+    let changes = conflict.amendments.iter().find(same).cloned().or_else(|| fix.iter().map(achieved).collect())?;
+    Some(list(&changes.iter().map(|own| prose::amendment(own, problem.ruler())).collect::<Vec<_>>()))
+}
+
+fn card(report: &Report<'_>, index: usize, conflict: &Conflict) -> Markup {
+    // The rank of the best solved configuration that takes each fix.
+    let (scored, mut ranks) = (&report.findings.configurations, vec![usize::MAX; conflict.fixes.len()]);
+    for (rank, own) in scored.iter().enumerate().rev().filter(|(_, own)| own.failure.is_none()) {
+        ranks[own.fixes[index]] = rank;
+    }
+    let mut order: Vec<usize> = (0..ranks.len()).collect();
+    order.sort_by_key(|&k| ranks[k]);
+    let listed = order.len().min(MOST_FIXES);
+    let (seen, folded) = order[..listed].split_at(if listed > FIXES_IN_SIGHT + 1 { FIXES_IN_SIGHT } else { listed });
+    let fix = |&k: &usize| {
+        let changes = changes(report.problem, conflict, &conflict.fixes[k], scored.get(ranks[k]));
         html! {
             label.fix {
-                input type="radio" name={ "fix-" (index) } value=(k) checked[k == recommended.unwrap_or(0)];
+                input type="radio" name={ "fix-" (index) } value=(k) checked[k == order[0]];
                 span {
-                    "Remove " strong { (list(names)) }
-                    @if Some(k) == recommended { " " span.tag { "recommended" } }
-                    @if let Some(changes) = conflict.amendments.iter().find(same) {
-                        small { "or change " (list(&changes.iter().map(|own| prose::amendment(own, ruler)).collect::<Vec<_>>())) }
-                    }
+                    "Remove " strong { (list(&conflict.fixes[k])) }
+                    @if ranks[k] == 0 { " " span.tag { "recommended" } }
+                    @if let Some(changes) = changes { small { "or change " (changes) } }
                 }
             }
         }
@@ -80,7 +98,7 @@ fn card(index: usize, conflict: &Conflict, recommended: Option<usize>, ruler: Ru
             @for loosening in &conflict.loosenings { p { strong { "Or add freedom. " } (sentence(&loosening.message)) } }
             div.foot {
                 details.more {
-                    summary { (prose::certainty(conflict.proved)) }
+                    summary { @if conflict.proved { "Proved: no shape exists" } @else { "Not proved: no shape was found" } }
                     p { (sentence(&conflict.evidence)) }
                     p { "It involves " (conflict.constraints.join(", ")) "." }
                 }

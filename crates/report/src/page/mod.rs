@@ -39,6 +39,7 @@ const SCRIPTS: &[(&str, &str)] = &web!(
     "strokes.js",
     "labels.js",
     "pick.js",
+    "pane.js",
     "viewer.js",
     "choice.js",
     "tables.js",
@@ -52,6 +53,8 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 
 /// Everything that the page shows.
 pub(crate) struct Report<'a> {
+    /// The problem's name, or else its file's.
+    pub name: &'a str,
     pub problem: &'a Problem,
     pub findings: &'a Findings,
     pub freedom: Option<&'a Freedom>,
@@ -75,7 +78,6 @@ impl Report<'_> {
 /// The page, with `data` from [`packed`].
 pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> String {
     let findings = report.findings;
-    let name = if findings.name.is_empty() { report.path } else { &findings.name };
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -83,16 +85,16 @@ pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> Strin
                 meta charset="utf-8";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (name) " · unknot report" }
+                title { (report.name) " · unknot report" }
                 link rel="icon" href="data:,";
                 style { @for (_, style) in STYLES { (PreEscaped(style)) } }
             }
             body {
                 main {
                     div.work {
-                        (verdict(report, name))
+                        (verdict(report))
                         (stage::stage(report, figures))
-                        div.reading { (cards::cards(findings)) (ways::ways(findings)) (details::notes(report)) }
+                        div.reading { (cards::cards(report)) (ways::ways(report)) (details::notes(report)) }
                     }
                     (details::constraints(findings))
                     (details::expert(findings, figures))
@@ -113,7 +115,7 @@ fn script() -> String {
     lines.filter(|line| !line.starts_with("import ")).flat_map(|line| [line, "\n"]).collect()
 }
 
-fn verdict(report: &Report<'_>, name: &str) -> Markup {
+fn verdict(report: &Report<'_>) -> Markup {
     let findings = report.findings;
     let (class, word) = match findings.verdict {
         Verdict::Consistent | Verdict::Redundant => ("good", "No conflict"),
@@ -122,7 +124,7 @@ fn verdict(report: &Report<'_>, name: &str) -> Markup {
     };
     html! {
         header.verdict {
-            p.subject { span.status.(class) { (word) } bdi { (name) } }
+            p.subject { span.status.(class) { (word) } bdi { (report.name) } }
             h1 { (prose::verdict(findings)) }
             @for why in &findings.undecided { p.caution { strong { "Undecided. " } (sentence(why)) } }
             @if findings.timed_out { p.caution { "The time limit cut the work short." } }

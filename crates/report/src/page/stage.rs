@@ -12,7 +12,7 @@ pub(super) fn stage(report: &Report<'_>, figures: &Figures) -> Markup {
         div.stage {
             section.viewer.needs-view aria-label="3D view" { (toolbar(report)) (window(report)) (options(report)) }
             section.figures aria-label="Figures" {
-                p.quiet { "The 3D view needs JavaScript and WebGL 2. These figures stand in for it." }
+                p.quiet { "These figures stand in for the 3D view, which needs JavaScript and WebGL 2." }
                 (picture(&figures.model, "The initial shape, with its conflicts"))
                 (picture(&figures.configurations, "The best configurations, coloured by how far each point moves"))
             }
@@ -66,8 +66,12 @@ fn window(report: &Report<'_>) -> Markup {
                     button type="button" data-view=(name.to_lowercase()) title="Press again for the other side" { (name) }
                 }
             }
+            p.hint {
+                @if scene.planar { "Drag to pan" } @else { "Drag to orbit · shift-drag to pan" } " · scroll to zoom"
+                @if !scene.meshes.is_empty() { " · click for a point" }
+            }
             div #picked hidden role="status" {
-                p { span #picked-about {} }
+                p { span #picked-about {} button.link #unpick type="button" { "Close" } }
                 div.command { code #point {} button type="button" data-copy="point" { "Copy" } }
             }
         }
@@ -80,10 +84,6 @@ fn window(report: &Report<'_>) -> Markup {
             @if scene.holds(Hold::Place) { span.key { i.pinned {} "Fixed border" } }
             @if scene.has_fixed_joint() { span.key { i.joint {} "Fixed joint" } }
             @if !report.findings.conflicts.is_empty() { span.key.needs-removed { i.dashed {} "Removed" } }
-            span.hint {
-                @if scene.planar { "Drag to pan, scroll to zoom" } @else { "Drag to orbit, shift-drag to pan, scroll to zoom" }
-                @if !scene.meshes.is_empty() { ", click for a point" }
-            }
         }
     }
 }

@@ -1,8 +1,12 @@
 //! The scored configurations, as a table and a plot.
 
-use maud::{Markup, html};
-use unknot_findings::{Configuration, Findings, Objective};
+use std::collections::HashMap;
 
+use maud::{Markup, html};
+use unknot_findings::words::{Ruler, significant};
+use unknot_findings::{Configuration, Measure, Objective};
+
+use super::Report;
 use crate::layout::Rect;
 use crate::palette::CONDITION;
 use crate::plot::{DF_TITLE, ScorePlot};
@@ -18,7 +22,8 @@ const DIGIT: [f64; 2] = [7.0, 14.0];
 /// Up to so many marks are drawn large.
 const FEW: usize = 60;
 
-pub(super) fn ways(findings: &Findings) -> Markup {
+pub(super) fn ways(report: &Report<'_>) -> Markup {
+    let findings = report.findings;
     let (scored, ways) = (&findings.configurations, prose::ways_out(findings));
     let dg = match findings.objective {
         Objective::Area => "the total area of the surfaces",
@@ -35,9 +40,11 @@ pub(super) fn ways(findings: &Findings) -> Markup {
                     @if prose::all_scored(findings) { "Scored " (ways) } @else { "Scored " (grouped(scored.len())) " of " (ways) }
                     ", best first. Lower scores are better."
                 }
-                div.scroller { (table(findings)) }
+                div.scroller { (table(report)) }
                 dl.glossary {
-                    dt { "df" } dd { "how far the removed constraints are missed, relative to the values that they ask" }
+                    dt { "Rank" } dd { "by " (prose::RANKING) }
+                    dt { "Miss" } dd { "how far the removed constraints are from what they ask, in all" }
+                    dt { "df" } dd { "that miss as a share of the values asked; for a position, it depends on the origin" }
                     dt { "dg" } dd { (dg) }
                     dt { "cond" } dd { "how sensitive the shape is to small changes in the constraints that are kept" }
                     dt { span.unbeaten {} } dd { "unbeaten: no other scored way out is better on df, dg and cond together" }
@@ -48,7 +55,18 @@ pub(super) fn ways(findings: &Findings) -> Markup {
     }
 }
 
-fn table(findings: &Findings) -> Markup {
+/// The total miss of a configuration's removed constraints: of the lengths, and of the angles.
+fn miss(own: &Configuration, measures: &HashMap<&String, Measure>, ruler: Ruler) -> String {
+    let total = |measure: Measure| {
+        let misses = own.misses.iter().filter(|(name, _)| measures.get(name) == Some(&measure)).map(|(_, &miss)| miss);
+        Some(ruler.quantity(significant(misses.reduce(|a, b| a + b)?, 3).parse().ok()?, measure))
+    };
+    [Measure::Length, Measure::Angle].into_iter().filter_map(total).collect::<Vec<_>>().join(", ")
+}
+
+fn table(report: &Report<'_>) -> Markup {
+    let (findings, constraints) = (report.findings, report.problem.constraints());
+    let measures = constraints.iter().map(|own| (&own.name, own.relation.measure())).collect();
     let row = |index: usize, own: &Configuration| {
         let rank = index + 1;
         html! {
@@ -60,8 +78,9 @@ fn table(findings: &Findings) -> Markup {
                 }
                 td.names { (prose::removal(findings, index)) }
                 @if let Some(why) = &own.failure {
-                    td.failed colspan="3" title=(why) { "not solved" }
+                    td.failed colspan="4" title=(why) { "not solved" }
                 } @else {
+                    td.number.miss data-value=[own.miss] { (miss(own, &measures, report.problem.ruler())) }
                     @for value in [own.df, own.dg, own.cond] { td.number data-value=[value] { (prose::score(value)) } }
                 }
                 td.beside.needs-view {
@@ -75,8 +94,9 @@ fn table(findings: &Findings) -> Markup {
             thead { tr {
                 th aria-sort="ascending" { button type="button" { "Rank" } }
                 th { "Remove" }
+                th.number.miss { button type="button" { "Miss" } }
                 @for name in ["df", "dg", "cond"] { th.number { button type="button" { (name) } } }
-                th.beside.needs-view { "Compare" }
+                th.beside.needs-view title="Put it beside the chosen one" { "Beside" }
             } }
             tbody { @for (index, own) in findings.configurations.iter().enumerate() { (row(index, own)) } }
         }
@@ -85,7 +105,7 @@ fn table(findings: &Findings) -> Markup {
 
 fn plot(plot: &ScorePlot) -> Markup {
     let radius = if plot.marks.len() <= FEW { 6.0 } else { 3.5 };
-    let tags = plot.tags(FRAME, radius + 3.0, |text| [DIGIT[0] * text.chars().count() as f64, DIGIT[1]]);
+    let tags = plot.tags(FRAME, radius + 3.0, |text| [DIGIT[0] * text.chars().count() as f64 + 4.0, DIGIT[1]]);
     let short = |x: f64| (10.0 * x).round() / 10.0;
     let scale = |logarithmic: bool| if logarithmic { ", logarithmic" } else { "" };
     let stops: Vec<String> = CONDITION.0.iter().map(|colour| colour.hex()).collect();

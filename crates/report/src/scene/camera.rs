@@ -1,7 +1,7 @@
 //! Where the model is first seen from.
 
 use serde::Serialize;
-use unknot_model::Vec3;
+use unknot_nurbs::{Vec3, fraction_along};
 
 use super::Scene;
 
@@ -10,7 +10,7 @@ const ELEVATIONS: [(f64, f64); 4] = [(24.0, 1.0), (12.0, 0.9), (52.0, 0.8), (-22
 
 /// The azimuths that are tried in each quadrant, in degrees. None looks along an axis or a diagonal, where the features
 /// of a symmetric model hide each other.
-const AZIMUTHS: [f64; 2] = [28.0, 62.0];
+const AZIMUTHS: [f64; 4] = [28.0, 62.0, 16.0, 74.0];
 
 /// The most triangles and links that a direction is judged on.
 const MOST_SAMPLES: usize = 4000;
@@ -51,7 +51,7 @@ impl Camera {
                 false => areas.iter().map(|area| area.dot(&eye).abs()).sum::<f64>().sqrt(),
                 true => 1.0 + links.iter().map(|link| link.cross(&eye).norm_squared()).sum::<f64>(),
             };
-            seen * (1.0 + side.dot(&eye))
+            seen * (1.0 + side.dot(&eye)) * clarity(scene, eye)
         };
         let mut best = (Self { azimuth: AZIMUTHS[0], elevation: ELEVATIONS[0].0 }, 0.0);
         for (elevation, natural) in ELEVATIONS {
@@ -66,6 +66,24 @@ impl Camera {
         }
         best.0
     }
+}
+
+/// From 1/2 to 1: how well the joints of a small framework are seen clear of the bars that do not end in them.
+fn clarity(scene: &Scene, eye: Vec3) -> f64 {
+    /// A larger framework has some joint in front of a bar from every side.
+    const MOST_JOINTS: usize = 30;
+    /// A joint is clear of a bar at this share of the model's radius.
+    const CLEAR: f64 = 0.06;
+    let flat = |point: usize| scene.initial.points[point].cross(&eye);
+    let joints = scene.joints.iter().map(|joint| joint.point).filter(|_| scene.joints.len() <= MOST_JOINTS);
+    let gaps = joints.flat_map(|joint| {
+        let bars = scene.glyphs.iter().filter(move |glyph| glyph.bar && !glyph.points.contains(&joint));
+        bars.map(move |bar| {
+            let [from, to] = bar.links[0].map(flat);
+            (from.lerp(&to, fraction_along([from, to], flat(joint))) - flat(joint)).norm()
+        })
+    });
+    0.5 + 0.5 * gaps.map(|gap| gap / (CLEAR * scene.radius)).fold(1.0, f64::min)
 }
 
 /// The vector areas of an even sample of the triangles.

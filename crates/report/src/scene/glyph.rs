@@ -95,6 +95,11 @@ impl Glyph {
         }
     }
 
+    /// Its points among `places`, and its goal.
+    pub fn places(&self, places: &[Vec3]) -> impl Iterator<Item = Vec3> {
+        self.points.iter().map(|&point| places[point]).chain(self.goal(places))
+    }
+
     /// Where its point is asked to go from `places`.
     pub fn goal(&self, places: &[Vec3]) -> Option<Vec3> {
         self.target.map(|target| Vec3::from_fn(|axis, _| target[axis].unwrap_or(places[self.points[0]][axis])))

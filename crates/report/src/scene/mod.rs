@@ -8,7 +8,7 @@ mod moves;
 use rayon::prelude::*;
 use unknot_findings::Findings;
 use unknot_model::{Anchor, Problem, Shape, Vec3};
-use unknot_nurbs::Patch;
+use unknot_nurbs::{Patch, Uv};
 
 pub(crate) use camera::Camera;
 pub(crate) use glyph::Glyph;
@@ -23,6 +23,16 @@ pub(crate) struct Vertex {
     pub normal: Vec3,
 }
 
+impl Vertex {
+    fn new(patch: &Patch, uv: Uv) -> Self {
+        /// Tangents whose cross product is under this share of their squares may be those of a pole.
+        const POLAR: f64 = 1e-6;
+        let here = patch.derivatives(uv);
+        let plain = here.du.cross(&here.dv).try_normalize(POLAR * (here.du.norm_squared() + here.dv.norm_squared()));
+        Self { at: here.point, normal: plain.or_else(|| patch.normal(uv)).unwrap_or_default() }
+    }
+}
+
 /// Where everything is on one shape.
 pub(crate) struct Pose {
     /// The vertices of each face's mesh.
@@ -33,6 +43,7 @@ pub(crate) struct Pose {
 
 /// A free joint.
 pub(crate) struct Joint {
+    pub name: String,
     /// Its index among the named points.
     pub point: usize,
     pub fixed: bool,
@@ -58,7 +69,11 @@ impl Scene {
         let initial = Pose::new(&meshes, &patches, problem.places());
         let (centre, radius) = ball(initial.places());
         let joint = |(point, anchor): (usize, &Anchor)| match anchor {
-            Anchor::Joint(joint) => Some(Joint { point, fixed: nodes.is_fixed(nodes.joints().start + joint) }),
+            Anchor::Joint(joint) => Some(Joint {
+                name: problem.draft().points[point].name.clone(),
+                point,
+                fixed: nodes.is_fixed(nodes.joints().start + joint),
+            }),
             Anchor::Surface(..) => None,
         };
         let joints = problem.anchors().iter().enumerate().filter_map(joint).collect();
@@ -87,21 +102,25 @@ impl Scene {
         self.joints.iter().any(|joint| joint.fixed)
     }
 
-    /// How bold to draw what is in no conflict, from 1 down: the more there is, the finer.
+    /// How bold to draw constraints that are in no conflict, from 1 down.
     pub fn boldness(&self) -> f64 {
-        /// So many constraints can be drawn at full weight, and none is drawn finer than this share of it.
-        const FEW: f64 = 150.0;
-        const FINEST: f64 = 0.3;
-        (FEW / self.glyphs.len().max(1) as f64).sqrt().clamp(FINEST, 1.0)
+        thinned(self.glyphs.len(), 150, 0.3)
     }
+
+    /// How bold to draw the borders of faces, from 1 down.
+    pub fn fineness(&self) -> f64 {
+        thinned(self.meshes.len(), 30, 0.4)
+    }
+}
+
+/// The weight of lines of which there are `count`: 1 for a `few`, and no less than `least`.
+fn thinned(count: usize, few: usize, least: f64) -> f64 {
+    (few as f64 / count.max(1) as f64).sqrt().clamp(least, 1.0)
 }
 
 impl Pose {
     fn new(meshes: &[Mesh], patches: &[&Patch], points: &[Vec3]) -> Self {
-        let face = |(mesh, patch): (&Mesh, &&Patch)| {
-            let vertex = |&uv| Vertex { at: patch.point(uv), normal: patch.normal(uv).unwrap_or_default() };
-            mesh.uv.par_iter().map(vertex).collect()
-        };
+        let face = |(mesh, patch): (&Mesh, &&Patch)| mesh.uv.par_iter().map(|&uv| Vertex::new(patch, uv)).collect();
         Self { faces: meshes.par_iter().zip(patches).map(face).collect(), points: points.to_vec() }
     }
 
@@ -110,9 +129,9 @@ impl Pose {
         self.faces.iter().flatten().map(|vertex| vertex.at).chain(self.points.iter().copied())
     }
 
-    /// The furthest that anything is from where it is on `other`.
-    pub fn largest_move(&self, other: &Self) -> f64 {
-        self.places().zip(other.places()).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
+    /// Every vertex and named point, with its distance from where it is on `other`.
+    pub fn moves(&self, other: &Self) -> impl Iterator<Item = (Vec3, f64)> {
+        self.places().zip(other.places()).map(|(own, was)| (own, (own - was).norm()))
     }
 }
 

@@ -104,7 +104,7 @@ fn diagnosis(findings: &Findings) -> Vec<Paragraph> {
 fn conflict(number: usize, conflict: &Conflict, ruler: Ruler) -> Paragraph {
     let mut lines = vec![sentence(&conflict.summary)];
     lines.extend(prose::blame(conflict));
-    lines.push(format!("{}: {}", prose::certainty(conflict.proved), sentence(&conflict.evidence)));
+    lines.push(sentence(&conflict.evidence));
     let fix = |names: &Vec<String>| if names.len() > 1 { format!("({})", list(names)) } else { list(names) };
     let fixes: Vec<String> = conflict.fixes.iter().map(fix).collect();
     lines.push(match (fixes.is_empty(), conflict.complete) {
@@ -152,6 +152,7 @@ fn ranking(findings: &Findings) -> Paragraph {
         "  Lower is better. df: relative miss; dg: deformation; cond: sensitivity; *: unbeaten on all three."
             .to_owned(),
     );
+    lines.push(format!("  Ranked by {}.", prose::RANKING));
     let failed = scored.iter().filter(|own| own.failure.is_some()).count();
     lines.extend((failed > 0).then(|| format!("  {} could not be solved.", counted(failed, "configuration"))));
     lines

@@ -10,7 +10,7 @@ Glass. The 3 constraints cannot all be met: there is 1 conflict.
 
 Conflict 1: p0, q0 and d0
   p0 and q0 put these points 110 mm apart, but d0 asks for 100 mm.
-  Not proved: A search found no shape.
+  Not proved: a search found no shape.
   Remove d0, p0 or q0.
   Or change d0 from 100 mm to 110 mm.
 

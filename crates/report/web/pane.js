@@ -1,0 +1,78 @@
+// One shape in the view: its surfaces, and the lines and labels on them.
+import { labelsOf } from "./labels.js";
+import { MODES } from "./painter.js";
+import { placeAndMove } from "./pick.js";
+import { uniformsOf, valuesOf } from "./shading.js";
+import { deviations, goalOf, plus, poseOf, triple } from "./shape.js";
+import { Strokes } from "./strokes.js";
+
+/** About how many lines of constant u or v cross the overlaid initial shape, however many faces it has. */
+const GHOST_LINES = 14;
+
+/** The shadings that show what is fixed; the others need the whole surface. */
+const HATCHED = ["plain", "deviation", "freedom"];
+
+export class Pane {
+  /** @param {import("./painter.js").Painter} painter @param {Pose} initial @param {Choice} choice
+   * @param {Field | null} moves @param {Settings} settings @param {Scale | null} scale */
+  constructor(painter, initial, choice, moves, settings, scale) {
+    const { shading, magnification, overlay } = settings;
+    this.painter = painter;
+    this.initial = initial;
+    this.choice = choice;
+    this.settings = settings;
+    this.scale = scale;
+    this.pose = moves ? poseOf(initial.initial, moves, magnification) : { ...initial, magnification };
+    const values = valuesOf(painter.data, shading, initial.initial, moves);
+    this.surfaces = painter.surfaces(this.pose, values, HATCHED.includes(shading));
+    this.ghost = overlay && moves ? painter.surfaces(initial, deviations(initial.initial, moves), false) : null;
+    this.strokes = painter.strokes([]);
+    /** @type {import("./labels.js").Label[]} */
+    this.labels = [];
+  }
+
+  /** Makes the lines and labels again. @param {number} focus The conflict to stress, or -1.
+   * @param {import("./pick.js").Picked | null} picked */
+  annotate(focus, picked) {
+    const { painter, pose, choice, settings, scale } = this;
+    const strokes = new Strokes(painter.data, pose);
+    strokes.outline();
+    if (this.ghost) strokes.ghost(this.initial);
+    if (settings.net) strokes.net();
+    if (settings.shading === "freedom") strokes.parts();
+    else strokes.constraints(new Set(pose.moves ? choice.removed : []), focus, scale);
+    strokes.joints(scale);
+    if (picked) {
+      const [place, move] = placeAndMove(painter.data, picked, pose);
+      strokes.dot(plus(place, move, pose.magnification), { colour: strokes.ink, width: 9, hidden: 0.3 });
+    }
+    painter.discard(this.strokes);
+    this.strokes = painter.strokes(strokes.numbers);
+    this.labels = labelsOf(painter.data, pose, choice, settings, focus);
+  }
+
+  /** Every vertex, named point and goal. */
+  places() {
+    const [{ pose }, { data }] = [this, this.painter];
+    const vertices = Array.from({ length: pose.places.length / 3 }, (_, k) => triple(pose.places, 3 * k));
+    const goals = data.constraints.map((constraint) => goalOf(data, constraint, pose));
+    return [...vertices, ...pose.points, ...goals.filter((goal) => goal !== null)];
+  }
+
+  /** @param {number} scale The camera's. */
+  draw(scale) {
+    const { painter, ghost } = this;
+    painter.drawSurfaces(this.surfaces, uniformsOf(this.settings.shading, this.scale));
+    if (ghost) {
+      const lines = Math.ceil(GHOST_LINES / Math.sqrt(painter.data.faces.length));
+      const uniforms = { mode: MODES.ghost, wires: [lines, scale * this.pose.magnification] };
+      painter.drawSurfaces(ghost, { ...uniforms, opacity: 0.25 }, true);
+      painter.drawSurfaces(ghost, { ...uniforms, opacity: 1 });
+    }
+    painter.drawStrokes(this.strokes);
+  }
+
+  discard() {
+    for (const batch of [this.surfaces, this.strokes, this.ghost]) if (batch) this.painter.discard(batch);
+  }
+}
