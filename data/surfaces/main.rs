@@ -1,0 +1,29 @@
+//! Makes the industrial surfaces under `data/`, in millimetres:
+//!
+//! ```sh
+//! cargo run --release -p unknot-cad --example surfaces -- data
+//! ```
+
+mod door;
+mod hull;
+mod sketch;
+mod windscreen;
+
+use std::error::Error;
+use std::path::PathBuf;
+
+use unknot_cad::{Format, Model};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: surfaces FOLDER")?);
+    let models = [
+        ("door", "step", Format::Step, door::faces()?),
+        ("windscreen", "igs", Format::Iges, windscreen::faces()?),
+        ("hull", "step", Format::Step, hull::faces()?),
+    ];
+    for (name, ending, format, faces) in models {
+        let bytes = unknot_cad::write(&[Model::from_faces(faces)], format, 1.0, name)?;
+        std::fs::write(folder.join(name).with_extension(ending), bytes)?;
+    }
+    Ok(())
+}
