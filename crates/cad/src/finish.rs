@@ -80,8 +80,8 @@ fn outlines(draft: &mut Draft, notes: &mut Vec<String>) -> Vec<Outline> {
             let cause = format!("an edge is {off:.3} mm off the surface, and was projected onto it");
             notes.push(format!("Check the trim: {}.", face.place.error(cause)));
         }
-        let (reversed, shell) = (face.reversed, face.shell);
-        let outline = |loops| Outline { loops, reversed, shell, source, initial: trimmed.patch.clone() };
+        let (kind, reversed, shell) = (face.surface.kind, face.reversed, face.shell);
+        let outline = |loops| Outline { loops, kind, reversed, shell, source, initial: trimmed.patch.clone() };
         outlines.extend(trimmed.regions.into_iter().map(outline));
     }
     orient(&mut outlines, draft.edges.len());

@@ -61,8 +61,8 @@ pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: 
     let written = sew::pieces(models, unit.millimetres).and_then(|pieces| match format {
         Format::Step => step::write(&pieces, unit, name),
         Format::Iges => iges::write(&pieces, unit, name),
-        Format::Obj => Ok(mesh::obj(&pieces, unit, name)),
-        Format::Stl => Ok(mesh::stl(&pieces, unit)),
+        Format::Obj => mesh::obj(&pieces, unit, name),
+        Format::Stl => mesh::stl(&pieces, unit),
     });
     written.map_err(|error| CadError::new(format!("the model cannot be written as {format}: {error}")))
 }

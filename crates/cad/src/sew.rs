@@ -11,7 +11,7 @@ use crate::geometry::fit::{lift, stations};
 use crate::geometry::spline::{along, constant_axis, nearest, point_on, retraces};
 use crate::geometry::tolerance::{Tolerance, diagonal};
 use crate::groups::Groups;
-use crate::model::Model;
+use crate::model::{Kind, Model};
 use crate::topology::{Body, Edge, Outline, Side, Use};
 use crate::trim::{SEAM_GAP, outline_of};
 
@@ -46,6 +46,7 @@ fn loose(faces: &[Face], tolerance: Tolerance) -> Built<Body> {
     let outline = |(source, face): (usize, &Face)| {
         Ok(Outline {
             loops: outline_of(face, tolerance)?,
+            kind: Kind::BSpline,
             reversed: false,
             shell: 0,
             source,
@@ -64,7 +65,7 @@ pub(crate) struct User<'a> {
     pub(crate) trim: &'a Curve,
     pub(crate) reversed: bool,
     /// Its number among all the sides of the piece.
-    side: usize,
+    pub(crate) side: usize,
 }
 
 /// The boundary representation of a piece. Sides that have no length, at poles, have no edge.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use unknot_nurbs::{Curve, Patch};
 
 use crate::geometry::tolerance::Tolerance;
+use crate::model::Kind;
 
 /// A curve in space between two numbered vertices.
 #[derive(Clone, Debug)]
@@ -45,6 +46,7 @@ pub(crate) struct Side {
 pub(crate) struct Outline {
     /// The outer loop and then the holes, closed, and each with the face on its left in (u, v).
     pub(crate) loops: Vec<Vec<Side>>,
+    pub(crate) kind: Kind,
     /// Whether the face's normal is against its patch's.
     pub(crate) reversed: bool,
     /// 0 in the outer shell of a solid, and the number of the void in an inner one.

@@ -1,5 +1,6 @@
 //! The curves and surfaces that files describe, and their conversion to NURBS.
 
+pub(crate) mod analytic;
 pub(crate) mod fit;
 pub(crate) mod path;
 pub(crate) mod placement;

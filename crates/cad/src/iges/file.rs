@@ -1,5 +1,7 @@
 //! An IGES file as its sections: the Global parameters, and a directory of entities that are parsed when asked for.
 
+use std::cell::Cell;
+
 use super::syntax::{Delimiters, Parameter, Section, records};
 use crate::error::{CadError, Place, Result, excerpt};
 use crate::limits::{Budget, MAX_ENTITIES, MAX_MAGNITUDE};
@@ -17,6 +19,8 @@ pub(super) struct Entry<'a> {
     /// 0 for geometry, 1 for annotation, 2 for a definition, 5 for parameter space, and so on.
     pub(super) purpose: i64,
     pub(super) label: &'a str,
+    /// Whether its parameters have been asked for.
+    pub(super) was_read: Cell<bool>,
     line: usize,
     /// Its lines in the parameter section.
     lines: std::ops::Range<usize>,
@@ -75,6 +79,7 @@ impl<'a> File<'a> {
     }
 
     pub(super) fn load<'f>(&'f self, entry: &'f Entry<'f>) -> Result<Entity<'f>> {
+        entry.was_read.set(true);
         let lines = &self.parameter_lines[entry.lines.clone()];
         let line = lines.first().map_or(entry.line, |first| first.0);
         let text: String = lines.iter().map(|line| line.1).collect();
@@ -105,6 +110,7 @@ fn entries<'a>(directory: &[(usize, &'a str)], parameter_lines: usize) -> Result
             dependent: status / 10_000 % 100 % 2 == 1,
             purpose: status / 100 % 100,
             label: field(second.1, 7).trim(),
+            was_read: Cell::new(false),
             line: first.0,
             lines: 0..0,
         };

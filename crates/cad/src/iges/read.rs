@@ -50,7 +50,7 @@ pub(crate) fn read(text: &str) -> Result<Scene> {
 fn unread(entry: &Entry) -> Option<&'static str> {
     match entry.kind {
         308 => Some("subfigure"),
-        _ if entry.dependent || entry.purpose != 0 || is_shape(entry.kind) => None,
+        _ if entry.dependent || entry.was_read.get() || entry.purpose != 0 || is_shape(entry.kind) => None,
         100..=106 | 110 | 112 | 126 | 130 | 141 | 142 => Some("curve"),
         116 => Some("point"),
         134..=138 => Some("finite element"),

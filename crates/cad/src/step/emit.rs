@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use unknot_nurbs::{Curve, Knots, Patch, Vec3};
 
+use crate::geometry::analytic::{Analytic, Circle, Profile};
+use crate::geometry::placement::Placement;
 use crate::number::real;
 
 /// Lines are broken after a comma once they are this long, for readers with a line buffer.
@@ -67,6 +69,38 @@ impl Data {
         let (origin, z, x) =
             (self.point(origin, 3), self.coordinates("DIRECTION", z, 3), self.coordinates("DIRECTION", x, 3));
         self.add(format!("AXIS2_PLACEMENT_3D('',{origin},{z},{x})"))
+    }
+
+    fn placement(&mut self, frame: &Placement) -> Id {
+        self.frame(frame.origin, frame.axis(2), frame.axis(0))
+    }
+
+    /// A curve in space: a line or a circle, if it is one to within `tolerance`.
+    pub(super) fn edge(&mut self, curve: &Curve, tolerance: f64) -> Id {
+        let chord = curve.end() - curve.start();
+        if let (2, Some(way)) = (curve.points().len(), chord.try_normalize(0.0)) {
+            let (start, way) = (self.point(curve.start(), 3), self.coordinates("DIRECTION", way, 3));
+            let step = self.add(format!("VECTOR('',{way},1.)"));
+            return self.add(format!("LINE('',{start},{step})"));
+        }
+        // An arc whose ends all but meet could be read as the short way between them.
+        let is_clear = |circle: &Circle| chord.norm() <= tolerance || chord.norm() > 1e-3 * circle.radius;
+        let Some(circle) = Circle::of(curve, tolerance).filter(is_clear) else { return self.curve(curve, 3) };
+        let frame = self.placement(&circle.frame);
+        self.add(format!("CIRCLE('',{frame},{})", real(circle.radius)))
+    }
+
+    pub(super) fn analytic(&mut self, surface: &Analytic) -> Id {
+        let frame = self.placement(&surface.frame);
+        self.add(match surface.profile {
+            Profile::Plane => format!("PLANE('',{frame})"),
+            Profile::Cone { radius, slope: 0.0 } => format!("CYLINDRICAL_SURFACE('',{frame},{})", real(radius)),
+            Profile::Cone { radius, slope } => {
+                format!("CONICAL_SURFACE('',{frame},{},{})", real(radius), real(slope.atan()))
+            }
+            Profile::Torus { major: 0.0, minor } => format!("SPHERICAL_SURFACE('',{frame},{})", real(minor)),
+            Profile::Torus { major, minor } => format!("TOROIDAL_SURFACE('',{frame},{},{})", real(major), real(minor)),
+        })
     }
 
     pub(super) fn curve(&mut self, curve: &Curve, dimensions: usize) -> Id {

@@ -58,11 +58,13 @@ impl<'a> File<'a> {
         }
         scanner.require(b';')?;
         loop {
+            scanner.peek();
+            let start = scanner.at;
             match scanner.keyword()?.to_ascii_uppercase().as_str() {
                 "END-ISO-10303-21" => return Ok(file),
                 "HEADER" => file.header(&mut scanner)?,
                 "DATA" => file.data(&mut scanner)?,
-                other => return Err(scanner.error(format!("expected a HEADER or DATA section, but found {other:.24}"))),
+                _ => return Err(Scanner::new(text, start).expected("a HEADER or DATA section")),
             }
         }
     }
@@ -110,8 +112,7 @@ impl<'a> File<'a> {
         }
         let start = scanner.at;
         if !scanner.keyword().is_ok_and(|word| word.eq_ignore_ascii_case("ENDSEC")) {
-            scanner.at = start;
-            return Err(scanner.expected("an entity or ENDSEC"));
+            return Err(Scanner::new(self.text, start).expected("an entity or ENDSEC"));
         }
         scanner.require(b';')
     }

@@ -5,10 +5,24 @@ use unknot_nurbs::Vec3;
 use super::emit::{Data, Id, flag, list};
 use super::text::quote;
 use crate::geometry::Built;
+use crate::geometry::analytic::Analytic;
 use crate::geometry::spline::{clamped_patch, over};
 use crate::number::real;
 use crate::sew::{Piece, Sewn, Shell, sew};
+use crate::topology::Use;
 use crate::units::{StepUnit, Unit};
+
+/// A circle or an analytic surface is written as one while it is within this fraction of the fitting tolerance of one.
+const UNCHANGED: f64 = 0.01;
+
+/// The surface of a face.
+#[derive(Clone, Copy)]
+struct Written {
+    id: Id,
+    is_spline: bool,
+    /// Whether its normal is against the patch's.
+    opposed: bool,
+}
 
 pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
     let mut data = Data::default();
@@ -60,11 +74,41 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
     Ok(text.into_bytes())
 }
 
-/// Writes the surfaces, vertices, edges and faces of a piece. Each edge has its curve on each face as well. A face
-/// that has shrunk to a point has no edge, and is only its surface.
+/// Writes the faces of a piece. One that has shrunk to a point has no edge, and is only its surface.
 fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>> {
-    let surface = |face: &unknot_nurbs::Face| Ok(data.surface(&clamped_patch(face.patch.clone())?));
-    let surfaces: Vec<_> = piece.faces.iter().map(surface).collect::<Built<_>>()?;
+    let mut surfaces = Vec::new();
+    for (face, outline) in piece.faces.iter().zip(&piece.body.outlines) {
+        let patch = clamped_patch(face.patch.clone())?;
+        let analytic = Analytic::of(&patch, outline.kind, UNCHANGED * piece.tolerance.within(patch.bounds()).fit);
+        let id = analytic.as_ref().map(|surface| data.analytic(surface)).unwrap_or_else(|| data.surface(&patch));
+        surfaces.push(Written {
+            id,
+            is_spline: analytic.is_none(),
+            opposed: analytic.is_some_and(|surface| surface.opposed),
+        });
+    }
+    let (edges, mut faces) = (edges(data, piece, sewn, &surfaces, flat)?, Vec::new());
+    for (k, (loops, outline)) in sewn.loops.iter().zip(&piece.body.outlines).enumerate() {
+        // The faces of a void are written facing out of it, and its shell is turned over.
+        let forward = outline.reversed == (outline.shell > 0);
+        let mut bounds = Vec::new();
+        for uses in loops {
+            let oriented =
+                |one: &Use| data.add(format!("ORIENTED_EDGE('',*,*,{},{})", edges[one.edge], flag(!one.reversed)));
+            let oriented = list(uses.iter().map(oriented));
+            let (one, kind) =
+                (data.add(format!("EDGE_LOOP('',{oriented})")), if bounds.is_empty() { "OUTER_" } else { "" });
+            bounds.push(data.add(format!("FACE_{kind}BOUND('',{one},{})", flag(forward))));
+        }
+        let (name, Written { id, opposed, .. }) = (quote(&piece.faces[k].name), surfaces[k]);
+        let face = format!("ADVANCED_FACE({name},{},{id},{})", list(bounds), flag(forward != opposed));
+        faces.push(if loops.is_empty() { id } else { data.add(face) });
+    }
+    Ok(faces)
+}
+
+/// Writes the vertices and edges of a piece. An edge on a spline also has its curve in the spline's parameters.
+fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat: Id) -> Built<Vec<Id>> {
     let vertex = |&point: &Vec3| {
         let point = data.point(point, 3);
         data.add(format!("VERTEX_POINT('',{point})"))
@@ -73,39 +117,21 @@ fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>
     let mut edges = Vec::new();
     for (edge, users) in sewn.edges.iter().zip(&sewn.users) {
         let mut on_faces = Vec::new();
-        for user in users.iter().take(2) {
+        for user in users.iter().filter(|user| surfaces[user.face].is_spline).take(2) {
             let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone() };
             let trim = data.curve(&over(&trim, edge.curve.domain())?, 2);
             let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
-            on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face])));
+            on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face].id)));
         }
-        let kind = if matches!(users.as_slice(), [a, b] if a.face == b.face) { "SEAM" } else { "SURFACE" };
-        let curve = data.curve(&edge.curve, 3);
-        let curve = data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)));
+        let mut curve = data.edge(&edge.curve, UNCHANGED * piece.tolerance.within(edge.curve.bounds()).fit);
+        if !on_faces.is_empty() {
+            let kind = if matches!(users.as_slice(), [a, b] if a.face == b.face) { "SEAM" } else { "SURFACE" };
+            curve = data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)));
+        }
         let [start, end] = edge.ends.map(|vertex| vertices[vertex]);
         edges.push(data.add(format!("EDGE_CURVE('',{start},{end},{curve},.T.)")));
     }
-    let mut faces = Vec::new();
-    for (k, (loops, outline)) in sewn.loops.iter().zip(&piece.body.outlines).enumerate() {
-        if loops.is_empty() {
-            faces.push(surfaces[k]);
-            continue;
-        }
-        // The faces of a void are written facing out of it, and its shell is turned over.
-        let sense = flag(outline.reversed == (outline.shell > 0));
-        let mut bounds = Vec::new();
-        for (uses, kind) in loops.iter().zip(std::iter::once("FACE_OUTER_BOUND").chain(std::iter::repeat("FACE_BOUND")))
-        {
-            let oriented =
-                uses.iter().map(|one| format!("ORIENTED_EDGE('',*,*,{},{})", edges[one.edge], flag(!one.reversed)));
-            let oriented: Vec<_> = oriented.map(|edge| data.add(edge)).collect();
-            let one = data.add(format!("EDGE_LOOP('',{})", list(oriented)));
-            bounds.push(data.add(format!("{kind}('',{one},{sense})")));
-        }
-        let name = quote(&piece.faces[k].name);
-        faces.push(data.add(format!("ADVANCED_FACE({name},{},{},{sense})", list(bounds), surfaces[k])));
-    }
-    Ok(faces)
+    Ok(edges)
 }
 
 fn shell(data: &mut Data, shell: &Shell, faces: &[Id]) -> Id {

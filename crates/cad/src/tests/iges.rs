@@ -1,0 +1,132 @@
+//! What IGES files can hold.
+
+use std::f64::consts::PI;
+
+use super::seeds::*;
+use super::*;
+
+fn model(entities: &[&str]) -> Model {
+    iges(&iges_file(GLOBAL, entities))
+}
+
+#[test]
+fn a_hole_may_be_given_in_either_form_and_either_entity() {
+    for (boundary, face) in [
+        ("142,0,1,3,3,1;", "144,1,0,1,0,5;"),
+        ("142,0,1,0,3,2;", "144,1,0,1,0,5;"),
+        ("142,0,1,3,0,1;", "144,1,0,1,0,5;"),
+        // The curve in (u, v) is another one, so the curve in space is believed.
+        ("142,0,1,9,3,3;", "144,1,0,1,0,5;"),
+        ("141,1,3,1,1,3,2,1,3;", "143,1,1,2,5,11;"),
+    ] {
+        let rest = ["63/0:106,1,4,0.,0.,0.,10.,0.,10.,10.,0.,10.;", "141,1,3,1,1,9,1,1,9;"];
+        assert_area(&model(&[SHEET, WASHER[1], boundary, face, rest[0], rest[1]]), 100.0 - 4.0 * PI);
+    }
+    assert_eq!(model(&WASHER).faces()[0].name, "Tür");
+}
+
+#[test]
+fn every_kind_of_curve_bounds_a_plane() {
+    let chord = "110,2.,4.,0.,-2.,4.,0.;";
+    let hyperbolic = 8.0 * 12f64.sqrt() / 2.0 - 4.0 * 2f64.acosh();
+    for (curve, closing, area) in [
+        ("3/0:104,1.,0.,0.,0.,-1.,0.,0.,-2.,4.,2.,4.;", chord, 32.0 / 3.0),
+        (
+            "2/0:104,-1.,0.,1.,0.,0.,-4.,0.,-3.46410161513775,4.,3.46410161513775,4.;",
+            "110,3.46410161513775,4.,0.,-3.46410161513775,4.,0.;",
+            hyperbolic,
+        ),
+        ("1/0:104,2.,2.,2.,0.,0.,-6.,0.,1.,1.,-1.,-1.;", "110,-1.,-1.,0.,1.,1.,0.;", PI * 3f64.sqrt()),
+        ("112,3,2,2,1,0.,4.,-2.,1.,0.,0.,4.,-4.,1.,0.,0.,0.,0.,0.;", chord, 32.0 / 3.0),
+        ("12/0:106,2,3,-2.,4.,0.,0.,0.,0.,2.,4.,0.;", "110,-2.,4.,0.,2.,4.,0.;", 8.0),
+        // Unclamped, and used only in part.
+        ("126,1,1,0,0,1,0,-1.,0.,2.,3.,1.,1.,-2.,4.,0.,6.,4.,0.,0.,1.;", "100,0.,0.,4.,2.,4.,-2.,4.;", 2.0 * PI),
+    ] {
+        assert_area(&model(&[curve, closing, "102,2,1,3;", "1/0:108,0.,0.,1.,0.,5;"]), area);
+    }
+}
+
+#[test]
+fn every_kind_of_surface_has_its_area() {
+    let pieces = [
+        "110,0.,0.,0.,0.,0.,1.;",
+        "110,2.,0.,0.,2.,0.,3.;",
+        "100,0.,0.,0.,2.,0.,0.,2.;",
+        "100,3.,0.,0.,2.,0.,0.,2.;",
+        "116,0.,0.,0.;",
+        "123,0.,0.,1.;",
+    ];
+    let cubic = format!("114,3,1,1,1,0.,2.,0.,3.,0.,1.{},1.{};", ",0.".repeat(18), ",0.".repeat(27));
+    for (surfaces, area) in [
+        (vec!["120,1,3,1.,2.;"], 6.0),
+        (vec!["122,5,2.,0.,3.;"], 3.0 * PI),
+        (vec!["118,5,7,0,0;"], 3.0 * PI),
+        (vec!["196,9,2.;"], 16.0 * PI),
+        (vec!["198,9,11,5.,1.;"], 20.0 * PI * PI),
+        (vec!["122,5,2.,0.,3.;", "140,-1.,-1.,0.,1.,13;"], 1.5 * PI),
+        (vec![&cubic], 6.0),
+    ] {
+        let model = model(&[pieces.to_vec(), surfaces].concat());
+        assert_area(&model, area);
+        assert_eq!(model.faces().len(), 1);
+    }
+}
+
+#[test]
+fn a_periodic_surface_with_unclamped_knots_is_closed() {
+    let ring = |z: u8| [(0, 0), (4, 0), (4, 4), (0, 4), (0, 0)].map(|(x, y)| format!("{x}.,{y}.,{z}.")).join(",");
+    let tube = format!(
+        "128,4,1,1,1,1,0,1,1,0,-1.,0.,1.,2.,3.,4.,5.,0.,0.,1.,1.{},{},{},0.,4.,0.,1.;",
+        ",1.".repeat(10),
+        ring(0),
+        ring(2)
+    );
+    let whole = model(&[&tube]);
+    assert_area(&whole, 32.0);
+    assert_eq!(String::from_utf8(written(&whole, Format::Step)).unwrap().matches("SEAM_CURVE").count(), 1);
+    assert_area(&model(&[&tube.replace("0.,4.,0.,1.;", "1.,2.5,0.,1.;")]), 12.0);
+}
+
+#[test]
+fn a_face_that_straddles_the_seam_of_its_spline_comes_in_two() {
+    let ring =
+        |z: u8| [(2, 0), (4, 0), (4, 4), (0, 4), (0, 0), (2, 0)].map(|(x, y)| format!("{x}.,{y}.,{z}.")).join(",");
+    let tube = format!(
+        "128,5,1,1,1,1,0,1,0,0,0.,0.,2.,6.,10.,14.,16.,16.,0.,0.,4.,4.{},{},{},0.,16.,0.,4.;",
+        ",1.".repeat(12),
+        ring(0),
+        ring(4)
+    );
+    let window = "63/0:106,2,4,1.,0.,1.,3.5,0.,1.,3.5,0.,3.,1.,0.,3.;";
+    let straddling = model(&[&tube, window, "142,0,1,0,3,2;", "144,1,1,0,5;"]);
+    assert!(straddling.faces().iter().map(|face| &face.name).eq(["face1-1", "face1-2"]));
+    assert_area(&straddling, 5.0);
+    let pierced = model(&[&tube, window, "142,0,1,0,3,2;", "144,1,0,1,0,5;"]);
+    let places = [[1.4, 2.0], [15.1, 2.0], [1.6, 2.0], [14.9, 2.0], [0.1, 0.9], [15.9, 3.1], [8.0, 2.0]];
+    assert_eq!(places.map(|uv| pierced.faces()[0].contains(uv)), [false, false, true, true, true, true, true]);
+}
+
+#[test]
+fn a_mirrored_solid_still_faces_outwards() {
+    let can = model(&IGES_CAN);
+    assert_solid(&can, 200.0 * PI);
+    assert_on(&can, [15.0, 0.0, 4.0]);
+    assert_eq!((can.solid_count(), can.notes()), (1, &[][..]));
+}
+
+#[test]
+fn subfigures_and_chained_transformations_place_their_faces() {
+    let (lift, turn) = ("0/5:124,1.,0.,0.,1.,0.,1.,0.,0.,0.,0.,1.,0.;", "124,0.,-1.,0.,0.,1.,0.,0.,0.,0.,0.,1.,0.;");
+    let placed =
+        model(&[&format!("0/3:{SHEET}"), lift, turn, "308,0,5Hpanel,1,1;", "408,7,0.,0.,5.,2.;", "408,7,0.,0.,0.;"]);
+    assert!(placed.faces().iter().map(|face| &face.name).eq(["panel-1.face1", "panel-2.face1"]));
+    assert_on(&placed, [-20.0, 22.0, 5.0]);
+    assert_area(&placed, 500.0);
+}
+
+#[test]
+fn the_unit_and_the_scale_give_the_size() {
+    for (stated, side) in [("1.,1,4HINCH", 254.0), ("1.,3,2Hcm", 100.0), ("0.5,2,2HMM", 20.0), (",,", 254.0)] {
+        assert_area(&iges(&iges_file(&GLOBAL.replace("1.,2,2HMM", stated), &[SHEET])), side * side);
+    }
+}
