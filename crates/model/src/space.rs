@@ -68,7 +68,9 @@ pub(crate) fn across<D: Real>(along: &Vector3<D>, vector: &Vector3<D>) -> [D; 3]
 
 /// The angle between two vectors in radians, accurate near 0 and π. It is a right angle if either vanishes.
 pub(crate) fn angle<D: Real>(a: &Vector3<D>, b: &Vector3<D>) -> D {
-    length(&a.cross(b)).atan2(a.dot(b))
+    // The derivative of a dual atan2 divides by its second argument, so that must be the larger one.
+    let (sine, cosine) = (length(&a.cross(b)), a.dot(b));
+    if cosine.abs() > sine { sine.atan2(cosine) } else { D::frac_pi_2() - cosine.atan2(sine) }
 }
 
 /// The angle between two lines, in degrees from 0 to 90.

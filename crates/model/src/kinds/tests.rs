@@ -85,3 +85,16 @@ fn a_closed_angle_is_not_met_by_opposite_arms() {
     assert_eq!(values, [0.0; 3]);
     assert!((gradients[0][1].cross(&gradients[1][1]).norm() - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn gradients_are_finite_where_vectors_are_exactly_square_or_in_line() {
+    let special = [Vec3::x(), Vec3::y(), Vec3::z(), -Vec3::x()];
+    for_each_sample(|kind, relation, v| {
+        for choice in 0..special.len().pow(v.len() as u32) {
+            let v: Vec<Vec3> = (0..v.len()).map(|k| special[choice >> (2 * k) & 3] * (1.0 + k as f64)).collect();
+            let (values, gradients) = relation.gradients(&v);
+            let finite = values.iter().chain(gradients.iter().flatten().flatten()).all(|number| number.is_finite());
+            assert!(finite && relation.miss(&v).is_finite(), "{} at {v:?}", kind.name);
+        }
+    });
+}
