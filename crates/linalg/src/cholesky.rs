@@ -16,6 +16,9 @@ use crate::{Breakdown, Sparse};
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
 const SET_ASIDE: f64 = 1e100;
 
+/// How many right-hand sides to solve together: enough for matrix products to pay, without much memory.
+pub const BATCH: usize = 24;
+
 /// The order of elimination and the fill for one pattern, good for any values on it.
 #[derive(Clone, Debug)]
 pub struct Elimination(Arc<SymbolicCholesky<u32>>);

@@ -71,7 +71,15 @@ impl Gram {
 
     /// The inverse of `matrix`, with μ = `damping` times the largest diagonal entry of the Gram matrix.
     pub fn invert<'a>(&self, matrix: &'a Sparse, damping: f64) -> Result<Inverse<'a>, Breakdown> {
-        let mut lower = self.assemble(matrix);
+        self.invert_assembled(matrix, self.assemble(matrix), damping)
+    }
+
+    pub(crate) fn invert_assembled<'a>(
+        &self,
+        matrix: &'a Sparse,
+        mut lower: Sparse,
+        damping: f64,
+    ) -> Result<Inverse<'a>, Breakdown> {
         let diagonal: Vec<usize> = (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect();
         let scale = diagonal.iter().map(|&place| lower.values()[place]).fold(0.0, f64::max);
         let damping = damping.max(self.least_damping());

@@ -11,7 +11,7 @@ mod sparse;
 mod spectrum;
 pub mod vector;
 
-pub use cholesky::{Cholesky, Elimination};
+pub use cholesky::{BATCH, Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
 pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};

@@ -4,7 +4,7 @@ use faer::Mat;
 
 use crate::dense::{PivotedQr, from_sparse};
 use crate::vector::{add_scaled, norm};
-use crate::{Breakdown, Cholesky, Gram, Sparse};
+use crate::{BATCH, Breakdown, Cholesky, Gram, Sparse};
 
 /// A pivot up to this is zero. Rows are about 1 long: rounding leaves under 1e-12 of a dependent one, and to use a
 /// pivot this small the unknowns would have to move a hundred million times as far as was asked.
@@ -19,6 +19,9 @@ const DENSE_WORK: usize = 2_000_000;
 
 /// A matrix with this many times more rows than columns is mostly dependent rows, which dense QR finds faster.
 const TALL: usize = 2;
+
+/// The most entries of a dense matrix: 160 MB.
+const DENSE_ENTRIES: usize = 20_000_000;
 
 /// The most times that a projection is refined. Each gains as many digits as the Gram matrix keeps.
 const REFINEMENTS: usize = 6;
@@ -40,7 +43,7 @@ impl Method {
     pub fn suiting(matrix: &Sparse) -> Self {
         let (rows, columns) = (matrix.rows(), matrix.columns());
         let small = (rows * columns).saturating_mul(rows.min(columns)) <= DENSE_WORK;
-        if small || rows > TALL * columns { Self::Dense } else { Self::Sparse }
+        if small || rows > TALL * columns && rows * columns <= DENSE_ENTRIES { Self::Dense } else { Self::Sparse }
     }
 }
 
@@ -51,6 +54,13 @@ pub struct Combination {
     pub row: usize,
     /// The other rows, each with its coefficient.
     pub terms: Vec<(usize, f64)>,
+}
+
+impl Combination {
+    /// Every row that takes part.
+    pub fn rows(&self) -> impl Iterator<Item = usize> + '_ {
+        self.terms.iter().map(|term| term.0).chain([self.row])
+    }
 }
 
 /// The linear dependence among a matrix's rows.
@@ -124,10 +134,10 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     let pivots = squares.iter().map(|square| square.map_or(0.0, f64::sqrt)).collect();
     let mut found = Dependence { pivots, ..Dependence::default() };
     let mut doubtful = Vec::new();
-    for row in (0..matrix.rows()).filter(|&row| squares[row].is_none()) {
-        let projection = project(matrix, &factor, row, cutoff);
+    let aside: Vec<usize> = (0..matrix.rows()).filter(|&row| squares[row].is_none()).collect();
+    for projection in aside.chunks(BATCH).flat_map(|rows| project(matrix, &factor, rows, cutoff)) {
         if projection.distance <= cutoff {
-            found.pivots[row] = projection.distance;
+            found.pivots[projection.combination.row] = projection.distance;
             found.circuits.push(projection.combination);
         } else {
             doubtful.push(projection);
@@ -141,24 +151,32 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     Ok(found)
 }
 
-fn project(matrix: &Sparse, factor: &Cholesky, row: usize, cutoff: f64) -> Projection {
-    let (mut remainder, mut weights) = (vec![0.0; matrix.columns()], vec![0.0; matrix.rows()]);
-    matrix.entries(row).for_each(|(column, value)| remainder[column as usize] = value);
-    // Entries this small cannot matter to a pivot, even all together.
-    let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
+fn project(matrix: &Sparse, factor: &Cholesky, rows: &[usize], cutoff: f64) -> Vec<Projection> {
+    let mut remainders = vec![vec![0.0; matrix.columns()]; rows.len()];
+    for (remainder, &row) in remainders.iter_mut().zip(rows) {
+        matrix.entries(row).for_each(|(column, value)| remainder[column as usize] = value);
+    }
+    let mut weights = vec![0.0; matrix.rows() * rows.len()];
     for _ in 0..REFINEMENTS {
-        let mut change = matrix.times(&remainder);
-        factor.solve(&mut change);
-        add_scaled(&mut remainder, -1.0, &matrix.transpose_times(&change));
-        add_scaled(&mut weights, 1.0, &change);
-        if norm(&change) <= cutoff {
+        let mut changes = remainders.iter().map(|remainder| matrix.times(remainder)).collect::<Vec<_>>().concat();
+        factor.solve(&mut changes);
+        for (remainder, change) in remainders.iter_mut().zip(changes.chunks(matrix.rows())) {
+            add_scaled(remainder, -1.0, &matrix.transpose_times(change));
+        }
+        add_scaled(&mut weights, 1.0, &changes);
+        if norm(&changes) <= cutoff {
             break;
         }
     }
-    let terms = weights.into_iter().enumerate().filter(|(_, weight)| weight.abs() > negligible).collect();
-    let distance = norm(&remainder);
-    let remainder = (0..).zip(remainder).filter(|(_, value)| value.abs() > negligible).collect();
-    Projection { combination: Combination { row, terms }, remainder, distance }
+    // Entries this small cannot matter to a pivot, even all together.
+    let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
+    let projection = |((&row, remainder), weights): ((&usize, Vec<f64>), &[f64])| {
+        let terms = weights.iter().copied().enumerate().filter(|(_, weight)| weight.abs() > negligible).collect();
+        let distance = norm(&remainder);
+        let remainder = (0..).zip(remainder).filter(|(_, value)| distance > cutoff && value.abs() > negligible);
+        Projection { combination: Combination { row, terms }, remainder: remainder.collect(), distance }
+    };
+    rows.iter().zip(remainders).zip(weights.chunks(matrix.rows())).map(projection).collect()
 }
 
 /// Turns a combination of remainders into one of rows: each remainder is its row less that row's own terms.
@@ -182,7 +200,7 @@ mod tests {
     use crate::fixtures::banded;
 
     fn supports(combinations: &[Combination]) -> BTreeSet<BTreeSet<usize>> {
-        combinations.iter().map(|each| each.terms.iter().map(|term| term.0).chain([each.row]).collect()).collect()
+        combinations.iter().map(|each| each.rows().collect()).collect()
     }
 
     /// Rows are planted that are sums of two others, exactly or but for a small amount in a column of their own.

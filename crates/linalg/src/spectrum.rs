@@ -41,12 +41,27 @@ pub fn singular_range(matrix: &Sparse, gram: &Gram) -> Result<Option<SingularRan
         let least = values.iter().copied().filter(|&value| value > RANK_CUTOFF * most).fold(most, f64::min);
         return Ok(Some(SingularRange { least, most }));
     }
-    let most = largest_eigenvalue(rows, |y| matrix.times(&matrix.transpose_times(y))).sqrt();
+    let lower = gram.assemble(matrix);
+    let most = largest_eigenvalue(lower.rows(), |y| symmetric_times(&lower, y)).sqrt();
     // J⁺ᵀ J⁺ has the eigenvalue 1/σ² for each σ well above the damping, and 0 for each σ that is zero.
     // Past a condition number of a million the damping shows, and the estimate is too low.
-    let inverse = gram.invert(matrix, CHOLESKY_DAMPING)?;
+    let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
     let least = largest_eigenvalue(rows, |y| inverse.transpose_times(&inverse.times(y))).sqrt().recip();
     Ok(Some(SingularRange { least, most }))
+}
+
+/// S y, for a symmetric S given by its lower triangle.
+fn symmetric_times(lower: &Sparse, y: &[f64]) -> Vec<f64> {
+    let mut product = vec![0.0; y.len()];
+    for (row, &own) in y.iter().enumerate() {
+        let mut sum = 0.0;
+        for (column, value) in lower.entries(row) {
+            sum += value * y[column as usize];
+            product[column as usize] += value * own;
+        }
+        product[row] = sum;
+    }
+    product
 }
 
 /// By the Lanczos method. The largest Ritz value does not need the vectors to stay orthogonal.

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 use unknot_linalg::vector::{add_scaled, dot, gather, largest, shifted};
-use unknot_linalg::{Breakdown, Cholesky, RowBasis, Sparse, semidefinite_root};
+use unknot_linalg::{BATCH, Breakdown, Cholesky, RowBasis, Sparse, semidefinite_root};
 
 /// How much stiffer than the sheet a held row is in the factors. Refinement removes what it still gives, and the
 /// digits that it costs.
@@ -17,9 +17,6 @@ const PROBE_CUTOFF: f64 = 1e-11;
 
 /// Compliance under this share of the largest is rounding: of the factors alone, and of held rows too.
 const RIGID_SHARES: [f64; 2] = [1e-15, 1e-10];
-
-/// How many right-hand sides are solved together: enough for matrix products to pay, without much memory.
-const BATCH: usize = 32;
 
 /// Minimises ½ qᵀK q − fᵀq subject to A q = b, through the factors of K + ρ AᵀA.
 #[derive(Debug)]

@@ -183,3 +183,26 @@ pub(crate) fn chord(goal: &Goal<'_>, inverse: &Inverse<'_>, mut here: Sample, sh
     }
     here
 }
+
+/// Newton steps that may go uphill, for when a descent only crawls. It crawls where the way to a solution leads round
+/// a fold, as when a shell must snap through; full steps jump the fold, to a branch that chance decides. Gives a
+/// sample whose cost is a small share of the first, whether it went uphill, and how many matrices it factored.
+pub(crate) fn wander(goal: &Goal<'_>, start: &Sample, steps: usize, watch: &Watch) -> (Option<(Sample, bool)>, usize) {
+    /// From this share of the cost on, a descent converges.
+    const THROUGH: f64 = 1e-4;
+    let (mut here, mut uphill) = (start.clone(), false);
+    for count in 1..=steps {
+        let jacobian = goal.jacobian(&here.vectors);
+        let Ok(inverse) = goal.gram().and_then(|gram| gram.invert(&jacobian, first_damping(goal, &here) / 100.0))
+        else {
+            return (None, count);
+        };
+        let step = inverse.times(&here.rows);
+        let next = goal.sample(shifted(&here.x, -goal.stride(&here.vectors, &step).min(1.0), &step));
+        (uphill, here) = (uphill || next.cost > here.cost, next);
+        if here.cost < THROUGH * start.cost || watch.expired() {
+            return ((!watch.expired()).then_some((here, uphill)), count);
+        }
+    }
+    (None, steps)
+}

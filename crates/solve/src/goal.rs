@@ -44,7 +44,7 @@ impl Prepared {
     /// The goal of meeting every equation.
     pub fn goal(&self) -> Goal<'_> {
         let (weights, offsets) = (vec![1.0; self.system.equations().len()], vec![0.0; self.system.rows()]);
-        Goal { prepared: self, weights, offsets }
+        Goal { prepared: self, weights, offsets, hasty: false }
     }
 
     /// The same goal, weighted so that the unknowns move each equation about as readily as any other.
@@ -70,6 +70,8 @@ pub struct Goal<'a> {
     pub weights: Vec<f64>,
     /// One for each row.
     pub offsets: Vec<f64>,
+    /// Whether to call it too close soon, rather than work long on a miss that is near the tolerance.
+    pub hasty: bool,
 }
 
 /// A goal's state at one x.

@@ -11,11 +11,12 @@ use crate::{Goal, Reduction, Watch};
 const TIE_BREAK: f64 = 0.02;
 
 /// The most steps, and the most times that one is shortened.
-const STEPS: u64 = 120;
+const STEPS: u64 = 80;
 const SHORTENINGS: usize = 12;
 
-/// The walk ends when a step gains under this share of the objective.
-const SETTLED: f64 = 1e-7;
+/// The walk ends when this many steps together gain under this share of the objective, which is about as well as an
+/// area is measured. Single steps gain very unevenly.
+const SETTLED: (usize, f64) = (4, 2e-5);
 
 /// A function of all the unknowns of a problem: its value, infinite where a shape is not allowed, and its gradient.
 pub type Objective<'a> = &'a dyn Fn(&[f64]) -> (f64, Vec<f64>);
@@ -30,7 +31,7 @@ pub fn minimise(
     watch: &Watch,
 ) -> Vec<f64> {
     let goal = goal.content_at(&reduction.coordinates(&start));
-    let solver = ProjectedGradient { objective, reduction, goal: &goal, watch, length: 1.0 };
+    let solver = ProjectedGradient { objective, reduction, goal: &goal, watch, length: 1.0, values: Vec::new() };
     let first = solver.spot(start.clone());
     let run = Executor::new((), solver).configure(|state| state.param(first).max_iters(STEPS)).run();
     run.ok().and_then(|mut run| run.state.take_param()).map_or(start, |end| end.x)
@@ -52,6 +53,8 @@ struct ProjectedGradient<'a> {
     goal: &'a Goal<'a>,
     watch: &'a Watch,
     length: f64,
+    /// The objective before each step.
+    values: Vec<f64>,
 }
 
 impl Solver<(), Walk> for ProjectedGradient<'_> {
@@ -62,8 +65,10 @@ impl Solver<(), Walk> for ProjectedGradient<'_> {
     fn next_iter(&mut self, _: &mut Problem<()>, mut state: Walk) -> Result<(Walk, Option<KV>), Error> {
         let here = state.take_param().ok_or_else(|| Error::msg("no start"))?;
         let next = if here.value.is_finite() && !self.watch.expired() { self.step(&here)? } else { None };
+        self.values.push(here.value);
+        let earlier = self.values.len().checked_sub(SETTLED.0).map_or(f64::INFINITY, |step| self.values[step]);
         let state = match next {
-            Some(next) if here.value - next.value > SETTLED * here.value => state.param(next),
+            Some(next) if earlier - next.value > SETTLED.1 * here.value => state.param(next),
             last => state.param(last.unwrap_or(here)).terminate_with(TerminationReason::SolverConverged),
         };
         Ok((state, None))

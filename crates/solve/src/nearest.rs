@@ -3,14 +3,15 @@
 use unknot_linalg::vector::norm;
 
 use crate::search::NUDGE;
+use crate::settle::FEW_ROWS;
 use crate::shortest::shortest;
-use crate::{Attempt, Ending, Goal, STRESS_SHARE, Shaker, Watch, search, settle};
+use crate::{Attempt, Ending, Goal, Shaker, Watch, search, settle};
 
-/// How many ways off a saddle, or how many far shapes, are compared.
-const TRIES: u64 = 6;
+/// How many ways off a saddle, or how many far shapes, are compared: in a small system, and in a large one.
+const TRIES: [u64; 2] = [6, 2];
 
-/// Systems with more rows than this compare only two, since each costs a solve.
-const FEW_ROWS: usize = 200;
+/// An equation stood in the way if it carried this share of the largest force.
+const NAMED_SHARE: f64 = 0.2;
 
 /// Shapes whose distances agree to this share are as near as each other, and the first is kept.
 const SAME_DISTANCE: f64 = 1e-6;
@@ -33,20 +34,25 @@ pub fn nearest(goal: &Goal<'_>, known: impl FnOnce() -> Option<Vec<f64>>, watch:
         (attempt.ending == Ending::Met).then(|| shortest(&content, attempt.x, &origin, watch))
     };
     let followed = settle(goal, origin.clone(), watch);
-    if followed.ending == Ending::Met {
-        return polish(followed).map(|x| Nearest { x, far: Vec::new() });
+    let (large, far) = (system.rows() > FEW_ROWS, followed.stressed(NAMED_SHARE));
+    if followed.ending == Ending::Met && (large || !followed.jumped) {
+        let far = if followed.jumped { far } else { Vec::new() };
+        return polish(followed).map(|x| Nearest { x, far });
     }
-    let seeds = 0..if system.rows() <= FEW_ROWS { TRIES } else { 2 };
-    let nudged = seeds.clone().filter_map(|seed| {
-        let from = if seed % 2 == 0 { &origin } else { &followed.x };
-        polish(settle(goal, Shaker::gentle(system, from, seed).shake(from, NUDGE), watch))
+    let seeds = 0..TRIES[usize::from(large)];
+    let nudged = seeds.clone().filter(|_| !large || followed.ending != Ending::Unfinished).filter_map(|seed| {
+        let from = if seed % 2 == 0 || followed.jumped { &origin } else { &followed.x };
+        Some(settle(goal, Shaker::gentle(system, from, seed).shake(from, NUDGE), watch))
+            .filter(|attempt| !attempt.jumped)
+            .and_then(polish)
     });
     if let Some(x) = nudged.reduce(nearer) {
         return Some(Nearest { x, far: Vec::new() });
     }
     let hinted = known().and_then(|start| polish(settle(goal, start, watch)));
-    let searched = seeds.map_while(|seed| polish(search(goal, &origin, followed.clone(), seed, watch).best));
-    let far = followed.stressed(STRESS_SHARE);
+    let enough = large && hinted.is_some();
+    let searched =
+        seeds.filter(|_| !enough).map_while(|seed| polish(search(goal, &origin, followed.clone(), seed, watch).best));
     hinted.into_iter().chain(searched).reduce(nearer).map(|x| Nearest { x, far })
 }
 

@@ -7,7 +7,7 @@
 
 use unknot_linalg::vector::{largest, norm};
 
-use crate::descent::descend;
+use crate::descent::{descend, wander};
 use crate::goal::Sample;
 use crate::{Goal, Watch, linear};
 
@@ -17,8 +17,18 @@ pub const STRESS_SHARE: f64 = 1e-3;
 /// The most steps of one descent.
 const STEPS: u64 = 300;
 
+/// A system of more rows than this is large: a solve of it costs enough to be tried fewer times.
+pub(crate) const FEW_ROWS: usize = 200;
+
+/// A large system that has not come to rest after this many steps is crawling.
+const EARLY_STEPS: u64 = 24;
+
+/// The most steps that may go uphill, in a small system and in a large one, which gets fewer other starts.
+const WANDERING: [usize; 2] = [30, 400];
+
 /// The most reweightings. Few constraints need one or two; hundreds of noisy ones gain a digit in some tens.
 const REWEIGHTINGS: usize = 200;
+const HASTY_REWEIGHTINGS: usize = 3;
 
 /// A miss within this share of the tolerance is too close to call: another program's rounding could tip it.
 const MARGIN: f64 = 1e-4;
@@ -54,6 +64,8 @@ pub struct Attempt {
     pub ending: Ending,
     /// Whether every row is zero, rather than only within tolerance.
     pub exact: bool,
+    /// Whether it jumped to another branch on the way. If it then met the goal, `stress` is that before the jump.
+    pub jumped: bool,
     /// The force on each equation. Those under stress are the ones that hold each other from being met.
     pub stress: Vec<f64>,
     /// The sum of the squared rows at the first minimum: the lower, the nearer to a solution.
@@ -72,7 +84,7 @@ impl Attempt {
 
 /// Goes downhill from `start`, and says whether the goal is met there.
 pub fn settle(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
-    let mut solver = Settling { goal: goal.clone(), watch, factorisations: 0 };
+    let mut solver = Settling { goal: goal.clone(), watch, factorisations: 0, jumped: None };
     let (mut here, mut finished) = solver.minimum(start);
     let (cost, mut rounds) = (here.cost, 0);
     let ending = loop {
@@ -85,19 +97,20 @@ pub fn settle(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
             break Ending::Unfinished;
         } else if low > 1.0 + MARGIN {
             break Ending::Strained(low);
-        } else if rounds == REWEIGHTINGS || high - low < MARGIN {
+        } else if rounds == if goal.hasty { HASTY_REWEIGHTINGS } else { REWEIGHTINGS } || high - low < MARGIN {
             break Ending::TooClose(low, high);
         }
         solver.reweigh(&misses, rounds == 0);
         ((here, finished), rounds) = (solver.minimum(here.x), rounds + 1);
     };
     let system = goal.system();
-    let force = |(index, weight): (usize, &f64)| weight * norm(&here.rows[system.rows_of(index)]);
+    let rows = solver.jumped.as_ref().filter(|_| ending == Ending::Met).unwrap_or(&here.rows);
+    let force = |(index, weight): (usize, &f64)| weight * norm(&rows[system.rows_of(index)]);
     let mut stress: Vec<f64> = solver.goal.weights.iter().enumerate().map(force).collect();
     let most = largest(&stress).max(system.scale().precision);
     goal.collapsed(&here.vectors, here.exact).for_each(|index| stress[index] = most);
     let work = (1 + solver.factorisations) * work_per_step(goal);
-    Attempt { x: here.x, ending, exact: here.exact, stress, cost, work }
+    Attempt { x: here.x, ending, exact: here.exact, jumped: solver.jumped.is_some(), stress, cost, work }
 }
 
 /// A measure that grows as the time of one step does, but is the same on every machine.
@@ -111,6 +124,8 @@ struct Settling<'a> {
     goal: Goal<'a>,
     watch: &'a Watch,
     factorisations: usize,
+    /// The rows where the descent was left for a jump, if it was.
+    jumped: Option<Vec<f64>>,
 }
 
 impl Settling<'_> {
@@ -121,7 +136,25 @@ impl Settling<'_> {
             self.factorisations += 2 * usize::from(!start.exact);
             return linear::project(&self.goal, start.clone()).unwrap_or((start, false));
         }
-        let descent = descend(&self.goal, start, STEPS, self.watch);
+        let large = self.goal.system().rows() > FEW_ROWS;
+        let (here, finished) = self.descend(start, if large { EARLY_STEPS } else { STEPS });
+        if finished {
+            return (here, true);
+        }
+        let (through, count) = wander(&self.goal, &here, WANDERING[usize::from(large)], self.watch);
+        self.factorisations += count;
+        match through {
+            Some((there, uphill)) => {
+                self.jumped = self.jumped.take().or(uphill.then_some(here.rows));
+                self.descend(there, STEPS)
+            }
+            None if large => self.descend(here, STEPS),
+            None => (here, false),
+        }
+    }
+
+    fn descend(&mut self, start: Sample, steps: u64) -> (Sample, bool) {
+        let descent = descend(&self.goal, start, steps, self.watch);
         self.factorisations += descent.factorisations;
         (descent.sample, descent.finished)
     }
