@@ -41,6 +41,8 @@ pub(crate) struct Tangle {
     /// Equations without which the rest are met, and the shape that meets them.
     pub removed: Vec<usize>,
     pub shape: Vec<f64>,
+    /// The members of groups that have far more rows than rank.
+    pub crowded: Vec<usize>,
     /// Set if it is not known that the rest can be met.
     pub doubt: Option<Core>,
     /// Whether finding the shape took more than going downhill.

@@ -14,6 +14,9 @@ use crate::survey::Survey;
 /// A group with this many more rows than rank has too many unsatisfiable sets to take them as they come.
 const CROWDED_SURPLUS: usize = 12;
 
+/// Up to this many constraints, listing all their fixes is tried even so.
+const CROWDED_MEMBERS: usize = 30;
+
 /// What taking constraints out of one set came to.
 #[derive(Default)]
 struct Relief {
@@ -29,10 +32,13 @@ impl Context<'_> {
     pub fn discover(&self, survey: &Survey) -> Tangle {
         let system = &self.component.system;
         let mut tangle = Tangle { shape: vec![0.0; system.variables()], ..Tangle::default() };
+        let is_crowded = |group: &Vec<usize>| survey.surplus(system, group) >= CROWDED_SURPLUS;
+        let crowded = survey.groups.iter().filter(|group| group.len() > CROWDED_MEMBERS && is_crowded(group));
+        tangle.crowded = sets::collect(crowded.flatten().copied());
         let relieve = |group: &Vec<usize>| {
             let oracle = Oracle::of(self.component, self.watch);
-            let crowded = survey.surplus(system, group) >= CROWDED_SURPLUS;
-            let first = if crowded { self.blame_fewest(&oracle, group, &tangle.shape) } else { Relief::default() };
+            let first =
+                if is_crowded(group) { self.blame_fewest(&oracle, group, &tangle.shape) } else { Relief::default() };
             self.relieve(&oracle, group, first, |set| oracle.decide(set, &tangle.shape))
         };
         for relief in survey.groups.par_iter().map(relieve).collect::<Vec<Relief>>() {

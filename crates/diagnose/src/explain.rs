@@ -58,12 +58,35 @@ impl Context<'_> {
         };
         let known = knot.cores.iter().map(|core| match self.component.known.proof(&core.members) {
             Some((grounds, proof)) => (grounds, core.members.len(), proof.to_owned()),
-            None if is_linear(core) => (Grounds::Certificate, core.members.len(), evidence(core, true)),
-            None => (Grounds::Search, core.members.len(), evidence(core, false)),
+            None if is_linear(core) => (Grounds::Certificate, core.members.len(), self.evidence(core, true)),
+            None => (Grounds::Search, core.members.len(), self.evidence(core, false)),
         });
         let weakest =
             known.min_by_key(|(grounds, size, _)| (CERTAINTY.iter().position(|other| other == grounds), *size));
         weakest.map(|(grounds, _, evidence)| (grounds, evidence)).unwrap_or_default()
+    }
+
+    /// Says how it is known, and no more than is known.
+    fn evidence(&self, core: &Core, certain: bool) -> String {
+        let starts = counted(core.starts, "start");
+        let Ending::Strained(bound) = core.ending else {
+            return format!("Not proved: a search from {starts} found only shapes whose points collapse or run away.");
+        };
+        let (ruler, equations) = (self.problem.ruler(), self.component.system.equations());
+        let measure = equations[core.members[0]].relation.measure();
+        let miss = match core.members.iter().all(|&index| equations[index].relation.measure() == measure) {
+            true => ruler.quantity(bound * ruler.tolerance.of(measure), measure),
+            false => format!("{} times the tolerance", significant(bound, 3)),
+        };
+        match core.members.len() {
+            _ if !certain => {
+                format!("Not proved: a search from {starts} found no shape. Even the nearest misses by {miss}.")
+            }
+            1 => format!("Proved by a linear certificate: nothing that can move brings it nearer than {miss}."),
+            count => format!(
+                "Proved by a linear certificate: a weighted sum of {count} of these constraints cancels every unknown, and leaves one of them missed by at least {miss}."
+            ),
+        }
     }
 
     /// The vectors that `soft` see on the shape that meets the rest of `set` and comes nearest to meeting them too.
@@ -115,7 +138,12 @@ impl Context<'_> {
         let (relation, name) =
             (&self.component.system.equations()[odd].relation, &self.problem.constraints()[constraint].name);
         let seen = self.nearest_miss(&core.members, &[odd], &start, tangle).concat();
-        let state = relation.state(&seen, &self.problem.point_names(constraint), ruler);
+        // Points are often named as the constraints that place them are.
+        let (points, members) = (self.problem.point_names(constraint), self.names(&core.members));
+        let clash = points.len() <= 2 && points.iter().any(|point| members.iter().any(|member| member == point));
+        let points: Vec<String> =
+            points.iter().map(|point| format!("{}{point}", if clash { "point " } else { "" })).collect();
+        let state = relation.state(&seen, &points.iter().map(String::as_str).collect::<Vec<_>>(), ruler);
 
         let mut causes = if others.len() <= OTHERS_NAMED {
             self.names(&others)
@@ -198,23 +226,4 @@ impl Context<'_> {
 
 fn capitalised(text: &str) -> String {
     text.char_indices().map(|(place, letter)| if place == 0 { letter.to_ascii_uppercase() } else { letter }).collect()
-}
-
-/// Says how it is known, and no more than is known.
-fn evidence(core: &Core, certain: bool) -> String {
-    let starts = counted(core.starts, "start");
-    match core.ending {
-        Ending::Strained(bound) if certain => format!(
-            "Proved by a linear certificate: a weighted sum of {} of these constraints cancels every unknown, and leaves one of them missed by at least {} times the tolerance.",
-            core.members.len(),
-            significant(bound, 3)
-        ),
-        Ending::Strained(bound) => format!(
-            "Not proved: a search from {starts} found no shape. The nearest misses by about {} times the tolerance.",
-            significant(bound, 3)
-        ),
-        _ => {
-            format!("Not proved: a search from {starts} found only shapes whose points collapse or move without bound.")
-        }
-    }
 }

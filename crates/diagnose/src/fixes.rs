@@ -11,9 +11,9 @@ const MOST_FIXES: usize = 1000;
 /// The most multiplications spent on listing them: a few seconds.
 const WORK: usize = 6_000_000_000;
 
-/// Once this many sets, of this total size, cover this many constraints, their transversals are past counting, and
-/// the listing stops early. Scan points do that; a chain or a star of small conflicts does not.
-const HOPELESS: (usize, usize, usize) = (6, 120, 40);
+/// In a crowded group, this many overlapping sets of this mean size are the first of very many, and the listing stops
+/// early. Scan points give those; a chain or a star of small conflicts does not.
+const HOPELESS: (usize, usize) = (3, 8);
 
 /// How a pass through the sizes ended.
 enum Pass {
@@ -48,7 +48,11 @@ impl Context<'_> {
             let family: Vec<&[usize]> = knot.cores.iter().map(|core| core.members.as_slice()).collect();
             let (level, known) = (transversals(&family, size, MOST_FIXES), knot.cores.len());
             for fix in level.sets {
-                if knot.fixes.len() >= MOST_FIXES || oracle.work() > WORK || is_hopeless(knot) || self.watch.expired() {
+                if knot.fixes.len() >= MOST_FIXES
+                    || oracle.work() > WORK
+                    || is_hopeless(knot, tangle)
+                    || self.watch.expired()
+                {
                     return Pass::GaveUp;
                 }
                 if !knot.cores[known..].iter().all(|core| sets::overlap(&core.members, &fix)) {
@@ -106,8 +110,9 @@ fn add_core(knot: &mut Knot, core: Core) {
     knot.cores.push(core);
 }
 
-fn is_hopeless(knot: &Knot) -> bool {
-    let (count, total, covered) = HOPELESS;
+fn is_hopeless(knot: &Knot, tangle: &Tangle) -> bool {
     let size: usize = knot.cores.iter().map(|core| core.members.len()).sum();
-    knot.cores.len() >= count && size >= total.max(8 * knot.cores.len()) && knot.members.len() >= covered
+    knot.cores.len() >= HOPELESS.0
+        && size >= HOPELESS.1 * knot.cores.len()
+        && sets::within(&knot.members, &tangle.crowded)
 }

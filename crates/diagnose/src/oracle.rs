@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use unknot_linalg::vector::{gather, largest, scatter};
 use unknot_model::{Subsystem, System};
-use unknot_solve::{Attempt, Ending, Prepared, STRESS_SHARE, Search, Watch, search, settle};
+use unknot_solve::{Attempt, Ending, Goal, Prepared, STRESS_SHARE, Search, Watch, search, settle};
 
 use crate::component::Component;
 use crate::layout::Layout;
@@ -14,6 +14,9 @@ use crate::sets;
 /// An equation is under stress if it carries this share of the largest force. The first share finds the heart of a
 /// conflict; the later ones take in its weak members too.
 const STRESS_SHARES: [f64; 5] = [STRESS_SHARE, STRESS_SHARE, 1e-6, 1e-6, 1e-9];
+
+/// A set of up to this many constraints is shrunk with full care, since that costs little.
+const FEW_MEMBERS: usize = 8;
 
 /// A shape of some of a system's unknowns.
 #[derive(Clone, Debug, Default)]
@@ -60,6 +63,8 @@ pub(crate) struct Oracle<'a> {
     pub watch: &'a Watch,
     known: &'a Known,
     work: Cell<usize>,
+    /// Set while shrinking, where a question left open only leaves the set a little larger.
+    hasty: Cell<bool>,
     /// Whether a shape was found only after going downhill from the given start had failed.
     searched: Cell<bool>,
 }
@@ -74,7 +79,7 @@ pub fn satisfy(system: &System, equations: &[usize], watch: &Watch) -> Option<Ve
 
 impl<'a> Oracle<'a> {
     pub fn new(system: &'a System, watch: &'a Watch) -> Self {
-        Self { system, watch, known: &NOTHING, work: Cell::new(0), searched: Cell::new(false) }
+        Self { system, watch, known: &NOTHING, work: Cell::new(0), hasty: Cell::new(false), searched: Cell::new(false) }
     }
 
     /// One that also knows what proofs have settled about `component`.
@@ -159,15 +164,22 @@ impl<'a> Oracle<'a> {
         Some(self.settle(prepared, start))
     }
 
+    fn goal<'b>(&self, prepared: &'b Prepared) -> Goal<'b> {
+        let mut goal = prepared.goal();
+        goal.hasty = self.hasty.get();
+        goal
+    }
+
     fn settle(&self, prepared: &Prepared, start: Vec<f64>) -> Attempt {
-        let attempt = settle(&prepared.goal(), start, self.watch);
+        let attempt = settle(&self.goal(prepared), start, self.watch);
         self.work.set(self.work() + attempt.work);
+        self.searched.set(self.searched() || attempt.jumped);
         attempt
     }
 
     fn search(&self, prepared: &Prepared, start: &[f64], first: Attempt) -> Search {
         let spent = first.work;
-        let found = search(&prepared.goal(), start, first, 0, self.watch);
+        let found = search(&self.goal(prepared), start, first, 0, self.watch);
         self.work.set(self.work() + found.work - spent);
         self.searched.set(self.searched() || found.starts > 1);
         found
@@ -187,7 +199,10 @@ impl<'a> Oracle<'a> {
             open.sort_by(|a, b| a.1.total_cmp(&b.1));
             batch = batch.clamp(1, open.len().div_ceil(2));
             let dropped = sets::collect(open[..batch].iter().map(|each| each.0));
-            match self.decide(&sets::without(&core.members, &dropped), start) {
+            self.hasty.set(core.members.len() > FEW_MEMBERS);
+            let answer = self.decide(&sets::without(&core.members, &dropped), start);
+            self.hasty.set(false);
+            match answer {
                 Answer::Unmet(smaller) => (core, batch) = (smaller, 2 * batch),
                 _ if batch > 1 => batch /= 2,
                 _ => needed = sets::union(&needed, &dropped),

@@ -62,8 +62,10 @@ impl<'a> Account<'a> {
         );
         let doubts = tangle.doubt.iter().chain(tangle.knots.iter().filter_map(|knot| knot.doubt.as_ref()));
         let names = || list(&problem.names(&component.constraints(&component.all())));
-        let rank_doubt =
-            survey.doubt.map(|why| format!("It is not known whether {} repeat each other: {why}.", names()));
+        let doubt = survey
+            .doubt
+            .or((!survey.witness.typical && tangle.doubt.is_none()).then_some("no typical shape was found"));
+        let rank_doubt = doubt.map(|why| format!("It is not known whether {} repeat each other: {why}.", names()));
         let dependence = &survey.analysis.dependence;
         Self {
             component,
@@ -75,7 +77,7 @@ impl<'a> Account<'a> {
                 .collect(),
             warnings,
             undecided: doubts.map(|doubt| context.doubt(doubt)).chain(rank_doubt).collect(),
-            open: tangle.doubt.is_some() || survey.doubt.is_some(),
+            open: tangle.doubt.is_some() || doubt.is_some(),
             blocks: blocks(problem, component, survey),
             pivots: (0..)
                 .zip(&dependence.pivots)

@@ -6,23 +6,18 @@
 use std::collections::BTreeSet;
 
 use unknot_linalg::vector::gather;
-use unknot_linalg::{Dependence, Sparse};
+use unknot_linalg::{Combination, Dependence, Sparse};
 use unknot_model::{Subsystem, System};
 use unknot_solve::{Ending, Prepared, settle};
 
 use crate::conflicts::{Context, Knot, Tangle};
 use crate::layout::Layout;
 use crate::sets;
-use crate::survey::{Survey, owners};
-use crate::transversals::transversals;
+use crate::survey::Survey;
 
 /// The most configurations looked through for one group. Among so many random ones, a set that needs three members
 /// of three-way conflicts is missed less than once in a million times.
 const CONFIGURATIONS: usize = 48;
-
-/// The most constraints in a group whose minimal dependent sets are found one by one, and the most such sets.
-const EXACT_MEMBERS: usize = 32;
-const EXACT_SETS: usize = 64;
 
 /// The most members of a redundancy that are tried, by solving without them, for whether they can go.
 const REMOVALS_TRIED: usize = 40;
@@ -74,12 +69,8 @@ impl Context<'_> {
         let Subsystem { system, variables } = self.component.system.select(kept);
         let all: Vec<usize> = (0..kept.len()).collect();
         let survey = Survey::new(&system, &Layout::new(&system), &all, &gather(&tangle.shape, &variables), self.watch);
-        let rows = Rows { system: &system, jacobian: &survey.jacobian, cutoff: survey.witness.cutoff };
-        let unions = survey.groups.iter().flat_map(|group| rows.dependent_unions(group));
-        unions
-            .map(|set| set.into_iter().map(|k| kept[k]).collect())
-            .filter(|set: &Vec<usize>| sets::overlap(set, area))
-            .collect()
+        let groups = survey.groups.iter().map(|group| group.iter().map(|&k| kept[k]).collect::<Vec<usize>>());
+        groups.filter(|group| sets::overlap(group, area)).collect()
     }
 
     fn repetition(&self, members: Vec<usize>, rows: Rows<'_>, tangle: &Tangle) -> Repetition {
@@ -132,54 +123,11 @@ impl Rows<'_> {
         Dependence::of(&self.jacobian.select(self.of(set)).0, self.cutoff).unwrap_or_default()
     }
 
-    /// The equations of each circuit of `set`.
-    fn circuits(&self, set: &[usize]) -> Vec<Vec<usize>> {
-        let rows = self.of(set);
-        let mut circuits = self.dependence(set).circuits;
-        for circuit in &mut circuits {
-            circuit.row = rows[circuit.row];
-            circuit.terms.iter_mut().for_each(|term| term.0 = rows[term.0]);
-        }
-        circuits.iter().map(|circuit| owners(self.system, circuit)).collect()
-    }
-
-    /// The unions of the overlapping minimal dependent subsets of `set`. A circuit of rows is minimal, but the
-    /// equations that it touches need not be: some of them may be dependent through their other rows.
+    /// The unions of the equations of the overlapping circuits of `set`.
     fn dependent_unions(&self, set: &[usize]) -> Vec<Vec<usize>> {
-        let circuits = self.circuits(set);
-        let exact = |group: Vec<usize>| {
-            let own: BTreeSet<&Vec<usize>> = circuits.iter().filter(|circuit| sets::overlap(circuit, &group)).collect();
-            let single = circuits.iter().filter(|circuit| sets::overlap(circuit, &group)).count() == 1;
-            if single || group.len() > EXACT_MEMBERS || self.of(&group).len() == group.len() {
-                return vec![group];
-            }
-            let minimal = own.into_iter().map(|circuit| self.shrink(circuit.clone())).collect::<BTreeSet<_>>();
-            self.complete(&group, minimal.into_iter().collect()).unwrap_or_else(|| vec![group])
-        };
-        sets::merged(&circuits).into_iter().flat_map(exact).collect()
-    }
-
-    fn shrink(&self, set: Vec<usize>) -> Vec<usize> {
-        set.clone().into_iter().fold(set, |set, member| match sets::contains(&set, member) {
-            true => self.circuits(&sets::without(&set, &[member])).into_iter().min_by_key(Vec::len).unwrap_or(set),
-            false => set,
-        })
-    }
-
-    /// Adds minimal dependent sets until they tie all of `group` together, or there are no more; none if too many.
-    fn complete(&self, group: &[usize], mut minimal: Vec<Vec<usize>>) -> Option<Vec<Vec<usize>>> {
-        let mut size = 1;
-        while sets::merged(&minimal) != [group] {
-            let level = transversals(&minimal.iter().map(Vec::as_slice).collect::<Vec<_>>(), size, EXACT_SETS);
-            match level.sets.iter().find_map(|gone| self.circuits(&sets::without(group, gone)).into_iter().next()) {
-                Some(_) if minimal.len() >= EXACT_SETS => return None,
-                Some(circuit) => minimal.push(self.shrink(circuit)),
-                None if level.cut => return None,
-                None if level.deeper => size += 1,
-                None => break,
-            }
-        }
-        Some(sets::merged(&minimal))
+        let (rows, circuits) = (self.of(set), self.dependence(set).circuits);
+        let equations = |circuit: &Combination| sets::collect(circuit.rows().map(|k| self.system.owner(rows[k])));
+        sets::merged(&circuits.iter().map(equations).collect::<Vec<_>>())
     }
 
     /// The members whose rows all follow from the others': those on which the circuits have full rank.

@@ -79,7 +79,7 @@ impl Survey {
 
 /// The equations that have a row in a combination.
 pub(crate) fn owners(system: &System, combination: &Combination) -> Vec<usize> {
-    sets::collect(combination.terms.iter().map(|term| term.0).chain([combination.row]).map(|row| system.owner(row)))
+    sets::collect(combination.rows().map(|row| system.owner(row)))
 }
 
 impl Analysis {

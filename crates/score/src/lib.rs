@@ -78,8 +78,8 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
         findings.warnings.retain(|warning| warning.kind != WarningKind::FarBranch);
         findings.warnings.extend(best.warnings.iter().cloned());
     }
-    findings.recommendation = ranking::recommendation(&configurations, count > configurations.len());
     (findings.configurations, findings.timed_out) = (configurations, watch.expired());
+    findings.recommendation = ranking::recommendation(problem, findings);
     scores
 }
 

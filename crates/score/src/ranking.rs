@@ -3,8 +3,9 @@
 //! Misses are counted in tolerances and priorities have no unit, so the order does not change with the origin or the
 //! units. What is still level goes by the constraints' names, not by their order in the file.
 
-use unknot_findings::Configuration;
-use unknot_findings::words::list;
+use unknot_findings::words::{list, significant};
+use unknot_findings::{Configuration, Findings, Measure};
+use unknot_model::{Constraint, Problem};
 
 /// Totals of priority that agree to this share are equal but for rounding.
 pub(crate) const SAME_PRIORITY: f64 = 1e-9;
@@ -61,30 +62,52 @@ pub(crate) fn mark_unbeaten(configurations: &mut [Configuration]) {
     }
 }
 
-/// Why the first is the best. `sampled` says that not all were scored.
-pub(crate) fn recommendation(ranked: &[Configuration], sampled: bool) -> Option<String> {
+/// Why the first is the best.
+pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<String> {
+    let ranked = &findings.configurations;
     let best = ranked.first().filter(|best| best.failure.is_none() && !best.remove.is_empty())?;
-    let level = |count: usize| {
-        let ties = |other: &&Configuration| {
-            CRITERIA[..count].iter().all(|(key, slack)| (key(other) - key(best)).abs() <= slack(key(best)))
+    let Some(next) = ranked.get(1) else {
+        let only = match findings.configuration_count.to_usize() {
+            Some(1) if findings.conflicts.iter().all(|conflict| conflict.complete) => "It is the only way out.",
+            Some(1) => "It is the only way out that was found.",
+            _ => "It comes first by priority, then by miss, then by deformation.",
         };
-        ranked.iter().filter(ties).count()
+        return Some(only.to_owned());
     };
-    let cheapest = match (sampled, level(2) < level(1)) {
-        (false, false) => "Of all the ways out",
-        (false, true) => "Of the ways out that give up the least priority",
-        (true, false) => "Of the ways out that were scored",
-        (true, true) => "Of the scored ways out that give up the least priority",
-    };
-    Some(match [1, 2, 3, 4].map(level) {
-        [1, ..] if ranked.len() == 1 && !sampled => "It is the only way out.".to_owned(),
-        [1, ..] if ranked.len() > 1 => "It is the only way out that could be solved.".to_owned(),
-        [_, 1, ..] if ranked.len() > 1 => "It gives up the least priority.".to_owned(),
-        [_, _, 1, _] => format!("{cheapest}, it misses what it removes by the least."),
-        [.., 1] => format!("{cheapest}, it is among those that miss by the least, and of those it deforms the least."),
-        _ => {
-            format!("{cheapest}, none misses by less or deforms less; removing {} is as good.", list(&ranked[1].remove))
+    let miss = |each: &Configuration| {
+        let measure =
+            |constraint: &Constraint| each.misses.contains_key(&constraint.name).then(|| constraint.relation.measure());
+        let measures: Vec<Measure> = problem.constraints().iter().filter_map(measure).collect();
+        match measures[..] {
+            [first, ..] if measures.iter().all(|&other| other == first) => {
+                problem.ruler().quantity(each.misses.values().sum(), first)
+            }
+            _ => format!("{} tolerances", significant(each.miss.unwrap_or(0.0), 4)),
         }
+    };
+    let in_all = if best.remove.len() > 1 { " in all" } else { "" };
+    let decider = CRITERIA.iter().position(|(key, slack)| key(next) > key(best) + slack(key(best)));
+    Some(match decider {
+        Some(0) => "It is the only way out that could be solved.".to_owned(),
+        Some(1) => format!(
+            "It gives up the least priority: {}, against {} for the next best.",
+            significant(best.priority, 4),
+            significant(next.priority, 4)
+        ),
+        Some(2) => format!(
+            "None gives up less priority, and it misses by the least: {}{in_all}, against {} for the next best.",
+            miss(best),
+            miss(next)
+        ),
+        Some(_) => format!(
+            "None gives up less priority or misses by less ({}{in_all}), and of its equals it deforms the least.",
+            miss(best)
+        ),
+        None => format!(
+            "None gives up less priority, misses by less ({}{in_all}) or deforms less. Removing {} is as good.",
+            miss(best),
+            list(&next.remove)
+        ),
     })
 }
 

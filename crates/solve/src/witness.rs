@@ -11,7 +11,7 @@ use crate::{Ending, Prepared, Shaker, Watch, settle};
 
 /// How far the initial shape is shaken, as shares of its local lengths, in successive tries. Far enough that what is
 /// independent is clearly so; near enough that the incidences are met again on the designer's branch.
-const SHAKES: [f64; 4] = [0.15, 0.05, 0.15, 0.4];
+const SHAKES: [f64; 5] = [0.15, 0.05, 0.15, 0.4, 0.01];
 
 /// Where the incidences are missed by δ, dependent rows keep pivots of about δ ÷ reach. The cutoff is this many times that.
 const CUTOFF_MARGIN: f64 = 30.0;

@@ -43,7 +43,7 @@ fn the_tolerance_alone_parts_redundant_from_conflicting() {
 fn a_conflict_says_what_disagrees_and_what_value_would_do() {
     let found = span(45.0).findings();
     let conflict = &found.conflicts[0];
-    assert_eq!(conflict.summary, "a and b put a and b 50 mm apart, but ab asks for 45 mm.");
+    assert_eq!(conflict.summary, "a and b put point a and point b 50 mm apart, but ab asks for 45 mm.");
     assert!(conflict.amendments.iter().all(|fix| (fix[0].change - 5.0).abs() < 1e-4), "{:?}", conflict.amendments);
     assert_eq!(conflict.amendments.len(), 3);
 }
@@ -94,6 +94,18 @@ fn dependence_by_a_theorem_is_found_from_a_sketch_that_does_not_meet_it() {
     }
     let found = sketch.findings();
     assert_eq!((redundancies(&found), found.counts.freedom), (vec!["A+B+C".to_owned()], 6));
+}
+
+/// Opposite sides of a parallelogram are equal, though the two parallels by themselves share a row: both say "flat".
+#[test]
+fn a_partial_dependence_does_not_hide_a_whole_one() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0, 1.0]).joint("b", &[70.0, 3.0, 0.0]);
+    sketch.joint("c", &[95.0, 40.0, 4.0]).joint("d", &[20.0, 45.0, 0.0]);
+    sketch.ask("long", "parallel", "a b d c", None).ask("short", "parallel", "a d b c", None);
+    assert!(!sketch.findings().redundancies[0].whole);
+    let found = sketch.bar("a b", 70.0).bar("d c", 70.0).findings();
+    assert_eq!((redundancies(&found), found.redundancies[0].whole), (vec!["long+short+ab+dc".to_owned()], true));
 }
 
 /// Four points have six free distances in space, though only five in the plane where they start.
@@ -176,7 +188,7 @@ fn what_is_fixed_is_named_when_it_is_to_blame() {
         [[-1, -1], [0, 0]].map(|rows| Fixed::Net { surface: "s".to_owned(), ranges: [Some(rows), None] }).to_vec();
     let found = sketch.findings();
     let conflict = &found.conflicts[0];
-    assert_eq!(conflict.summary, "What is fixed puts a at (0, 50, 0), 4 mm off, but a asks for (0, 50, 4).");
+    assert_eq!(conflict.summary, "What is fixed puts point a at (0, 50, 0), 4 mm off, but a asks for (0, 50, 4).");
     assert_eq!((conflict.loosenings.len(), conflict.loosenings[0].fixed.as_slice()), (1, &[1][..]));
 }
 

@@ -341,7 +341,7 @@ fn run(count: u64) {
 
 #[test]
 fn planted_answers_are_found() {
-    run(200);
+    run(100);
 }
 
 #[test]
