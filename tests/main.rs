@@ -8,4 +8,5 @@ mod examples;
 mod forms;
 mod fuzz;
 mod limits;
+mod scoring;
 mod support;
