@@ -8,7 +8,7 @@ use serde::Serialize;
 use unknot::{Tolerance, Units};
 use unknot_cad::{Model, Origin};
 use unknot_findings::FORMAT;
-use unknot_findings::words::{counted, significant};
+use unknot_findings::words::{counted, rounded};
 use unknot_nurbs::{Face, Vec3};
 use unknot_report::terminal::{harmless, table};
 use unknot_seams::{Seam, SeamKind};
@@ -23,6 +23,9 @@ Examples:
 
 /// The most rows of a table; the JSON has them all.
 const MOST_ROWS: usize = 40;
+
+/// Decimals of a gap: the usual tolerance shows in any unit, and rounding errors do not.
+const GAP_DECIMALS: usize = 7;
 
 /// List a CAD model's faces, size and seams
 #[derive(clap::Args)]
@@ -112,11 +115,11 @@ impl<'a> Survey<'a> {
         let solids = if self.solids == 0 { String::new() } else { format!(" in {}", counted(self.solids, "solid")) };
         let triple = |lengths: [f64; 3], gap| lengths.map(|length| self.rounded(length)).join(gap);
         let (size, min, max) = (triple(self.size, " × "), triple(self.min, ", "), triple(self.max, ", "));
-        let exporter = if self.exporter.is_empty() { String::new() } else { format!(", written by {}", self.exporter) };
+        let exporter = if self.exporter.is_empty() { String::new() } else { format!(" Written by {}.", self.exporter) };
         let mut lines = vec![
             format!("{faces}{solids}, with {points}."),
             format!("About {size} {}, from ({min}) to ({max}).", self.units.name()),
-            format!("The file is in {}{exporter}.", self.file_units.as_deref().unwrap_or("no stated unit")),
+            format!("The file's own unit: {}.{exporter}", self.file_units.as_deref().unwrap_or("none stated")),
             String::new(),
         ];
         lines.extend(listing(&["face", "kind", "degree", "net", ""], &self.faces, FaceRow::cells));
@@ -130,7 +133,7 @@ impl<'a> Survey<'a> {
 
     /// A length to about a ten-thousandth of the model's size.
     fn rounded(&self, length: f64) -> String {
-        unknot_findings::words::rounded(length, (4.0 - Vec3::from(self.size).norm().log10()).clamp(0.0, 12.0) as usize)
+        rounded(length, (4.0 - Vec3::from(self.size).norm().log10()).clamp(0.0, 12.0) as usize)
     }
 }
 
@@ -195,7 +198,6 @@ impl<'a> SeamRow<'a> {
 
     fn cells(&self) -> Vec<String> {
         let kind = format!("{} {}", if self.smooth { "smooth" } else { "sharp" }, self.kind);
-        let crease = unknot_findings::words::rounded(self.crease, 2);
-        vec![self.faces[0].into(), self.faces[1].into(), kind, significant(self.gap, 2), crease]
+        vec![self.faces[0].into(), self.faces[1].into(), kind, rounded(self.gap, GAP_DECIMALS), rounded(self.crease, 2)]
     }
 }

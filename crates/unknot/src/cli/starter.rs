@@ -8,6 +8,7 @@ use unknot_cad::Model;
 use unknot_exchange::quoted;
 use unknot_findings::words::rounded;
 use unknot_nurbs::{Face, Vec3};
+use unknot_report::terminal::{harmless, shell_path};
 use unknot_solve::Watch;
 
 use super::Error;
@@ -23,6 +24,9 @@ const PULL: f64 = 0.005;
 const FACES_SAMPLED: usize = 50;
 const CELLS: usize = 9;
 
+/// The pulled point is on a face of at least this share of the largest's extent: on a skin, not on a detail.
+const LARGE: f64 = 0.5;
+
 /// A starter that cannot be checked in this time is made simpler.
 const PATIENCE: Duration = Duration::from_secs(20);
 
@@ -31,8 +35,9 @@ const PATIENCE: Duration = Duration::from_secs(20);
 pub fn starter(model: &Model, units: Units, path: &Path, output: &Path) -> Result<String, Error> {
     let import = relative(path, output).to_string_lossy().replace('\\', "/");
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let file = harmless(&shell_path(&output.file_name().unwrap_or_default().to_string_lossy()));
     let layout = Layout::new(model);
-    let text = |active| layout.text(&name, &import, units, active);
+    let text = |active| layout.text(&name, &import, &file, units, active);
     for active in [layout.points.len(), 1] {
         let loaded = unknot_exchange::read_text(&text(active), output).map_err(|mistakes| Error::File(mistakes.0))?;
         let watch = Watch::new(Some(PATIENCE), None);
@@ -73,14 +78,17 @@ impl Layout {
         let mut faces: Vec<(&Face, Vec<_>)> = model.faces().iter().map(sampled).collect();
         faces.sort_by(|a, b| extent(&b.1).total_cmp(&extent(&a.1)));
         faces.truncate(FACES_SAMPLED);
-        let middle = faces.first().and_then(|(face, samples)| Some((face, samples.get(samples.len() / 2)?)));
-        let normal = middle.and_then(|(face, (uv, _))| face.patch.normal(*uv)).unwrap_or(Vec3::z());
-        let mut points: Vec<Vec3> = middle.map(|(_, (_, point))| *point).into_iter().collect();
+        let all = || faces.iter().flat_map(|(_, samples)| samples).map(|(_, point)| *point);
+        let centre = all().sum::<Vec3>() / all().count() as f64;
+        let large = faces.iter().take_while(|(_, samples)| extent(samples) >= LARGE * extent(&faces[0].1));
+        let spots = large.flat_map(|(face, samples)| samples.iter().map(move |&(uv, point)| (face, uv, point)));
+        let middle = spots.min_by(|a, b| (a.2 - centre).norm().total_cmp(&(b.2 - centre).norm()));
+        let normal = middle.and_then(|(face, uv, _)| face.patch.normal(uv)).unwrap_or(Vec3::z());
+        let mut points: Vec<Vec3> = middle.map(|(_, _, point)| point).into_iter().collect();
         for _ in 0..STAYS {
             let clearance =
                 |point: &Vec3| points.iter().map(|other| (point - other).norm()).fold(f64::INFINITY, f64::min);
-            let candidates = faces.iter().flat_map(|(_, samples)| samples).map(|(_, point)| *point);
-            points.extend(candidates.max_by(|a, b| clearance(a).total_cmp(&clearance(b))));
+            points.extend(all().max_by(|a, b| clearance(a).total_cmp(&clearance(b))));
         }
         Self { points, normal, size: unknot_seams::size(model.faces()) }
     }
@@ -95,12 +103,12 @@ impl Layout {
     }
 
     /// The problem, with all but the first `active` constraints as comments.
-    fn text(&self, name: &str, import: &str, units: Units, active: usize) -> String {
+    fn text(&self, name: &str, import: &str, file: &str, units: Units, active: usize) -> String {
         let (mut points, mut constraints) = (String::new(), String::new());
         for (k, &at) in self.points.iter().enumerate() {
             let (point, constraint, by) = match k {
                 0 => ("middle".to_owned(), "pull".to_owned(), self.normal * PULL * self.size),
-                _ => (format!("edge{k}"), format!("stay{k}"), Vec3::zeros()),
+                _ => (format!("held{k}"), format!("stay{k}"), Vec3::zeros()),
             };
             let (mark, by) = (if k < active { "" } else { "# " }, self.triple(by));
             points += &format!("{point} = {{ near = {} }}\n", self.triple(at));
@@ -111,6 +119,7 @@ impl Layout {
         let at = |k: usize| self.points.get(k).copied().unwrap_or_default();
         format!(
             include_str!("starter.template"),
+            file = file,
             name = quoted(name),
             import = quoted(import),
             units = units.name(),
