@@ -10,3 +10,4 @@ mod fuzz;
 mod limits;
 mod scoring;
 mod support;
+mod tutorial;
