@@ -158,7 +158,7 @@ fn mistakes_of_a_problem_and_its_spreadsheet_come_together() {
 #[test]
 fn import_paths_as_windows_writes_them() {
     let clean = scored(&with_sheet(TARGETS), "p.json");
-    let folder = Folder::with("work/Mesures à faire/new.CSV", TARGETS);
+    let folder = Folder::with("work/Mesures a\u{300} faire/new.CSV", TARGETS);
     for path in [r"Mesures à faire\\new.CSV", r".\Mesures à faire\new.CSV", r"..\work\MESURES À FAIRE\new.csv"] {
         folder.write("work/p.json", SHEET_PROBLEM.replace("IMPORT", path));
         assert_eq!(scored(&folder, "work/p.json"), clean, "{path}");

@@ -30,8 +30,8 @@ pub const MOST_TOML_TABLES: usize = 200_000;
 /// Levels of brackets. A trim, the deepest part of a problem, takes eight.
 pub const MOST_NESTING: usize = 64;
 
-/// The degree of a surface. CAD systems stop at about 25.
-pub const MOST_DEGREE: usize = 32;
+/// The degree of a surface or a trim curve, as in an imported model. CAD systems stop at about 25.
+pub const MOST_DEGREE: usize = 40;
 
 /// Surfaces, imported faces included.
 pub const MOST_SURFACES: usize = 100_000;

@@ -1,8 +1,9 @@
 //! Import paths, which are often written on one system and read on another.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
 use unknot_model::did_you_mean;
 
 /// The file that `written` names, relative to the problem's file. As on Windows, `\` separates folders, and letter
@@ -19,13 +20,18 @@ pub(crate) fn resolve(problem: &Path, written: &str) -> PathBuf {
         if exact.exists() {
             return exact;
         }
-        let wanted = part.as_os_str().to_string_lossy().to_lowercase();
-        let mut alike = entries(&folder).filter(|name| name.to_string_lossy().to_lowercase() == wanted);
+        let wanted = folded(part.as_os_str());
+        let mut alike = entries(&folder).filter(|name| folded(name) == wanted);
         match (alike.next(), alike.next()) {
             (Some(only), None) => folder.join(only),
             _ => exact,
         }
     })
+}
+
+/// A name without its case, and with its accents composed: macOS stores `ü` as two characters.
+fn folded(name: &OsStr) -> String {
+    name.to_string_lossy().to_lowercase().nfc().collect()
 }
 
 /// Names the file that a missing one was probably meant to be.

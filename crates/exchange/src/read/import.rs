@@ -13,9 +13,7 @@ use super::blame::Origin;
 use super::values::{Checker, Fields};
 use crate::FileMistake;
 use crate::error::Excerpt;
-use crate::limits::{
-    MOST_CONTROL_POINTS, MOST_DEGREE, MOST_IMPORTS, MOST_MODEL_BYTES, MOST_SHEET_BYTES, MOST_SURFACES,
-};
+use crate::limits::{MOST_CONTROL_POINTS, MOST_IMPORTS, MOST_MODEL_BYTES, MOST_SHEET_BYTES, MOST_SURFACES};
 use crate::sheet::{self, Conventions};
 use crate::source::{Source, read_bytes};
 use crate::syntax::Node;
@@ -90,11 +88,8 @@ impl<'n> Reading<'n> {
         self.warnings.extend(model.notes().iter().map(warning));
         self.imports.push(Import { path, model, surfaces: start..self.draft.surfaces.len() });
 
-        let patches = || self.draft.surfaces.iter().map(|surface| &surface.face.patch);
-        let control_points = patches().map(|patch| patch.points().len()).sum();
-        let degree = patches().flat_map(|patch| patch.degrees()).max().unwrap_or(0);
+        let control_points = self.draft.surfaces.iter().map(|surface| surface.face.patch.points().len()).sum();
         self.within_limit(node.at, self.draft.surfaces.len(), MOST_SURFACES, "surfaces")?;
-        self.within_limit(node.at, degree, MOST_DEGREE, "the degree of an imported face")?;
         self.within_limit(node.at, control_points, MOST_CONTROL_POINTS, "control points")
     }
 
