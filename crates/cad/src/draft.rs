@@ -9,6 +9,7 @@ use crate::error::{Place, Result};
 use crate::geometry::spline::retraces;
 use crate::geometry::surface::Surface;
 use crate::geometry::tolerance::{Tolerance, diagonal};
+use crate::limits::MAX_FACES;
 use crate::topology::{Edge, Use};
 
 /// What a file says about which side of its loops a face lies on.
@@ -138,7 +139,6 @@ pub(crate) fn head_to_tail(mut curves: Vec<Curve>) -> Vec<Curve> {
 }
 
 /// Everything that a reader found.
-#[derive(Default)]
 pub(crate) struct Scene {
     pub(crate) bodies: Vec<Draft>,
     pub(crate) nodes: Vec<Node>,
@@ -150,6 +150,10 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
+    pub(crate) fn new(exporter: String, nodes: Vec<Node>) -> Self {
+        Self { bodies: Vec::new(), nodes, notes: Vec::new(), unit: None, exporter, size: Size::default() }
+    }
+
     /// Gives `body` to a node, if it has any face.
     pub(crate) fn add_body(&mut self, node: usize, body: Draft) -> Result<()> {
         if !body.faces.is_empty() {
@@ -173,7 +177,9 @@ impl Scene {
     /// Passes on a fault of the file, but only notes something that is not supported.
     pub(crate) fn or_note(&mut self, outcome: Result<()>) -> Result<()> {
         match outcome {
-            Err(error) if error.is_unsupported() => self.notes.push(format!("Not read: {error}.")),
+            Err(error) if error.is_unsupported() && self.notes.len() < MAX_FACES => {
+                self.notes.push(format!("Not read: {error}."))
+            }
             other => other?,
         }
         Ok(())

@@ -6,6 +6,8 @@ use std::cell::Cell;
 pub const MAX_FILE_BYTES: usize = 200 << 20;
 /// Entities in a file; the index takes about 100 bytes for each.
 pub(crate) const MAX_ENTITIES: usize = 4_000_000;
+/// Representations, relationships or loose surfaces of a STEP file, which are all held at once.
+pub(crate) const MAX_LISTED: usize = 500_000;
 /// Values in one entity; each takes 32 bytes while it is read.
 pub(crate) const MAX_VALUES: usize = 4_000_000;
 /// Levels of brackets, of assemblies, and of curves or surfaces defined by others. Circular references end here.
@@ -43,4 +45,9 @@ impl Budget {
 /// The message for a circular or too deep definition.
 pub(crate) fn too_deep() -> String {
     format!("it is defined by itself, or nested more than {MAX_DEPTH} levels deep")
+}
+
+/// The message for passing [`MAX_LISTED`].
+pub(crate) fn too_many_listed() -> String {
+    format!("the file has more than {MAX_LISTED} entities like this one")
 }

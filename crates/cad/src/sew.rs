@@ -9,7 +9,7 @@ use unknot_nurbs::{Curve, Face, Patch, Vec3};
 use crate::geometry::Built;
 use crate::geometry::fit::{lift, stations};
 use crate::geometry::spline::{along, constant_axis, nearest, point_on, retraces};
-use crate::geometry::tolerance::{Tolerance, diagonal};
+use crate::geometry::tolerance::{Tolerance, bounds, diagonal};
 use crate::groups::Groups;
 use crate::model::{Kind, Model};
 use crate::topology::{Body, Edge, Outline, Side, Use};
@@ -24,6 +24,7 @@ const GAP_PROBES: usize = 24;
 pub(crate) struct Piece<'a> {
     pub(crate) body: Cow<'a, Body>,
     pub(crate) faces: &'a [Face],
+    pub(crate) bounds: [Vec3; 2],
     pub(crate) tolerance: Tolerance,
 }
 
@@ -35,8 +36,10 @@ pub(crate) fn pieces(models: &[Model], millimetres_per_unit: f64) -> Built<Vec<P
             bodies.push(Cow::Owned(loose(&model.faces, Tolerance::new(millimetres_per_unit, 0.0))?));
         }
         for body in bodies.into_iter().filter(|body| !body.faces.is_empty()) {
-            let (faces, tolerance) = (&model.faces[body.faces.clone()], body.tolerance(millimetres_per_unit));
-            pieces.push(Piece { body, faces, tolerance });
+            let faces = &model.faces[body.faces.clone()];
+            let bounds = bounds(faces.iter().flat_map(|face| face.patch.bounds()));
+            let tolerance = body.tolerance(millimetres_per_unit).within(bounds);
+            pieces.push(Piece { body, faces, bounds, tolerance });
         }
     }
     Ok(pieces)

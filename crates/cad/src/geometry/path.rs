@@ -223,7 +223,8 @@ mod tests {
 
     #[test]
     fn conics_are_converted_exactly() {
-        let equations: [(Form, fn(Vec3) -> f64); 3] = [
+        type Equation = fn(Vec3) -> f64;
+        let equations: [(Form, Equation); 3] = [
             (Form::Circle, |p| (p.x / 3.0).powi(2) + (p.y / 2.0).powi(2) - 1.0),
             (Form::Hyperbola, |p| (p.x / 3.0).powi(2) - (p.y / 2.0).powi(2) - 1.0),
             (Form::Parabola, |p| (p.y / 4.0).powi(2) - p.x / 3.0),

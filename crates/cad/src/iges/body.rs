@@ -97,7 +97,11 @@ impl BodyReader {
             }
             514 => self.shell(item, false, 0, scene),
             510 => scene.or_note(self.face(item, false, 0)),
-            _ => scene.or_note(self.trimmed(item)),
+            143 | 144 => scene.or_note(self.trimmed(item)),
+            _ => {
+                let outcome = self.bare(item, &mut scene.notes);
+                scene.or_note(outcome)
+            }
         }
     }
 
@@ -169,7 +173,7 @@ impl BodyReader {
         vertex.ok_or_else(|| edges.error(format!("parameter {} names no vertex of its list", k + 1)))
     }
 
-    /// A 143, a 144, or a surface on its own.
+    /// A 143 or a 144.
     fn trimmed(&mut self, entity: &Entity) -> Result<()> {
         let (geometry, boundaries, sense, own) = match entity.kind() {
             143 => {
@@ -177,7 +181,7 @@ impl BodyReader {
                     entity.list(3)?.map(|one| Boundary::listed(&one?.must_be(141)?)).collect::<Result<_>>()?;
                 (entity.follow(2)?, boundaries, Sense::Unknown, 3 + entity.count(3)?)
             }
-            144 => {
+            _ => {
                 let (outer, holes) = (entity.optional(4)?, entity.count(3)?);
                 let sense = if outer.is_some() { Sense::Unknown } else { Sense::Holes };
                 let loops = outer.map(Ok).into_iter().chain((0..holes).map(|k| entity.follow(5 + k)));
@@ -188,7 +192,6 @@ impl BodyReader {
                     4 + holes,
                 )
             }
-            _ => return self.bare(entity),
         };
         let (surface, placement) = (surface(&geometry, 0)?, transformation(entity)?);
         let bounds = self.bounds(entity, boundaries, (&geometry, &surface), &placement)?;
@@ -197,11 +200,20 @@ impl BodyReader {
         self.draft.add_face(DraftFace { name, place: entity.place(), surface, bounds, sense, reversed, shell: 0 })
     }
 
-    fn bare(&mut self, entity: &Entity) -> Result<()> {
+    /// A surface on its own.
+    fn bare(&mut self, entity: &Entity, notes: &mut Vec<String>) -> Result<()> {
         let name =
             if entity.kind() == 128 { entity.name(spline_length(entity)?) } else { entity.entry.label.to_owned() };
         let mut face = DraftFace::bare(meaningful(&name), entity.place(), surface(entity, 0)?);
         face.reversed = is_turned_over(entity);
+        // Exporters fill in the range carelessly, and other readers pass over it.
+        if face.surface.limits().is_some() {
+            face.bounds = Bounds::Drawn(Vec::new());
+            notes.push(format!(
+                "Read whole: {}.",
+                entity.error("its stated parameter range is less than its knots span")
+            ));
+        }
         if entity.kind() == 108 && entity.entry.form < 0 {
             return Err(entity
                 .place()
@@ -224,10 +236,7 @@ impl BodyReader {
     ) -> Result<Bounds> {
         let tolerance = self.draft.tolerance();
         if let Some(patch) = surface.as_spline().filter(|_| boundaries.iter().all(|one| one.is_drawn_on(surface))) {
-            let mut loops: Vec<_> = boundaries.iter().map(|one| Loop { curves: one.flat.clone() }).collect();
-            if loops.is_empty() {
-                loops.extend(surface.limits().map(Loop::rectangle));
-            }
+            let loops: Vec<_> = boundaries.iter().map(|one| Loop { curves: one.flat.clone() }).collect();
             if lie_flat(patch, &loops, tolerance) {
                 return Ok(Bounds::Drawn(loops));
             }

@@ -21,20 +21,26 @@ fn is_shape(kind: i64) -> bool {
 
 pub(crate) fn read(text: &str) -> Result<Scene> {
     let file = File::parse(text)?;
-    let (unit, scale) = unit(&file)?;
-    let mut scene = Scene::default();
-    scene.unit = Some(unit);
+    let millimetres = unit(&file)?;
+
     let global = |k: usize| file.global.get(k - 1).map_or("", Parameter::text);
-    scene.exporter = exporter(global(5), global(6));
-    if scale != 1.0 {
-        scene.notes.push(format!("The file is drawn at a scale of {scale}, and was read at full size."));
+    let mut scene = Scene::new(exporter(global(5), global(6)), Vec::new());
+    scene.unit = Some(millimetres);
+    if let Some(scale) = number(&file, 13).filter(|&scale| scale != 1.0 && scale > 0.0) {
+        scene.notes.push(format!("The file states a model scale of {scale}. Its coordinates were read as they stand."));
     }
-    let (held, millimetres) = (held(&file)?, unit / scale);
+    let held = held(&file)?;
     let free = || file.entries.iter().filter(|entry| !held.contains(&entry.id));
-    let resolution = if let Some(Parameter::Number(length)) = file.global.get(18) { length * millimetres } else { 0.0 };
+    let resolution = number(&file, 19).unwrap_or(0.0) * millimetres;
     let mut reader = Reader { file: &file, scene, millimetres, resolution, definitions: BTreeMap::new() };
     let top = Place { line: file.global_line, entity: "Global section".into() };
     reader.node(top, None, free().filter(|entry| entry.kind != 308).collect(), 0)?;
+    // A library of subfigures places none of them.
+    if reader.scene.bodies.is_empty() && reader.definitions.is_empty() {
+        free()
+            .filter(|entry| entry.kind == 308)
+            .try_for_each(|entry| reader.definition(&file.load(entry)?, 0).map(drop))?;
+    }
 
     let mut left: BTreeMap<String, usize> = BTreeMap::new();
     for entry in free().filter(|entry| !reader.definitions.contains_key(&entry.id)) {
@@ -60,24 +66,26 @@ fn unread(entry: &Entry) -> Option<&'static str> {
     }
 }
 
-/// Millimetres in the file's unit, and the scale at which the model is drawn.
-fn unit(file: &File) -> Result<(f64, f64)> {
-    let number =
-        |k: usize, default: f64| if let Some(Parameter::Number(n)) = file.global.get(k - 1) { *n } else { default };
+/// Parameter `k` of the Global section.
+fn number(file: &File, k: usize) -> Option<f64> {
+    if let Some(Parameter::Number(number)) = file.global.get(k - 1) { Some(*number) } else { None }
+}
+
+/// Millimetres in the file's unit.
+fn unit(file: &File) -> Result<f64> {
     let name = file.global.get(14).map_or("", Parameter::text).trim().to_ascii_uppercase();
     let named = UNITS.iter().find(|unit| unit.iges.1 == name || unit.symbol.eq_ignore_ascii_case(&name));
-    let flag = number(14, if named.is_some() { 3.0 } else { 1.0 });
+    let flag = number(file, 14).unwrap_or(if named.is_some() { 3.0 } else { 1.0 });
     let unit = UNITS.iter().find(|unit| f64::from(unit.iges.0) == flag).or(named);
     let unknown =
         || CadError::on_line(file.global_line, format!("unit flag {flag} with the name `{name:.24}` is no known unit"));
-    let scale = Some(number(13, 1.0)).filter(|scale| (1e-12..1e12).contains(scale)).unwrap_or(1.0);
-    Ok((unit.ok_or_else(unknown)?.millimetres, scale))
+    Ok(unit.ok_or_else(unknown)?.millimetres)
 }
 
-/// The entities that belong to another. Their status flags are not to be trusted for this.
+/// The entities that belong to another. Their status flags alone are not to be trusted for this.
 fn held(file: &File) -> Result<BTreeSet<usize>> {
     let mut held = BTreeSet::new();
-    for entry in file.entries.iter().filter(|entry| matches!(entry.kind, 140 | 143 | 144 | 186 | 308 | 510 | 514)) {
+    for entry in file.entries.iter().filter(|entry| matches!(entry.kind, 140..=143 | 144 | 186 | 308 | 510 | 514)) {
         let entity = file.load(entry)?;
         let run = |count: usize, first: usize, step: usize| {
             entity.fits(first, entity.count(count)?, step)?;
@@ -85,7 +93,8 @@ fn held(file: &File) -> Result<BTreeSet<usize>> {
         };
         let pointers = match entry.kind {
             140 => vec![5],
-            143 => vec![2],
+            141 => vec![3],
+            142 | 143 => vec![2],
             186 => [vec![1], run(3, 4, 2)?].concat(),
             308 => run(3, 4, 1)?,
             514 => run(1, 2, 2)?,
@@ -96,7 +105,10 @@ fn held(file: &File) -> Result<BTreeSet<usize>> {
             if pointer == entry.id {
                 return Err(entity.error(too_deep()));
             }
-            held.insert(pointer);
+            // A surface that stands by itself may have curves drawn on it.
+            if !matches!(entry.kind, 141 | 142) || file.entry(pointer).is_some_and(|surface| surface.dependent) {
+                held.insert(pointer);
+            }
         }
     }
     Ok(held)
@@ -139,8 +151,8 @@ impl<'f> Reader<'f> {
         self.scene.add_body(node, loose.draft).map(|()| node)
     }
 
-    fn instance(&mut self, parent: usize, instance: &Entity<'f>, depth: usize) -> Result<()> {
-        let definition = instance.follow(1)?.must_be(308)?;
+    /// The node of a subfigure (308).
+    fn definition(&mut self, definition: &Entity<'f>, depth: usize) -> Result<usize> {
         if depth > MAX_DEPTH {
             return Err(definition.error(too_deep()));
         }
@@ -150,10 +162,16 @@ impl<'f> Reader<'f> {
             let members = definition.list(3)?.map(|member| Ok(member?.entry)).collect::<Result<_>>()?;
             self.node(definition.place(), meaningful(definition.text(2)), members, depth + 1)?;
         }
+        Ok(self.definitions[&definition.entry.id])
+    }
+
+    fn instance(&mut self, parent: usize, instance: &Entity<'f>, depth: usize) -> Result<()> {
+        let definition = instance.follow(1)?.must_be(308)?;
+        let child = self.definition(&definition, depth)?;
         let scale = Some(instance.number_or(5, 1.0)?).filter(|&scale| scale != 0.0).unwrap_or(1.0);
         let own = Placement { origin: point(instance, 2)?, ..Placement::scaling(scale) };
         let placement = transformation(instance)?.after(&own).after(&transformation(&definition)?);
-        self.place(parent, self.definitions[&definition.entry.id], &placement);
+        self.place(parent, child, &placement);
         Ok(())
     }
 

@@ -92,8 +92,8 @@ fn rational_spline(entity: &Entity) -> Result<Surface> {
     let patch = FileKnots::patch([u, v], transposed(&points, count_u), Some(transposed(&weights, count_u)));
     let patch = patch.map_err(|error| entity.error(error))?;
     let (domain, mut surface) = (patch.domain(), Surface::spline(patch));
-    for axis in 0..2 {
-        if let Some(range) = part_of(domain[axis], entity, first + 4 * count + 2 * axis)? {
+    for (axis, whole) in domain.into_iter().enumerate() {
+        if let Some(range) = part_of(whole, entity, first + 4 * count + 2 * axis)? {
             surface.limit(axis, range, 0.0).map_err(|error| entity.error(error))?;
         }
     }

@@ -127,8 +127,7 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
         (0..piece.faces.len()).try_for_each(|face| sections.face(piece, face))?;
     }
     let resolution = pieces.iter().map(|piece| piece.tolerance.same).fold(0.0, f64::max);
-    let corners = pieces.iter().flat_map(|piece| piece.faces).flat_map(|face| face.patch.bounds());
-    let reach = corners.map(|corner| corner.amax()).fold(0.0, f64::max);
+    let reach = pieces.iter().flat_map(|piece| piece.bounds).map(|corner| corner.amax()).fold(0.0, f64::max);
     let (name, system, date) =
         (string(name), string(concat!("unknot ", env!("CARGO_PKG_VERSION"))), string("19700101.000000"));
     let (flag, symbol, resolution, reach) =

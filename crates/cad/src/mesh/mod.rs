@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use unknot_nurbs::{Face, Mesh, Trim, Vec3};
 
 use crate::geometry::Built;
-use crate::geometry::tolerance::{bounds, diagonal};
+use crate::geometry::tolerance::diagonal;
 use crate::sew::{Piece, sew};
 use crate::topology::Outline;
 use crate::trim::regions::as_loop;
@@ -17,6 +17,8 @@ use crate::units::Unit;
 
 /// How far triangles may stray from a face, as fractions of the size of its body and of its own: the less holds.
 const DEVIATION: (f64, f64) = (2e-4, 2e-3);
+/// No face, however small, is meshed more finely than this fraction of its body.
+const FINEST: f64 = 1e-6;
 
 struct Triangles<'a> {
     name: &'a str,
@@ -30,7 +32,7 @@ struct Triangles<'a> {
 fn triangles<'a>(pieces: &'a [Piece]) -> Built<Vec<Triangles<'a>>> {
     let mut all = Vec::new();
     for piece in pieces {
-        let size = diagonal(bounds(piece.faces.iter().flat_map(|face| face.patch.bounds())));
+        let size = diagonal(piece.bounds);
         let faces = piece.faces.par_iter().zip(&piece.body.outlines);
         let mut faces: Vec<_> = faces.map(|(face, outline)| of_face(face, outline, size)).collect();
         zip::zip(&mut faces, &sew(piece)?);
@@ -44,7 +46,7 @@ fn triangles<'a>(pieces: &'a [Piece]) -> Built<Vec<Triangles<'a>>> {
 }
 
 fn of_face<'a>(face: &'a Face, outline: &Outline, body_size: f64) -> Triangles<'a> {
-    let deviation = (DEVIATION.0 * body_size).min(DEVIATION.1 * diagonal(face.patch.bounds()));
+    let deviation = (DEVIATION.0 * body_size).min(DEVIATION.1 * diagonal(face.patch.bounds())).max(FINEST * body_size);
     // The loops are given even for a whole patch, so that there is a vertex wherever two edges meet.
     let trim = Some(Trim { loops: outline.loops.iter().map(|sides| as_loop(sides)).collect() });
     let mesh = Face { name: String::new(), patch: face.patch.clone(), trim }.tessellate(deviation, f64::INFINITY);

@@ -14,6 +14,8 @@ use crate::topology::{Use, reverse};
 
 pub(super) struct BodyReader<'a> {
     pub(super) draft: Draft,
+    /// Whether to pass over faces that another body has.
+    pub(super) only_new: bool,
     geometry: &'a Geometry,
     scene: &'a mut Scene,
     /// The faces and surfaces met so far in the file.
@@ -38,7 +40,7 @@ fn unwrapped(mut entity: Entity) -> Result<(Entity, bool)> {
 
 impl<'a> BodyReader<'a> {
     pub(super) fn new(draft: Draft, geometry: &'a Geometry, scene: &'a mut Scene, met: &'a mut BTreeSet<u64>) -> Self {
-        Self { draft, geometry, scene, met, vertices: HashMap::new(), edges: HashMap::new() }
+        Self { draft, only_new: false, geometry, scene, met, vertices: HashMap::new(), edges: HashMap::new() }
     }
 
     /// Adds a solid, a shell, a face or a surface, or a set of them.
@@ -80,7 +82,9 @@ impl<'a> BodyReader<'a> {
     }
 
     fn face(&mut self, face: &Entity, turned: bool, shell: usize) -> Result<()> {
-        self.met.insert(face.id);
+        if !self.met.insert(face.id) && self.only_new {
+            return Ok(());
+        }
         match face.kind.as_str() {
             "ADVANCED_FACE" | "FACE_SURFACE" => {}
             "FACE" | "SUBFACE" => return Err(face.place().unsupported("the face has no surface")),

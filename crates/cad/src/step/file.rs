@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::syntax::{Scanner, Value, line_ends};
 use super::text::unescape;
 use crate::error::{CadError, Place, Result};
-use crate::limits::{Budget, MAX_ENTITIES, MAX_MAGNITUDE};
+use crate::limits::{Budget, MAX_ENTITIES, MAX_LISTED, MAX_MAGNITUDE, too_many_listed};
 use crate::number::whole;
 
 struct Entry<'a> {
@@ -125,7 +125,10 @@ impl<'a> File<'a> {
             kind.make_ascii_uppercase();
             wanted(&kind)
         };
-        self.entries.iter().filter(chosen).map(|entry| self.load(entry))
+        self.entries.iter().filter(chosen).enumerate().map(|(count, entry)| {
+            let entity = self.load(entry)?;
+            if count < MAX_LISTED { Ok(entity) } else { Err(entity.error(too_many_listed())) }
+        })
     }
 
     pub(super) fn get(&self, id: u64) -> Option<Result<Entity<'_>>> {

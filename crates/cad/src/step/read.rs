@@ -10,6 +10,7 @@ use super::units::Units;
 use crate::assembly::Node;
 use crate::draft::{Draft, Scene};
 use crate::error::Result;
+use crate::limits::{MAX_LISTED, too_many_listed};
 use crate::names::meaningful;
 
 #[derive(PartialEq)]
@@ -48,57 +49,60 @@ struct Item<'f> {
 pub(crate) fn read(text: &str) -> Result<Scene> {
     let file = File::parse(text)?;
     let mut structure = Structure::read(&file)?;
-    let mut scene = Scene::default();
-    scene.exporter = file.exporter.clone();
-    scene.nodes = std::mem::take(&mut structure.nodes);
+    let mut scene = Scene::new(file.exporter.clone(), std::mem::take(&mut structure.nodes));
     let mut items = items(&structure, &mut scene)?;
-    if !items.iter().any(|item| matches!(role(&item.entity), Role::Body | Role::Loose)) {
-        items.extend(unlisted(&file, &mut scene)?);
+    if items.is_empty() {
+        items = unlisted(&file, &mut scene)?;
     }
-    let shaped = items.iter().filter(|item| matches!(role(&item.entity), Role::Body | Role::Loose));
-    scene.unit = shaped.clone().find_map(|item| item.units.length);
-    if shaped.clone().any(|item| item.units.length.is_none()) {
+    scene.unit = items.iter().find_map(|item| item.units.length);
+    if items.iter().any(|item| item.units.length.is_none()) {
         scene.notes.push("The file gives no unit of length, so millimetres are assumed.".into());
     }
     let met = bodies(&items, &structure, &mut scene)?;
-    let mut left: BTreeMap<String, usize> = BTreeMap::new();
-    for item in items.iter().filter(|item| role(&item.entity) == Role::Other) {
-        *left.entry(format!("{:.60}", item.entity.kind)).or_default() += 1;
-    }
-    scene.note_counts("Not read, as they are not surfaces", left);
-    let faces = file.all(|kind| kind == "ADVANCED_FACE").collect::<Result<Vec<_>>>()?;
-    let mut strays = faces.iter().filter(|face| !met.contains(&face.id));
+    let mut strays = file.all(|kind| kind == "ADVANCED_FACE").flatten().filter(|face| !met.contains(&face.id));
     if let Some(first) = strays.next() {
         let cause = format!("no part's shape holds this face, nor {} more", strays.count());
         scene.notes.push(format!("Not read: {}.", first.error(cause)));
     }
+    let documents = file.all(|kind| kind == "DOCUMENT_FILE").flatten().filter_map(|one| meaningful(&one.at(0).text()));
+    scene.note_counts("Not read, as they are other files", documents.map(|name| (name, 1)).collect());
     Ok(scene)
 }
 
-/// The items of every part, each once and with sets opened. Those that place another part become its children.
+/// The bodies, faces and surfaces of every part, each once and with sets opened. An item that places another part
+/// makes that a child, and whatever else there is gets a note.
 fn items<'f>(structure: &Structure<'f>, scene: &mut Scene) -> Result<Vec<Item<'f>>> {
-    let mut items = Vec::new();
+    let (mut items, mut left) = (Vec::new(), BTreeMap::new());
     for (part, shapes) in structure.parts.iter().enumerate() {
         let mut seen = BTreeSet::new();
         for shape in &shapes.representations {
             let Ok(listed) = shape.at(1).items() else { continue };
-            let units = Units::of(&shape.follow(2)?)?;
-            for entity in listed.filter(|item| seen.insert(item.id())).map(Field::entity).collect::<Result<Vec<_>>>()? {
-                let listed_as = meaningful(&shape.at(0).text());
+            let (units, shape_name) = (Units::of(&shape.follow(2)?)?, meaningful(&shape.at(0).text()));
+            let mut take = |entity: Entity<'f>, listed_as: &Option<String>| {
+                match role(&entity) {
+                    _ if !seen.insert(entity.id) => {}
+                    Role::Datum => {}
+                    Role::Other => *left.entry(format!("{:.60}", entity.kind)).or_default() += 1,
+                    _ if items.len() == MAX_LISTED => return Err(entity.error(too_many_listed())),
+                    _ => items.push(Item { entity, part, units, listed_as: listed_as.clone() }),
+                }
+                Ok(())
+            };
+            for entity in listed.map(Field::entity) {
+                let entity = entity?;
                 if entity.is("MAPPED_ITEM") {
                     let outcome = structure.mapped(&entity, shape).map(|child| scene.nodes[part].children.push(child));
                     scene.or_note(outcome)?;
                 } else if entity.is("GEOMETRIC_SET") || entity.is("GEOMETRIC_CURVE_SET") {
-                    let listed_as = meaningful(&entity.at(0).text()).or(listed_as);
-                    for member in entity.at(1).items()?.filter(|member| seen.insert(member.id())) {
-                        items.push(Item { entity: member.entity()?, part, units, listed_as: listed_as.clone() });
-                    }
+                    let set_name = meaningful(&entity.at(0).text()).or(shape_name.clone());
+                    entity.at(1).items()?.try_for_each(|member| take(member.entity()?, &set_name))?;
                 } else {
-                    items.push(Item { entity, part, units, listed_as });
+                    take(entity, &shape_name)?;
                 }
             }
         }
     }
+    scene.note_counts("Not read, as they are not surfaces", left);
     Ok(items)
 }
 
@@ -123,30 +127,39 @@ fn unlisted<'f>(file: &'f File, scene: &mut Scene) -> Result<Vec<Item<'f>>> {
     Ok(Vec::new())
 }
 
-/// Reads the bodies, and then the loose faces and surfaces that no body has: annotations list those again. Returns the
-/// faces and surfaces met.
+/// Reads the bodies of products, and then what else has faces or surfaces that those do not: features and annotations
+/// list a product's faces again. Returns the faces and surfaces met.
 fn bodies(items: &[Item], structure: &Structure, scene: &mut Scene) -> Result<BTreeSet<u64>> {
     let mut met = BTreeSet::new();
     let mut per_part: BTreeMap<usize, usize> = BTreeMap::new();
-    let solids: Vec<_> = items.iter().filter(|item| role(&item.entity) == Role::Body).collect();
+    let is_product = |item: &Item| structure.parts.get(item.part).is_some_and(|part| part.is_product);
+    let mut solids: Vec<_> = items.iter().filter(|item| role(&item.entity) == Role::Body).collect();
+    solids.sort_by_key(|item| !is_product(item));
     solids.iter().for_each(|item| *per_part.entry(item.part).or_default() += 1);
     let part_name = |item: &Item| structure.parts.get(item.part).and_then(|part| part.name.clone());
     for item in solids {
         let (own, part) = (meaningful(&item.entity.at(0).text()), part_name(item));
         let name = if per_part[&item.part] == 1 { part.or(own) } else { own.or(part) };
-        body(&[item], name.or(item.listed_as.clone()), scene, &mut met)?;
+        body(&[item], name.or(item.listed_as.clone()), !is_product(item), scene, &mut met)?;
     }
     let loose: Vec<_> =
         items.iter().filter(|item| role(&item.entity) == Role::Loose && !met.contains(&item.entity.id)).collect();
     for set in loose.chunk_by(|a, b| (a.part, &a.listed_as, a.units) == (b.part, &b.listed_as, b.units)) {
-        body(set, set[0].listed_as.clone().or(part_name(set[0])), scene, &mut met)?;
+        body(set, set[0].listed_as.clone().or(part_name(set[0])), true, scene, &mut met)?;
     }
     Ok(met)
 }
 
-fn body(items: &[&Item], name: Option<String>, scene: &mut Scene, met: &mut BTreeSet<u64>) -> Result<()> {
+fn body(
+    items: &[&Item],
+    name: Option<String>,
+    only_new: bool,
+    scene: &mut Scene,
+    met: &mut BTreeSet<u64>,
+) -> Result<()> {
     let (units, geometry) = (items[0].units, Geometry::new(items[0].units));
     let mut reader = BodyReader::new(Draft::new(units.millimetres(), units.uncertainty), &geometry, scene, met);
+    reader.only_new = only_new;
     items.iter().try_for_each(|item| reader.item(&item.entity))?;
     let mut draft = reader.draft;
     draft.name = name;

@@ -21,6 +21,8 @@ pub(super) struct Structure<'f> {
 #[derive(Default)]
 pub(super) struct Part<'f> {
     pub(super) name: Option<String>,
+    /// Whether it is the shape of a product, rather than of a feature or an annotation.
+    pub(super) is_product: bool,
     pub(super) representations: Vec<Entity<'f>>,
 }
 
@@ -74,6 +76,7 @@ impl<'f> Structure<'f> {
             let Ok(definition) = link.follow(0).and_then(|shape| shape.follow(2)) else { continue };
             products.entry(definition.id).or_default().insert(part);
             let product = definition.follow(2).and_then(|formation| formation.follow(2)?.must_be(&["PRODUCT"]));
+            self.parts[part].is_product |= product.is_ok();
             if let (Ok(product), None) = (product, &self.parts[part].name) {
                 self.parts[part].name = [1, 0].into_iter().find_map(|k| meaningful(&product.at(k).text()));
             }

@@ -107,7 +107,8 @@ fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>
     Ok(faces)
 }
 
-/// Writes the vertices and edges of a piece. An edge on a spline also has its curve in the spline's parameters.
+/// Writes the vertices and edges of a piece. An edge on a spline also has its curve in the spline's parameters,
+/// and stays a spline so that the two run over the same range.
 fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat: Id) -> Built<Vec<Id>> {
     let vertex = |&point: &Vec3| {
         let point = data.point(point, 3);
@@ -123,11 +124,13 @@ fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat
             let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
             on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face].id)));
         }
-        let mut curve = data.edge(&edge.curve, UNCHANGED * piece.tolerance.within(edge.curve.bounds()).fit);
-        if !on_faces.is_empty() {
+        let curve = if on_faces.is_empty() {
+            data.edge(&edge.curve, UNCHANGED * piece.tolerance.within(edge.curve.bounds()).fit)
+        } else {
             let kind = if matches!(users.as_slice(), [a, b] if a.face == b.face) { "SEAM" } else { "SURFACE" };
-            curve = data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)));
-        }
+            let curve = data.curve(&edge.curve, 3);
+            data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)))
+        };
         let [start, end] = edge.ends.map(|vertex| vertices[vertex]);
         edges.push(data.add(format!("EDGE_CURVE('',{start},{end},{curve},.T.)")));
     }

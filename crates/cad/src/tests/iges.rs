@@ -84,7 +84,9 @@ fn a_periodic_surface_with_unclamped_knots_is_closed() {
     let whole = model(&[&tube]);
     assert_area(&whole, 32.0);
     assert_eq!(String::from_utf8(written(&whole, Format::Step)).unwrap().matches("SEAM_CURVE").count(), 1);
-    assert_area(&model(&[&tube.replace("0.,4.,0.,1.;", "1.,2.5,0.,1.;")]), 12.0);
+    let narrower = model(&[&tube.replace("0.,4.,0.,1.;", "1.,2.5,0.,1.;")]);
+    assert_eq!(narrower.faces(), whole.faces());
+    assert!(whole.notes().is_empty() && narrower.notes()[0].starts_with("Read whole"));
 }
 
 #[test]
@@ -125,8 +127,32 @@ fn subfigures_and_chained_transformations_place_their_faces() {
 }
 
 #[test]
-fn the_unit_and_the_scale_give_the_size() {
-    for (stated, side) in [("1.,1,4HINCH", 254.0), ("1.,3,2Hcm", 100.0), ("0.5,2,2HMM", 20.0), (",,", 254.0)] {
-        assert_area(&iges(&iges_file(&GLOBAL.replace("1.,2,2HMM", stated), &[SHEET])), side * side);
+fn the_unit_gives_the_size_and_a_scale_is_only_noted() {
+    for (stated, side) in [("1.,1,4HINCH", 254.0), ("1.,3,2Hcm", 100.0), ("0.5,2,2HMM", 10.0), (",,", 254.0)] {
+        let model = iges(&iges_file(&GLOBAL.replace("1.,2,2HMM", stated), &[SHEET]));
+        assert_area(&model, side * side);
+        assert_eq!(model.notes().concat().contains("scale of 0.5"), stated.starts_with("0.5"));
     }
+}
+
+#[test]
+fn a_subfigure_that_is_never_placed_is_read_only_if_there_is_nothing_else() {
+    assert_area(&model(&[SHEET, "308,0,5Hpanel,1,1;"]), 100.0);
+    let beside = model(&[SHEET, "308,0,5Hpanel,1,1;", SHEET]);
+    assert_area(&beside, 100.0);
+    assert!(beside.notes()[0].contains("1 × subfigure"));
+}
+
+#[test]
+fn holes_in_a_sphere_are_holes_whichever_is_called_the_outer_loop() {
+    let ball = [
+        "116,0.,0.,0.;",
+        "196,1,5.;",
+        "100,3.,0.,0.,4.,0.,4.,0.;",
+        "100,-4.,0.,0.,3.,0.,3.,0.;",
+        "142,0,3,0,5,2;",
+        "142,0,3,0,7,2;",
+        "144,3,1,1,9,11;",
+    ];
+    assert_area(&model(&ball), 70.0 * PI);
 }

@@ -151,3 +151,23 @@ fn what_is_not_read_is_noted() {
         assert!(notes.contains(expected), "{notes}");
     }
 }
+
+#[test]
+fn faces_that_an_annotation_lists_again_are_read_once() {
+    let again = "#40=SHAPE_REPRESENTATION('',(#41,#22,#30),#8);\n#41=SHELL_BASED_SURFACE_MODEL('',(#42));
+#42=OPEN_SHELL('',(#21));\n#43=DOCUMENT_FILE('lid.stp','','',$,'','');\n#30=";
+    let model = step(&can().replace("#30=", again));
+    assert_eq!(model.faces(), step(&can()).faces());
+    assert_eq!(model.notes(), ["Not read, as they are other files: 1 × lid.stp."]);
+}
+
+#[test]
+fn the_edges_choose_between_the_two_parts_of_a_torus_that_crosses_its_axis() {
+    // The inner part is a spindle of radius 2 and height 8, and the outer has radius 8.
+    for (radius, tip) in [(2.0, [0.0, 0.0, 4.0]), (8.0, [3.0, 0.0, 5.0])] {
+        let entities = ring(100, [0.0; 3], Z, [radius, 0.0, 0.0]) + "#30=TOROIDAL_SURFACE('',#5,3.,5.);";
+        let model = step(&solid(&["'',(#100),#30,.T.", "'',(#101),#102,.F."], &entities));
+        assert_on(&model, tip);
+        assert!(model.notes().is_empty());
+    }
+}

@@ -47,6 +47,11 @@ impl<'a> Trace<'a> {
         self.chart.tolerance.same.max(2.0 * self.off)
     }
 
+    /// How closely the trim must follow the edge. One that is off the surface has no sharper place on it than that.
+    fn precision(&self) -> f64 {
+        self.chart.tolerance.fit.max(self.off / 3.0)
+    }
+
     fn place(&self, t: f64) -> Vec3 {
         let next = self.parameters.partition_point(|&known| known < t).clamp(1, self.parameters.len() - 1);
         let (from, to) = (self.parameters[next - 1], self.parameters[next]);
@@ -107,7 +112,7 @@ impl<'a> Trace<'a> {
             near(&self.places[self.places.len() / 2])
                 && self.places.iter().all(|&place| chart.distance_to_line(place, axis, value) <= slack)
         };
-        let candidates = [(border, self.slack()), (value, chart.tolerance.fit.max(self.off / 2.0))];
+        let candidates = [(border, self.slack()), (value, self.precision())];
         let found = candidates.into_iter().find(|&(value, slack)| progress(1 - axis) > 0.0 && keeps(value, slack));
         found.map(|(value, _)| (axis, value))
     }
@@ -123,9 +128,8 @@ impl<'a> Trace<'a> {
         } else if let Some(back) = affine(chart.patch, chart.tolerance.fit).and_then(|map| map.inverse()) {
             placed_curve(self.curve, &back)?
         } else {
-            let distance = |a, b| chart.distance(a, b);
-            Target { point: &|t| self.place(t), distance: &distance, tolerance: chart.tolerance.fit }
-                .along(self.curve)?
+            let (distance, tolerance) = (|a, b| chart.distance(a, b), self.precision());
+            Target { point: &|t| self.place(t), distance: &distance, tolerance }.along(self.curve)?
         };
         let curve = if reversed { curve.reversed() } else { curve };
         let mut shift =
