@@ -22,8 +22,13 @@ export const example = (name) => fileURLToPath(new URL(`../../../examples/${name
 
 export function launch(args = SOFTWARE_GL) {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const paths = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => folders.map((own) => join(own, name)));
-  return chromium.launch({ executablePath: paths.find(existsSync) ?? assert.fail("Chromium is not on the PATH"), args });
+  const paths = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+    folders.map((own) => join(own, name)),
+  );
+  return chromium.launch({
+    executablePath: paths.find(existsSync) ?? assert.fail("Chromium is not on the PATH"),
+    args,
+  });
 }
 
 /** Reports on a problem file, or on a problem, which is first written to a file of that name.
@@ -51,7 +56,10 @@ export async function visit(browser, { url }, use, options) {
   const faults = [];
   page.setDefaultTimeout(120_000);
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() === url || request.url().startsWith("data:") || faults.push(request.url()));
+  page.on(
+    "request",
+    (request) => request.url() === url || request.url().startsWith("data:") || faults.push(request.url()),
+  );
   page.on("console", (message) => {
     if (message.type() === "error" || /INVALID_/.test(message.text())) faults.push(message.text());
   });
@@ -78,7 +86,8 @@ export function picture(page) {
   });
 }
 
-/** Asserts that `act` changes the 3D view. @param {Page} page @param {string} what @param {() => Promise<unknown>} act */
+/** Asserts that `act` changes the 3D view.
+ * @param {Page} page @param {string} what @param {() => Promise<unknown>} act */
 export async function changesView(page, what, act) {
   const before = await picture(page);
   await act();

@@ -7,14 +7,23 @@ const RADIUS = 8;
 
 /** A quarter of a sphere, with a pole at u = 1 and a double knot in v. */
 function sphere() {
-  const meridian = [[1, 0, 1], [1, 1, Math.SQRT1_2], [0, 1, 1]];
+  const meridian = [
+    [1, 0, 1],
+    [1, 1, Math.SQRT1_2],
+    [0, 1, 1],
+  ];
   const equator = [...meridian, [-1, 1, Math.SQRT1_2], [-1, 0, 1]];
   const net = meridian.flatMap(([r, z, a]) => equator.map(([x, y, b]) => [r * x, r * y, z, a * b]));
   const uv = [0, 0, 0.3, 0.2, 0.5, 0.5, 0.9, 0.7, 0.6, 1, 1, 0.4];
-  const knots = [[0, 0, 0, 1, 1, 1], [0, 0, 0, 0.5, 0.5, 1, 1, 1]];
+  const knots = [
+    [0, 0, 0, 1, 1, 1],
+    [0, 0, 0, 0.5, 0.5, 1, 1, 1],
+  ];
   /** @type {Partial<Data>} */
   const data = {
-    faces: [{ name: "", degrees: [2, 2], counts: [3, 5], knots, vertices: uv.length / 2, firstNode: 0, firstVertex: 0 }],
+    faces: [
+      { name: "", degrees: [2, 2], counts: [3, 5], knots, vertices: uv.length / 2, firstNode: 0, firstVertex: 0 },
+    ],
     nodes: new Float32Array(net.flatMap((node) => node.slice(0, 3).map((x) => RADIUS * x))),
     weights: new Float32Array(net.map((node) => node[3])),
     uv: new Float32Array(uv),

@@ -30,11 +30,18 @@ export function carWindow(file) {
 /** A quarter of a cylinder of radius 50, as a rational patch whose knots do not run from 0 to 1.
  * @param {object} points */
 export function cylinder(points) {
-  const arc = [[50, 0], [50, -50], [0, -50]];
+  const arc = [
+    [50, 0],
+    [50, -50],
+    [0, -50],
+  ];
   const surface = {
     name: 'wall "1"',
     degree: [2, 1],
-    knots: [[2, 2, 2, 5, 5, 5], [-1, -1, 1, 1]],
+    knots: [
+      [2, 2, 2, 5, 5, 5],
+      [-1, -1, 1, 1],
+    ],
     control_points: arc.map(([x, y]) => [0, 80].map((z) => [x + 1000, y, z])),
     weights: [1, Math.SQRT1_2, 1].map((weight) => [weight, weight]),
   };

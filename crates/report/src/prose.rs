@@ -1,7 +1,9 @@
 //! The sentences and numbers that the terminal, the page and the figures share.
 
 use unknot_findings::words::{Ruler, counted, list, significant};
-use unknot_findings::{Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Verdict};
+use unknot_findings::{
+    Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Value, Verdict,
+};
 
 /// Scores are compared, not machined: this many significant digits tell them apart.
 const SCORE_DIGITS: usize = 4;
@@ -129,7 +131,9 @@ pub(crate) fn removal(findings: &Findings, index: usize) -> String {
 /// "dis14 from 100 mm to 110 mm".
 pub(crate) fn amendment(amendment: &Amendment, ruler: Ruler) -> String {
     let [from, to] = [&amendment.asked, &amendment.value].map(|value| ruler.value(value, amendment.measure));
-    format!("{} from {from} to {to}", amendment.constraint)
+    // Two planes are too many numbers for one sentence.
+    let from = if matches!(amendment.asked, Value::Plane { .. }) { String::new() } else { format!(" from {from}") };
+    format!("{}{from} to {to}", amendment.constraint)
 }
 
 /// What else a conflict depends on, in a sentence; none if its constraints alone make it.

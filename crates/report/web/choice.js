@@ -1,6 +1,8 @@
 // One fix for each conflict: what it removes, its command, and the panel that shows both.
 import { all, byId, check, control, listed, make } from "./dom.js";
 
+const AMENDING = "This keeps them, with the nearest values that work. Its shape can differ from the one shown.";
+
 /** @param {Data} data @param {number[]} fixes @returns {Choice} */
 export function choiceOf(data, fixes) {
   const removed = data.fixes.flatMap((own, conflict) => own[fixes[conflict]] ?? []).sort((a, b) => a - b);
@@ -23,7 +25,13 @@ function commandOf(data, choice) {
     named.length === 0 || named.some((own) => own.alone)
       ? named.map((own) => `${flag}=${own.word}`)
       : [flag, named.map((own) => own.word).join(",")];
-  const flags = [...words("--remove", given.filter((own) => !amended.includes(own))), ...words("--amend", amended)];
+  const flags = [
+    ...words(
+      "--remove",
+      given.filter((own) => !amended.includes(own)),
+    ),
+    ...words("--amend", amended),
+  ];
   return ["unknot solve", data.problem, ...flags, "-o", `${data.output}.${control("format").value}`];
 }
 
@@ -37,10 +45,13 @@ export function captionOf(data, choice, compared) {
 
 /** Why a choice shows less than its shape and scores, if it does. @param {Data} data @param {Choice} choice */
 function shortfall(data, { scored }) {
-  if (data.fixes.some((own) => own.length === 0)) return "A conflict has no fix, so there is no shape to write.";
+  if (data.fixes.some((own) => own.length === 0))
+    return "A conflict has no fix, so there is no shape to show or write.";
   if (!scored) return "This choice was not scored, so the view shows the initial shape. The command solves it.";
   if (scored.failure) return `It could not be solved: ${scored.failure}`;
-  return scored.shape ? null : "The report had no room for this shape, and shows the initial one. The command writes it.";
+  return scored.shape
+    ? null
+    : "The report had no room for this shape, and shows the initial one. The command writes it.";
 }
 
 /** Scrolls a table, and not the page, so that a row is in sight under its head. @param {HTMLElement} row */
@@ -50,11 +61,10 @@ function reveal(row) {
   scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, least), most);
 }
 
-/** Brings the cards, the table, the plot and the panel into line with a choice.
- * @param {Data} data @param {Choice} choice @param {number} beside The configuration that it is compared with, or -1. */
-export function showChoice(data, choice, beside) {
-  const { scored, index } = choice;
-  choice.fixes.forEach((fix, conflict) => check(`fix-${conflict}`, fix));
+/** Marks a choice on the cards, in the table and in the plot.
+ * @param {Choice} choice @param {number} beside The configuration that it is compared with, or -1. */
+export function markChoice({ fixes, index }, beside) {
+  fixes.forEach((fix, conflict) => check(`fix-${conflict}`, fix));
   check("shown", index);
   check("beside", beside);
   control("compare").checked = beside >= 0;
@@ -62,20 +72,26 @@ export function showChoice(data, choice, beside) {
     element.classList.toggle("current", Number(element.dataset.index) === index);
     element.classList.toggle("compared", Number(element.dataset.index) === beside);
   }
-
   for (const radio of all(".card .more :checked")) radio.closest("details")?.setAttribute("open", "");
   for (const row of all("tr.current")) reveal(row);
+}
 
+/** Fills the panel under the view. @param {Data} data @param {Choice} choice */
+export function showChoice(data, choice) {
+  const { scored, index } = choice;
   const solved = scored && !scored.failure;
   const title = data.fixes.length === 0 ? "The deformed shape" : scored ? `Way out ${index + 1}` : "Not scored";
   const tag = data.fixes.length === 0 || !solved ? "" : index === 0 ? "recommended" : scored.unbeaten ? "unbeaten" : "";
   byId("choice-title").replaceChildren(title, " ", ...(tag ? [make("span", "tag", tag)] : []));
-  byId("choice-about").textContent = choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";
+  byId("choice-about").textContent =
+    choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";
   byId("scores").hidden = !solved;
   all("#scores dd").forEach((cell, k) => (cell.textContent = scored?.scores[k] ?? ""));
-  const notes = [shortfall(data, choice), ...(scored?.warnings ?? [])].filter((note) => note !== null);
+  const amending = control("remedy").value === "amend" ? AMENDING : null;
+  const notes = [shortfall(data, choice), amending, ...(scored?.warnings ?? [])].filter((note) => note !== null);
   byId("choice-notes").replaceChildren(...notes.map((note) => make("p", "caution", note)));
-  byId("seam-quality").textContent = scored?.seams ?? "The seams of this shape were not measured; its command does that.";
+  byId("seam-quality").textContent =
+    scored?.seams ?? "The seams of this shape were not measured; its command does that.";
   const words = commandOf(data, choice).flatMap((word) => [" ", make("span", "", word)]);
   byId("command").replaceChildren(...words.slice(1));
 }

@@ -29,7 +29,7 @@ const LABEL_SHARE = 0.38;
 /** @typedef {object} Label
  * @property {Vec} place
  * @property {string} text
- * @property {number | null} number Its conflict's or rigid part's index.
+ * @property {{mark: string, colour: string}} [badge] Its conflict's number, or its rigid part's letter.
  * @property {Vec[][]} [lines] The lines that no label may cover. */
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
@@ -47,49 +47,67 @@ function shortened(name) {
   return characters.length > MOST_CHARACTERS ? `${characters.slice(0, MOST_CHARACTERS - 1).join("")}…` : name;
 }
 
-/** What to label, the most telling first.
+/** The rigid parts and their hinges. @param {Data} data @param {Vec[]} points @returns {Label[]} */
+function partLabels({ parts, hinges }, points) {
+  /** @param {number[]} own */
+  const middle = (own) => own.reduce((sum, point) => plus(sum, points[point], 1 / own.length), [0, 0, 0]);
+  return [
+    ...parts.map((own) => ({
+      place: middle(own.points),
+      text: "rigid",
+      badge: { mark: own.letter, colour: own.colour },
+    })),
+    ...hinges.map((own) => ({ place: middle(own), text: own.length > 1 ? "hinge" : "pivot" })),
+  ];
+}
+
+/** @param {Data} data @param {Constraint} constraint @param {Vec[]} points
+ * @param {Fate | undefined} removal How it fares, if it is removed. @returns {Label} */
+function constraintLabel(data, constraint, points, removal) {
+  const [{ conflict, value }, name] = [constraint, shortened(constraint.name)];
+  const text = removal ? `${name} removed, ${removal[1]} off` : value ? `${name} = ${value}` : name;
+  const badge = conflict === null ? undefined : { mark: String(conflict + 1), colour: data.colours.numbered[conflict] };
+  return { place: anchorOf(constraint, points), text, badge };
+}
+
+/** What to label, the most telling first: one constraint of each conflict and whatever is removed, then the rest of
+ * the conflicts, the joints, and the other constraints.
  * @param {Data} data @param {Pose} pose @param {Choice} choice @param {Settings} settings
  * @param {number} focus The conflict to stress, or -1. @returns {Label[]} */
-export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
-  const { points } = pose;
-  const joints = data.points.flatMap((point, k) =>
-    "node" in point ? [{ place: points[k], text: shortened(point.name), number: null }] : [],
+export function labelsOf(data, { points, moves }, choice, { shading, allLabels }, focus) {
+  const joints = data.points.flatMap((own, k) =>
+    "node" in own ? [{ place: points[k], text: shortened(own.name) }] : [],
   );
   const named = allLabels || joints.length <= FEW_JOINTS ? joints : [];
-  if (shading === "freedom") {
-    /** @param {number[]} own */
-    const middle = (own) => own.reduce((sum, point) => plus(sum, points[point], 1 / own.length), [0, 0, 0]);
-    const parts = data.parts.map((part, number) => ({ place: middle(part), text: "rigid", number }));
-    const hinges = data.hinges.map((own) => ({ place: middle(own), text: own.length > 1 ? "hinge" : "pivot", number: null }));
-    return [...parts, ...hinges, ...named];
-  }
-  const [removed, fates] = [new Set(choice.removed), new Map(pose.moves ? choice.scored?.fates : [])];
+  if (shading === "freedom") return [...partLabels(data, points), ...named];
+
+  const [removed, fates] = [new Set(choice.removed), new Map(moves ? choice.scored?.fates : [])];
   const few = data.constraints.filter((constraint) => constraint.conflict !== null).length <= CROWD;
-  // Whoever judges the surface wants to see it.
+  // Whoever judges the surface by its reflections or curvature wants to see it.
   const judging = shading !== "plain" && shading !== "deviation";
+  const worded = !judging && (allLabels || data.fixes.length <= FEW_CONFLICTS);
   /** @type {Label[][]} */
-  const ranks = [[], [], [], named, []];
+  const [stressed, leading, members, others] = [[], [], [], []];
   const marked = new Set();
   for (const k of new Set([...removed, ...data.constraints.keys()])) {
-    const constraint = data.constraints[k];
-    const { conflict, value } = constraint;
-    const [name, fate] = [shortened(constraint.name), fates.get(k)];
-    const text = removed.has(k) && fate ? `${name} removed, ${fate[1]} off` : value ? `${name} = ${value}` : name;
-    const lines = few && conflict !== null ? constraint.links.map((ends) => ends.map((end) => points[end])) : [];
-    const label = { place: anchorOf(constraint, points), text, number: conflict, lines };
-    const leads = conflict !== null && !marked.has(conflict);
-    const worded = allLabels || conflict === focus || (conflict !== null && data.fixes.length <= FEW_CONFLICTS && !judging);
+    const { conflict, links, bar } = data.constraints[k];
+    const label = constraintLabel(data, data.constraints[k], points, removed.has(k) ? fates.get(k) : undefined);
+    const leads = removed.has(k) || !marked.has(conflict);
     marked.add(conflict);
-    if (leads || removed.has(k)) ranks[conflict === focus ? 0 : 1].push(worded ? label : { ...label, text: "" });
-    else if (conflict !== null && ((few && !judging) || allLabels || (conflict === focus && !constraint.bar))) ranks[2].push(label);
-    else if (allLabels) ranks[4].push(label);
+    if (few && conflict !== null) label.lines = links.map((ends) => ends.map((end) => points[end]));
+    if (conflict === null) others.push(label);
+    else if (leads && conflict === focus) stressed.push(label);
+    else if (leads) leading.push(worded ? label : { ...label, text: "" });
+    else if (few || allLabels || (conflict === focus && !bar)) members.push(label);
   }
-  return ranks.flat();
+  return [...stressed, ...leading, ...(judging ? [] : [...members, ...named, ...(allLabels ? others : [])])];
 }
 
 /** @param {Box} a @param {Box} b */
 function overlap(a, b, gap = 2) {
-  return a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap && b.y < a.y + a.height + gap;
+  return (
+    a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap && b.y < a.y + a.height + gap
+  );
 }
 
 /** A free box beside `spot`, as far as can be on the side away from the middle of `frame`.
@@ -116,30 +134,30 @@ export function drawLabels(data, labels, camera, frame, covered) {
     .map((label) => ({ ...label, spot: camera.project(label.place, frame) }))
     .filter(({ spot: [x, y] }) => overlap({ x, y, width: 0, height: 0 }, frame, 0))
     .slice(0, MOST_LABELS);
-  const stops = seen.flatMap(({ lines = [] }) => lines).flatMap(([from, to]) =>
-    Array.from({ length: STOPS }, (_, k) => camera.project(plus(from, plus(to, from, -1), k / STOPS), frame)),
-  );
-  const taken = [
-    ...covered,
-    ...seen.map(({ spot: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 })),
-    ...stops.map(([x, y]) => ({ x, y, width: 0, height: 0 })),
-  ];
+  const stops = seen
+    .flatMap(({ lines = [] }) => lines)
+    .flatMap(([from, to]) =>
+      Array.from({ length: STOPS }, (_, k) => camera.project(plus(from, plus(to, from, -1), k / STOPS), frame)),
+    );
+  const taken = [...covered, ...seen.map(({ spot: [x, y] }) => ({ x: x - 4, y: y - 4, width: 8, height: 8 }))];
+  const lines = stops.map(([x, y]) => ({ x, y, width: 0, height: 0 }));
   const [leaders, pills] = [makeSvg("g", {}), makeSvg("g", {})];
   const family = getComputedStyle(document.body).fontFamily;
-  for (const { text, number, spot } of seen) {
-    const [size, height, indent] = number === null ? [11, 17, 5] : [12, 22, 25];
+  for (const { text, badge, spot } of seen) {
+    const [size, height, indent] = badge ? [12, 22, 25] : [11, 17, 5];
     ruler.font = `${size}px ${family}`;
-    const box = freeBox(spot, text ? ruler.measureText(text).width + indent + height / 3 : height, height, frame, taken);
+    const width = text ? ruler.measureText(text).width + indent + height / 3 : height;
+    const box = freeBox(spot, width, height, frame, [...taken, ...lines]) ?? freeBox(spot, width, height, frame, taken);
     if (!box) continue;
     taken.push(box);
-    const [colour, middle] = [number === null ? data.colours.muted : data.colours.numbered[number], box.y + height / 2];
+    const [colour, middle] = [badge?.colour ?? data.colours.muted, box.y + height / 2];
     const end = Math.min(Math.max(spot[0], box.x + height / 2), box.x + box.width - height / 2);
     leaders.append(makeSvg("line", { x1: spot[0], y1: spot[1], x2: end, y2: middle, stroke: colour }));
-    const pill = makeSvg("g", { class: number === null ? "label quiet" : "label" });
+    const pill = makeSvg("g", { class: badge ? "label" : "label quiet" });
     pill.append(makeSvg("rect", { ...box, rx: height / 2, stroke: colour }));
-    if (number !== null) {
+    if (badge) {
       pill.append(makeSvg("circle", { cx: box.x + height / 2, cy: middle, r: height / 2 - 2, fill: colour }));
-      pill.append(makeSvg("text", { class: "count", x: box.x + height / 2, y: middle }, String(number + 1)));
+      pill.append(makeSvg("text", { class: "count", x: box.x + height / 2, y: middle }, badge.mark));
     }
     pill.append(makeSvg("text", { x: box.x + indent, y: middle, "font-size": size }, text));
     pills.append(pill);

@@ -1,5 +1,5 @@
 // Connects the cards, the table, the plot and the view to the one thing that they all show: the choice.
-import { captionOf, choiceOf, showChoice } from "./choice.js";
+import { captionOf, choiceOf, markChoice, showChoice } from "./choice.js";
 import { unpack } from "./data.js";
 import { all, byId, control, copy, radios } from "./dom.js";
 import { ConstraintTable, makeSortable } from "./tables.js";
@@ -24,7 +24,8 @@ function start(data) {
 
   const update = (next = choice, nextBeside = beside) => {
     [choice, beside] = [next, nextBeside];
-    showChoice(data, choice, beside);
+    markChoice(choice, beside);
+    showChoice(data, choice);
     table.show(choice);
     const choices = beside < 0 ? [choice] : [choice, scored(beside)];
     viewer?.show(choices.map((own) => ({ choice: own, caption: captionOf(data, own, beside >= 0) })));

@@ -13,7 +13,7 @@ const STROKE_SIZE = 13;
 const EYE_RADII = 4;
 
 /** @typedef {import("./camera.js").Camera} Camera */
-/** @typedef {{array: WebGLVertexArrayObject, buffers: WebGLBuffer[], count: number}} Batch Data on the graphics card. */
+/** @typedef {{array: WebGLVertexArrayObject, buffers: WebGLBuffer[], count: number}} Batch */
 /** @typedef {Record<string, number | number[]>} Uniforms */
 
 /** Red, green and blue from 0 to 1. @param {string} hex */

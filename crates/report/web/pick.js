@@ -9,7 +9,9 @@ import { norm, plus, triple } from "./shape.js";
  * @param {Data} data @param {Pose} pose @param {import("./camera.js").Camera} camera @param {Box} box
  * @param {number[]} spot @returns {Picked | null} */
 export function pickAt(data, pose, camera, box, [x, y]) {
-  const seen = Array.from({ length: pose.places.length / 3 }, (_, k) => camera.project(triple(pose.places, 3 * k), box));
+  const seen = Array.from({ length: pose.places.length / 3 }, (_, k) =>
+    camera.project(triple(pose.places, 3 * k), box),
+  );
   /** Twice the area between the spot and two vertices. @param {number} from @param {number} to */
   const area = (from, to) => (seen[from][0] - x) * (seen[to][1] - y) - (seen[from][1] - y) * (seen[to][0] - x);
   let [nearest, vertex, uv] = [-Infinity, -1, [0, 0]];
@@ -30,7 +32,9 @@ export function pickAt(data, pose, camera, box, [x, y]) {
 /** Where a picked point is on the initial shape, and how it moves. @param {Data} data @param {Picked} picked
  * @param {Pose} pose */
 export function placeAndMove(data, { face, uv }, pose) {
-  return [pose.initial, pose.moves].map((field) => (field ? triple(evaluate(data, face, field.nodes, uv), 0) : [0, 0, 0]));
+  return [pose.initial, pose.moves].map((field) =>
+    field ? triple(evaluate(data, face, field.nodes, uv), 0) : [0, 0, 0],
+  );
 }
 
 /** Offers the point as a problem file states it: on the initial shape, whichever shape was clicked.

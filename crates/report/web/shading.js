@@ -50,12 +50,19 @@ export function scaleOf(data, shading, initial, compared) {
     const [title, below, above] =
       shading === "mean" ? [`1/${data.unit}`, "hollow", "bulging"] : [`1/${data.unit}²`, "saddle", "dome"];
     /** @type {[number, string][]} */
-    const ticks = [[0, `${brief(-high)} ${below}`], [0.5, "0"], [1, `${above} ${brief(high)}`]];
+    const ticks = [
+      [0, `${brief(-high)} ${below}`],
+      [0.5, "0"],
+      [1, `${above} ${brief(high)}`],
+    ];
     return { title, ramp: data.ramps.curvature, low: -high, high, bands: 0, ticks };
   }
   if (shading !== "freedom" || data.freedom.length === 0) return null;
   /** @type {[number, string][]} */
-  const ticks = [[0, "pinned"], [1, "wholly free"]];
+  const ticks = [
+    [0, "pinned"],
+    [1, "wholly free"],
+  ];
   return { title: "Freedom left", ramp: data.ramps.freedom, low: 0, high: 1, bands: 0, ticks };
 }
 

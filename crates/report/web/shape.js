@@ -25,7 +25,9 @@ export function fieldOf(data, nodes) {
     if (own.some((x) => x !== 0)) jets.set(evaluate(data, face, nodes, uv), JET * face.firstVertex);
   }
   const points = data.points.map((point) =>
-    "node" in point ? triple(nodes, 3 * point.node) : triple(evaluate(data, data.faces[point.face], nodes, point.uv), 0),
+    "node" in point
+      ? triple(nodes, 3 * point.node)
+      : triple(evaluate(data, data.faces[point.face], nodes, point.uv), 0),
   );
   return { nodes, jets, points };
 }

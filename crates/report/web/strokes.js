@@ -118,12 +118,14 @@ export class Strokes {
     }
   }
 
-  /** Every constraint. Those in conflict take its colour; in a crowd, only the removed ones and those in `focus` are bold.
+  /** Every constraint. Those in conflict take its colour; the removed ones and those in `focus` are the boldest.
    * @param {Set<number>} removed @param {number} focus @param {Scale | null} scale */
   constraints(removed, focus, scale) {
     const { constraints, colours } = this.data;
     const crowded = constraints.filter(({ conflict }) => conflict !== null).length > CROWD;
-    const loud = constraints.map(({ conflict, bar }, k) => conflict !== null && !(bar && scale?.bands && !removed.has(k)));
+    const loud = constraints.map(
+      ({ conflict, bar }, k) => conflict !== null && !(bar && scale?.bands && !removed.has(k)),
+    );
     constraints.forEach((constraint, k) => loud[k] || this.quiet(constraint, scale));
     constraints.forEach((constraint, k) => {
       const { conflict } = constraint;
@@ -136,18 +138,18 @@ export class Strokes {
 
   /** Each rigid part in its colour, and the hinges between them. */
   parts() {
-    const { constraints, parts, hinges, colours, boldness } = this.data;
+    const { constraints, parts, hinges, boldness } = this.data;
     const { points } = this.pose;
     const bars = constraints.filter((constraint) => constraint.bar);
     for (const bar of bars) this.quiet(bar, null);
-    parts.forEach((part, index) => {
-      const pen = { colour: channels(colours.numbered[index]), width: Math.max(3.5 * boldness, 1.2), hidden: 0.6 };
+    for (const { points: part, colour } of parts) {
+      const pen = { colour: channels(colour), width: Math.max(3.5 * boldness, 1.2), hidden: 0.6 };
       const members = new Set(part);
       const own = bars.map((bar) => bar.links[0]).filter((ends) => ends.every((end) => members.has(end)));
       const pairs = part.length > MOST_JOINED ? [] : part.flatMap((a, k) => part.slice(0, k).map((b) => [a, b]));
       for (const [from, to] of own.length > 0 ? own : pairs) this.line(points[from], points[to], pen);
       for (const point of part) this.dot(points[point], { ...pen, width: 9 * boldness });
-    });
+    }
     const pen = { colour: this.ink, width: 2, hidden: 0.6, dashed: true };
     for (const hinge of hinges) {
       const [from, to] = [points[hinge[0]], points[hinge[hinge.length - 1]]];

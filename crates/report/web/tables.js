@@ -40,18 +40,29 @@ export class ConstraintTable {
     const [removed, fates] = [new Set(solved ? choice.removed : []), new Map(solved?.fates)];
     const sought = control("filter").value.trim().toLowerCase();
     /** @param {number} k */
-    const words = (k) => [constraints[k].name, constraints[k].kind, ...constraints[k].points.map((own) => points[own].name)];
+    const words = (k) => [
+      constraints[k].name,
+      constraints[k].kind,
+      ...constraints[k].points.map((own) => points[own].name),
+    ];
     /** @param {number} k */
     const rank = (k) => (removed.has(k) ? 0 : 1 + (constraints[k].conflict ?? fixes.length));
     const found = [...constraints.keys()].filter((k) => words(k).some((word) => word.toLowerCase().includes(sought)));
-    const rows = found.sort((a, b) => rank(a) - rank(b)).slice(0, limit).map((k) => {
-      const { asked, amendable, initial } = constraints[k];
-      /** @type {Fate} */
-      const kept = solved?.exact ? [amendable ? asked : null, "", true] : ["within tolerance", "", true];
-      return this.row(constraints[k], solved ? (fates.get(k) ?? kept) : initial, removed.has(k));
-    });
+    const rows = found
+      .sort((a, b) => rank(a) - rank(b))
+      .slice(0, limit)
+      .map((k) => {
+        const { asked, amendable, initial } = constraints[k];
+        /** @type {Fate} */
+        const kept = solved?.exact ? [amendable ? asked : null, "", true] : ["within tolerance", "", true];
+        return this.row(constraints[k], solved ? (fates.get(k) ?? kept) : initial, removed.has(k));
+      });
     all("#constraints tbody")[0].replaceChildren(...rows);
-    const shape = !solved ? "the initial shape" : fixes.length > 0 ? `way out ${choice.index + 1}` : "the deformed shape";
+    const shape = !solved
+      ? "the initial shape"
+      : fixes.length > 0
+        ? `way out ${choice.index + 1}`
+        : "the deformed shape";
     byId("fates-about").textContent = `Every constraint, on ${shape}.`;
     byId("more-constraints").hidden = found.length <= limit;
     byId("more-constraints").textContent = `Show more (${(found.length - limit).toLocaleString("en")} are not listed)`;

@@ -77,7 +77,7 @@ interface Data {
   /** For each conflict, the constraints of each fix. */
   fixes: number[][][];
   configurations: Configuration[];
-  parts: number[][];
+  parts: { points: number[]; letter: string; colour: string }[];
   hinges: number[][];
   /** Every control point, then every joint: three coordinates, a weight, and whether it is fixed. */
   nodes: Float32Array;

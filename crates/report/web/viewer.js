@@ -13,7 +13,20 @@ const MAGNIFICATIONS = [1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000];
 
 /** Azimuth and elevation of each standard view, and of the view from its other side.
  * @type {Record<string, number[][]>} */
-const VIEWS = { front: [[0, 0], [180, 0]], side: [[90, 0], [-90, 0]], top: [[0, 90], [0, -90]] };
+const VIEWS = {
+  front: [
+    [0, 0],
+    [180, 0],
+  ],
+  side: [
+    [90, 0],
+    [-90, 0],
+  ],
+  top: [
+    [0, 90],
+    [0, -90],
+  ],
+};
 
 /** Zooming to a conflict shows at least this share of the model's radius. */
 const LEAST_SHOWN = 0.2;
@@ -152,7 +165,10 @@ export class Viewer {
 
   /** @param {number[]} [spot] */
   paneAt(spot) {
-    return Math.max(this.boxes().findLastIndex((box) => spot && spot[0] >= box.x && spot[1] >= box.y), 0);
+    return Math.max(
+      this.boxes().findLastIndex((box) => spot && spot[0] >= box.x && spot[1] >= box.y),
+      0,
+    );
   }
 
   /** @returns {Settings} */
@@ -189,13 +205,22 @@ export class Viewer {
   build() {
     const [{ data, initial, painter }, settings] = [this, this.settings()];
     const { shading, deformed, magnification } = settings;
-    const scale = scaleOf(data, shading, initial.initial, this.shown.map((own) => own.moves));
+    const scale = scaleOf(
+      data,
+      shading,
+      initial.initial,
+      this.shown.map((own) => own.moves),
+    );
     for (const pane of this.panes) pane.discard();
-    this.panes = this.shown.map((own) => new Pane(painter, initial, own.choice, deformed ? own.moves : null, settings, scale));
+    this.panes = this.shown.map(
+      (own) => new Pane(painter, initial, own.choice, deformed ? own.moves : null, settings, scale),
+    );
     this.reach = this.places().reduce((most, place) => Math.max(most, norm(place)), data.radius);
 
     const magnified = magnification > 1 ? `\nMoves are drawn ${magnification} times as large` : "";
-    const captions = this.shown.map(({ caption, moves }) => (deformed && moves ? caption + magnified : "Initial shape"));
+    const captions = this.shown.map(({ caption, moves }) =>
+      deformed && moves ? caption + magnified : "Initial shape",
+    );
     byId("captions").replaceChildren(...captions.map((caption) => make("p", "", caption)));
     byId("magnification").textContent = `×${magnification}`;
     Object.assign(all(".viewer")[0].dataset, { shading, deformed });

@@ -8,13 +8,7 @@ use super::text::Font;
 use crate::layout::{Placer, Rect, Spot};
 use crate::palette::{INK, MUTED, PAPER, RULE, numbered};
 use crate::prose;
-use crate::scene::{Glyph, Scene};
-
-/// Up to so many constraints in conflict are all labelled. Of more, only those of one fix for each conflict are.
-const FEW_DISPUTED: usize = 12;
-
-/// The other constraints are labelled if there are at most so many: beside conflicts, and without any.
-const FEW_OTHERS: [usize; 2] = [8, 24];
+use crate::scene::{CROWD, Glyph, Scene};
 
 /// The most labels of conflicts, and the most joints that are named.
 const MOST_LABELS: usize = 40;
@@ -36,11 +30,11 @@ pub(super) fn labelled<'a>(scene: &'a Scene, findings: &Findings) -> Vec<&'a Gly
         let fix = prose::recommended_fix(findings, index).or(own.fixes.first().map(Vec::as_slice));
         fix.map_or(own.constraints.first() == Some(&glyph.name), |fix| fix.contains(&glyph.name))
     };
-    if disputed.len() > FEW_DISPUTED {
+    if disputed.len() > CROWD {
         return disputed.into_iter().filter(leads).take(MOST_LABELS).collect();
     }
     disputed.sort_by_key(|glyph| !leads(glyph));
-    if others.len() <= FEW_OTHERS[usize::from(disputed.is_empty())] {
+    if scene.has_room_for_all_labels() {
         disputed.extend(others);
     }
     disputed
@@ -82,8 +76,7 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, glyphs: &[&Glyph], lens: 
     let labels = glyphs.iter().map(of_glyph).chain(joints).filter(|label| frame.nearest(label.spot) == label.spot);
 
     let dots = glyphs.iter().flat_map(|glyph| glyph.places(places)).map(|at| Rect::around(lens.spot(at), [18.0; 2]));
-    let lines =
-        glyphs.iter().filter(|own| own.conflict.is_some() && glyphs.len() <= FEW_DISPUTED).flat_map(|own| &own.links);
+    let lines = glyphs.iter().filter(|own| own.conflict.is_some() && glyphs.len() <= CROWD).flat_map(|own| &own.links);
     let stops =
         lines.flat_map(|&[from, to]| (1..STOPS).map(move |k| places[from].lerp(&places[to], k as f64 / STOPS as f64)));
     let taken = dots.chain(stops.map(|at| Rect::around(lens.spot(at), [4.0; 2]))).chain([covered]);

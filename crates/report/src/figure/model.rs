@@ -47,9 +47,10 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings) -> Canvas {
     labels::draw(&mut main, scene, &labelled, &lens, corner);
     canvas.paste(&main, BODY.x as usize, BODY.y as usize);
     if close.is_some() {
-        let whole = whole.fitted(OVERVIEW, [20.0, 20.0]);
+        let whole = whole.fitted(OVERVIEW, [20.0, 32.0]);
         let mut overview = picture(scene, whole, &labelled, 0.6);
         overview.frame(whole.outline(&lens), Pen::new(INK, 1.5));
+        overview.text("The whole model", [0.0, 12.0], NOTE);
         canvas.frame(Rect::new(BODY.x, BODY.y, size[0] as f64, size[1] as f64), Pen::new(INK, 1.5));
         canvas.paste(&overview, BODY.right() as usize - OVERVIEW[0], BODY.bottom() as usize - OVERVIEW[1]);
     }

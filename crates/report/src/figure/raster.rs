@@ -26,18 +26,27 @@ pub(crate) struct Raster {
     seen: Vec<[u32; 4]>,
 }
 
-/// The weights of a triangle's corners, as linear functions of the place.
-struct Barycentric([Vec3; 3]);
+/// The weights of a triangle's corners, each as a·x + b·y + c.
+struct Barycentric([[f64; 3]; 3]);
 
 impl Barycentric {
     fn new(corners: [Vec3; 3]) -> Option<Self> {
-        let [a, b, c] = corners.map(|corner| Vec3::new(corner.x, corner.y, 1.0));
-        let area = a.dot(&b.cross(&c));
-        area.is_normal().then(|| Self([b.cross(&c) / area, c.cross(&a) / area, a.cross(&b) / area]))
+        let [a, b, c] = corners.map(<[f64; 3]>::from);
+        let area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+        let side = |p: [f64; 3], q: [f64; 3]| [p[1] - q[1], q[0] - p[0], p[0] * q[1] - p[1] * q[0]].map(|x| x / area);
+        area.is_normal().then(|| Self([side(b, c), side(c, a), side(a, b)]))
     }
 
     fn at(&self, x: f64, y: f64) -> [f64; 3] {
-        self.0.map(|row| row.x * x + row.y * y + row.z)
+        self.0.map(|[a, b, c]| a * x + b * y + c)
+    }
+
+    /// The stretch of x in which the row of pixels from `y` down can meet the triangle.
+    fn span(&self, y: f64) -> [f64; 2] {
+        self.0.iter().fold([f64::MIN, f64::MAX], |[left, right], &[a, b, c]| {
+            let crossing = -(b * y + b.max(0.0) + c) / a;
+            [if a > 0.0 { left.max(crossing) } else { left }, if a < 0.0 { right.min(crossing) } else { right }]
+        })
     }
 }
 
@@ -55,18 +64,20 @@ impl Raster {
     fn draw(&mut self, index: u32, [a, b, c]: [Vec3; 3]) {
         /// A sample on a shared edge must not fall between both triangles by rounding.
         const EDGE: f64 = -1e-7;
-        let Some(weights) = Barycentric::new([a, b, c]) else { return };
-        let plane = weights.0[0] * a.z + weights.0[1] * b.z + weights.0[2] * c.z;
-        let setback = SETBACK * (1.0 + plane.xy().norm().min(STEEPEST));
         let (low, high) = (a.inf(&b).inf(&c), a.sup(&b).sup(&c));
+        let (Some(weights), depths) = (Barycentric::new([a, b, c]), [a.z, b.z, c.z]) else { return };
+        let [across, down] = [0, 1].map(|axis| (0..3).map(|k| weights.0[k][axis] * depths[k]).sum::<f64>());
+        let setback = SETBACK * (1.0 + (across.powi(2) + down.powi(2)).sqrt().min(STEEPEST));
         for y in low.y as usize..(high.y.ceil() as usize).min(self.height) {
-            for x in low.x as usize..(high.x.ceil() as usize).min(self.width) {
+            let [left, right] = weights.span(y as f64);
+            for x in left.max(low.x) as usize..((right.min(high.x) + 1.0) as usize).min(self.width) {
                 for (sample, [right, down]) in SAMPLES.into_iter().enumerate() {
                     let [p, q, r] = weights.at(x as f64 + right, y as f64 + down);
                     if p.min(q).min(r) < EDGE {
                         continue;
                     }
-                    let (pixel, depth) = (y * self.width + x, (p * a.z + q * b.z + r * c.z - setback) as f32);
+                    let (pixel, depth) = (y * self.width + x, p * depths[0] + q * depths[1] + r * depths[2]);
+                    let depth = (depth - setback) as f32;
                     if depth > self.depths[pixel][sample] {
                         (self.depths[pixel][sample], self.seen[pixel][sample]) = (depth, index);
                     }

@@ -20,7 +20,7 @@ pub fn sweep_figure(solutions: &Solutions) -> Result<Vec<u8>, ReportError> {
         [] => "No shape was found at any value that was tried.".to_owned(),
         ranges => format!("Shapes were found from {}.", list(&ranges.iter().map(range).collect::<Vec<_>>())),
     };
-    let mut canvas = titled(&solutions.name, &format!("The shapes as {names} varies"), &subtitle);
+    let mut canvas = titled(&solutions.name, &format!("The shapes as the value of {names} varies"), &subtitle);
     let (low, high) =
         sweep.samples.iter().fold((f64::MAX, f64::MIN), |(low, high), own| (low.min(own.value), high.max(own.value)));
     let across =

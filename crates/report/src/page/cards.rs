@@ -29,7 +29,7 @@ pub(super) fn cards(report: &Report<'_>) -> Markup {
                 @for (index, conflict) in conflicts.iter().enumerate().take(MOST_CARDS) {
                     details.card data-conflict=(index) style={ "--own:" (numbered(index).hex()) }
                         open[index == 0 || conflicts.len() <= OPEN_CARDS] {
-                        summary { (badge(index)) span { (sentence(&conflict.summary)) } }
+                        summary { (badge(index + 1, numbered(index))) span { (sentence(&conflict.summary)) } }
                         (card(report, index, conflict))
                     }
                 }
@@ -95,10 +95,14 @@ fn card(report: &Report<'_>, index: usize, conflict: &Conflict) -> Markup {
                 p.quiet { "result.json lists " (counted(conflict.fixes.len() - listed, "other")) "." }
             }
             @if !conflict.complete && listed > 0 { p.quiet { "There are too many fixes to list them all." } }
-            @for loosening in &conflict.loosenings { p { strong { "Or add freedom. " } (sentence(&loosening.message)) } }
+            @for loosening in &conflict.loosenings {
+                p { strong { "Or add freedom. " } (sentence(&loosening.message)) }
+            }
             div.foot {
                 details.more {
-                    summary { @if conflict.proved { "Proved: no shape exists" } @else { "Not proved: no shape was found" } }
+                    summary {
+                        @if conflict.proved { "Proved: no shape exists" } @else { "Not proved: no shape was found" }
+                    }
                     p { (sentence(&conflict.evidence)) }
                     p { "It involves " (conflict.constraints.join(", ")) "." }
                 }

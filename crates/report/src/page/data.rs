@@ -43,9 +43,12 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
     let constraints = Indices::new(problem.constraints().iter().map(|own| &own.name));
     let points = Indices::new(problem.draft().points.iter().map(|own| &own.name));
     let fixes = |fixes: &[Vec<String>]| fixes.iter().map(|fix| constraints.of(fix)).collect::<Vec<_>>();
-    let parts: Vec<Vec<usize>> = report.rigid_parts().map(|part| points.of(part)).collect();
+    let part = |(index, part): (usize, &Vec<String>)| {
+        let (letter, colour) = report.part_mark(index);
+        json!({ "points": points.of(part), "letter": letter, "colour": colour })
+    };
     let hinges = report.freedom.iter().flat_map(|freedom| &freedom.hinges).map(|hinge| points.of(&hinge.points));
-    let numbered: Vec<_> = (0..findings.conflicts.len().max(parts.len())).map(numbered).collect();
+    let numbered: Vec<_> = (0..findings.conflicts.len()).map(numbered).collect();
     let configuration = |(index, own)| configuration(report, &constraints, index, own);
     let data = json!({
         "unit": findings.units.name(),
@@ -65,7 +68,7 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         "constraints": entries(report),
         "fixes": findings.conflicts.iter().map(|own| fixes(&own.fixes)).collect::<Vec<_>>(),
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
-        "parts": parts,
+        "parts": report.rigid_parts().enumerate().map(part).collect::<Vec<_>>(),
         "hinges": hinges.collect::<Vec<_>>(),
         "spans": arrays.spans,
     });

@@ -1,7 +1,7 @@
 //! What is not a conflict: warnings, redundancies, seams, freedom, every constraint, and the structure.
 
 use maud::{Markup, html};
-use unknot_findings::words::{counted, list, significant};
+use unknot_findings::words::{list, significant};
 use unknot_findings::{Findings, Freedom, Structure};
 
 use super::{Report, badge, picture};
@@ -17,7 +17,9 @@ const MOST_ENTRIES: usize = 200;
 pub(super) fn notes(report: &Report<'_>) -> Markup {
     let findings = report.findings;
     let warnings = findings.warnings.iter().map(|warning| html! { (sentence(&warning.message)) });
-    let redundancies = findings.redundancies.iter().map(|own| html! { (sentence(&own.summary)) });
+    let redundancies = findings.redundancies.iter().map(|own| {
+        html! { (sentence(&own.summary)) @if let Some(proof) = &own.proof { " " span.quiet { (sentence(proof)) } } }
+    });
     let seams = prose::best(findings).and_then(|best| best.seams.as_ref()).filter(|seams| seams.count > 0);
     html! {
         @if !findings.warnings.is_empty() { section #warnings { h2 { "Warnings" } (entries(warnings)) } }
@@ -52,28 +54,33 @@ fn entries(entries: impl Iterator<Item = Markup>) -> Markup {
 }
 
 fn left_out(count: usize) -> Markup {
-    html! { @if count > MOST_ENTRIES { p.quiet { "The other " (grouped(count - MOST_ENTRIES)) " are not listed here." } } }
+    html! {
+        @if count > MOST_ENTRIES { p.quiet { "The other " (grouped(count - MOST_ENTRIES)) " are not listed here." } }
+    }
 }
 
 fn motions(report: &Report<'_>, freedom: &Freedom) -> Markup {
-    let parts =
-        report.rigid_parts().enumerate().map(|(index, part)| html! { (badge(index)) " Rigid: " (list(part)) "." });
+    let parts = report.rigid_parts().enumerate().map(|(index, part)| {
+        let (letter, colour) = report.part_mark(index);
+        html! { (badge(letter, colour)) " Rigid: " (list(part)) "." }
+    });
     let hinges = freedom.hinges.iter().map(|hinge| {
-        let parts: Vec<String> = hinge.parts.iter().map(|part| (part + 1).to_string()).collect();
+        let parts: Vec<String> = hinge.parts.iter().map(|&part| report.part_mark(part).0).collect();
         let about = if hinge.points.len() == 1 { "pivot at" } else { "hinge through" };
         html! { "Parts " (list(&parts)) " share a " (about) " " (list(&hinge.points)) "." }
     });
-    let [inner, rigid] = [freedom.inner_motions, freedom.rigid_motions].map(grouped);
+    let ways = |count: usize| format!("{} independent way{}", grouped(count), if count == 1 { "" } else { "s" });
+    let summary = match (freedom.freedom.saturating_sub(freedom.rigid_motions), freedom.rigid_motions) {
+        (0, 0) => "Nothing: the constraints leave no motion.".to_owned(),
+        (0, whole) => format!("The model is rigid. It can only move as one body, in {}.", ways(whole)),
+        (inner, 0) => format!("The shape can still change in {}.", ways(inner)),
+        (inner, whole) => format!("The shape can still change in {}, and move as one body in {whole}.", ways(inner)),
+    };
     html! {
         section #freedom {
             h2 { "What can still move" }
             p {
-                @match (freedom.freedom, freedom.rigid_motions) {
-                    (0, _) => "Nothing: the constraints leave no motion.",
-                    (all, 0) => { "The constraints leave " (counted(all, "independent way")) " to change the shape." },
-                    (all, whole) if all == whole => "The model is rigid: it can only move as one body.",
-                    _ => { "Of the motions that are left, " (rigid) " move the model as one body, and " (inner) " can change it." },
-                }
+                (summary)
                 @if !report.shading().is_empty() || report.rigid_parts().next().is_some() {
                     " " button.link.needs-view #show-freedom type="button" { "Show in the view" }
                 }
@@ -124,7 +131,9 @@ pub(super) fn expert(findings: &Findings, figures: &Figures) -> Markup {
                             th { "Part" } th { "Constraints" }
                         } }
                         tbody { @for own in blocks.iter().take(MOST_ENTRIES) { tr {
-                            @for count in [own.component + 1, own.equations, own.variables, own.rank] { td.number { (count) } }
+                            @for count in [own.component + 1, own.equations, own.variables, own.rank] {
+                                td.number { (count) }
+                            }
                             td { (prose::part(own.part)) @if own.linear { ", linear" } }
                             td.names { (list(&own.constraints)) }
                         } } }

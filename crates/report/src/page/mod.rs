@@ -9,13 +9,13 @@ mod stage;
 mod ways;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 use unknot_findings::words::list;
 use unknot_findings::{Findings, Freedom, Measure, Shading, Verdict};
 use unknot_model::Problem;
 
 use crate::figure::{Figures, SIZE};
-use crate::palette::numbered;
+use crate::palette::{Rgb, numbered};
 use crate::prose::{self, sentence};
 use crate::scene::Scene;
 use crate::shapes::Shapes;
@@ -67,6 +67,13 @@ impl Report<'_> {
     /// How free each surface is; empty if that is not known.
     fn shading(&self) -> &[Shading] {
         self.freedom.map_or(&[], |freedom| &freedom.shading)
+    }
+
+    /// A rigid part's letter and colour, which no conflict has: A to Z, then A2 to Z2, and so on.
+    fn part_mark(&self, part: usize) -> (String, Rgb) {
+        let (letter, round) = (char::from(b'A' + (part % 26) as u8), part / 26 + 1);
+        let text = if round == 1 { letter.to_string() } else { format!("{letter}{round}") };
+        (text, numbered(self.findings.conflicts.len() + part))
     }
 
     /// The rigid parts that are more than one bar, largest first.
@@ -127,7 +134,9 @@ fn verdict(report: &Report<'_>) -> Markup {
             p.subject { span.status.(class) { (word) } bdi { (report.name) } }
             h1 { (prose::verdict(findings)) }
             @for why in &findings.undecided { p.caution { strong { "Undecided. " } (sentence(why)) } }
-            @if findings.timed_out { p.caution { "The time limit cut the work short." } }
+            @if findings.timed_out && findings.undecided.is_empty() {
+                p.caution { "The time limit cut the work short." }
+            }
             @match prose::best(findings) {
                 Some(best) if !best.remove.is_empty() => div.advice {
                     h2 { "Recommended way out" }
@@ -156,9 +165,9 @@ fn footer(report: &Report<'_>) -> Markup {
     }
 }
 
-/// A conflict's or a rigid part's number, on its colour.
-fn badge(index: usize) -> Markup {
-    html! { span.badge style={ "background:" (numbered(index).hex()) } { (index + 1) } }
+/// A conflict's number or a rigid part's letter, on its colour.
+fn badge(mark: impl Render, colour: Rgb) -> Markup {
+    html! { span.badge style={ "background:" (colour.hex()) } { (mark) } }
 }
 
 fn picture(png: &[u8], description: &str) -> Markup {

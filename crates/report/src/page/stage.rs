@@ -63,7 +63,9 @@ fn window(report: &Report<'_>) -> Markup {
             div.views role="group" aria-label="Standard views" {
                 button type="button" data-view="home" { "Fit" }
                 @for name in ["Front", "Side", "Top"].into_iter().filter(|_| !scene.planar) {
-                    button type="button" data-view=(name.to_lowercase()) title="Press again for the other side" { (name) }
+                    button type="button" data-view=(name.to_lowercase()) title="Press again for the other side" {
+                        (name)
+                    }
                 }
             }
             p.hint {
@@ -77,8 +79,10 @@ fn window(report: &Report<'_>) -> Markup {
         }
         div.legend {
             div #scale { span #scale-title {} div { div #scale-bar {} div #scale-ticks {} } }
-            div.needs-curvature { (switch("curvature", "Curvature", &[("mean", "Mean"), ("gaussian", "Gaussian")], "mean")) }
-            label.needs-zebra { "Stripes " input #stripes type="range" min="3" max="7.5" step="0.1" value="4.6"; }
+            div.needs-curvature {
+                (switch("curvature", "Curvature", &[("mean", "Mean"), ("gaussian", "Gaussian")], "mean"))
+            }
+            label.needs-zebra { "Stripes " input #stripes type="range" min="3" max="7.5" step="0.1" value="5.1"; }
             label.needs-zebra { input #upright type="checkbox"; "Upright" }
             @if scene.holds(Hold::Region) { span.key.needs-fixed { i.hatched {} "Fixed" } }
             @if scene.holds(Hold::Place) { span.key { i.pinned {} "Fixed border" } }
@@ -92,7 +96,7 @@ fn options(report: &Report<'_>) -> Markup {
     html! {
         div.options {
             label { input #overlay type="checkbox"; "Overlay initial" }
-            label { input #all-labels type="checkbox" checked[report.findings.conflicts.is_empty()]; "Label all" }
+            label { input #all-labels type="checkbox" checked[report.scene.has_room_for_all_labels()]; "Label all" }
             label hidden[report.scene.meshes.is_empty()] { input #net type="checkbox"; "Control net" }
             label hidden[report.findings.configurations.len() < 2] { input #compare type="checkbox"; "Side by side" }
             label.magnify {

@@ -37,17 +37,23 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
             section #ways {
                 h2 { "The ways out" }
                 p.lead {
-                    @if prose::all_scored(findings) { "Scored " (ways) } @else { "Scored " (grouped(scored.len())) " of " (ways) }
+                    @if prose::all_scored(findings) {
+                        "Scored " (ways)
+                    } @else {
+                        "Scored " (grouped(scored.len())) " of " (ways)
+                    }
                     ", best first. Lower scores are better."
                 }
                 div.scroller { (table(report)) }
                 dl.glossary {
                     dt { "Rank" } dd { "by " (prose::RANKING) }
                     dt { "Miss" } dd { "how far the removed constraints are from what they ask, in all" }
-                    dt { "df" } dd { "that miss as a share of the values asked; for a position, it depends on the origin" }
+                    dt { "df" }
+                    dd { "that miss as a share of the values asked; for a position, it depends on the origin" }
                     dt { "dg" } dd { (dg) }
                     dt { "cond" } dd { "how sensitive the shape is to small changes in the constraints that are kept" }
-                    dt { span.unbeaten {} } dd { "unbeaten: no other scored way out is better on df, dg and cond together" }
+                    dt { span.unbeaten {} }
+                    dd { "unbeaten: no other scored way out is better on df, dg and cond together" }
                 }
                 @if scored.len() > 1 { (plot(&ScorePlot::new(findings))) }
             }
@@ -143,7 +149,9 @@ fn plot(plot: &ScorePlot) -> Markup {
                 }
             }
             @if let Some([low, high]) = plot.condition_ends() {
-                figcaption { "cond " (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high) }
+                figcaption {
+                    "cond " (low) span.ramp style={ "background:linear-gradient(90deg," (stops.join(",")) ")" } {} (high)
+                }
             }
         }
     }

@@ -15,6 +15,12 @@ pub(crate) use glyph::Glyph;
 pub(crate) use mesh::{Hold, Mesh};
 pub(crate) use moves::Moves;
 
+/// More constraints in conflict than this are a crowd, and only those of one fix for each conflict are labelled.
+pub(crate) const CROWD: usize = 12;
+
+/// The other constraints are labelled if there are at most so many: beside conflicts, and without any.
+const FEW_OTHERS: [usize; 2] = [8, 24];
+
 /// A vertex of a mesh, on one shape.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Vertex {
@@ -100,6 +106,11 @@ impl Scene {
 
     pub fn has_fixed_joint(&self) -> bool {
         self.joints.iter().any(|joint| joint.fixed)
+    }
+
+    pub fn has_room_for_all_labels(&self) -> bool {
+        let disputed = self.glyphs.iter().filter(|glyph| glyph.conflict.is_some()).count();
+        disputed <= CROWD && self.glyphs.len() - disputed <= FEW_OTHERS[usize::from(disputed == 0)]
     }
 
     /// How bold to draw constraints that are in no conflict, from 1 down.
