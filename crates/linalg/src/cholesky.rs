@@ -11,6 +11,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
+use crate::vector::{add_scaled, dot};
 use crate::{Breakdown, Sparse};
 
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
@@ -86,6 +87,13 @@ impl Cholesky {
         let symbolic = &self.elimination.0;
         let rows = symbolic.nrows();
         let Some(count) = sides.len().checked_div(rows) else { return };
+        if let (1, SymbolicCholeskyRaw::Supernodal(supernodes), Some(order)) = (count, symbolic.raw(), symbolic.perm())
+        {
+            let order = order.arrays().0;
+            let mut x: Vec<f64> = order.iter().map(|&row| sides[row as usize]).collect();
+            substitute(SupernodalLdltRef::new(supernodes, &self.values), &mut x);
+            return order.iter().zip(x).for_each(|(&row, value)| sides[row as usize] = value);
+        }
         let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
         let sides = MatMut::from_column_major_slice_mut(&mut sides[..rows * count], rows, count);
         LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(
@@ -111,5 +119,65 @@ impl Cholesky {
         };
         let turn = |row: usize| symbolic.perm().map_or(row, |order| order.arrays().1[row] as usize);
         (0..symbolic.nrows()).map(|row| Some(in_order[turn(row)]).filter(|&pivot| pivot < SET_ASIDE / 2.0)).collect()
+    }
+}
+
+/// Solves L D Lᵀ x = b in place. For one right-hand side these plain loops beat faer's matrix products, which spend
+/// most of their time getting started on the many narrow supernodes.
+fn substitute(factor: SupernodalLdltRef<'_, u32, f64>, x: &mut [f64]) {
+    let symbolic = factor.symbolic();
+    let panel = |k: usize| {
+        let (own, below) = (
+            symbolic.supernode_begin()[k] as usize..symbolic.supernode_end()[k] as usize,
+            symbolic.supernode(k).pattern(),
+        );
+        let values =
+            &factor.values()[symbolic.col_ptr_for_val()[k] as usize..symbolic.col_ptr_for_val()[k + 1] as usize];
+        (values.chunks_exact(own.len() + below.len()).enumerate(), own, below)
+    };
+    let mut work = Vec::new();
+    for (columns, own, below) in (0..symbolic.n_supernodes()).map(panel) {
+        work.clear();
+        work.extend_from_slice(&x[own.clone()]);
+        work.resize(own.len() + below.len(), 0.0);
+        for (j, column) in columns {
+            let value = work[j];
+            add_scaled(&mut work[j + 1..], -value, &column[j + 1..]);
+            x[own.start + j] = value / column[j];
+        }
+        below.iter().zip(&work[own.len()..]).for_each(|(&row, change)| x[row as usize] += change);
+    }
+    for (columns, own, below) in (0..symbolic.n_supernodes()).rev().map(panel) {
+        work.clear();
+        work.extend_from_slice(&x[own.clone()]);
+        work.extend(below.iter().map(|&row| x[row as usize]));
+        for (j, column) in columns.rev() {
+            work[j] -= dot(&column[j + 1..], &work[j + 1..]);
+        }
+        x[own.clone()].copy_from_slice(&work[..own.len()]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Gram;
+    use crate::fixtures::banded;
+    use crate::vector::{norm, random, shifted};
+
+    #[test]
+    fn one_side_or_several_are_solved_with_narrow_and_wide_supernodes() {
+        let rng = &mut fastrand::Rng::with_seed(4);
+        for (per_row, supernodal) in [(4, false), (300, true)] {
+            let a = Sparse::from_rows(1500, banded(rng, 600, 1500, per_row));
+            let factor = Gram::new(&a).unwrap().factor(&a, f64::MIN_POSITIVE).unwrap();
+            assert_eq!(matches!(factor.elimination.0.raw(), SymbolicCholeskyRaw::Supernodal(_)), supernodal);
+            for count in [1, 3] {
+                let x = random(rng, 600 * count);
+                let mut sides: Vec<f64> = x.chunks(600).flat_map(|x| a.times(&a.transpose_times(x))).collect();
+                factor.solve(&mut sides);
+                assert!(norm(&shifted(&sides, -1.0, &x)) < 1e-9);
+            }
+        }
     }
 }

@@ -114,7 +114,14 @@ impl Sparse {
     /// One entry of A x.
     #[inline]
     pub fn row_times(&self, row: usize, x: &[f64]) -> f64 {
-        self.entries(row).map(|(column, value)| value * x[column as usize]).sum()
+        // Two running sums, so that each addition need not wait for the last.
+        let (columns, values) = self.row(row);
+        let ((column_pairs, last), (value_pairs, _)) = (columns.as_chunks::<2>(), values.as_chunks::<2>());
+        let mut sums = [last.first().map_or(0.0, |&column| values[values.len() - 1] * x[column as usize]), 0.0];
+        for (columns, values) in column_pairs.iter().zip(value_pairs) {
+            sums = [0, 1].map(|k| sums[k] + values[k] * x[columns[k] as usize]);
+        }
+        sums[0] + sums[1]
     }
 
     /// A x.

@@ -89,17 +89,19 @@ impl HeldSheet {
 
 /// Coordinates u for the moves of least energy that give each position of the probes; their energy is ‖u‖².
 ///
-/// With Q an orthonormal basis of the probes P = C Qᵀ, and Qᵀ K⁻¹ Q = L Lᵀ, the probes move by C L u. Going through Q
-/// keeps probes that are nearly alike from being squared into the rounding.
+/// With Q an orthonormal basis of the probes P = C Qᵀ, and Qᵀ K⁻¹ Q = L Lᵀ, the probes move by C L W u. Going through Q
+/// keeps probes that are nearly alike from being squared into the rounding. The rotation W makes the product
+/// triangular, which halves the Jacobian.
 #[derive(Debug)]
 pub(crate) struct Compliance {
-    /// C L: one row for each probe.
+    /// C L W: one row for each probe.
     pub probes: DMatrix<f64>,
     /// The unknowns that the probes use.
     touched: Vec<usize>,
     /// The pivot columns of Q, and the triangle that L has on them.
     basis: DMatrix<f64>,
     triangle: DMatrix<f64>,
+    rotation: DMatrix<f64>,
 }
 
 impl Compliance {
@@ -117,8 +119,13 @@ impl Compliance {
         }
         let scale = largest(compliance.as_slice()).max(PENALTY / sheet.penalty);
         let (root, pivots) = semidefinite_root(&compliance, RIGID_SHARES[usize::from(sheet.held.rows() > 0)] * scale);
+        let (rotation, upper) = match (coordinates * &root).transpose() {
+            rigid if pivots.is_empty() => (DMatrix::zeros(0, 0), rigid),
+            moves => moves.qr().unpack(),
+        };
         Ok(Self {
-            probes: coordinates * &root,
+            probes: upper.transpose(),
+            rotation,
             touched,
             basis: basis.select_columns(&pivots),
             triangle: root.select_rows(&pivots),
@@ -127,7 +134,10 @@ impl Compliance {
 
     /// The move of the whole sheet at `u`.
     pub fn lift(&self, sheet: &HeldSheet, u: &[f64]) -> Result<Vec<f64>, Breakdown> {
-        let weights = self.triangle.tr_solve_lower_triangular(&DVector::from_column_slice(u)).ok_or(Breakdown)?;
+        let weights = self
+            .triangle
+            .tr_solve_lower_triangular(&(&self.rotation * DVector::from_column_slice(u)))
+            .ok_or(Breakdown)?;
         let force = spread((&self.basis * weights).as_slice(), &self.touched, sheet.stiffness.rows());
         sheet.respond(&force, &sheet.no_values())
     }
@@ -136,7 +146,7 @@ impl Compliance {
     pub fn coordinates(&self, q: &[f64]) -> Vec<f64> {
         let mut seen = self.basis.tr_mul(&DVector::from_vec(gather(q, &self.touched)));
         self.triangle.solve_lower_triangular_mut(&mut seen);
-        seen.data.into()
+        self.rotation.tr_mul(&seen).data.into()
     }
 }
 
