@@ -11,7 +11,7 @@ use crate::sets;
 use crate::survey::Survey;
 
 /// The most multiplications spent on making one unsatisfiable set minimal: a few seconds.
-pub(crate) const SHRINK_WORK: usize = 6_000_000_000;
+pub(crate) const SHRINK_WORK: usize = 2_500_000_000;
 
 /// The most configurations of a small component that are tried, in case two fixes that work apart fail together.
 const CROSS_CHECKS: usize = 81;

@@ -2,6 +2,7 @@
 
 use unknot_findings::words::{choice, counted, list, significant};
 use unknot_findings::{Amendment, Conflict, Grounds, Redundancy, record};
+use unknot_linalg::Dependence;
 use unknot_model::{Subsystem, Vec3};
 use unknot_solve::{Ending, Prepared, STRESS_SHARE, give_way, settle};
 
@@ -129,10 +130,11 @@ impl Context<'_> {
         let (Ending::Strained(_), Answer::Met(start)) =
             (core.ending, Oracle::of(self.component, self.watch).decide(&others, &tangle.shape))
         else {
-            return format!(
-                "{} can hold only if points collapse onto each other or move without bound.",
-                list(&self.names(&core.members))
-            );
+            let names = list(&self.names(&core.members));
+            return match core.ending {
+                Ending::Degenerate => format!("{names} can hold only if points collapse onto each other or run away."),
+                _ => format!("{names} cannot all be met."),
+            };
         };
         let (constraint, ruler) = (self.component.constraint(odd), self.problem.ruler());
         let (relation, name) =
@@ -156,7 +158,10 @@ impl Context<'_> {
             causes.push("the model itself".to_owned());
         }
         let verb = if causes.len() == 1 && others.len() <= 1 { "puts" } else { "put" };
-        let decided = survey.groups.iter().any(|group| sets::within(&core.members, group));
+        // Dependent constraints decide each other's values; independent ones only bound them.
+        let rows = core.members.iter().flat_map(|&index| self.component.system.rows_of(index));
+        let dependence = Dependence::of(&survey.jacobian.select(rows).0, survey.witness.cutoff);
+        let decided = dependence.is_ok_and(|found| !found.circuits.is_empty());
         let opening = if decided { list(&causes) } else { format!("At best, {}", list(&causes)) };
         let opening = if others.is_empty() && decided { capitalised(&opening) } else { opening };
         let more = match knot.cores.len() {

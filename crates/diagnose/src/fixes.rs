@@ -9,7 +9,7 @@ use crate::transversals::transversals;
 const MOST_FIXES: usize = 1000;
 
 /// The most multiplications spent on listing them: a few seconds.
-const WORK: usize = 6_000_000_000;
+const WORK: usize = 2_500_000_000;
 
 /// In a crowded group, this many overlapping sets of this mean size are the first of very many, and the listing stops
 /// early. Scan points give those; a chain or a star of small conflicts does not.

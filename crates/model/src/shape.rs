@@ -61,10 +61,10 @@ impl Problem {
     /// A constraint as it can be stated on any shape: a move becomes its target.
     pub fn request(&self, constraint: usize) -> Request {
         let mut request = self.draft().constraints[constraint].clone();
-        if let Some((key, value)) = self.constraints()[constraint].relation.asked() {
-            if request.values.iter().all(|given| given.0 != key) {
-                request.values = vec![(key, value)];
-            }
+        if let Some((key, value)) = self.constraints()[constraint].relation.asked()
+            && request.values.iter().all(|given| given.0 != key)
+        {
+            request.values = vec![(key, value)];
         }
         request
     }

@@ -53,10 +53,10 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
     let removals: Vec<Vec<usize>> = choices.iter().map(|choice| selection::removal(diagnosis, choice)).collect();
     let solved = watch.stage("scoring", || solver.solve_all(problem, &removals, watch));
 
-    let describe = |((choice, removed), whole): ((Vec<usize>, &Vec<usize>), Result<Whole, String>)| {
-        (configuration(problem, &solver, choice, removed, &whole), whole.ok())
-    };
-    let mut ranked: Vec<_> = choices.into_iter().zip(&removals).zip(solved).map(describe).collect();
+    let mut ranked = Vec::new();
+    for ((choice, removed), whole) in choices.into_iter().zip(&removals).zip(solved) {
+        ranked.push((configuration(problem, &solver, choice, removed, &whole), whole.ok()));
+    }
     ranking::rank(&mut ranked);
     ranked.truncate(wanted);
     let (mut configurations, solutions): (Vec<Configuration>, Vec<_>) = ranked.into_iter().unzip();

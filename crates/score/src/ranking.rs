@@ -87,7 +87,7 @@ pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<S
     };
     let in_all = if best.remove.len() > 1 { " in all" } else { "" };
     let decider = CRITERIA.iter().position(|(key, slack)| key(next) > key(best) + slack(key(best)));
-    Some(match decider {
+    let reason = match decider {
         Some(0) => "It is the only way out that could be solved.".to_owned(),
         Some(1) => format!(
             "It gives up the least priority: {}, against {} for the next best.",
@@ -108,6 +108,11 @@ pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<S
             miss(best),
             list(&next.remove)
         ),
+    };
+    let unsolved = ranked.iter().filter(|each| each.failure.is_some()).count();
+    Some(match unsolved {
+        1.. if decider != Some(0) => format!("{reason} That leaves out {unsolved} that could not be solved."),
+        _ => reason,
     })
 }
 

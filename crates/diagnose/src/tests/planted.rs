@@ -307,7 +307,7 @@ fn rank(problem: &Problem) -> Option<usize> {
     let values = jacobian.try_svd(false, false, f64::EPSILON, 1000)?.singular_values;
     values
         .iter()
-        .all(|&value| value > CLEAR[0] || value < CLEAR[1])
+        .all(|value| !(CLEAR[1]..=CLEAR[0]).contains(value))
         .then(|| values.iter().filter(|&&value| value > CLEAR[0]).count())
 }
 
