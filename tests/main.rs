@@ -8,6 +8,7 @@ mod examples;
 mod forms;
 mod fuzz;
 mod limits;
+mod rigidity;
 mod scoring;
 mod support;
 mod tutorial;

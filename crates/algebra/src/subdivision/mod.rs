@@ -23,11 +23,11 @@ const PROGRESS: f64 = 0.6;
 /// Where a side is cut: off centre, since symmetric problems have roots in the middle.
 const CUT: f64 = 0.4871;
 /// This many cells about one point are not an isolated root, even a multiple one.
-const CROWD: usize = 400;
+const CROWD: usize = 150;
 /// Cells within this share of the domain of a root count towards its crowd.
 const CROWD_RADIUS: f64 = 1e-4;
 /// The share of the domain around a crowd, or around a refused point, that is passed over.
-const PASSED_OVER: f64 = 0.1;
+const PASSED_OVER: f64 = 0.3;
 
 /// The condition that a polynomial's value is in a range. It counts as met if it is for some choice of coefficients.
 #[derive(Clone, Debug)]

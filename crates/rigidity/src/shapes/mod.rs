@@ -248,7 +248,10 @@ impl<'a> Solver<'a> {
         let border = Vec::from_iter(border);
         let alone = framework.restricted(shape, &border, &stage.joints, ties);
         let (mut shapes, continuum) = if closed {
-            trilateration::places(&alone)
+            let (shapes, continuum) = trilateration::places(&alone);
+            // A tie of another kind may fail at this sample and hold elsewhere on the continuum.
+            doubts.extend((continuum && !stage.ties(framework).all(|tie| is_plain(&tie))).then_some(Doubt::Continuum));
+            (shapes, continuum)
         } else {
             let placed =
                 self.block(&alone, &framework.restricted(shape, &border, &stage.joints, stage.ties(framework)));

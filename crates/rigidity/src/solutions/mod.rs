@@ -128,7 +128,7 @@ fn reason(doubt: Doubt, method: Option<Method>) -> String {
             );
         }
         Doubt::Continuum => {
-            "With these values the framework can flex, so its shapes are not isolated. Those listed are samples."
+            "With these values the framework can flex, or very nearly. The shapes listed are samples."
         }
         Doubt::Unsuited if method == Some(Method::Subdivision) => {
             "A block is too large for subdivision, or has constraints other than distances."
