@@ -10,10 +10,15 @@ use unknot::{Error, Method, Options, Problem};
 const RUNS: usize = 3;
 
 /// Joints near `places`, the first `pins` of them fixed, with bars as long as they are drawn.
-fn framework(places: impl Iterator<Item = [f64; 3]>, pins: usize, bars: impl Iterator<Item = [usize; 2]>) -> Result<Problem, Error> {
+fn framework(
+    places: impl Iterator<Item = [f64; 3]>,
+    pins: usize,
+    bars: impl Iterator<Item = [usize; 2]>,
+) -> Result<Problem, Error> {
     let mut random = fastrand::Rng::with_seed(1);
     let places: Vec<[f64; 3]> = places.map(|place| place.map(|x| x + 8.0 * random.f64())).collect();
-    let points: Map<String, Json> = (0..).zip(&places).map(|(joint, at): (usize, _)| (joint.to_string(), json!({"at": at}))).collect();
+    let points: Map<String, Json> =
+        (0..).zip(&places).map(|(joint, at): (usize, _)| (joint.to_string(), json!({"at": at}))).collect();
     let bar = |[a, b]: [usize; 2]| {
         let length = (0..3).map(|axis| (places[a][axis] - places[b][axis]).powi(2)).sum::<f64>().sqrt();
         json!({"name": format!("{a}-{b}"), "type": "distance", "points": [a.to_string(), b.to_string()], "value": length})
@@ -33,7 +38,8 @@ fn gridshell(side: usize) -> Result<Problem, Error> {
         let (column, is_last_row) = (joint % side, joint / side + 1 == side);
         [(column + 1 < side, 1), (!is_last_row, side), (column > 0 && !is_last_row, side - 1)]
     };
-    let bars = (0..side * side).flat_map(|joint| ends(joint).into_iter().filter(|end| end.0).map(move |end| [joint, joint + end.1]));
+    let bars = (0..side * side)
+        .flat_map(|joint| ends(joint).into_iter().filter(|end| end.0).map(move |end| [joint, joint + end.1]));
     framework((0..side * side).map(place), 0, bars)
 }
 

@@ -112,7 +112,7 @@ impl<'a> Bounded<'a> {
                 );
             }
             Form::Angle(degrees) => {
-                let [a, b] = [0, 1].map(|k| self.arm(member, k).direction);
+                let [a, b] = [0, 1].map(|k| self.arm(member, member.vectors[k]).direction);
                 let [low, high] = [-1.0, 1.0]
                     .map(|side| (degrees.to_radians() + side * angle_tolerance).clamp(0.0, std::f64::consts::PI));
                 self.require(dot(&a, &b), Interval::new(high.cos() - TRIGONOMETRY, low.cos() + TRIGONOMETRY));
@@ -125,20 +125,32 @@ impl<'a> Bounded<'a> {
                 let [a, b] = [a, b].map(|direction| self.direction(member, direction));
                 self.small(&cross(&a, &b), angle_tolerance.sin() + TRIGONOMETRY);
             }
-            // The miss is |a × b| over the longest side, which is at most |a| + |b|; or the volume over the largest
-            // face, which is at most |a||b| + |b||c| + |c||a|.
-            Form::Collinear | Form::Coplanar => {
-                let arms: Vec<Arm> = (0..vectors.len()).map(|k| self.arm(member, k)).collect();
-                let directions: Vec<_> = arms.iter().map(|arm| arm.direction.clone()).collect();
-                let slack = arms.iter().map(|arm| self.layout.length_tolerance / arm.least).sum();
-                self.small(&member.form.equations(&*member.equation.relation, &directions, Interval::exactly), slack);
+            // The miss is |a × b| over the longest side, which is at most |a| + |b|, for any two sides a and b.
+            Form::Collinear => {
+                let (a, b) = (member.vectors[0], member.vectors[1]);
+                let sides = [a, b, Vector { to: b.to, from: Some(a.to) }].map(|side| self.arm(member, side));
+                [[0, 1], [0, 2], [1, 2]]
+                    .into_iter()
+                    .for_each(|pair| self.flat(member, &pair.map(|k| sides[k].clone())));
+            }
+            // The miss is the volume over the largest face, which is at most |a||b| + |b||c| + |c||a|.
+            Form::Coplanar => {
+                let arms: Vec<Arm> = member.vectors.iter().map(|&vector| self.arm(member, vector)).collect();
+                self.flat(member, &arms);
             }
         }
     }
 
+    /// The area or volume that the arms' directions span is at most the sum of the tolerance over each arm's length.
+    fn flat(&mut self, member: &Member<'_>, arms: &[Arm]) {
+        let directions: Vec<_> = arms.iter().map(|arm| arm.direction.clone()).collect();
+        let slack = arms.iter().map(|arm| self.layout.length_tolerance / arm.least).sum();
+        self.small(&member.form.equations(&*member.equation.relation, &directions, Interval::exactly), slack);
+    }
+
     fn direction(&mut self, member: &Member<'_>, direction: Direction) -> Triple<Interval> {
         let first = match direction {
-            Direction::Along(k) => return self.arm(member, k).direction,
+            Direction::Along(k) => return self.arm(member, member.vectors[k]).direction,
             Direction::Given(along) => return [0, 1, 2].map(|axis| exactly(along[axis])),
             Direction::Normal(first) => first,
         };
@@ -165,9 +177,8 @@ impl<'a> Bounded<'a> {
         unit
     }
 
-    /// The arm that is a member's k-th vector.
-    fn arm(&mut self, member: &Member<'_>, k: usize) -> Arm {
-        let Vector { to, from } = member.vectors[k];
+    /// One of a member's arms.
+    fn arm(&mut self, member: &Member<'_>, Vector { to, from }: Vector) -> Arm {
         let ends = [to.min(from.unwrap_or(to)), to.max(from.unwrap_or(to))];
         if !self.arms.contains_key(&ends) {
             let arm = self.new_arm(member, ends);

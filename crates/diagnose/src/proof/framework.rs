@@ -2,45 +2,45 @@
 //! Split into clusters and stages, the same search tries each branch in turn.
 
 use unknot_model::{Draft, Fixed, Point, Problem, Site, Vec3};
-use unknot_solve::Watch;
 
 use super::scene::{Scene, Vector};
+use super::{MOST_STARTS, Prover, shape_near};
 
-/// The members' vectors in the shapes nearest to the sketch, with each point taken as a joint.
-pub fn candidates(
-    problem: &Problem,
-    constraints: &[usize],
-    scene: &Scene<'_>,
-    steps: u64,
-    watch: &Watch,
-) -> Vec<Vec<Vec3>> {
-    let draft = problem.draft();
-    let name = |point: usize| draft.points[point].name.clone();
-    let joints = scene.entities.iter().map(|entity| Point {
-        name: name(entity.point),
-        site: Site::Joint { at: entity.base, planar: entity.is_planar },
-    });
-    let framework = Problem::new(Draft {
-        units: draft.units,
-        tolerance: draft.tolerance,
-        points: joints.collect(),
-        fixed: scene
-            .entities
-            .iter()
-            .filter(|entity| entity.is_fixed())
-            .map(|entity| Fixed::Joint(name(entity.point)))
-            .collect(),
-        constraints: constraints.iter().map(|&index| problem.request(index)).collect(),
-        ..Draft::default()
-    });
-    // A joint has no normal, so constraints on tangents are refused here.
-    let found = framework
-        .ok()
-        .and_then(|framework| unknot_rigidity::search(&framework, None, |_| super::MOST_STARTS, steps, watch).ok());
-    let vectors = |solution: &unknot_findings::Solution| {
-        let place = |entity: usize| Vec3::from(solution.points[&name(scene.entities[entity].point)]);
-        let vector = |vector: &Vector| place(vector.to) - vector.from.map_or(Vec3::zeros(), place);
-        scene.members.iter().flat_map(|member| &member.vectors).map(vector).collect()
-    };
-    found.iter().flat_map(|found| &found.solutions).map(vectors).collect()
+/// How many sets of one problem are solved as frameworks, and the least steps for each: about a tenth of a second. A
+/// search has by then spent longer on them.
+pub const MOST_TRIES: usize = 12;
+const LEAST_STEPS: u64 = 300_000_000;
+/// The most constraints of such a set.
+const MOST_MEMBERS: usize = 500;
+
+impl Prover<'_> {
+    /// A shape that meets `constraints`, from those that they have with each point taken as a joint.
+    pub(super) fn as_framework(&mut self, constraints: &[usize]) -> Option<Vec<f64>> {
+        (constraints.len() <= MOST_MEMBERS).then_some(())?;
+        self.frameworks = self.frameworks.checked_sub(1)?;
+        let (problem, draft, scene) = (self.problem, self.problem.draft(), Scene::new(self.problem, constraints)?);
+        let name = |entity: usize| draft.points[scene.entities[entity].point].name.clone();
+        let joint = |entity: usize| {
+            let own = &scene.entities[entity];
+            Point { name: name(entity), site: Site::Joint { at: own.base, planar: own.is_planar } }
+        };
+        let fixed = (0..scene.entities.len()).filter(|&entity| scene.entities[entity].is_fixed());
+        // A joint has no normal, so constraints on tangents are refused here.
+        let framework = Problem::new(Draft {
+            units: draft.units,
+            tolerance: draft.tolerance,
+            points: (0..scene.entities.len()).map(joint).collect(),
+            fixed: fixed.map(|entity| Fixed::Joint(name(entity))).collect(),
+            constraints: constraints.iter().map(|&index| problem.request(index)).collect(),
+            ..Draft::default()
+        });
+        let steps = self.each.max(LEAST_STEPS);
+        let found = unknot_rigidity::search(&framework.ok()?, None, |_| MOST_STARTS, steps, self.watch).ok()?;
+        found.solutions.iter().find_map(|solution| {
+            let place = |entity: usize| Vec3::from(solution.points[&name(entity)]);
+            let vector = |vector: &Vector| place(vector.to) - vector.from.map_or(Vec3::zeros(), place);
+            let vectors: Vec<Vec3> = scene.members.iter().flat_map(|member| &member.vectors).map(vector).collect();
+            shape_near(&problem.system().select(constraints).system, &vectors, self.watch)
+        })
+    }
 }

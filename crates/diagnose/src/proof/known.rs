@@ -1,6 +1,6 @@
 //! What proofs have settled about a component, and the rounds in which they correct its conflicts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use unknot_findings::Grounds;
 use unknot_solve::Ending;
@@ -20,10 +20,12 @@ const ROUNDS: usize = 8;
 pub(crate) struct Known {
     outcomes: BTreeMap<Vec<usize>, Outcome>,
     shapes: Vec<(Vec<usize>, Solution)>,
+    /// The sets that have been tried as frameworks.
+    frameworks: BTreeSet<Vec<usize>>,
 }
 
 /// For an oracle that has no component.
-pub(crate) static NOTHING: Known = Known { outcomes: BTreeMap::new(), shapes: Vec::new() };
+pub(crate) static NOTHING: Known = Known { outcomes: BTreeMap::new(), shapes: Vec::new(), frameworks: BTreeSet::new() };
 
 impl Known {
     /// A shape that meets `set`, if subdivision has found one.
@@ -64,23 +66,57 @@ impl Prover<'_> {
 
     /// Whether anything was learnt that `tangle` did not assume.
     fn learn(&mut self, component: &mut Component, tangle: &Tangle) -> bool {
-        let cores = tangle.knots.iter().flat_map(|knot| &knot.cores).map(|core| (core, false));
-        let doubts = tangle.doubt.iter().chain(tangle.knots.iter().filter_map(|knot| knot.doubt.as_ref()));
         let mut is_news = false;
-        for (core, is_doubt) in cores.chain(doubts.map(|core| (core, true))) {
-            let is_linear = core.members.iter().all(|&index| component.system.equations()[index].relation.is_linear());
-            if is_linear || component.known.outcomes.contains_key(&core.members) {
-                continue;
-            }
-            let outcome = self.conflict(&component.constraints(&core.members));
-            if let Outcome::Met(values) = &outcome {
-                let variables = component.system.select(&core.members).variables;
-                component.known.shapes.push((core.members.clone(), Solution { variables, values: values.clone() }));
-                is_news = true;
-            }
-            is_news |= is_doubt && matches!(outcome, Outcome::Proved(Grounds::Subdivision, _));
-            component.known.outcomes.insert(core.members.clone(), outcome);
+        for knot in &tangle.knots {
+            is_news |=
+                knot.cores.iter().any(|core| self.examine(component, &core.members, &knot.members).is_news(false));
+        }
+        for doubt in tangle.doubt.iter().chain(tangle.knots.iter().filter_map(|knot| knot.doubt.as_ref())) {
+            is_news |= self.examine(component, &doubt.members, &doubt.members).is_news(true);
         }
         is_news
+    }
+
+    /// Records what can be shown of `set`, and gives it unless it was known. A set that is part of a false conflict
+    /// need not be rigid when the `whole` of that is, so both are tried as frameworks.
+    fn examine(&mut self, component: &mut Component, set: &[usize], whole: &[usize]) -> Outcome {
+        let is_linear = set.iter().all(|&index| component.system.equations()[index].relation.is_linear());
+        if is_linear || component.known.outcomes.contains_key(set) {
+            return Outcome::Open;
+        }
+        let mut outcome = self.conflict(&component.constraints(set));
+        component.known.outcomes.insert(set.to_vec(), outcome.clone());
+        if let Outcome::Met(values) = &outcome {
+            remember(component, set, values.clone());
+        }
+        for tried in [whole, set] {
+            // A basis of {1} leaves room for a shape within tolerance.
+            let is_open = match outcome {
+                Outcome::Proved(grounds, _) => grounds == Grounds::Groebner,
+                Outcome::Met(_) => tried != set,
+                Outcome::Open => true,
+            };
+            if is_open
+                && component.known.frameworks.insert(tried.to_vec())
+                && let Some(values) = self.as_framework(&component.constraints(tried))
+            {
+                remember(component, tried, values.clone());
+                outcome = Outcome::Met(values);
+                component.known.outcomes.insert(set.to_vec(), outcome.clone());
+            }
+        }
+        outcome
+    }
+}
+
+fn remember(component: &mut Component, set: &[usize], values: Vec<f64>) {
+    let variables = component.system.select(set).variables;
+    component.known.shapes.push((set.to_vec(), Solution { variables, values }));
+}
+
+impl Outcome {
+    /// Whether it changes the diagnosis of a set that the search could not meet, or `doubted`.
+    fn is_news(&self, doubted: bool) -> bool {
+        matches!(self, Self::Met(_)) || (doubted && matches!(self, Self::Proved(Grounds::Subdivision, _)))
     }
 }

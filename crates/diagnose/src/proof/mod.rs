@@ -32,13 +32,8 @@ const USUAL: [u64; 2] = [20_000_000, 60_000_000];
 const THOROUGH: [u64; 2] = [5_000_000_000, 40_000_000_000];
 /// Steps to state one constraint in polynomials.
 const STEPS_PER_MEMBER: u64 = 20_000;
-/// Larger sets are beyond any proof; and much larger ones are not even tried as frameworks.
+/// Larger sets are beyond any budget.
 const MOST_MEMBERS: usize = 40;
-const MOST_FRAMEWORK_MEMBERS: usize = 500;
-/// How many sets that subdivision leaves open are solved as frameworks, and the least steps for each. A search has by
-/// then spent far longer on them.
-const FRAMEWORKS: usize = 16;
-const FRAMEWORK_STEPS: u64 = 300_000_000;
 /// How many points of the box are tried as starts before subdivision is given up. If there are such points but they
 /// lead to no shape, the inequalities are too loose to prove anything.
 const MOST_STARTS: usize = 6;
@@ -66,53 +61,39 @@ pub(crate) struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem, thorough: bool, watch: &'a Watch) -> Self {
         let [each, all] = if thorough { THOROUGH } else { USUAL };
-        Self { problem, watch, each, budget: Budget::new(all), frameworks: FRAMEWORKS }
+        Self { problem, watch, each, budget: Budget::new(all), frameworks: framework::MOST_TRIES }
     }
 
+    /// `None` if the set is too large to prove anything of, or the work or time is spent.
     fn scene(&mut self, constraints: &[usize]) -> Option<Scene<'a>> {
-        (constraints.len() <= MOST_FRAMEWORK_MEMBERS && !self.watch.expired()).then_some(())?;
-        (self.budget.spend(STEPS_PER_MEMBER * constraints.len() as u64).is_ok() || self.frameworks > 0).then_some(())?;
+        (constraints.len() <= MOST_MEMBERS && !self.watch.expired()).then_some(())?;
+        self.budget.spend(STEPS_PER_MEMBER * constraints.len() as u64).ok()?;
         Scene::new(self.problem, constraints)
     }
 
     /// Tries to prove a set of constraints unsatisfiable, or to find a shape that meets them.
     fn conflict(&mut self, core: &[usize]) -> Outcome {
         let Some(scene) = self.scene(core) else { return Outcome::Open };
-        let (problem, watch) = (self.problem, self.watch);
-        let shape_near = |vectors: &[Vec3]| shape_near(&problem.system().select(core).system, vectors, watch);
-        if core.len() <= MOST_MEMBERS && self.budget.left() > 0 {
-            let (bounded, mut starts) =
-                (Bounded::new(&scene, problem.system().scale().size, problem.draft().tolerance), 0);
-            let accept = |point: &[f64]| {
-                starts += 1;
-                match shape_near(&bounded.vectors(point)) {
-                    None if starts < MOST_STARTS => ControlFlow::Continue(()),
-                    found => ControlFlow::Break(found),
-                }
-            };
-            let search = |budget: &mut Budget| feasible(&bounded.conditions, &bounded.layout.domain, budget, accept);
-            match self.budget.lend(self.each, search) {
-                Feasibility::Empty(cells) => {
-                    return Outcome::Proved(Grounds::Subdivision, self.ruled_out(&bounded, cells));
-                }
-                Feasibility::Found(x) => return Outcome::Met(x),
-                Feasibility::Unknown => {}
+        let (problem, watch, mut starts) = (self.problem, self.watch, 0);
+        let bounded = Bounded::new(&scene, problem.system().scale().size, problem.draft().tolerance);
+        let accept = |point: &[f64]| {
+            starts += 1;
+            match shape_near(&problem.system().select(core).system, &bounded.vectors(point), watch) {
+                None if starts < MOST_STARTS => ControlFlow::Continue(()),
+                found => ControlFlow::Break(found),
             }
-        }
-        if self.frameworks > 0 {
-            self.frameworks -= 1;
-            let candidates = framework::candidates(problem, core, &scene, self.each.max(FRAMEWORK_STEPS), watch);
-            if let Some(x) = candidates.iter().find_map(|vectors| shape_near(vectors)) {
-                return Outcome::Met(x);
+        };
+        let search = |budget: &mut Budget| feasible(&bounded.conditions, &bounded.layout.domain, budget, accept);
+        let is_one = |budget: &mut Budget| exact::is_contradictory(&scene, budget);
+        match self.budget.lend(self.each, search) {
+            Feasibility::Empty(cells) => Outcome::Proved(Grounds::Subdivision, self.ruled_out(&bounded, cells)),
+            Feasibility::Found(x) => Outcome::Met(x),
+            Feasibility::Unknown if self.budget.lend(self.each / 2, is_one) => {
+                let claim = "no shape meets these values exactly. A search found none within tolerance.";
+                Outcome::Proved(Grounds::Groebner, format!("Proved by a Groebner basis, which is {{1}}: {claim}"))
             }
+            Feasibility::Unknown => Outcome::Open,
         }
-        if core.len() <= MOST_MEMBERS
-            && self.budget.lend(self.each / 2, |budget| exact::is_contradictory(&scene, budget))
-        {
-            let claim = "no shape meets these values exactly. A search found none within tolerance.";
-            return Outcome::Proved(Grounds::Groebner, format!("Proved by a Groebner basis, which is {{1}}: {claim}"));
-        }
-        Outcome::Open
     }
 
     fn ruled_out(&self, bounded: &Bounded<'_>, cells: u64) -> String {
@@ -137,7 +118,7 @@ impl<'a> Prover<'a> {
 
     /// A sentence that proves one of `candidates` to follow from the other `members`, if that can be done.
     fn redundancy(&mut self, members: &[usize], candidates: &[usize]) -> Option<String> {
-        let scene = self.scene(members).filter(|_| members.len() <= MOST_MEMBERS && self.budget.left() > 0)?;
+        let scene = self.scene(members)?;
         // The highest powers are the cheapest to reduce and the dearest to take into a basis.
         let linear = |member: &usize| scene.members[*member].equation.relation.is_linear();
         let mut order: Vec<usize> =

@@ -77,7 +77,8 @@ fn normals_and_lines_are_proved_to_disagree() {
     );
     let mut bent = joints(3);
     angle(bent.ask("line", "collinear", "a b c", None), "a b c", 150.0);
-    assert!(is_proved(&normals) && is_proved(&bent));
+    assert!(is_proved(&normals));
+    assert!(is_proved(&bent));
 }
 
 /// With one row of control points free, two points of one column rise together.

@@ -127,9 +127,7 @@ fn reason(doubt: Doubt, method: Option<Method>) -> String {
                 counted(ways, "way")
             );
         }
-        Doubt::Continuum => {
-            "With these values the framework can flex, or very nearly. The shapes listed are samples."
-        }
+        Doubt::Continuum => "With these values the framework can flex, or very nearly. The shapes listed are samples.",
         Doubt::Unsuited if method == Some(Method::Subdivision) => {
             "A block is too large for subdivision, or has constraints other than distances."
         }
