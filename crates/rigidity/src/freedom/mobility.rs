@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, SMatrix};
 use unknot_findings::{Mobility, Shading, record};
 use unknot_linalg::RowSpace;
-use unknot_linalg::vector::random;
+use unknot_linalg::vector::{add_scaled, dot, random};
 use unknot_solve::Watch;
 
 use super::{Motions, jacobian};
@@ -12,10 +12,11 @@ use crate::{Error, Point};
 
 /// Random motions that a point's directions are read from: twice as many as it can have.
 const MOTIONS: usize = 6;
-/// Random motions that the shading averages over.
+/// Random motions that the shading averages over, and how many of them are held in memory at once.
 const SHADING_MOTIONS: usize = 32;
+const BATCH: usize = 8;
 /// The shading has about this many samples over all surfaces, and between these many along each side of one.
-const SHADING_SAMPLES: f64 = 20_000.0;
+const SHADING_SAMPLES: f64 = 6000.0;
 const SHADING_SIDE: [usize; 2] = [5, 49];
 
 impl Motions<'_> {
@@ -79,15 +80,19 @@ impl Motions<'_> {
             }));
         }
         let mut squares = vec![[0.0; 2]; stencils.len()];
-        for _ in 0..if faces.is_empty() { 0 } else { SHADING_MOTIONS } {
-            let unhindered = random(&mut rng, nodes.variables());
-            for (k, motion) in [&self.space.split(&unhindered).remainder, &unhindered].into_iter().enumerate() {
-                let velocities: Vec<Point> =
-                    (0..nodes.joints().start).map(|node| nodes.move_at(node, motion)).collect();
-                for (square, stencil) in squares.iter_mut().zip(&stencils) {
-                    square[k] +=
-                        stencil.iter().map(|&(node, weight)| weight * velocities[node]).sum::<Point>().norm_squared();
-                }
+        for _ in 0..if faces.is_empty() { 0 } else { SHADING_MOTIONS / BATCH } {
+            // For each control point, its speeds in a batch of motions: as the constraints leave them, then unhindered.
+            let unhindered = [(); BATCH].map(|()| random(&mut rng, nodes.variables()));
+            let left = unhindered.each_ref().map(|motion| self.space.split(motion).remainder);
+            let of_node = |node: usize| {
+                left.iter().chain(&unhindered).flat_map(move |motion| nodes.move_at(node, motion).data.0[0])
+            };
+            let speeds: Vec<f64> = (0..nodes.joints().start).flat_map(of_node).collect();
+            for (square, stencil) in squares.iter_mut().zip(&stencils) {
+                let mut sum = [0.0; 6 * BATCH];
+                stencil.iter().for_each(|&(node, weight)| add_scaled(&mut sum, weight, &speeds[6 * BATCH * node..]));
+                let (kept, all) = sum.split_at(3 * BATCH);
+                *square = [square[0] + dot(kept, kept), square[1] + dot(all, all)];
             }
         }
         let share = |([kept, all], stencil): (&[f64; 2], &Vec<(usize, f64)>)| {

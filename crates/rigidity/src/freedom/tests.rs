@@ -1,6 +1,8 @@
 use std::sync::LazyLock;
 
 use unknot_findings::{Cluster, TrialStatus, Value};
+use unknot_model::{Fixed, Site};
+use unknot_nurbs::{Face, Knots, Patch};
 
 use super::*;
 use crate::sketch::{Sketch, request, value};
@@ -175,4 +177,24 @@ fn a_skeleton_has_fewer_points_and_the_same_motions() {
             (points, before.inner_motions, before.rigid_motions)
         );
     }
+}
+
+/// A bilinear patch with one corner fixed and the opposite one placed.
+#[test]
+fn shading_is_nothing_where_a_surface_is_held_and_full_where_it_is_free() {
+    let knots = Knots::clamped_uniform(1, 2).unwrap();
+    let corners = [[0.0, 0.0], [0.0, 9.0], [9.0, 0.0], [9.0, 9.0]].map(|[x, y]| Point::new(x, y, 0.0)).to_vec();
+    let patch = Patch::new([knots.clone(), knots], corners, None).unwrap();
+    let mut sketch = Sketch::default().with("position", "a", &[("move", Value::Vector([0.0, 0.0, 1.0]))]);
+    sketch.0.surfaces.push(Face { name: "s".to_owned(), patch, trim: None }.into());
+    sketch
+        .0
+        .points
+        .push(unknot_model::Point { name: "a".to_owned(), site: Site::On { surface: "s".to_owned(), uv: [1.0, 1.0] } });
+    sketch.0.fixed.push(Fixed::Net { surface: "s".to_owned(), ranges: [Some([0, 0]); 2] });
+    let values = ask(&sketch, |motions| motions.picture(&WATCH).unwrap().shading.remove(0).values);
+    let last = values.len() - 1;
+    assert!(values[0][0] == 0.0 && values[last][last] < 1e-9 && values[0][last] > 1.0 - 1e-9);
+    // In the middle, two of four equal weights are free.
+    assert!((values[last / 2][last / 2] - 0.5_f64.sqrt()).abs() < 0.1);
 }

@@ -24,6 +24,9 @@ const MOST_PAIRS: usize = 500_000_000;
 /// A link, and its constraint; none for a distance that stands for what holds the points from outside.
 type Named = (Link, Option<usize>);
 
+/// The constraint that is taken out of a cluster, and the parts that it leaves.
+type Split = (usize, Vec<Vec<usize>>);
+
 /// A cluster still to be split.
 struct Node {
     points: Vec<usize>,
@@ -116,11 +119,7 @@ fn isostatic(truss: &Truss<'_>, mut links: Vec<Named>, is_held: &[bool], cutoff:
 
 /// The constraint to take out, and the parts worth naming that it leaves. The best leaves two large parts, or failing
 /// that the fewest pieces.
-fn best_split(
-    truss: &Truss<'_>,
-    links: &[Named],
-    pairs: &mut usize,
-) -> Result<Option<(usize, Vec<Vec<usize>>)>, Error> {
+fn best_split(truss: &Truss<'_>, links: &[Named], pairs: &mut usize) -> Result<Option<Split>, Error> {
     let named: Vec<(usize, usize)> =
         (0..).zip(links).filter_map(|(index, (_, constraint))| Some((index, (*constraint)?))).collect();
     let trials = (TRIALS / named.len().max(1)).max(2);

@@ -132,7 +132,7 @@ fn the_methods_agree_in_the_plane() {
         // K3,3 has 16 complex shapes and the prism 24, in mirror pairs.
         for (bars, most) in [(&hexagon[..], 16), (&prism[..], 24)] {
             let count = agreed(&framework(2, scattered(2, 6, seed), 0, bars)).len();
-            assert!(count <= most && count % 2 == 0);
+            assert!(count <= most && count.is_multiple_of(2));
         }
     }
 }
@@ -207,7 +207,7 @@ fn planes_are_entities_too() {
     triangle.ties.extend((0..6).map(|k| Tie::plane(k / 2, normals[k].add_scalar(-50.0), triangle.sketch[k / 2])));
     let found = Solver::new(None, 1 << 32, &Watch::default()).shapes(&triangle, false, |count| count).nearest;
     // Three points on three lines: 8 complex shapes.
-    assert!(found.doubts.is_empty() && found.shapes.len() % 2 == 0 && found.shapes.len() <= 8);
+    assert!(found.doubts.is_empty() && found.shapes.len().is_multiple_of(2) && found.shapes.len() <= 8);
     assert!(
         squared_gap(&found.shapes[0], &triangle.sketch) < 1e-8
             && found.shapes.iter().all(|shape| triangle.holds(shape))
