@@ -119,6 +119,9 @@ fn cliques(count: usize, tied: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>>
         for &b in neighbours.iter().filter(|&&b| b > a) {
             let mut covering: BTreeSet<usize> =
                 parts_of[a].iter().copied().filter(|part| parts_of[b].contains(part)).collect();
+            if covering.iter().any(|&part| parts[part].len() > neighbours.len()) {
+                continue;
+            }
             for third in neighbours.iter().copied().filter(|&c| c != b).map(Some).chain([None]) {
                 let is_new = match third {
                     Some(c) => !parts_of[c].iter().any(|part| covering.contains(part)) && tied(b, c),

@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::{Error, FileMistake, Findings, Options, Problem};
 
+/// Beyond this many equations the freedom is not drawn, since that would take longer than the rest of the report.
+const MOST_PICTURED_ROWS: usize = 10_000;
+
 /// A report, drawn and ready to be saved: `index.html`, `result.json` and PNG figures.
 pub struct Report {
     findings: Findings,
@@ -21,7 +24,10 @@ impl Problem {
             let problem = &self.loaded.problem;
             let picture = || watch.stage("motions", || unknot_rigidity::Motions::new(problem, watch)?.picture(watch));
             // The report is worth having without its picture of the freedom.
-            let (scores, freedom) = rayon::join(|| self.scores(options, watch), || picture().ok());
+            let (scores, freedom) = rayon::join(
+                || self.scores(options, watch),
+                || (problem.system().rows() <= MOST_PICTURED_ROWS).then(picture)?.ok(),
+            );
             let (shape, path) = (|index| scores.shape(problem, index), self.loaded.files[0].to_string_lossy());
             let files = watch
                 .stage("drawing", || unknot_report::files(problem, &scores.findings, &shape, &path, freedom.as_ref()));
