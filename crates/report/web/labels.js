@@ -10,7 +10,7 @@ const FEW_JOINTS = 24;
 const STOPS = 24;
 
 /** Of more conflicts than this, only the one in focus has words; the others have their number. */
-const FEW_CONFLICTS = 6;
+const FEW_CONFLICTS = 4;
 
 /** The most labels that are tried in one picture. */
 const MOST_LABELS = 120;

@@ -12,6 +12,9 @@ const MOST_JOINED = 8;
 /** More constraints in conflict than this are a crowd, and are neither all bold nor all labelled. */
 export const CROWD = 12;
 
+/** More constraints than this would veil a colour map, so there only those in conflict are drawn. */
+const MOST_OVER_A_MAP = 1000;
+
 const WHITE = [1, 1, 1];
 
 /** @typedef {object} Pen
@@ -113,7 +116,7 @@ export class Strokes {
     if (constraint.bar) {
       const colour = this.tint(constraint.points, scale)?.map((share) => 0.78 * share) ?? channels(colours.bar);
       this.glyph(constraint, { colour, width: Math.max(3.5 * boldness, 1), hidden: 0.4 }, 0);
-    } else {
+    } else if (!scale || this.data.constraints.length <= MOST_OVER_A_MAP) {
       this.glyph(constraint, { colour: this.muted, width: 1.5 * boldness, hidden: 0.2 }, 6.5 * boldness);
     }
   }

@@ -14,6 +14,9 @@ use crate::scene::{CROWD, Glyph, Scene};
 const MOST_LABELS: usize = 40;
 const MOST_JOINTS: usize = 24;
 
+/// Of more labels of conflicts than this, each is only its number, so that the model can still be seen.
+const MOST_WORDED: usize = 12;
+
 /// The widest that a label's text gets, in pixels.
 const WIDEST: f64 = 320.0;
 
@@ -69,8 +72,10 @@ impl Label {
 /// Labels `glyphs`, and the joints if they are few, off the box that is `covered`.
 pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, glyphs: &[&Glyph], lens: &Lens, covered: Rect) {
     let (places, frame) = (&scene.initial.points, Rect::new(0.0, 0.0, canvas.width as f64, canvas.height as f64));
+    let worded = glyphs.iter().filter(|glyph| glyph.conflict.is_some()).count() <= MOST_WORDED;
+    let text = |own: &Glyph| if worded { own.label() } else { String::new() };
     let of_glyph =
-        |own: &&Glyph| Label { text: own.label(), spot: lens.spot(own.anchor(places)), conflict: own.conflict };
+        |own: &&Glyph| Label { text: text(own), spot: lens.spot(own.anchor(places)), conflict: own.conflict };
     let joints = scene.joints.iter().filter(|_| scene.joints.len() <= MOST_JOINTS);
     let joints = joints.map(|own| Label { text: own.name.clone(), spot: lens.spot(places[own.point]), conflict: None });
     let labels = glyphs.iter().map(of_glyph).chain(joints).filter(|label| frame.nearest(label.spot) == label.spot);
@@ -83,7 +88,8 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, glyphs: &[&Glyph], lens: 
     let (mut placer, mut placed) = (Placer::new(frame.inset(4.0), taken.collect()), Vec::new());
     for label in labels {
         let ((font, indent, height), [x, y], middle) = (label.style(), label.spot, frame.centre());
-        let size = [font.width(&label.text).min(WIDEST) + indent + height / 3.0, height];
+        let width = font.width(&label.text).min(WIDEST) + indent + height / 3.0;
+        let size = [if label.text.is_empty() { height } else { width }, height];
         if let Some(place) = placer.place(label.spot, size, (y - middle[1]).atan2(x - middle[0])) {
             let pen = label.conflict.map_or(Pen::new(MUTED, 0.7), |conflict| Pen::new(numbered(conflict), 1.5));
             canvas.line(label.spot, place.inset(6.0).nearest(label.spot), pen);
