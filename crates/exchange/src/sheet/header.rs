@@ -32,8 +32,11 @@ const PLAIN: [(Role, &[&str]); 6] = [
     (Role::Unit, &["units", "unit"]),
 ];
 
+/// A role that needs an axis.
+type Along = fn(usize) -> Role;
+
 /// The words that stand before or after an axis.
-const BY_AXIS: [(fn(usize) -> Role, &[&str]); 3] = [
+const BY_AXIS: [(Along, &[&str]); 3] = [
     (Role::At, &["", "near", "at", "from", "point"]),
     (Role::Target, &["target", "t", "to", "new"]),
     (Role::Move, &["move", "d", "m", "delta", "δ", "∆", "offset"]),
@@ -145,7 +148,7 @@ impl Header {
     }
 
     fn lacks(&self) -> Vec<String> {
-        let has = |role: fn(usize) -> Role| (0..3).filter(|&axis| self.column(role(axis)).is_some()).count();
+        let has = |role: Along| (0..3).filter(|&axis| self.column(role(axis)).is_some()).count();
         let lacks = [
             (self.name().is_none(), "a `name` column"),
             (has(Role::At) % 3 != 0, "all of `x`, `y` and `z`"),
