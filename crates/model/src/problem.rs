@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use unknot_findings::Warning;
 use unknot_findings::words::Ruler;
+use unknot_findings::{Measure, Warning};
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, Patch, Vec3};
-use unknot_seams::{Nets, Seam};
+use unknot_seams::{Demands, Nets, Seam};
 
 use crate::fixed::Rules;
 use crate::kind::Given;
@@ -14,7 +14,7 @@ use crate::lower::Lowering;
 use crate::mistake::{Fault, LARGEST_LENGTH};
 use crate::nodes::Joint;
 use crate::points::{Names, anchor, index_names, look_up};
-use crate::{Anchor, Draft, Kind, Mistake, Nodes, Relation, Request, Section, Site, Surface, System};
+use crate::{Anchor, Draft, Kind, Mistake, Nodes, Probe, Relation, Request, Section, Site, Surface, System};
 
 /// The most pieces that `refine` may cut a knot span into.
 pub const MOST_REFINEMENT: usize = 256;
@@ -79,7 +79,8 @@ impl Problem {
         }
         let anchors: Vec<Anchor> = anchors.into_iter().flatten().collect();
         let seams = if draft.keep_seams { unknot_seams::find(&stated, draft.tolerance.length) } else { Vec::new() };
-        let (seamed, nodes) = free_nodes(&draft, &rules, &stated, &seams);
+        let (seamed, nodes) =
+            free_nodes(&draft, &rules, &stated, &seams, &anchors, furthest_ask(&constraints, &places));
         let faces = seamed.as_ref().unwrap_or(&stated);
         let lowering =
             Lowering { faces, nodes: &nodes, points: &draft.points, anchors: &anchors, tolerance: draft.tolerance };
@@ -283,15 +284,40 @@ fn check_constraint(request: &Request, names: &Names<'_>, places: &[Vec3]) -> Re
     })
 }
 
+/// The most that a constraint on lengths is missed by on the initial shape: about how far the model will move.
+fn furthest_ask(constraints: &[Constraint], places: &[Vec3]) -> f64 {
+    let miss = |constraint: &Constraint| {
+        let at = |k: usize| places[constraint.points[k]];
+        let vector = |probe: &Probe| match *probe {
+            Probe::At(k) => Some(at(k)),
+            Probe::Between(from, to) => Some(at(to) - at(from)),
+            Probe::Tangent(..) => None,
+        };
+        Some(constraint.relation.miss(&constraint.relation.probes().iter().map(vector).collect::<Option<Vec<_>>>()?))
+    };
+    constraints.iter().filter(|each| each.relation.measure() == Measure::Length).filter_map(miss).fold(0.0, f64::max)
+}
+
 /// The nodes, free but for `fixed` and the seams; and the faces, if the seams needed finer nets.
-fn free_nodes(draft: &Draft, rules: &Rules, stated: &[Face], seams: &[Seam]) -> (Option<Vec<Face>>, Nodes) {
+fn free_nodes(
+    draft: &Draft,
+    rules: &Rules,
+    stated: &[Face],
+    seams: &[Seam],
+    anchors: &[Anchor],
+    reach: f64,
+) -> (Option<Vec<Face>>, Nodes) {
     let fixed = |surface: usize, patch: &Patch| {
         let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
         rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&stated[surface], patch, &mut held));
         held
     };
     let nets = if draft.surfaces.iter().any(|surface| surface.imported) { Nets::Imported } else { Nets::Chosen };
-    let held = unknot_seams::hold(stated, seams, &fixed, draft.tolerance.length, nets);
+    let on_surface =
+        |anchor: &Anchor| if let Anchor::Surface(surface, uv) = *anchor { Some((surface, uv)) } else { None };
+    let points: Vec<_> = anchors.iter().filter_map(on_surface).collect();
+    let demands = Demands { fixed: &fixed, tolerance: draft.tolerance.length, nets, reach, points: &points };
+    let held = unknot_seams::hold(stated, seams, demands);
     let changed = stated.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
     let with_patch = |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };
     let seamed: Option<Vec<Face>> = changed.then(|| stated.iter().zip(held.patches).map(with_patch).collect());

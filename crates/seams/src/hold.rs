@@ -5,13 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use unknot_nurbs::{Face, Patch};
 
-use crate::Seam;
 use crate::lattice::Lattice;
 use crate::moves::{Moves, offsets};
 use crate::ties::{Tie, unify};
-
-/// Says which control points of a face are fixed, given the face's index and its patch, which may have been refined.
-pub type Fixed<'a> = &'a (dyn Fn(usize, &Patch) -> Vec<bool> + Sync);
+use crate::{Demands, Nets, Seam, size};
 
 /// A model is starved if its seams leave it fewer handles than this, and under a third of what it had.
 const STARVED: usize = 32;
@@ -26,15 +23,6 @@ const SPARE_POINTS: usize = 10_000;
 /// Smoothness is held point by point only if that leaves this share of the handles that exact ties would.
 const LEAST_LEFT: f64 = 0.7;
 
-/// How readily the nets may be refined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nets {
-    /// The designer chose them: they change only if a seam cannot be held on them.
-    Chosen,
-    /// A CAD system did: they also change if that leaves the model more freedom.
-    Imported,
-}
-
 /// The ways in which the control points may move without opening a seam.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Held {
@@ -47,16 +35,16 @@ pub struct Held {
     pub moves: Vec<Vec<(u32, f64)>>,
 }
 
-/// Finds the moves that keep `seams` closed to within `tolerance`, keep the smooth ones smooth, and leave what is
-/// `fixed` where it is.
-pub fn hold(faces: &[Face], seams: &[Seam], fixed: Fixed, tolerance: f64, nets: Nets) -> Held {
+/// Finds the moves that keep `seams` closed, keep the smooth ones smooth, and leave what is fixed where it is.
+pub fn hold(faces: &[Face], seams: &[Seam], demands: Demands) -> Held {
+    let Demands { fixed, nets, .. } = demands;
     let mut patches: Vec<Patch> = faces.iter().map(|face| face.patch.clone()).collect();
     if seams.is_empty() {
         return Moves::new(patches, fixed, Vec::new(), &[]).finish();
     }
     let movable = |(face, patch)| fixed(face, patch).iter().filter(|&&pinned| !pinned).count();
     let movable: Vec<usize> = patches.iter().enumerate().map(movable).collect();
-    let job = Job { faces, seams, fixed, tolerance, still: movable.iter().map(|&count| count == 0).collect() };
+    let job = Job { faces, seams, demands, still: movable.iter().map(|&count| count == 0).collect() };
     let ties = job.ties(&patches);
     if nets == Nets::Chosen {
         return job.point_by_point(&patches, &ties).unwrap_or_else(|| job.refining(patches, &ties));
@@ -77,30 +65,30 @@ pub fn hold(faces: &[Face], seams: &[Seam], fixed: Fixed, tolerance: f64, nets: 
 struct Job<'a> {
     faces: &'a [Face],
     seams: &'a [Seam],
-    fixed: Fixed<'a>,
-    tolerance: f64,
+    demands: Demands<'a>,
     /// The faces that are wholly fixed.
     still: Vec<bool>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
     /// For each seam, its tie if one holds it exactly.
     fn ties(&self, patches: &[Patch]) -> Vec<Option<Tie>> {
         let offsets = offsets(patches);
-        let tie =
-            |seam| Tie::new(seam, self.faces, self.tolerance).filter(|tie| tie.relations(patches, &offsets).is_some());
+        let tie = |seam| {
+            Tie::new(seam, self.faces, self.demands.tolerance).filter(|tie| tie.relations(patches, &offsets).is_some())
+        };
         self.seams.par_iter().map(tie).collect()
     }
 
     /// The seams without a tie.
-    fn loose(&self, ties: &[Option<Tie>]) -> Vec<&Seam> {
+    fn loose(&self, ties: &[Option<Tie>]) -> Vec<&'a Seam> {
         self.seams.iter().zip(ties).filter(|(_, tie)| tie.is_none()).map(|(seam, _)| seam).collect()
     }
 
     /// Holds the seams on the nets as they are, if all borders match and only the proportion of their slopes varies.
     fn point_by_point(&self, patches: &[Patch], ties: &[Option<Tie>]) -> Option<Held> {
         let (loose, offsets) = (self.loose(ties), offsets(patches));
-        let join = |seam: &&Seam| Tie::new(seam, self.faces, self.tolerance).map(Tie::without_slopes);
+        let join = |seam: &&Seam| Tie::new(seam, self.faces, self.demands.tolerance).map(Tie::without_slopes);
         let mut all: Vec<Tie> = loose.iter().map(join).collect::<Option<_>>()?;
         let ribs: Vec<usize> =
             all.iter().map(|tie| Some(tie.relations(patches, &offsets)?.joins.len())).collect::<Option<_>>()?;
@@ -109,7 +97,7 @@ impl Job<'_> {
         if loose.is_empty() || !unify(&all, &mut unified, &self.still, offsets[patches.len()]) {
             return None;
         }
-        let mut moves = Moves::new(unified, self.fixed, Vec::new(), &all);
+        let mut moves = Moves::new(unified, self.demands.fixed, Vec::new(), &all);
         let exact = moves.freedom().saturating_sub(ribs.iter().sum());
         for (seam, ribs) in loose.into_iter().zip(ribs) {
             // A border and the rows on either side have 3 points for each rib: one in three must stay free.
@@ -121,7 +109,8 @@ impl Job<'_> {
     /// Ties what can be tied, and gives the rest to lattices. Where the knots that T-junctions pass round would swamp
     /// the model, those go to the lattices too.
     fn refining(&self, patches: Vec<Patch>, ties: &[Option<Tie>]) -> Held {
-        let moves = |(patches, lattices), ties: &[Tie]| Moves::new(patches, self.fixed, lattices, ties).finish();
+        let moves =
+            |(patches, lattices), ties: &[Tie]| Moves::new(patches, self.demands.fixed, lattices, ties).finish();
         let all: Vec<Tie> = ties.iter().flatten().cloned().collect();
         let (prepared, within_budget) = self.prepare(patches.clone(), &all, self.loose(ties));
         if within_budget || all.iter().all(Tie::is_whole) {
@@ -133,18 +122,19 @@ impl Job<'_> {
     }
 
     /// The final nets and the lattices, and whether all knots could be passed on within the budget.
-    fn prepare<'s>(
+    fn prepare(
         &self,
         mut patches: Vec<Patch>,
         ties: &[Tie],
-        loose: Vec<&'s Seam>,
-    ) -> ((Vec<Patch>, Vec<Lattice<'s>>), bool) {
+        loose: Vec<&'a Seam>,
+    ) -> ((Vec<Patch>, Vec<Lattice<'a>>), bool) {
         let pass_on = |patches: &mut [Patch]| {
             let budget = MAX_GROWTH * offsets(patches)[patches.len()] + SPARE_POINTS;
             unify(ties, patches, &self.still, budget)
         };
         let within_budget = pass_on(&mut patches);
-        let lattice = |group| Lattice::new(group, &mut patches, self.fixed, self.tolerance);
+        let size = size(self.faces);
+        let lattice = |group| Lattice::new(group, &mut patches, self.demands, size);
         let lattices = groups(self.faces.len(), self.seams, loose).filter_map(lattice).collect();
         let within_budget = within_budget && pass_on(&mut patches);
         ((patches, lattices), within_budget)

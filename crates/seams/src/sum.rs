@@ -20,6 +20,16 @@ pub(crate) fn scaled(sum: &[(u32, f64)], factor: f64) -> impl Iterator<Item = (u
     sum.iter().map(move |&(index, value)| (index, value * factor))
 }
 
+/// The length of the vector of coefficients.
+pub(crate) fn norm(sum: &[(u32, f64)]) -> f64 {
+    dot(sum, sum).sqrt()
+}
+
+/// The scalar product of two vectors of coefficients.
+pub(crate) fn dot(a: &[(u32, f64)], b: &[(u32, f64)]) -> f64 {
+    a.iter().filter_map(|&(index, x)| Some(x * b[b.binary_search_by_key(&index, |term| term.0).ok()?].1)).sum()
+}
+
 /// Adds up many terms over a known range of numbers, without sorting them.
 pub(crate) struct Accumulator {
     values: Vec<f64>,

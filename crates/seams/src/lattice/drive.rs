@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use unknot_nurbs::{Patch, Uv};
 
-use super::Track;
 use super::fit::Fit;
 use super::grid::{Footprint, Grid};
+use super::survey::Track;
 use crate::sum::{self, Accumulator, Sum};
 
 /// A basis function under this, or whose slope is under this in one span, does not act on a seam.

@@ -30,14 +30,15 @@ pub(crate) struct Footprint {
 }
 
 impl Grid {
-    /// The finest lattice round `points` that is affordable, along their principal axes. `None` if they coincide.
-    pub fn new(points: &[Vec3]) -> Option<Self> {
+    /// The finest lattice round `points` that is affordable, along their principal axes, with cells of at
+    /// least `smallest`. `None` if the points coincide.
+    pub fn new(points: &[Vec3], smallest: f64) -> Option<Self> {
         let centre = points.iter().sum::<Vec3>() / points.len() as f64;
         let spread: Matrix3<f64> = points.iter().map(|p| (p - centre) * (p - centre).transpose()).sum();
         let axes = spread.try_symmetric_eigen(f64::EPSILON, 200)?.eigenvectors.transpose();
         let [low, high] = bounds(points.iter().map(|p| axes * (p - centre))).filter(|[low, high]| low != high)?;
         let mut grids = RESOLUTIONS.into_iter().map(|cells| {
-            let cell = (high - low).max() / (cells as f64 - 0.01);
+            let cell = smallest.max((high - low).max() / (cells as f64 - 0.01));
             let whole = ((high - low) / cell).map(|cells| cells.floor() + 1.0);
             let origin = centre + axes.transpose() * ((low + high) / 2.0 - whole * (cell / 2.0));
             Self {

@@ -7,18 +7,21 @@
 mod drive;
 mod fit;
 mod grid;
+mod pins;
 mod refine;
 mod select;
+mod survey;
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use unknot_nurbs::{Patch, Uv, Vec3};
+use unknot_nurbs::Patch;
 
 use self::grid::Grid;
 use self::refine::Trial;
+use self::survey::{Survey, Track};
 use crate::sum::Sum;
-use crate::{Fixed, Seam};
+use crate::{Demands, Seam};
 
 /// Refining shows more exactly what is fixed. The lattice is made again if what is free has shrunk to this fraction.
 const SHRUNK: f64 = 0.7;
@@ -29,76 +32,47 @@ const MAX_ATTEMPTS: usize = 3;
 /// A node that moves a fixed point by more than this share is held.
 const DISTURBS: f64 = 1e-7;
 
-/// The places on one face along a seam.
-struct Track {
-    places: Vec<Uv>,
-    smooth: bool,
-}
-
-/// What of a group's seams can move, given what is fixed.
-#[derive(Default)]
-struct Survey {
-    /// For each face, the stretches of seam that it can move.
-    tracks: BTreeMap<usize, Vec<Track>>,
-    /// The stations that either side can move.
-    live: Vec<Vec3>,
-    /// The stations that either side cannot.
-    dead: Vec<Vec3>,
-}
+/// No cell is smaller than this fraction of what can move: a small hole in a large panel needs few.
+const SMALLEST_CELL: f64 = 1.0 / 40.0;
 
 /// The lattice of one connected group of faces.
 pub(crate) struct Lattice<'a> {
     seams: Vec<&'a Seam>,
     grid: Grid,
+    demands: Demands<'a>,
+    /// Combinations of control points that must be exactly zero.
+    pins: Vec<Sum>,
     /// The moves of the control points that it drives, by their numbers in the whole model.
     moves: BTreeMap<u32, Sum>,
     /// The nodes that must not move.
     held: Vec<bool>,
 }
 
-impl Survey {
-    fn new(seams: &[&Seam], patches: &[Patch], fixed: &dyn Fn(usize) -> Vec<bool>) -> Self {
-        let (mut survey, mut masks) = (Self::default(), BTreeMap::new());
-        for seam in seams {
-            let movable = [0, 1].map(|side| {
-                let (face, patch) = (seam.faces[side], &patches[seam.faces[side]]);
-                let mask = masks.entry(face).or_insert_with(|| fixed(face));
-                let moves = |uv: &[Uv; 2]| {
-                    let [mut rows, columns] = drive::acting(patch, uv[side], seam.smooth);
-                    rows.any(|i| columns.clone().any(|j| !mask[patch.index(0, i, j)]))
-                };
-                let flags: Vec<(bool, Uv)> = seam.places().map(|uv| (moves(&uv), uv[side])).collect();
-                for run in flags.chunk_by(|a, b| a.0 == b.0).filter(|run| run[0].0) {
-                    let track = Track { places: run.iter().map(|flag| flag.1).collect(), smooth: seam.smooth };
-                    survey.tracks.entry(face).or_default().push(track);
-                }
-                flags
-            });
-            for (station, (a, b)) in seam.stations.iter().zip(movable[0].iter().zip(&movable[1])) {
-                survey.live.extend((a.0 || b.0).then_some(station.point));
-                survey.dead.extend((!a.0 || !b.0).then_some(station.point));
-            }
-        }
-        survey
-    }
-}
-
 impl<'a> Lattice<'a> {
-    /// Makes the lattice for `seams`, and refines their faces to follow it. `None` if none of them can move.
-    pub fn new(seams: Vec<&'a Seam>, patches: &mut [Patch], fixed: Fixed, tolerance: f64) -> Option<Self> {
+    /// Makes the lattice for `seams`, and refines their faces, of a model of this `size`, to follow it.
+    /// `None` if none of them can move.
+    pub fn new(seams: Vec<&'a Seam>, patches: &mut [Patch], demands: Demands<'a>, size: f64) -> Option<Self> {
         let mut current: Option<Grid> = None;
         for _ in 0..MAX_ATTEMPTS {
-            let survey = Survey::new(&seams, patches, &|face| fixed(face, &patches[face]));
+            let survey = Survey::new(&seams, patches, &|face| (demands.fixed)(face, &patches[face]));
+            let extent = survey.extent.min(size);
             let finer = |grid: &Grid| current.as_ref().is_none_or(|old| grid.length() < SHRUNK * old.length());
-            let Some(grid) = Grid::new(&survey.live).filter(finer) else { break };
-            let trial = Trial::new(&grid, tolerance);
+            let Some(grid) = Grid::new(&survey.live, SMALLEST_CELL * extent).filter(finer) else { break };
+            let trial = Trial::new(&grid, extent.max(grid.length()), demands);
             let refine = |(&face, tracks): (&usize, &Vec<Track>)| (face, trial.refine(&patches[face], tracks));
             for (face, patch) in survey.tracks.par_iter().map(refine).collect::<Vec<_>>() {
                 patches[face] = patch;
             }
             current = Some(grid);
         }
-        current.map(|grid| Self { seams, held: vec![false; grid.nodes()], grid, moves: BTreeMap::new() })
+        current.map(|grid| Self {
+            seams,
+            demands,
+            pins: Vec::new(),
+            held: vec![false; grid.nodes()],
+            grid,
+            moves: BTreeMap::new(),
+        })
     }
 
     /// Takes charge of the control points that act on the seams, once the nets are final.
@@ -119,6 +93,8 @@ impl<'a> Lattice<'a> {
                 self.moves.insert((offsets[face] + index) as u32, row);
             }
         }
+        let settled = |index: u32| fixed[index as usize] || self.moves.contains_key(&index);
+        self.pins = pins::find(&self.seams, patches, offsets, self.demands, &settled);
     }
 
     /// The control points that it drives.
@@ -147,6 +123,7 @@ impl<'a> Lattice<'a> {
         for row in self.moves.values_mut() {
             row.retain(|&(node, _)| !self.held.get(node as usize).unwrap_or(&anchored));
         }
+        pins::enforce(&self.pins, &mut self.moves);
         let kept = select::independent_columns(&self.moves.values().collect::<Vec<_>>(), nodes + 4, nodes);
         let mut handles = vec![None; nodes + 4];
         (0..).zip(&kept).for_each(|(handle, &node)| handles[node] = Some(handle));

@@ -5,16 +5,20 @@
 
 use std::collections::BTreeSet;
 
-use unknot_nurbs::{Patch, Uv, Vec3};
+use unknot_nurbs::{Knots, Patch, Uv, Vec3};
 
-use super::Track;
 use super::fit::Fit;
 use super::grid::Grid;
+use super::survey::Track;
+use crate::Demands;
 use crate::find::place;
 use crate::measure::CREASE_LIMIT;
 
-/// The random moves of the nodes, as a multiple of cell² ÷ the box's length: the bend of a bulge about 2% of it high.
-const ROUGHNESS: f64 = 0.2;
+/// A bulge of height d across an extent L bends by up to this many times d / L², at its tip.
+const ROUGHNESS: f64 = 40.0;
+
+/// The least and the greatest height of the bulge to prepare for, as fractions of the extent.
+const HEIGHTS: [f64; 2] = [0.005, 0.2];
 
 /// The share of the allowed gap that the fit of one side may use along one axis.
 const GAP_ALLOWANCE: f64 = 0.5;
@@ -26,10 +30,19 @@ const CREASE_ALLOWANCE: f64 = 0.15;
 const LEAST_DEGREE: usize = 3;
 
 /// How often a span may be halved.
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 14;
 
 /// An axis with this many control points gets no more.
 const MAX_COUNT: usize = 300;
+
+/// A neighbour this many times as wide as a failing span is halved with it.
+const WIDER: f64 = 1.5;
+
+/// Beside one this many times as wide, the failing span waits its turn.
+const MUCH_WIDER: f64 = 5.0;
+
+/// No span narrower than this fraction of the domain is halved.
+const NARROWEST: f64 = 1e-4;
 
 /// Where in a span the fit is checked, besides on the seam.
 const CHECKS: [f64; 3] = [0.02, 0.45, 0.8];
@@ -42,8 +55,10 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(grid: &'a Grid, tolerance: f64) -> Self {
-        let (mut rng, size) = (fastrand::Rng::with_seed(0), ROUGHNESS * grid.cell().powi(2) / grid.length());
+    /// A trial for a model of which a part as large as `extent` can move.
+    pub fn new(grid: &'a Grid, extent: f64, Demands { tolerance, reach, .. }: Demands) -> Self {
+        let height = reach.max(HEIGHTS[0] * extent).min(HEIGHTS[1] * extent);
+        let (mut rng, size) = (fastrand::Rng::with_seed(0), ROUGHNESS * height * (grid.cell() / extent).powi(2));
         let moves = (0..grid.nodes()).map(|_| Vec3::from_fn(|_, _| (2.0 * rng.f64() - 1.0) * size)).collect();
         Self { grid, moves, tolerance }
     }
@@ -67,7 +82,7 @@ impl<'a> Trial<'a> {
         patch
     }
 
-    /// The middles of the spans along `axis` that fail, each tried once for every cell of the patch that a seam enters.
+    /// The knots to add along `axis`. Each span is tried once for every cell of the patch that a seam enters.
     fn cuts(&self, patch: &Patch, axis: usize, tracks: &[Track]) -> Vec<f64> {
         let knots = patch.knots(axis);
         if knots.count() >= MAX_COUNT {
@@ -86,10 +101,7 @@ impl<'a> Trial<'a> {
                 }
             }
         }
-        let ends = failed.into_iter().map(|span| [knots.values()[span], knots.values()[span + 1]]);
-        ends.filter(|[a, b]| b - a > 1e-6 * (knots.domain()[1] - knots.domain()[0]))
-            .map(|[a, b]| a.midpoint(b))
-            .collect()
+        halvings(knots, failed)
     }
 
     /// Whether the fit along the line of `axis` through `uv` is too poor in the span there.
@@ -125,4 +137,22 @@ impl<'a> Trial<'a> {
             error.norm() > GAP_ALLOWANCE * self.tolerance || (smooth && creases())
         })
     }
+}
+
+/// The middles of the spans to halve, given those that `failed`.
+///
+/// A fit reads the `degree` spans on either side, so a much wider one among them spoils it however fine its own span is.
+fn halvings(knots: &Knots, failed: BTreeSet<usize>) -> Vec<f64> {
+    let (values, degree, [start, end]) = (knots.values(), knots.degree(), knots.domain());
+    let width = |span: usize| values[span + 1] - values[span];
+    let mut halved = BTreeSet::new();
+    for span in failed {
+        let read = (span - degree).max(degree)..(span + degree + 1).min(knots.count());
+        halved.extend(read.clone().filter(|&other| width(other) > WIDER * width(span)));
+        if read.into_iter().all(|other| width(other) < MUCH_WIDER * width(span)) {
+            halved.insert(span);
+        }
+    }
+    halved.retain(|&span| width(span) > NARROWEST * (end - start));
+    halved.into_iter().map(|span| values[span].midpoint(values[span + 1])).collect()
 }

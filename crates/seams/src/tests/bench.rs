@@ -6,11 +6,20 @@ use nalgebra::{DMatrix, DVector};
 use unknot_linalg::{Cholesky, Sparse};
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
-use crate::{Fixed, Held, Measured, Nets, Seam, find, hold, measure, size};
+use crate::{Demands, Fixed, Held, Measured, Nets, Seam, find, hold, measure, size};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub const TOLERANCE: f64 = 1e-3;
+
+/// Nothing is fixed, and nothing known of what will be asked.
+pub const FREE: Demands = Demands {
+    fixed: &|_, patch| vec![false; patch.points().len()],
+    tolerance: TOLERANCE,
+    nets: Nets::Chosen,
+    reach: 0.0,
+    points: &[],
+};
 
 pub struct Bench {
     pub faces: Vec<Face>,
@@ -19,13 +28,17 @@ pub struct Bench {
 }
 
 impl Bench {
-    pub fn new(faces: Vec<Face>, fixed: Fixed) -> Self {
+    pub fn new(faces: Vec<Face>, demands: Demands) -> Self {
         let seams = find(&faces, TOLERANCE);
-        Self { held: hold(&faces, &seams, fixed, TOLERANCE, Nets::Chosen), faces, seams }
+        Self { held: hold(&faces, &seams, demands), faces, seams }
     }
 
     pub fn free(faces: Vec<Face>) -> Self {
-        Self::new(faces, &|_, patch| vec![false; patch.points().len()])
+        Self::new(faces, FREE)
+    }
+
+    pub fn fixed(faces: Vec<Face>, fixed: Fixed) -> Self {
+        Self::new(faces, Demands { fixed, ..FREE })
     }
 
     pub fn is_unrefined(&self) -> bool {

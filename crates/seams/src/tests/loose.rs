@@ -3,8 +3,9 @@
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Curve, Face, Loop, Patch, Trim, Vec3};
 
-use super::bench::{Bench, Outcome, factor};
+use super::bench::{Bench, FREE, Outcome, factor};
 use super::{face, kinds, mapped, tile};
+use crate::Demands;
 use crate::SeamKind::{Border, Contact};
 
 /// A 1000 mm plate with a round hole, which a turned and differently knotted patch fills.
@@ -61,7 +62,7 @@ fn a_free_model_can_move_as_one() -> Outcome {
 fn a_small_free_region_on_a_trimmed_seam_can_bulge() -> Outcome {
     let outside =
         |_, patch: &Patch| patch.points().iter().map(|p| (p - Vec3::x() * 250.0).norm() > 200.0).collect::<Vec<_>>();
-    let bench = Bench::new(plugged_plate(0.0)?, &outside);
+    let bench = Bench::fixed(plugged_plate(0.0)?, &outside);
     let pinned = bench.held.patches.iter().flat_map(|patch| outside(0, patch));
     assert!(pinned.zip(&bench.held.moves).all(|(pinned, moves)| !pinned || moves.is_empty()));
     let after = bench.pulled(&[(0, [0.75, 0.5], Vec3::z() * 4.0)])?;
@@ -72,7 +73,7 @@ fn a_small_free_region_on_a_trimmed_seam_can_bulge() -> Outcome {
 
 #[test]
 fn a_plug_in_a_fixed_plate_bulges_inside_its_rim() -> Outcome {
-    let bench = Bench::new(plugged_plate(0.0)?, &|face, patch| vec![face == 0; patch.points().len()]);
+    let bench = Bench::fixed(plugged_plate(0.0)?, &|face, patch| vec![face == 0; patch.points().len()]);
     assert_eq!(bench.held.patches[0], bench.faces[0].patch);
     let after = bench.pulled(&[(1, [0.5, 0.5], Vec3::z() * 10.0)])?;
     assert!(bench.worst(&after).held && moved(&bench, &after, 1, [0.6, 0.5]).z > 5.0, "{:?}", bench.worst(&after));
@@ -82,7 +83,8 @@ fn a_plug_in_a_fixed_plate_bulges_inside_its_rim() -> Outcome {
 #[test]
 fn a_rib_stays_on_its_skin() -> Outcome {
     let rib = mapped(&tile([[0.0, 60.0], [0.0, 20.0]], 1, [2, 2])?, |p| Vec3::new(20.0 + p.x, 30.0 + 0.5 * p.x, p.y))?;
-    let bench = Bench::free(vec![face("skin", tile([[0.0, 100.0], [0.0, 100.0]], 3, [6, 6])?), face("rib", rib)]);
+    let skin = tile([[0.0, 100.0], [0.0, 100.0]], 3, [6, 6])?;
+    let bench = Bench::new(vec![face("skin", skin), face("rib", rib)], Demands { reach: 2.0, ..FREE });
     assert_eq!(kinds(&bench), [Contact]);
     let still = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|uv| (0, uv, Vec3::zeros()));
     let after = bench.pulled(&[&still[..], &[(0, [0.5, 0.45], Vec3::z() * 2.0)]].concat())?;
@@ -91,5 +93,28 @@ fn a_rib_stays_on_its_skin() -> Outcome {
         "{:?}",
         bench.worst(&after)
     );
+    Ok(())
+}
+
+#[test]
+fn a_point_on_a_seam_cannot_be_prised_open() -> Outcome {
+    let (plate, plug) = ([0.75, 0.5], [0.9, 0.2]);
+    let bench = Bench::new(plugged_plate(0.0)?, Demands { points: &[(0, plate), (1, plug)], ..FREE });
+    let after = bench.shaken(5.0)?;
+    assert!((after[0].point(plate) - after[1].point(plug)).norm() < 1e-11);
+    assert!(after[0].normal(plate).zip(after[1].normal(plug)).is_some_and(|(a, b)| a.cross(&b).norm() < 1e-11));
+
+    let fixed = |face, patch: &Patch| vec![face == 0; patch.points().len()];
+    let bench = Bench::new(plugged_plate(0.0)?, Demands { fixed: &fixed, points: &[(1, plug)], ..FREE });
+    assert!(moved(&bench, &bench.shaken(5.0)?, 1, plug).norm() < 1e-11);
+    Ok(())
+}
+
+#[test]
+fn a_large_move_gets_finer_nets_and_is_held() -> Outcome {
+    let bench = Bench::new(plugged_plate(0.0)?, Demands { reach: 100.0, ..FREE });
+    let still = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|uv| (0, uv, Vec3::zeros()));
+    let after = bench.pulled(&[&still[..], &[(1, [0.6, 0.5], Vec3::z() * 100.0)]].concat())?;
+    assert!(bench.worst(&after).held, "{:?}", bench.worst(&after));
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use unknot_nurbs::{Knots, Patch, Vec3};
 
-use super::bench::{Bench, Outcome, TOLERANCE};
+use super::bench::{Bench, FREE, Outcome};
 use super::{face, kinds, mapped, tile};
 use crate::SeamKind::{Border, Closed, Knot, Pole};
-use crate::{Nets, hold};
+use crate::{Demands, Nets};
 
 #[track_caller]
 fn assert_exact(bench: &Bench, shake: f64) -> Outcome {
@@ -96,7 +96,7 @@ fn a_fixed_face_clamps_its_smooth_neighbour() -> Outcome {
         face("a", tile([[0.0, 10.0], [0.0, 10.0]], 3, [4, 6])?),
         face("b", tile([[10.0, 20.0], [0.0, 10.0]], 3, [5, 5])?),
     ];
-    let bench = Bench::new(faces, &|face, patch| vec![face == 0; patch.points().len()]);
+    let bench = Bench::fixed(faces, &|face, patch| vec![face == 0; patch.points().len()]);
     assert!(bench.is_unrefined() && bench.held.handles == 15);
     assert!(bench.held.moves[..24 + 10].iter().all(Vec::is_empty));
     Ok(())
@@ -128,10 +128,9 @@ fn slopes_in_varying_proportion_are_held_on_the_nets_as_chosen() -> Outcome {
 
 #[test]
 fn an_imported_net_that_its_seams_starve_is_refined() -> Outcome {
-    let mut bench = Bench::free(vec![face("ball", Patch::sphere(50.0)?)]);
-    assert_eq!(bench.held.handles, 6);
-    bench.held =
-        hold(&bench.faces, &bench.seams, &|_, patch| vec![false; patch.points().len()], TOLERANCE, Nets::Imported);
+    let ball = vec![face("ball", Patch::sphere(50.0)?)];
+    assert_eq!(Bench::free(ball.clone()).held.handles, 6);
+    let bench = Bench::new(ball, Demands { nets: Nets::Imported, ..FREE });
     assert!(bench.held.handles > 32);
     assert_exact(&bench, 1.0)
 }

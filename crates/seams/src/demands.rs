@@ -1,0 +1,31 @@
+//! What a problem asks of its seams.
+
+use unknot_nurbs::{Patch, Uv};
+
+/// Says which control points of a face are fixed, given the face's index and its patch, which may have been refined.
+pub type Fixed<'a> = &'a (dyn Fn(usize, &Patch) -> Vec<bool> + Sync);
+
+/// How readily the nets may be refined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nets {
+    /// The designer chose them: they change only if a seam cannot be held on them.
+    Chosen,
+    /// A CAD system did: they also change if that leaves the model more freedom.
+    Imported,
+}
+
+/// What [`hold`](crate::hold) needs to know besides the geometry.
+#[derive(Clone, Copy)]
+pub struct Demands<'a> {
+    /// What may not move.
+    pub fixed: Fixed<'a>,
+    /// By how much a seam may open.
+    pub tolerance: f64,
+    /// How readily the nets may be refined.
+    pub nets: Nets,
+    /// About how far the model is to move, or 0 if that is not known. A larger move takes finer nets.
+    pub reach: f64,
+    /// The places that constraints act on, with their faces. Seams are exact there, so that no constraint can be met
+    /// by prising one open.
+    pub points: &'a [(usize, Uv)],
+}
