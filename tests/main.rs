@@ -7,6 +7,7 @@ mod disk;
 mod examples;
 mod forms;
 mod fuzz;
+mod industrial;
 mod limits;
 mod rigidity;
 mod scoring;
