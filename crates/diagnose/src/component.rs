@@ -7,7 +7,6 @@ use unknot_model::{Subsystem, System};
 
 use crate::layout::{Layout, Neighbours};
 use crate::proof::Known;
-use crate::sets;
 
 /// In a component of at most this many rows, every fix is tried against all its constraints.
 const SMALL_ROWS: usize = 240;
@@ -60,14 +59,13 @@ impl Component {
         equations.iter().map(|&index| self.constraint(index)).collect()
     }
 
-    /// What a question about `members` is settled on: they and their surroundings, without the others of `removed`.
-    pub fn scope(&self, members: &[usize], removed: &[usize]) -> Vec<usize> {
-        let around = match self.is_small() {
+    /// The equations near `members`.
+    pub fn around(&self, members: &[usize]) -> Vec<usize> {
+        match self.is_small() {
             true => self.all(),
             false => {
                 self.neighbours.get_or_init(|| Neighbours::new(&self.system)).around(&self.system, members, NEARBY_ROWS)
             }
-        };
-        sets::union(&sets::without(&around, removed), members)
+        }
     }
 }

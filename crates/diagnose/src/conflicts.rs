@@ -6,12 +6,9 @@ use unknot_solve::Watch;
 
 use crate::component::Component;
 use crate::fixes::members_of;
-use crate::oracle::{Answer, Core, Oracle, Solution};
+use crate::oracle::{Core, Oracle, Solution};
 use crate::sets;
 use crate::survey::Survey;
-
-/// The most multiplications spent on making one unsatisfiable set minimal: a few seconds.
-pub(crate) const SHRINK_WORK: usize = 2_500_000_000;
 
 /// The most configurations of a small component that are tried, in case two fixes that work apart fail together.
 const CROSS_CHECKS: usize = 81;
@@ -54,11 +51,13 @@ pub(crate) struct Tangle {
 pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
     pub component: &'a Component,
+    /// Its dependent groups.
+    pub groups: &'a [Vec<usize>],
     pub watch: &'a Watch,
 }
 
 pub(crate) fn untangle(problem: &Problem, component: &Component, survey: &Survey, watch: &Watch) -> Tangle {
-    let context = Context { problem, component, watch };
+    let context = Context { problem, component, groups: &survey.groups, watch };
     let mut tangle = context.discover(survey);
     for _ in 0..ROUNDS {
         if !context.grow(&mut tangle) && !context.cross_check(&mut tangle) {
@@ -75,6 +74,14 @@ pub(crate) fn untangle(problem: &Problem, component: &Component, survey: &Survey
 impl Context<'_> {
     pub fn is_required(&self, equation: usize) -> bool {
         self.problem.constraints()[self.component.constraint(equation)].required
+    }
+
+    /// What a question about `members` is settled on: they, their surroundings and all that they are dependent with,
+    /// however far off, without the others of `removed`.
+    pub fn scope(&self, members: &[usize], removed: &[usize]) -> Vec<usize> {
+        let dependent = self.groups.iter().filter(|group| sets::overlap(group, members)).flatten().copied();
+        let all = sets::collect(dependent.chain(self.component.around(members)));
+        sets::union(&sets::without(&all, removed), members)
     }
 
     /// Explores each cluster that has a new set in it, or that is two knots overlapping. False if there was none.
@@ -136,10 +143,7 @@ impl Context<'_> {
                 let removed = sets::collect(
                     tangle.knots.iter().zip(choice).flat_map(|(knot, fix)| knot.fixes[fix].0.iter().copied()),
                 );
-                let Answer::Unmet(core) = oracle.decide(&sets::without(&all, &removed), &tangle.shape) else {
-                    return None;
-                };
-                Some(oracle.shrink(core, &tangle.shape, SHRINK_WORK))
+                oracle.examine(&sets::without(&all, &removed), &tangle.shape).core()
             });
             tangle.cores.extend(found);
         }

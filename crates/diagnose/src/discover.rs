@@ -5,7 +5,7 @@ use unknot_linalg::vector::gather;
 use unknot_model::Subsystem;
 use unknot_solve::{Prepared, settle};
 
-use crate::conflicts::{Context, SHRINK_WORK, Tangle};
+use crate::conflicts::{Context, Tangle};
 use crate::oracle::{Answer, Core, Oracle, Solution};
 use crate::sets;
 use crate::sparsest::sparsest;
@@ -37,8 +37,12 @@ impl Context<'_> {
         tangle.crowded = sets::collect(crowded.flatten().copied());
         let relieve = |group: &Vec<usize>| {
             let oracle = Oracle::of(self.component, self.watch);
-            let first =
-                if is_crowded(group) { self.blame_fewest(&oracle, group, &tangle.shape) } else { Relief::default() };
+            let is_braced = group.len() > CROWDED_MEMBERS && survey.surplus(system, group) > 1;
+            let first = if is_crowded(group) || is_braced {
+                self.blame_fewest(&oracle, group, &tangle.shape)
+            } else {
+                Relief::default()
+            };
             self.relieve(&oracle, group, first, |set| oracle.decide(set, &tangle.shape))
         };
         for relief in survey.groups.par_iter().map(relieve).collect::<Vec<Relief>>() {
@@ -69,11 +73,10 @@ impl Context<'_> {
     ) -> Relief {
         let origin = vec![0.0; oracle.system.variables()];
         loop {
-            match decide(&sets::without(set, &relief.removed)) {
+            match oracle.examine_by(|| decide(&sets::without(set, &relief.removed)), &origin) {
                 Answer::Met(solution) => return Relief { solution: Some(solution), ..relief },
                 Answer::Unknown(doubt) => return Relief { doubt: Some(doubt), ..relief },
                 Answer::Unmet(core) => {
-                    let core = oracle.shrink(core, &origin, SHRINK_WORK);
                     relief.removed = sets::union(&relief.removed, &[self.likeliest_culprit(&core)]);
                     relief.cores.push(core);
                 }
@@ -103,10 +106,7 @@ impl Context<'_> {
             Relief { removed: blamed.unwrap_or_default().into_iter().map(|k| group[k]).collect(), ..Relief::default() };
         for member in relief.removed.clone() {
             let others = sets::without(&relief.removed, &[member]);
-            let core = match oracle.decide(&sets::without(group, &others), start) {
-                Answer::Unmet(core) => Some(oracle.shrink(core, start, SHRINK_WORK)),
-                _ => None,
-            };
+            let core = oracle.examine(&sets::without(group, &others), start).core();
             match core.filter(|core| sets::contains(&core.members, member)) {
                 Some(core) => relief.cores.push(core),
                 None => relief.removed = others,

@@ -105,7 +105,7 @@ impl Context<'_> {
     /// then suit its surroundings too.
     fn amend(&self, knot: &Knot, (fix, start): &(Vec<usize>, Solution), tangle: &Tangle) -> Option<Vec<Amendment>> {
         fix.iter().try_for_each(|&index| self.component.system.equations()[index].relation.asked().map(drop))?;
-        let scope = self.component.scope(&knot.members, &tangle.removed);
+        let scope = self.scope(&knot.members, &tangle.removed);
         let mut seen = self.nearest_miss(&knot.members, fix, start, tangle);
         if scope != knot.members && !self.suits(&scope, fix, &seen, start, tangle) {
             seen = self.nearest_miss(&scope, fix, start, tangle);
@@ -142,10 +142,14 @@ impl Context<'_> {
         let seen = self.nearest_miss(&core.members, &[odd], &start, tangle).concat();
         // Points are often named as the constraints that place them are.
         let (points, members) = (self.problem.point_names(constraint), self.names(&core.members));
-        let clash = points.len() <= 2 && points.iter().any(|point| members.iter().any(|member| member == point));
-        let points: Vec<String> =
+        let is_named = |point: &&str| members.iter().any(|member| member == point);
+        let clash = points.len() <= 2 && points.iter().any(is_named);
+        let shown: Vec<String> =
             points.iter().map(|point| format!("{}{point}", if clash { "point " } else { "" })).collect();
-        let state = relation.state(&seen, &points.iter().map(String::as_str).collect::<Vec<_>>(), ruler);
+        let mut state = relation.state(&seen, &shown.iter().map(String::as_str).collect::<Vec<_>>(), ruler);
+        if others.len() == 2 && points.len() == 2 && points.iter().all(is_named) {
+            state = state.replacen(&list(&shown), "their points", 1);
+        }
 
         let mut causes = if others.len() <= OTHERS_NAMED {
             self.names(&others)

@@ -1,6 +1,6 @@
 //! Lists the fixes of one cluster of overlapping unsatisfiable sets.
 
-use crate::conflicts::{Context, Knot, SHRINK_WORK, Tangle};
+use crate::conflicts::{Context, Knot, Tangle};
 use crate::oracle::{Answer, Core, Oracle, Solution};
 use crate::sets;
 use crate::transversals::transversals;
@@ -43,7 +43,7 @@ impl Context<'_> {
     /// Tries the transversals by size. A set found on the way cannot spoil a confirmed fix, which must meet it, nor
     /// make a new transversal of the present size.
     fn pass(&self, oracle: &Oracle<'_>, knot: &mut Knot, tangle: &Tangle) -> Pass {
-        let scope = self.component.scope(&knot.members, &tangle.removed);
+        let scope = self.scope(&knot.members, &tangle.removed);
         for size in 1.. {
             let family: Vec<&[usize]> = knot.cores.iter().map(|core| core.members.as_slice()).collect();
             let (level, known) = (transversals(&family, size, MOST_FIXES), knot.cores.len());
@@ -58,12 +58,12 @@ impl Context<'_> {
                 if !knot.cores[known..].iter().all(|core| sets::overlap(&core.members, &fix)) {
                     continue;
                 }
-                match oracle.decide(&sets::without(&scope, &fix), &tangle.shape) {
+                match oracle.examine(&sets::without(&scope, &fix), &tangle.shape) {
                     Answer::Met(solution) => knot.fixes.push((fix, solution)),
                     Answer::Unknown(doubt) => knot.doubt = Some(doubt),
                     Answer::Unmet(core) => {
-                        add_core(knot, oracle.shrink(core, &tangle.shape, SHRINK_WORK));
-                        if self.component.scope(&knot.members, &tangle.removed) != scope {
+                        add_core(knot, core);
+                        if self.scope(&knot.members, &tangle.removed) != scope {
                             return Pass::Again;
                         }
                     }
@@ -82,7 +82,7 @@ impl Context<'_> {
     /// Makes sure that a conflict whose fixes could not all be listed has the one that `tangle` has found.
     pub fn round_off(&self, mut knot: Knot, tangle: &Tangle) -> Knot {
         let oracle = Oracle::of(self.component, self.watch);
-        let scope = self.component.scope(&knot.members, &tangle.removed);
+        let scope = self.scope(&knot.members, &tangle.removed);
         let (mut fix, mut solution) = (sets::common(&tangle.removed, &knot.members), Solution::default());
         for member in fix.clone() {
             let others = sets::without(&fix, &[member]);

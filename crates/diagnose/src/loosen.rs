@@ -36,7 +36,7 @@ impl Context<'_> {
         if self.moves_freely(&members) {
             return Loosened::default();
         }
-        let scope = self.component.constraints(&self.component.scope(&knot.members, &tangle.removed));
+        let scope = self.component.constraints(&self.scope(&knot.members, &tangle.removed));
         let (seamed, apart) = (!problem.seams().is_empty(), problem.excerpt(&members, false));
         let mut loosened = Loosened::default();
         if self.solves(released(&apart, &apart.rules)) {

@@ -18,6 +18,10 @@ const STRESS_SHARES: [f64; 5] = [STRESS_SHARE, STRESS_SHARE, 1e-6, 1e-6, 1e-9];
 /// A set of up to this many constraints is shrunk with full care, since that costs little.
 const FEW_MEMBERS: usize = 8;
 
+/// An oracle makes sets minimal until it has spent the first number of multiplications in all, a second or two. After
+/// that, each set gets the second.
+const SHRINK_WORK: [usize; 2] = [1_500_000_000, 150_000_000];
+
 /// A shape of some of a system's unknowns.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Solution {
@@ -58,6 +62,12 @@ pub(crate) enum Answer {
     Unknown(Core),
 }
 
+impl Answer {
+    pub fn core(self) -> Option<Core> {
+        if let Self::Unmet(core) = self { Some(core) } else { None }
+    }
+}
+
 pub(crate) struct Oracle<'a> {
     pub system: &'a System,
     pub watch: &'a Watch,
@@ -65,6 +75,8 @@ pub(crate) struct Oracle<'a> {
     work: Cell<usize>,
     /// Set while shrinking, where a question left open only leaves the set a little larger.
     hasty: Cell<bool>,
+    /// Set while other branches are not looked at, so that `Unmet` is only a suspicion.
+    local: Cell<bool>,
     /// Whether a shape was found only after going downhill from the given start had failed.
     searched: Cell<bool>,
 }
@@ -79,7 +91,15 @@ pub fn satisfy(system: &System, equations: &[usize], watch: &Watch) -> Option<Ve
 
 impl<'a> Oracle<'a> {
     pub fn new(system: &'a System, watch: &'a Watch) -> Self {
-        Self { system, watch, known: &NOTHING, work: Cell::new(0), hasty: Cell::new(false), searched: Cell::new(false) }
+        Self {
+            system,
+            watch,
+            known: &NOTHING,
+            work: Cell::new(0),
+            hasty: Cell::new(false),
+            local: Cell::new(false),
+            searched: Cell::new(false),
+        }
     }
 
     /// One that also knows what proofs have settled about `component`.
@@ -94,6 +114,28 @@ impl<'a> Oracle<'a> {
 
     pub fn searched(&self) -> bool {
         self.searched.get()
+    }
+
+    /// Decides on `set`, and if it cannot be met gives a minimal part of it that cannot.
+    pub fn examine(&self, set: &[usize], start: &[f64]) -> Answer {
+        self.examine_by(|| self.decide(set, start), start)
+    }
+
+    /// Searching other branches is most of the work, and seldom finds anything. So a set is first shrunk without, and
+    /// only what is left is searched. If that turns out to have a shape, all is done again with care.
+    pub fn examine_by(&self, decide: impl Fn() -> Answer, start: &[f64]) -> Answer {
+        let minimal = || match decide() {
+            Answer::Unmet(core) => Answer::Unmet(self.shrink(core, start)),
+            answer => answer,
+        };
+        self.local.set(true);
+        let suspicion = minimal();
+        self.local.set(false);
+        match suspicion {
+            Answer::Met(_) => suspicion,
+            Answer::Unmet(core) => self.decide(&core.members, start).core().map_or_else(minimal, Answer::Unmet),
+            Answer::Unknown(_) => minimal(),
+        }
     }
 
     /// Decides on `set`, looking first near `start`.
@@ -178,6 +220,9 @@ impl<'a> Oracle<'a> {
     }
 
     fn search(&self, prepared: &Prepared, start: &[f64], first: Attempt) -> Search {
+        if self.local.get() {
+            return Search { starts: 1, work: first.work, best: first };
+        }
         let spent = first.work;
         let found = search(&self.goal(prepared), start, first, 0, self.watch);
         self.work.set(self.work() + found.work - spent);
@@ -185,10 +230,10 @@ impl<'a> Oracle<'a> {
         found
     }
 
-    /// A minimal unsatisfiable part of `core`, or as small a one as `budget` more multiplications find. Members are
+    /// A minimal unsatisfiable part of `core`, or as small a one as [`SHRINK_WORK`] finds. Members are
     /// dropped many at a time, the least stressed first.
-    pub fn shrink(&self, mut core: Core, start: &[f64], budget: usize) -> Core {
-        let (mut needed, limit) = (Vec::new(), self.work() + budget);
+    fn shrink(&self, mut core: Core, start: &[f64]) -> Core {
+        let (mut needed, limit) = (Vec::new(), SHRINK_WORK[0].max(self.work() + SHRINK_WORK[1]));
         let mut batch = core.members.len() / 2;
         loop {
             let mut open: Vec<(usize, f64)> = core.members.iter().copied().zip(core.stress.iter().copied()).collect();

@@ -44,7 +44,7 @@ impl<'a> Account<'a> {
         tangle: &'a Tangle,
         watch: &Watch,
     ) -> Self {
-        let (context, system) = (Context { problem, component, watch }, &component.system);
+        let (context, system) = (Context { problem, component, groups: &survey.groups, watch }, &component.system);
         // Where the incidences conflict, only those that are kept can make a shape typical.
         let kept = sets::without(&component.all(), &tangle.removed);
         let again =

@@ -58,7 +58,7 @@ impl Context<'_> {
         }
         if !special.is_empty() {
             let knots: Vec<&Knot> = tangle.knots.iter().filter(|knot| sets::overlap(&knot.members, &area)).collect();
-            let scope = self.component.scope(&area, &tangle.removed);
+            let scope = self.scope(&area, &tangle.removed);
             found.extend(kept_parts(&scope, &knots).iter().flat_map(|kept| self.dependent_afresh(kept, &area, tangle)));
         }
         sets::merged(&found).into_iter().map(|members| self.repetition(members, rows, tangle)).collect()

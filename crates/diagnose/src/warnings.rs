@@ -44,20 +44,24 @@ impl Context<'_> {
         let constant =
             dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row], |index| index));
         let mut found: Vec<Weakness> = constant.filter(is_linear).collect();
+        let mut escaped = Vec::new();
         if !system.is_linear() && tangle.doubt.is_none() {
-            found.extend(self.weak_where_solved(survey, tangle).into_iter().filter(|weakness| !is_linear(weakness)));
+            let weak;
+            (weak, escaped) = self.where_solved(survey, tangle);
+            found.extend(weak.into_iter().filter(|weakness| !is_linear(weakness)));
         }
         let clusters = sets::clusters(found.iter().map(|weakness| &weakness.members));
         let warn = |cluster: Vec<usize>| self.warn(cluster.iter().map(|&index| &found[index]));
-        clusters.into_iter().map(warn).chain(self.only_far(tangle)).collect()
+        clusters.into_iter().map(warn).chain(escaped).chain(self.only_far(tangle)).collect()
     }
 
-    /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere.
-    fn weak_where_solved(&self, survey: &Survey, tangle: &Tangle) -> Vec<Weakness> {
+    /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere; and a warning
+    /// for each group that is dependent at a typical shape but not there, as a parallelogram's sides are once it is flat.
+    fn where_solved(&self, survey: &Survey, tangle: &Tangle) -> (Vec<Weakness>, Vec<Warning>) {
         let kept = sets::without(&self.component.all(), &tangle.removed);
         let Subsystem { system, variables } = self.component.system.select(&kept);
         if system.is_linear() {
-            return Vec::new();
+            return Default::default();
         }
         let jacobian = system.jacobian(&system.vectors(&gather(&tangle.shape, &variables)));
         let dependence =
@@ -70,7 +74,19 @@ impl Context<'_> {
         let mut found: Vec<Weakness> =
             all.map(|each| weakness(&system, each, dependence.pivots[each.row], |k| kept[k])).collect();
         found.retain(|weakness| !survey.groups.iter().any(|group| sets::within(&weakness.members, group)));
-        found
+        let dependent =
+            sets::collect(dependence.weak.iter().chain(&dependence.circuits).map(|each| kept[system.owner(each.row)]));
+        let escaped =
+            survey.groups.iter().filter(|group| sets::within(group, &kept) && !sets::overlap(group, &dependent));
+        let warn = |group: &Vec<usize>| {
+            let constraints = self.problem.names(&self.component.constraints(group));
+            let message = format!(
+                "{} agree only on a special shape, such as one that lies flat on a line. One of their values may be wrong.",
+                list(&constraints)
+            );
+            record!(Warning { kind: WarningKind::Singular, constraints, message })
+        };
+        (found, escaped.map(warn).collect())
     }
 
     fn warn<'b>(&self, cluster: impl Iterator<Item = &'b Weakness> + Clone) -> Warning {

@@ -19,6 +19,10 @@ const MEMBRANE_BENDING: f64 = 1e-4;
 /// The fewest quadrature cells along an axis, since the metric of one large span may vary much.
 pub(crate) const LEAST_CELLS: usize = 3;
 
+/// A span gets this many more quadrature nodes than its knots bring new basis functions. Between simple knots, a spline
+/// of high degree is so smooth that more would change nothing that shows.
+const SPARE_NODES: usize = 4;
+
 /// How many spans along u are integrated at once. It bounds the memory in use.
 const BATCH: usize = 16;
 
@@ -35,7 +39,9 @@ pub fn membrane_stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
 }
 
 fn assemble(patch: &Patch, material: Material) -> Vec<Vec<(u32, f64)>> {
-    let [us, vs] = [0, 1].map(|axis| patch.knots(axis).quadrature(LEAST_CELLS, patch.knots(axis).degree() + 1));
+    let [us, vs] = [0, 1]
+        .map(|axis| patch.knots(axis))
+        .map(|knots| knots.quadrature_by(LEAST_CELLS, |repeats| (repeats + SPARE_NODES).min(knots.degree() + 1)));
     let mut band = Band::new(patch);
     let spans: Vec<&[Node]> = us.chunk_by(|a, b| a.basis.first == b.basis.first).collect();
     for batch in spans.chunks(BATCH) {

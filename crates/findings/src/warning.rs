@@ -37,6 +37,10 @@ pub enum WarningKind {
     Fold,
     /// Control points move far more than was asked.
     LargeMove,
+    /// The points of an angle, line or plane constraint have almost collapsed onto each other.
+    Collapse,
+    /// A constraint that is `required` was removed or amended, as asked.
+    Required,
     /// A `near` point is far from the model.
     FarPoint,
     /// A seam could not be held.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use unknot_findings::{Measure, Tolerance};
 use unknot_nurbs::Vec3;
 
-use crate::Relation;
 use crate::relation::{Gradient, MOST_PROBES};
+use crate::{Probe, Relation};
 
 /// An arm under this share of the constraint's initial reach has collapsed, unless the problem itself has lengths
 /// that small. Shrinking an arm this far is how a line or plane constraint could be met while contradicting an angle.
@@ -33,6 +33,8 @@ pub struct Equation {
     tolerance: f64,
     /// The lengths under which an arm has collapsed: for certain, and unless the constraint is met exactly.
     floors: [f64; 2],
+    /// For each of its tangent planes, the width under which that has collapsed.
+    least_widths: [f64; MOST_PROBES / 2],
     /// The length of its shortest initial vector, or failing that the model's size: how far it can move and stay alike.
     reach: f64,
 }
@@ -61,7 +63,14 @@ impl Equation {
         let longest = lengths().reduce(f64::max).filter(|_| !relation.is_linear()).unwrap_or(setting.size);
         let shortest = lengths().fold(longest, f64::min);
         let reach = if relation.is_linear() { setting.size } else { shortest.max(LEVER_SHARE * longest) };
+        let mut least_widths = [0.0; MOST_PROBES / 2];
+        for (plane, least) in least_widths.iter_mut().enumerate() {
+            if let Some(Probe::Tangent(..)) = relation.probes().get(2 * plane) {
+                *least = COLLAPSED_SHARE * width(&initial[2 * plane..]);
+            }
+        }
         Self {
+            least_widths,
             constraint,
             kept: kept_rows(&*relation, planar),
             lever: if relation.measure() == Measure::Angle { reach } else { 1.0 },
@@ -98,7 +107,9 @@ impl Equation {
     /// Whether its points have collapsed onto each other, so that meeting it does not count. A short arm is believed
     /// sooner on a shape that meets every constraint `exactly` than on one that leans on the tolerance.
     pub fn is_collapsed(&self, v: &[Vec3], exactly: bool) -> bool {
+        let mut planes = v.chunks_exact(2).zip(self.least_widths);
         self.shortest_arm(v).is_some_and(|(_, length)| length < self.least_arm(exactly))
+            || planes.any(|(tangents, least)| least > 0.0 && width(tangents) < least)
     }
 
     /// The length under which an arm has collapsed; see [`Self::is_collapsed`].
@@ -106,7 +117,8 @@ impl Equation {
         self.floors[usize::from(!exactly)] / 2.0
     }
 
-    fn shortest_arm(&self, v: &[Vec3]) -> Option<((usize, Option<usize>), f64)> {
+    /// Its shortest arm, and the length of that.
+    pub fn shortest_arm(&self, v: &[Vec3]) -> Option<((usize, Option<usize>), f64)> {
         self.relation.arms().iter().map(|&arm| (arm, arm_vector(v, arm).norm())).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
@@ -151,6 +163,12 @@ impl Equation {
             }
         })
     }
+}
+
+/// The lesser height of the parallelogram of the first two vectors. Two tangents that are nearly in line have any
+/// normal at all, which would let constraints part the normals on the two sides of a smooth seam.
+fn width(tangents: &[Vec3]) -> f64 {
+    tangents[0].cross(&tangents[1]).norm() / tangents[0].norm().max(tangents[1].norm()).max(f64::MIN_POSITIVE)
 }
 
 fn arm_vector(v: &[Vec3], (first, second): (usize, Option<usize>)) -> Vec3 {

@@ -1,6 +1,7 @@
 //! Which control points and joints the `fixed` rules hold.
 
 use std::ops::RangeInclusive;
+use unknot_findings::words::significant;
 
 use unknot_nurbs::{Face, Knots, Patch, Vec3};
 
@@ -126,9 +127,13 @@ impl Fixed {
 
     /// The rule in words, for a sentence about what is held.
     pub fn describe(&self) -> String {
-        let place = |at: &Vec3| format!("({}, {}, {})", at.x, at.y, at.z);
+        /// Enough to tell one region from another.
+        const DIGITS: usize = 6;
+        let place = |at: &Vec3| format!("({})", at.map(|x| significant(x, DIGITS)).as_slice().join(", "));
         let region = |region: &Region| match region {
-            Region::Ball { center, radius } => format!("the ball of radius {radius} round {}", place(center)),
+            Region::Ball { center, radius } => {
+                format!("the ball of radius {} round {}", significant(*radius, DIGITS), place(center))
+            }
             Region::Box { min, max } => format!("the box from {} to {}", place(min), place(max)),
         };
         match self {

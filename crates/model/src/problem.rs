@@ -60,6 +60,15 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
+        Self::reaching(draft, 0.0)
+    }
+
+    /// The same problem, with its seams ready for moves as far as `reach`; none if that changes no net.
+    pub fn with_finer_seams(&self, reach: f64) -> Option<Self> {
+        Self::reaching(self.draft.clone(), reach).ok().filter(|finer| finer.faces() != self.faces())
+    }
+
+    fn reaching(draft: Draft, reach: f64) -> Result<Self, Vec<Mistake>> {
         let (mut mistakes, mut warnings) = (Vec::new(), Vec::new());
         check_tolerance(&draft, &mut mistakes);
         check_names(&draft, &mut mistakes);
@@ -80,7 +89,7 @@ impl Problem {
         let anchors: Vec<Anchor> = anchors.into_iter().flatten().collect();
         let seams = if draft.keep_seams { unknot_seams::find(&stated, draft.tolerance.length) } else { Vec::new() };
         let (seamed, nodes) =
-            free_nodes(&draft, &rules, &stated, &seams, &anchors, furthest_ask(&constraints, &places));
+            free_nodes(&draft, &rules, &stated, &seams, &anchors, furthest_ask(&constraints, &places).max(reach));
         let faces = seamed.as_ref().unwrap_or(&stated);
         let lowering =
             Lowering { faces, nodes: &nodes, points: &draft.points, anchors: &anchors, tolerance: draft.tolerance };

@@ -1,9 +1,9 @@
 //! A problem's surfaces and points after a move.
 
-use unknot_findings::{Amendment, Outcome, record};
+use unknot_findings::{Amendment, Outcome, Value, record};
 use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
 
-use crate::{Anchor, Draft, Fixed, Point, Problem, Request, Site, Surface};
+use crate::{Anchor, Draft, Fixed, Form, Point, Problem, Request, Site, Surface};
 
 /// A deformed shape.
 #[derive(Clone, Debug)]
@@ -52,7 +52,9 @@ impl Problem {
         let ((key, asked), value) = own.relation.asked().zip(own.relation.achieved(v))?;
         let places: Vec<Vec3> = own.points.iter().map(|&point| self.places()[point]).collect();
         let valid = (own.kind.build)(&crate::kind::Given { values: &[(key, value)], places: &places }).is_ok();
-        (valid && !self.system().equations()[constraint].is_collapsed(v, true)).then(|| {
+        // A distance within tolerance of nothing is a coincidence.
+        let vanishes = matches!((own.relation.form(), value), (Some(Form::Length(_)), Value::Number(length)) if length <= self.draft().tolerance.length);
+        (valid && !vanishes && !self.system().equations()[constraint].is_collapsed(v, true)).then(|| {
             let (change, measure) = (own.relation.miss(v), own.relation.measure());
             record!(Amendment { constraint: own.name.clone(), key: key.to_owned(), asked, value, change, measure })
         })

@@ -1,5 +1,6 @@
 //! Gauss-Legendre quadrature over knot spans.
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use crate::{Basis, Knots};
@@ -37,11 +38,18 @@ pub fn gauss(order: usize) -> Vec<(f64, f64)> {
 impl Knots {
     /// `order` rising nodes in each of at least `cells` cells, made by cutting every span equally.
     pub fn quadrature(&self, cells: usize, order: usize) -> Vec<Node> {
-        let (breaks, rule) = (self.breaks(), gauss(order));
+        self.quadrature_by(cells, |_| order)
+    }
+
+    /// The same, with an order for each span, given how often the more repeated of its two knots occurs.
+    pub fn quadrature_by(&self, cells: usize, order: impl Fn(usize) -> usize) -> Vec<Node> {
+        let (breaks, mut rules) = (self.breaks(), BTreeMap::new());
         let parts = cells.div_ceil(breaks.len() - 1).max(1);
         let mut nodes = Vec::new();
         for ends in breaks.windows(2) {
             let (index, span) = (self.span(ends[0]), ends[1] - ends[0]);
+            let order = order(self.multiplicity(ends[0]).max(self.multiplicity(ends[1])));
+            let rule = &*rules.entry(order).or_insert_with(|| gauss(order));
             for (part, (x, weight)) in (0..parts).flat_map(|part| rule.iter().map(move |node| (part, node))) {
                 let t = ends[0] + span * (part as f64 + x) / parts as f64;
                 nodes.push(Node { t, weight: weight * span / parts as f64, span, basis: self.basis_in(index, t) });

@@ -68,6 +68,7 @@ pub(crate) fn verdict(findings: &Findings) -> String {
     match findings.verdict {
         Verdict::Consistent if count == 0 => "There are no constraints, so nothing conflicts.".to_owned(),
         Verdict::Consistent => format!("{all} can be met."),
+        Verdict::Redundant if count == 1 => format!("{all} can be met, though some or all of it holds anyway."),
         Verdict::Redundant => format!("{all} can be met, though some say the same thing."),
         Verdict::Conflicting if count == 1 => "The one constraint cannot be met.".to_owned(),
         Verdict::Conflicting => {

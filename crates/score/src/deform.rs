@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use unknot_diagnose::{Options, diagnose, satisfy};
-use unknot_findings::{Findings, Solved, Verdict, record};
+use unknot_findings::words::list;
+use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
 use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
 use unknot_solve::{Ending, Prepared, Watch, give_way, settle};
@@ -47,8 +48,27 @@ pub enum Unsolved {
     Failed(String),
 }
 
-/// Carries out `plan`.
+/// Seams that were not held are made ready for this many times the move that they had to follow.
+const SAFETY: f64 = 4.0;
+
+/// They were already made ready for about this share of the model's size.
+const LEAST_REACH: f64 = 0.01;
+
+/// Carries out `plan`. The nets along seams are sized before the shape is known, so if a seam gives way it is solved
+/// once more on finer ones.
 pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed, Unsolved> {
+    let (first, broken) = deform_on_these_nets(problem, plan, watch)?;
+    if broken == 0 || watch.expired() {
+        return Ok(first);
+    }
+    let reach = SAFETY * first.solved.largest_move.max(LEAST_REACH * problem.system().scale().size);
+    let finer = watch.stage("finer seams", || problem.with_finer_seams(reach));
+    let second = finer.and_then(|finer| deform_on_these_nets(&finer, plan, watch).ok());
+    Ok(second.filter(|second| second.1 < broken).map_or(first, |second| second.0))
+}
+
+/// Also gives the number of seams that finer nets may hold.
+fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<(Deformed, usize), Unsolved> {
     let (removed, amended) = (look_up(problem, &plan.remove)?, look_up(problem, &plan.amend)?);
     if let Some(&both) = removed.intersection(&amended).next() {
         return Err(Unsolved::Usage(format!(
@@ -109,12 +129,20 @@ pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed,
             .warnings()
             .iter()
             .cloned()
+            .chain(overruled(problem, removed.iter().chain(&amended)))
             .chain(whole.far_branch(problem))
             .chain(inspection.warnings)
             .collect(),
     });
     let requests = restate(problem, &shape, &removed, &amended, &mut solved)?;
-    Ok(Deformed { draft: problem.restated(&shape, requests), shape, solved })
+    Ok((Deformed { draft: problem.restated(&shape, requests), shape, solved }, inspection.too_coarse))
+}
+
+/// The warning that some of the constraints that the plan gives up are required.
+fn overruled<'a>(problem: &Problem, given_up: impl Iterator<Item = &'a usize>) -> Option<Warning> {
+    let constraints = problem.names(given_up.filter(|&&index| problem.constraints()[index].required));
+    let message = format!("This gives up {}, which the problem marks as required.", list(&constraints));
+    (!constraints.is_empty()).then(|| record!(Warning { kind: WarningKind::Required, constraints, message }))
 }
 
 fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsolved> {

@@ -1,13 +1,17 @@
 //! Looks a solved shape over for what no constraint forbids, but no designer wants.
 
 use unknot_energy::fold;
-use unknot_findings::words::significant;
+use unknot_findings::words::{list, significant};
 use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
 use unknot_model::{Anchor, Problem, Shape};
+use unknot_seams::{Measured, SeamKind, measure};
 
 /// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
 /// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
 const LARGE_MOVE: f64 = 12.0;
+
+/// An arm that is left with less than this share of its length has as good as collapsed.
+const SHRUNK: f64 = 0.05;
 
 /// A warning about a surface names at most this many of its constraints: those that ask for the most.
 const NAMED: usize = 8;
@@ -17,6 +21,8 @@ pub(crate) struct Inspection {
     pub warnings: Vec<Warning>,
     pub seams: Option<SeamQuality>,
     pub largest_move: f64,
+    /// How many seams gave way that finer nets may hold. They do nothing for a pole.
+    pub too_coarse: usize,
 }
 
 /// Inspects a shape that was solved without the constraints `removed`.
@@ -65,17 +71,44 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         let message = format!("{what} moves {far}, {times} times as far as any constraint asks.");
         warnings.push(record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message }));
     }
-    let seams = (!problem.seams().is_empty()).then(|| seam_quality(problem, shape, &mut warnings));
-    Inspection { warnings, seams, largest_move }
+    warnings.extend(collapse(problem, shape, asks.iter().map(|ask| ask.0)));
+    let measured = measure(problem.faces(), &shape.patches, problem.seams(), problem.draft().tolerance.length);
+    let seams = (!measured.is_empty()).then(|| seam_quality(problem, &measured, &mut warnings));
+    let broken = problem.seams().iter().zip(&measured).filter(|(seam, now)| !now.held && seam.kind != SeamKind::Pole);
+    Inspection { warnings, seams, largest_move, too_coarse: broken.count() }
 }
 
-/// Measures the seams, and warns of each that was not held.
-fn seam_quality(problem: &Problem, shape: &Shape, warnings: &mut Vec<Warning>) -> SeamQuality {
+/// Shrinking an arm is the cheap way to meet an angle or a line that the other constraints speak against.
+fn collapse(problem: &Problem, shape: &Shape, kept: impl Iterator<Item = usize>) -> Option<Warning> {
+    let system = problem.system();
+    let shrunk = |index: usize| {
+        let equation = &system.equations()[index];
+        let before = equation.shortest_arm(&system.base()[system.vectors_of(index)])?.1;
+        let after = equation.shortest_arm(&system.own_vectors(index, &shape.x))?.1;
+        (after < SHRUNK * before).then_some((index, [before, after]))
+    };
+    let (mut names, lengths): (Vec<usize>, Vec<_>) = kept.filter_map(shrunk).unzip();
+    let [before, after] = lengths.first()?.map(|length| problem.ruler().length(length));
+    names.sort_unstable();
+    let constraints = problem.names(&names);
+    let message =
+        format!("Points of {} almost collapse onto each other: {before} shrinks to {after}.", list(&constraints));
+    Some(record!(Warning { kind: WarningKind::Collapse, constraints, message }))
+}
+
+/// Sums up the `measured` seams, and warns of each that was not held.
+fn seam_quality(problem: &Problem, measured: &[Measured], warnings: &mut Vec<Warning>) -> SeamQuality {
     let (seams, ruler) = (problem.seams(), problem.ruler());
-    let measured = unknot_seams::measure(problem.faces(), &shape.patches, seams, ruler.tolerance.length);
-    for (seam, now) in seams.iter().zip(&measured).filter(|(_, now)| !now.held) {
+    for (seam, now) in seams.iter().zip(measured).filter(|(_, now)| !now.held) {
         let harm = match now.gap > seam.gap + ruler.tolerance.length {
-            true => format!("opens from {} to {}", ruler.length(seam.gap), ruler.length(now.gap)),
+            true => {
+                let times = significant((now.gap - seam.gap) / ruler.tolerance.length, 3);
+                format!(
+                    "opens from {} to {}, by {times} times the tolerance",
+                    ruler.length(seam.gap),
+                    ruler.length(now.gap)
+                )
+            }
             false => format!("was smooth, and creases by {}", ruler.quantity(now.crease, Measure::Angle)),
         };
         warnings.push(Warning::general(WarningKind::Seam, format!("Not held: {} {harm}.", seam.name(problem.faces()))));

@@ -101,7 +101,7 @@ impl<'a> Job<'a> {
         let exact = moves.freedom().saturating_sub(ribs.iter().sum());
         for (seam, ribs) in loose.into_iter().zip(ribs) {
             // A border and the rows on either side have 3 points for each rib: one in three must stay free.
-            moves.keep_smooth(seam).filter(|&taken| taken <= 2 * ribs)?;
+            moves.keep_smooth(seam, self.demands).filter(|&taken| taken <= 2 * ribs)?;
         }
         (moves.freedom() as f64 >= LEAST_LEFT * exact as f64).then(|| moves.finish())
     }

@@ -7,7 +7,7 @@ use crate::eliminate::Eliminator;
 use crate::lattice::Lattice;
 use crate::sum::{self, Accumulator, Sum};
 use crate::ties::{JOIN_NOISE, Relations, SLOPE_NOISE, Tie};
-use crate::{Fixed, Held, Seam, pointwise};
+use crate::{Demands, Fixed, Held, Seam, pointwise};
 
 /// A handle's share in a move under this is rounding, and is dropped.
 const LEAST_SHARE: f64 = 1e-13;
@@ -58,8 +58,8 @@ impl<'a> Moves<'a> {
     }
 
     /// Keeps a seam smooth at its stations, and says how many control points that takes. `None` if it is too long.
-    pub fn keep_smooth(&mut self, seam: &Seam) -> Option<usize> {
-        pointwise::keep_smooth(seam, &self.patches, &self.offsets, &mut self.eliminator)
+    pub fn keep_smooth(&mut self, seam: &Seam, demands: Demands) -> Option<usize> {
+        pointwise::keep_smooth(seam, &self.patches, &self.offsets, demands, &mut self.eliminator)
     }
 
     /// Numbers the handles: one for each free control point, then those of the lattices.

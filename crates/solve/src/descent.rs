@@ -30,13 +30,16 @@ const CHORD_SHARE: f64 = 0.02;
 /// share of the cost. Towards a root, even a singular one, each step gains a large share.
 const STALL: (usize, f64) = (5, 1e-4);
 
+/// The same, where only the basin matters.
+const ROUGH_STALL: (usize, f64) = (2, 1e-2);
+
 /// Where a descent stopped.
 pub(crate) struct Descent {
     pub sample: Sample,
     /// False if it was still going downhill when its steps or its time ran out.
     pub finished: bool,
-    /// How many matrices it factored.
-    pub factorisations: usize,
+    /// About how many multiplications it took.
+    pub work: usize,
 }
 
 /// The state of an argmin solver that walks through samples.
@@ -49,23 +52,34 @@ pub(crate) fn converged(state: Walk, sample: Sample) -> Result<(Walk, Option<KV>
 
 /// Goes downhill from `start` for at most `steps` steps.
 pub(crate) fn descend(goal: &Goal<'_>, start: Sample, steps: u64, watch: &Watch) -> Descent {
+    run(goal, start, steps, STALL, watch)
+}
+
+/// The same, but stops as soon as the going is slow.
+pub(crate) fn descend_roughly(goal: &Goal<'_>, start: Sample, steps: u64, watch: &Watch) -> Descent {
+    run(goal, start, steps, ROUGH_STALL, watch)
+}
+
+fn run(goal: &Goal<'_>, start: Sample, steps: u64, stall: (usize, f64), watch: &Watch) -> Descent {
     if start.exact {
-        return Descent { sample: start, finished: true, factorisations: 0 };
+        return Descent { sample: start, finished: true, work: 0 };
     }
     let solver =
-        LevenbergMarquardt { goal, watch, damping: first_damping(goal, &start), costs: Vec::new(), factorisations: 0 };
+        LevenbergMarquardt { goal, watch, stall, damping: first_damping(goal, &start), costs: Vec::new(), work: 0 };
     let run = Executor::new((), solver).configure(|state| state.param(start.clone()).max_iters(steps)).run();
-    let Ok(mut run) = run else { return Descent { sample: start, finished: false, factorisations: 1 } };
+    let Ok(mut run) = run else {
+        return Descent { sample: start, finished: false, work: goal.step_work(CHOLESKY_DAMPING) };
+    };
     Descent {
         finished: run.state.get_termination_reason() == Some(&TerminationReason::SolverConverged),
         sample: run.state.take_param().unwrap_or(start),
-        factorisations: run.solver.factorisations,
+        work: run.solver.work,
     }
 }
 
 /// Equations that are dependent where they hold have, a distance δ away, singular values of about δ ÷ reach.
 /// Damping by its square keeps the step from chasing those.
-fn first_damping(goal: &Goal<'_>, start: &Sample) -> f64 {
+pub(crate) fn first_damping(goal: &Goal<'_>, start: &Sample) -> f64 {
     let share = |(index, equation): (usize, &unknot_model::Equation)| {
         norm(&start.rows[goal.system().rows_of(index)]) / (goal.weights[index] * equation.reach())
     };
@@ -75,10 +89,11 @@ fn first_damping(goal: &Goal<'_>, start: &Sample) -> f64 {
 struct LevenbergMarquardt<'a> {
     goal: &'a Goal<'a>,
     watch: &'a Watch,
+    stall: (usize, f64),
     damping: f64,
     /// The cost before each step that the damping did not hold back needlessly.
     costs: Vec<f64>,
-    factorisations: usize,
+    work: usize,
 }
 
 impl Solver<(), Walk> for LevenbergMarquardt<'_> {
@@ -92,7 +107,7 @@ impl Solver<(), Walk> for LevenbergMarquardt<'_> {
             return Ok((state.param(here).terminate_with(TerminationReason::Timeout), None));
         }
         let Some(next) = self.step(&here)? else { return converged(state, here) };
-        let (steps, share) = STALL;
+        let (steps, share) = self.stall;
         let stalled = self.costs.len() >= steps && next.cost > (1.0 - share) * self.costs[self.costs.len() - steps];
         if next.exact || stalled {
             return converged(state, next);
@@ -109,7 +124,7 @@ impl LevenbergMarquardt<'_> {
         let jacobian = goal.jacobian(&here.vectors);
         let mut rejected = false;
         while self.damping < MOST_DAMPING {
-            self.factorisations += 1;
+            self.work += goal.step_work(self.damping);
             let inverse = gram.invert(&jacobian, self.damping)?;
             let step = inverse.times(&here.rows);
             let (change, share) = (jacobian.times(&step), goal.stride(&here.vectors, &step).min(1.0));
@@ -182,27 +197,4 @@ pub(crate) fn chord(goal: &Goal<'_>, inverse: &Inverse<'_>, mut here: Sample, sh
         }
     }
     here
-}
-
-/// Newton steps that may go uphill, for when a descent only crawls. It crawls where the way to a solution leads round
-/// a fold, as when a shell must snap through; full steps jump the fold, to a branch that chance decides. Gives a
-/// sample whose cost is a small share of the first, whether it went uphill, and how many matrices it factored.
-pub(crate) fn wander(goal: &Goal<'_>, start: &Sample, steps: usize, watch: &Watch) -> (Option<(Sample, bool)>, usize) {
-    /// From this share of the cost on, a descent converges.
-    const THROUGH: f64 = 1e-4;
-    let (mut here, mut uphill) = (start.clone(), false);
-    for count in 1..=steps {
-        let jacobian = goal.jacobian(&here.vectors);
-        let Ok(inverse) = goal.gram().and_then(|gram| gram.invert(&jacobian, first_damping(goal, &here) / 100.0))
-        else {
-            return (None, count);
-        };
-        let step = inverse.times(&here.rows);
-        let next = goal.sample(shifted(&here.x, -goal.stride(&here.vectors, &step).min(1.0), &step));
-        (uphill, here) = (uphill || next.cost > here.cost, next);
-        if here.cost < THROUGH * start.cost || watch.expired() {
-            return ((!watch.expired()).then_some((here, uphill)), count);
-        }
-    }
-    (None, steps)
 }

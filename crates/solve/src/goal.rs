@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use unknot_linalg::vector::{dot, largest, norm};
-use unknot_linalg::{Breakdown, Gram, Sparse};
+use unknot_linalg::{Breakdown, CHOLESKY_DAMPING, Gram, Sparse};
 use unknot_model::{Equation, System, Vec3};
 
 /// One step changes a vector of a non-linear equation by at most this share of its length, a turn of about 30°.
@@ -104,6 +104,14 @@ impl<'a> Goal<'a> {
 
     pub(crate) fn is_linear(&self) -> bool {
         self.active().all(|(_, equation)| equation.relation.is_linear())
+    }
+
+    /// A measure that grows as the time of one step with this `damping` does, but is the same on every machine.
+    pub(crate) fn step_work(&self, damping: f64) -> usize {
+        let (rows, variables) = (self.system().rows(), self.system().variables());
+        let short = rows.min(variables);
+        let orthogonal = if damping < CHOLESKY_DAMPING { short.pow(2) * (rows + variables) / 3 } else { 0 };
+        2000 + 300 * rows + self.system().pattern().values().len() * (20 + short.min(40)) + orthogonal
     }
 
     pub(crate) fn sample(&self, x: Vec<f64>) -> Sample {

@@ -10,6 +10,7 @@ mod goal;
 mod linear;
 mod minimise;
 mod nearest;
+mod newton;
 mod reduction;
 mod search;
 mod settle;

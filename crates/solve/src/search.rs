@@ -4,6 +4,7 @@ use unknot_linalg::vector::largest;
 use unknot_model::{System, Vec3};
 
 use crate::goal::mobility;
+use crate::settle::scout;
 use crate::{Attempt, Ending, Goal, Watch, settle};
 
 /// The size of a nudge off a saddle, as a share of the local lengths: well above rounding, and too small to change
@@ -19,6 +20,9 @@ const STARTS: [usize; 2] = [4, 160];
 
 /// Past the least number of starts, a search stops after about this many multiplications: some tenths of a second.
 const WORK: usize = 400_000_000;
+
+/// From this many tolerances on, a shape that costs as much cannot be within tolerance.
+const CLEAR_MISS: f64 = 10.0;
 
 /// Makes seeded random changes to the unknowns, each in proportion to the lengths that it takes part in.
 pub struct Shaker {
@@ -106,13 +110,20 @@ pub fn search(goal: &Goal<'_>, start: &[f64], first: Attempt, seed: u64, watch: 
             turn if turn % 2 == 0 || found.best.ending == Ending::Degenerate => shaker.shake(start, jump),
             _ => shaker.hop(system, &found.best, jump),
         };
-        let attempt = settle(goal, next, watch);
-        (found.starts, found.work) = (found.starts + 1, found.work + attempt.work);
-        if watch.expired() && attempt.ending != Ending::Met {
+        // The nudge starts beside a saddle, where the going is slow at first. Only a clear miss is a cost to beat.
+        let (attempt, work) = match found.best.ending {
+            Ending::Strained(bound) if bound > CLEAR_MISS && found.starts > 1 => {
+                scout(goal, next, found.best.cost, watch)
+            }
+            _ => (Some(settle(goal, next, watch)), 0),
+        };
+        found.starts += 1;
+        found.work += work + attempt.as_ref().map_or(0, |attempt| attempt.work);
+        if watch.expired() && attempt.as_ref().is_none_or(|attempt| attempt.ending != Ending::Met) {
             found.best.ending = Ending::Unfinished;
             break;
         }
-        if is_better(&attempt, &found.best) {
+        if let Some(attempt) = attempt.filter(|attempt| is_better(attempt, &found.best)) {
             found.best = attempt;
         }
     }

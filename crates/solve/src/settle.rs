@@ -5,10 +5,12 @@
 //! an upper bound. Its stress y, with Jᵀy = 0, gives the lower bound yᵀr ÷ Σ tolerance · ‖y‖, exactly for linear
 //! equations and near this shape for others. Lawson's reweighting closes the gap.
 
-use unknot_linalg::vector::{largest, norm};
+use unknot_linalg::CHOLESKY_DAMPING;
+use unknot_linalg::vector::{largest, norm, shifted};
 
-use crate::descent::{descend, wander};
+use crate::descent::{descend, descend_roughly};
 use crate::goal::Sample;
+use crate::newton::{Walked, approach, wander, wander_near};
 use crate::{Goal, Watch, linear};
 
 /// An equation with this share of the largest force is plainly under stress: a descent leaves less on bystanders.
@@ -24,7 +26,7 @@ pub(crate) const FEW_ROWS: usize = 200;
 const EARLY_STEPS: u64 = 24;
 
 /// The most steps that may go uphill, in a small system and in a large one, which gets fewer other starts.
-const WANDERING: [usize; 2] = [30, 400];
+const WANDERING: [usize; 2] = [30, 200];
 
 /// The most reweightings. Few constraints need one or two; hundreds of noisy ones gain a digit in some tens.
 const REWEIGHTINGS: usize = 200;
@@ -39,6 +41,12 @@ const LIGHTEST_SHARE: f64 = 1e-3;
 /// Vectors this many times the model's size are on their way to infinity, where lines that should meet are parallel
 /// to within any tolerance. Such a shape counts only if it is exact.
 const RUNAWAY: f64 = 20.0;
+
+/// A rough descent that stalls above this share of the best cost so far is not going to better it.
+const HOPELESS: f64 = 0.9;
+
+/// Two shapes are alike if they differ by less than this share of a stride: about 1% of any length.
+const ALIKE: f64 = 0.02;
 
 /// How a local solve ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,10 +92,10 @@ impl Attempt {
 
 /// Goes downhill from `start`, and says whether the goal is met there.
 pub fn settle(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
-    let mut solver = Settling { goal: goal.clone(), watch, factorisations: 0, jumped: None };
-    let (mut here, mut finished) = solver.minimum(start);
+    let mut solver = Settling { goal: goal.clone(), watch, work: 0, jumped: None };
+    let (mut here, mut finished) = solver.minimum(start.clone());
     let (cost, mut rounds) = (here.cost, 0);
-    let ending = loop {
+    let mut ending = loop {
         let (misses, (low, high)) = solver.bounds(&here);
         if solver.is_degenerate(&here) {
             break Ending::Degenerate;
@@ -103,27 +111,33 @@ pub fn settle(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
         solver.reweigh(&misses, rounds == 0);
         ((here, finished), rounds) = (solver.minimum(here.x), rounds + 1);
     };
+    if let Some(tolerable) = solver.tolerable(start, &here, ending) {
+        (here, ending, solver.jumped) = (tolerable, Ending::Met, None);
+    }
     let system = goal.system();
     let rows = solver.jumped.as_ref().filter(|_| ending == Ending::Met).unwrap_or(&here.rows);
     let force = |(index, weight): (usize, &f64)| weight * norm(&rows[system.rows_of(index)]);
     let mut stress: Vec<f64> = solver.goal.weights.iter().enumerate().map(force).collect();
     let most = largest(&stress).max(system.scale().precision);
     goal.collapsed(&here.vectors, here.exact).for_each(|index| stress[index] = most);
-    let work = (1 + solver.factorisations) * work_per_step(goal);
+    let work = solver.work + goal.step_work(CHOLESKY_DAMPING);
     Attempt { x: here.x, ending, exact: here.exact, jumped: solver.jumped.is_some(), stress, cost, work }
 }
 
-/// A measure that grows as the time of one step does, but is the same on every machine.
-fn work_per_step(goal: &Goal<'_>) -> usize {
-    let system = goal.system();
-    let short = system.rows().min(system.variables());
-    2000 + 300 * system.rows() + system.pattern().values().len() * (20 + short.min(40))
+/// Goes downhill only far enough to see where `start` leads, and settles there unless that is plainly no better than
+/// the given `cost`. Most starts of a search lead nowhere, and the last digits of their minima take most of the steps.
+pub(crate) fn scout(goal: &Goal<'_>, start: Vec<f64>, cost: f64, watch: &Watch) -> (Option<Attempt>, usize) {
+    let seen = descend_roughly(goal, goal.sample(start.clone()), STEPS, watch);
+    let hopeless = seen.finished && seen.sample.cost > HOPELESS * cost;
+    // A shape that is within tolerance may lie on the way to one that has collapsed.
+    let from = if goal.collapsed(&seen.sample.vectors, false).next().is_some() { start } else { seen.sample.x };
+    ((!hopeless).then(|| settle(goal, from, watch)), seen.work)
 }
 
 struct Settling<'a> {
     goal: Goal<'a>,
     watch: &'a Watch,
-    factorisations: usize,
+    work: usize,
     /// The rows where the descent was left for a jump, if it was.
     jumped: Option<Vec<f64>>,
 }
@@ -133,17 +147,22 @@ impl Settling<'_> {
     fn minimum(&mut self, start: Vec<f64>) -> (Sample, bool) {
         let start = self.goal.sample(start);
         if self.goal.is_linear() {
-            self.factorisations += 2 * usize::from(!start.exact);
+            self.work += 2 * usize::from(!start.exact) * self.goal.step_work(CHOLESKY_DAMPING);
             return linear::project(&self.goal, start.clone()).unwrap_or((start, false));
         }
         let large = self.goal.system().rows() > FEW_ROWS;
-        let (here, finished) = self.descend(start, if large { EARLY_STEPS } else { STEPS });
+        let (here, finished) = self.descend(start.clone(), if large { EARLY_STEPS } else { STEPS });
         if finished {
             return (here, true);
         }
-        let (through, count) = wander(&self.goal, &here, WANDERING[usize::from(large)], self.watch);
-        self.factorisations += count;
-        match through {
+        let mut arrival = |walked: Walked| {
+            self.work += walked.steps * self.goal.step_work(CHOLESKY_DAMPING);
+            walked.sample.map(|there| (there, walked.uphill))
+        };
+        // A large system has crawled far by now, and is not tried from other starts that might end nearer.
+        let near = large.then(|| wander_near(&self.goal, &start, here.cost, self.watch)).and_then(&mut arrival);
+        let steps = WANDERING[usize::from(large)];
+        match near.or_else(|| arrival(wander(&self.goal, &here, here.cost, steps, self.watch))) {
             Some((there, uphill)) => {
                 self.jumped = self.jumped.take().or(uphill.then_some(here.rows));
                 self.descend(there, STEPS)
@@ -153,9 +172,25 @@ impl Settling<'_> {
         }
     }
 
+    /// A shape within tolerance on the way from `start`, where least squares went on from it to a worse `end`.
+    fn tolerable(&mut self, start: Vec<f64>, end: &Sample, ending: Ending) -> Option<Sample> {
+        let is_met = ending == Ending::Met;
+        let has_arms = self.goal.active().any(|(_, equation)| !equation.relation.arms().is_empty());
+        if !has_arms || is_met && end.exact || matches!(ending, Ending::Strained(_)) {
+            return None;
+        }
+        let mut even = Settling { goal: self.goal.clone(), watch: self.watch, work: 0, jumped: None };
+        even.reweigh(&vec![1.0; self.goal.weights.len()], true);
+        let good = |here: &Sample| even.bounds(here).1.1 <= 1.0 - MARGIN && !even.is_degenerate(here);
+        let walked = approach(&even.goal, even.goal.sample(start), good, self.watch);
+        self.work += walked.steps * self.goal.step_work(CHOLESKY_DAMPING);
+        let differs = |near: &Sample| self.goal.stride(&near.vectors, &shifted(&end.x, -1.0, &near.x)) * ALIKE < 1.0;
+        walked.sample.filter(|near| !is_met || differs(near)).map(|near| self.goal.sample(near.x))
+    }
+
     fn descend(&mut self, start: Sample, steps: u64) -> (Sample, bool) {
         let descent = descend(&self.goal, start, steps, self.watch);
-        self.factorisations += descent.factorisations;
+        self.work += descent.work;
         (descent.sample, descent.finished)
     }
 

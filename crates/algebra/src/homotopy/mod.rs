@@ -85,8 +85,8 @@ impl System {
     }
 
     /// Tracks every path, and gives the end of each. Roots with a variable larger than `bound` are of no interest.
-    /// Variables should be of size 1 or so.
-    pub fn solve(&self, bound: f64, budget: &mut Budget) -> Result<Vec<End>, OutOfWork> {
+    /// Variables should be of size 1 or so. `stop` is asked now and then whether to give up.
+    pub fn solve(&self, bound: f64, budget: &mut Budget, stop: impl Fn() -> bool) -> Result<Vec<End>, OutOfWork> {
         if self.steps() > budget.left() {
             return Err(OutOfWork);
         }
@@ -95,6 +95,9 @@ impl System {
         let mut doubtful: Vec<usize> = (0..ends.len()).collect();
         for caution in CAUTION {
             for batch in doubtful.chunks(BATCH) {
+                if stop() {
+                    return Err(OutOfWork);
+                }
                 let tracked: Vec<_> = batch.par_iter().map(|&path| self.track(&family, path, caution, bound)).collect();
                 for (&path, (end, solves)) in batch.iter().zip(tracked) {
                     budget.spend(solves * family.steps())?;
@@ -143,7 +146,7 @@ mod tests {
     use crate::polynomial::tests::polynomial;
 
     fn ends(equations: Vec<Polynomial<f64>>, groupings: &[Vec<Vec<usize>>]) -> Vec<End> {
-        System::new(equations, groupings).unwrap().solve(1e4, &mut Budget::new(1 << 34)).unwrap()
+        System::new(equations, groupings).unwrap().solve(1e4, &mut Budget::new(1 << 34), || false).unwrap()
     }
 
     fn circle(x: f64, radius: f64) -> Polynomial<f64> {

@@ -68,8 +68,10 @@ impl Prover<'_> {
     fn learn(&mut self, component: &mut Component, tangle: &Tangle) -> bool {
         let mut is_news = false;
         for knot in &tangle.knots {
-            is_news |=
+            let is_wrong =
                 knot.cores.iter().any(|core| self.examine(component, &core.members, &knot.members).is_news(false));
+            // Where the sets are too many to list, a false one changes nothing beside one that is proved.
+            is_news |= is_wrong && (knot.complete || component.known.core(&knot.members).is_none());
         }
         for doubt in tangle.doubt.iter().chain(tangle.knots.iter().filter_map(|knot| knot.doubt.as_ref())) {
             is_news |= self.examine(component, &doubt.members, &doubt.members).is_news(true);

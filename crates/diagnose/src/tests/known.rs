@@ -43,7 +43,7 @@ fn the_tolerance_alone_parts_redundant_from_conflicting() {
 fn a_conflict_says_what_disagrees_and_what_value_would_do() {
     let found = span(45.0).findings();
     let conflict = &found.conflicts[0];
-    assert_eq!(conflict.summary, "a and b put point a and point b 50 mm apart, but ab asks for 45 mm.");
+    assert_eq!(conflict.summary, "a and b put their points 50 mm apart, but ab asks for 45 mm.");
     assert!(conflict.amendments.iter().all(|fix| (fix[0].change - 5.0).abs() < 1e-4), "{:?}", conflict.amendments);
     assert_eq!(conflict.amendments.len(), 3);
 }

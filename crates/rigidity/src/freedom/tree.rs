@@ -130,9 +130,10 @@ fn best_split(truss: &Truss<'_>, links: &[Named], pairs: &mut usize) -> Result<O
         let mut parts = truss.parts_without(links.iter().map(|(link, _)| link), index)?;
         let pieces = parts.len();
         let has_constraint = |part: &[usize]| named.iter().any(|&(other, _)| links[other].0.is_within(part));
-        parts.retain(|part| part.len() > TRIANGLE && part.len() < truss.points.len() && has_constraint(part));
+        parts.retain(|part| part.len() > TRIANGLE && part.len() < truss.points.len());
         let merit = (parts.get(1).map_or(0, Vec::len), std::cmp::Reverse(pieces));
-        if !parts.is_empty() && best.as_ref().is_none_or(|(known, _)| merit > *known) {
+        // Parts that only stand for others, or for what is fixed, make no split by themselves.
+        if parts.iter().any(|part| has_constraint(part)) && best.as_ref().is_none_or(|(known, _)| merit > *known) {
             best = Some((merit, (constraint, parts)));
         }
     }

@@ -37,8 +37,9 @@ pub enum Law {
     /// One joint p has `normal · p = offset`, where `normal` has length 1.
     Plane { normal: Point, offset: f64 },
     /// The polynomial vanishes, where variable 3k + axis is a coordinate of the tie's k-th joint. That may be so at
-    /// shapes that are not wanted, such as a supplementary angle, so the test has the last word.
-    Other(Arc<Polynomial<f64>>, Test),
+    /// shapes that are not wanted, such as a supplementary angle, so the test has the last word. Last come the squared
+    /// lengths of its arms: where one vanishes, so does the polynomial, and the shape does not count.
+    Other(Arc<Polynomial<f64>>, Test, Arc<[Polynomial<f64>]>),
 }
 
 impl Tie {
@@ -65,7 +66,7 @@ impl Tie {
                 (span.norm() - length, vec![direction, -direction])
             }
             Law::Plane { normal, offset } => (normal.dot(&shape[self.joints[0]]) - offset, vec![*normal]),
-            Law::Other(polynomial, _) => {
+            Law::Other(polynomial, ..) => {
                 let at = |variable: usize| shape[self.joints[variable / 3]][variable % 3];
                 let slope = |k: usize| Point::from_fn(|axis, _| polynomial.derivative(3 * k + axis).at(at));
                 let slopes: Vec<Point> = (0..self.joints.len()).map(slope).collect();
@@ -82,7 +83,7 @@ impl Tie {
 
     pub fn holds(&self, shape: &[Point], tolerance: f64) -> bool {
         match &self.law {
-            Law::Other(_, test) => test(&self.joints.iter().map(|&joint| shape[joint]).collect::<Vec<_>>()),
+            Law::Other(_, test, _) => test(&self.joints.iter().map(|&joint| shape[joint]).collect::<Vec<_>>()),
             _ => self.miss(shape) <= tolerance,
         }
     }
@@ -95,7 +96,7 @@ impl Tie {
                 [(0, 3), (3, 0)].map(|(own, other)| [0, 1, 2].map(|axis| at(own + axis) + -at(other + axis))).to_vec()
             }
             Law::Plane { normal, .. } => vec![[0, 1, 2].map(|axis| Residue::of(normal[axis]))],
-            Law::Other(polynomial, _) => {
+            Law::Other(polynomial, ..) => {
                 let exact = polynomial.map(|&value| Residue::of(value));
                 (0..self.joints.len()).map(|k| [0, 1, 2].map(|axis| exact.derivative(3 * k + axis).at(at))).collect()
             }

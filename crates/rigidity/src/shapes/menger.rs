@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Complex, DMatrix, DVector};
 use num_traits::{One, Zero};
 use unknot_algebra::Polynomial;
 use unknot_algebra::homotopy::{End, System};
@@ -34,6 +34,8 @@ const REBUILT: f64 = 1e-5;
 const CANCELLED: f64 = 1e-13;
 /// Where bars do not bound a stage, roots are sought within this many times its size.
 const FAR: f64 = 1e3;
+/// At a singular root, an arm has vanished if its square is under this: about as well as such a root is known.
+const VANISHED: f64 = 1e-6;
 
 type Expression = Polynomial<f64>;
 
@@ -41,6 +43,8 @@ type Expression = Polynomial<f64>;
 pub struct Reduction {
     pub system: System,
     reference: Reference,
+    /// The squared lengths of its ties' arms, in units of the stage's size.
+    arms: Vec<Expression>,
 }
 
 enum Reference {
@@ -117,7 +121,11 @@ fn among_points(stage: &Framework, lengths: &BTreeMap<[usize; 2], f64>, referenc
         by_point.entry(ends.iter().copied().find(|end| !inside(end))).or_default().push(unknown)
     });
     let groupings = [by_point.into_values().collect(), (0..unknowns.len()).map(|unknown| vec![unknown]).collect()];
-    Some(Reduction { system: System::new(equations, &groupings)?, reference: Reference::Points(unknowns) })
+    Some(Reduction {
+        system: System::new(equations, &groupings)?,
+        reference: Reference::Points(unknowns),
+        arms: Vec::new(),
+    })
 }
 
 /// By expansion along each row in turn, sharing the minors: one for each set of columns.
@@ -137,17 +145,24 @@ fn cleaned(equation: Expression) -> Expression {
     equation.map(|&value| if value.abs() > CANCELLED * largest { value } else { 0.0 })
 }
 
-/// With the first joint as origin, a joint's unknowns are its coordinates p and s = |p|², so D(R, P) is s − |p|². Its
-/// bars to pinned joints and its planes are linear in those, and are solved first.
+/// A joint's unknowns are its coordinates p and s = |p|², so D(R, P) is s − |p|². Its bars to pinned joints and its
+/// planes are linear in those, and are solved first. Each joint's origin is a pin that it hangs on, if there is one:
+/// from a far origin, its roots would look almost alike.
 fn in_frame(stage: &Framework) -> Option<Reduction> {
-    let (origin, size, dimension) = (stage.sketch[0], stage.size(), stage.dimension);
-    let local = |joint: usize| (stage.sketch[joint] - origin) / size;
+    let (size, dimension) = (stage.size(), stage.dimension);
+    let hangers = || stage.bars().map(|([a, b], _)| [a.min(b), a.max(b)]).filter(|&[pin, _]| stage.pinned[pin]);
+    let origin = |joint: usize| {
+        let hanger = hangers().find(|ends| ends[1] == joint).or_else(|| hangers().next());
+        stage.sketch[hanger.filter(|_| !stage.pinned[joint]).map_or(joint, |[pin, _]| pin)]
+    };
     let linear = |tie: &Tie| match tie.law {
-        Law::Plane { normal, offset } => Some((tie.joints[0], normal.push(0.0), (offset - normal.dot(&origin)) / size)),
+        Law::Plane { normal, offset } => {
+            Some((tie.joints[0], normal.push(0.0), (offset - normal.dot(&origin(tie.joints[0]))) / size))
+        }
         Law::Bar(length) => {
             let (pin, joint) = (tie.joints[0].min(tie.joints[1]), tie.joints[0].max(tie.joints[1]));
-            stage.pinned[pin]
-                .then(|| (joint, (-2.0 * local(pin)).push(1.0), (length / size).powi(2) - local(pin).norm_squared()))
+            let local = (stage.sketch[pin] - origin(joint)) / size;
+            stage.pinned[pin].then(|| (joint, (-2.0 * local).push(1.0), (length / size).powi(2) - local.norm_squared()))
         }
         Law::Other(..) => None,
     };
@@ -157,8 +172,8 @@ fn in_frame(stage: &Framework) -> Option<Reduction> {
     let mut equations = Vec::new();
     for joint in 0..stage.sketch.len() {
         if stage.pinned[joint] {
-            coordinates.push([0, 1, 2].map(|axis| Expression::constant(local(joint)[axis])));
-            squares.push(Expression::constant(local(joint).norm_squared()));
+            coordinates.push([0; 3].map(|_| Expression::zero()));
+            squares.push(Expression::zero());
             continue;
         }
         let mut rows: Vec<_> = stage
@@ -177,20 +192,31 @@ fn in_frame(stage: &Framework) -> Option<Reduction> {
         coordinates.push(place);
         squares.push(s);
     }
-    let absolute =
-        |place: &[Expression; 3]| [0, 1, 2].map(|axis| place[axis].scaled(&size) + Expression::constant(origin[axis]));
-    let absolute: Vec<_> = coordinates.iter().map(absolute).collect();
+    let absolute = |(joint, place): (usize, &[Expression; 3])| {
+        [0, 1, 2].map(|axis| place[axis].scaled(&size) + Expression::constant(origin(joint)[axis]))
+    };
+    let (absolute, mut arms): (Vec<_>, _) = (coordinates.iter().enumerate().map(absolute).collect(), Vec::new());
     for tie in stage.ties.iter().filter(|tie| linear(tie).is_none()) {
         if let Some(([p, q], length)) = tie.as_bar() {
-            let square = squares[p].clone() + squares[q].clone() - dot(&coordinates[p], &coordinates[q]).scaled(&2.0);
-            equations.push(square - Expression::constant((length / size).powi(2)));
-        } else if let Law::Other(polynomial, _) = &tie.law {
-            equations.push(polynomial.substituted(|variable| absolute[tie.joints[variable / 3]][variable % 3].clone()));
+            // |p − q + δ|², where δ leads from the one's origin to the other's.
+            let apart = (origin(p) - origin(q)) / size;
+            let shift = [0, 1, 2].map(|axis| Expression::constant(apart[axis]));
+            let mixed =
+                dot(&coordinates[p], &shift) - dot(&coordinates[q], &shift) - dot(&coordinates[p], &coordinates[q]);
+            let rest = Expression::constant(apart.norm_squared() - (length / size).powi(2));
+            equations.push(squares[p].clone() + squares[q].clone() + mixed.scaled(&2.0) + rest);
+        } else if let Law::Other(polynomial, _, own) = &tie.law {
+            let in_unknowns = |polynomial: &Expression| {
+                polynomial.substituted(|variable| absolute[tie.joints[variable / 3]][variable % 3].clone())
+            };
+            equations.push(in_unknowns(polynomial));
+            arms.extend(own.iter().map(|arm| in_unknowns(arm).scaled(&size.powi(-2))));
         }
     }
     Some(Reduction {
         system: System::new(equations.into_iter().map(cleaned).collect(), &[groups])?,
         reference: Reference::Frame(absolute),
+        arms,
     })
 }
 
@@ -214,13 +240,13 @@ impl Reduction {
         let mut placed = Placed::default();
         let reach = stage.bars().map(|(_, length)| length).sum::<f64>() + crate::parts::extent(&stage.sketch);
         let reach = if stage.bars().count() == stage.ties.len() { reach / stage.size() } else { FAR };
-        let Ok(ends) = self.system.solve(4.0 * reach * reach, &mut solver.budget) else {
+        let Ok(ends) = self.system.solve(4.0 * reach * reach, &mut solver.budget, || solver.watch.expired()) else {
             placed.doubts.insert(Doubt::OutOfWork);
             return placed;
         };
         for end in ends {
-            placed.doubts.extend(match end {
-                End::Singular(_) => Some(Doubt::Singular),
+            placed.doubts.extend(match &end {
+                End::Singular(root) => (!self.is_collapsed(root)).then_some(Doubt::Singular),
                 End::Lost => Some(Doubt::Lost),
                 End::Regular(_) | End::Far => None,
             });
@@ -233,6 +259,12 @@ impl Reduction {
             }
         }
         placed
+    }
+
+    fn is_collapsed(&self, root: &[Complex<f64>]) -> bool {
+        let scale = root.iter().map(Complex::norm_sqr).fold(1.0, f64::max);
+        let square = |arm: &Expression| arm.map(|&value| Complex::from(value)).at(|unknown| root[unknown]);
+        self.arms.iter().any(|arm| square(arm).norm_sqr() < VANISHED * VANISHED * scale)
     }
 
     /// The shapes that have these values of the unknowns. There may be none: a height's square may be negative.

@@ -54,6 +54,8 @@ pub enum Doubt {
     Lost,
     /// A shape meets dependent ties so nearly within tolerance that it could not be settled.
     Borderline,
+    /// A shape of a body that slides could not be brought onto the planes that it slides on.
+    Unplaced,
 }
 
 /// Shapes of a framework, or of one stage of it.
@@ -167,7 +169,8 @@ impl<'a> Solver<'a> {
             placed.doubts.extend(on_continuum.then_some(Doubt::Continuum));
             let Some(stage) = part.stages.get(done) else {
                 let beside = |(joint, origin, outward): (usize, Point, Point)| {
-                    !part.joints.contains(&joint) || outward.dot(&(shape[joint] - origin)) >= 0.0
+                    !part.joints.contains(&joint)
+                        || outward.dot(&(shape[joint] - origin)) >= -0.5 * framework.resolution()
                 };
                 placed.shapes.extend(plan.side.is_none_or(beside).then_some(places));
                 continue;

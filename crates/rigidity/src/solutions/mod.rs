@@ -12,7 +12,8 @@ use unknot_findings::{Count, FORMAT, IndependentPart, Method, Solution, Solution
 use unknot_model::Problem;
 use unknot_solve::{Ending, Prepared, Watch, nearest, settle};
 
-use crate::shapes::{Doubt, Found, Solver};
+use crate::fit::{Pairs, Play};
+use crate::shapes::{Doubt, Found, Shape, Solver};
 use crate::{Error, Point};
 use statement::Statement;
 pub use sweep::sweep;
@@ -62,23 +63,35 @@ pub fn search(
     let (statement, draft) = (Statement::new(problem)?, problem.draft());
     let mut solver = Solver::new(method, steps, watch);
     let mut found = match statement.pinned_strain {
-        ..=1.0 => solver.shapes(&statement.framework, statement.floats, listed),
+        ..=1.0 => solver.shapes(&statement.framework, statement.floats(), &listed),
         _ => Found { factors: vec![0], nearest_is_exact: true, ..Found::default() },
     };
+    // A rigid body that can slide on a floor or a rail has the shapes that it would have without them.
+    let flexes = |found: &Found| matches!(found.nearest.doubts.first(), Some(Doubt::Flexible(_)));
+    let mut slides = false;
+    if flexes(&found) && !statement.floats() {
+        let lifted = solver.shapes(&statement.lifted(), true, &listed);
+        slides = !flexes(&lifted);
+        found = if slides { lifted } else { found };
+    }
     let gives = problem.nodes().variables() > statement.framework.dimension * statement.framework.joints(false).len();
     found.nearest.doubts.extend(
         (gives && statement.pinned_strain > 1.0 && statement.pinned_strain < GIVE).then_some(Doubt::Borderline),
     );
 
     let prepared = Prepared::new(problem.system().clone());
-    let checked = found.nearest.shapes.iter().map(|shape| settle(&prepared.goal(), statement.unknowns(shape), watch));
-    let mut solutions: Vec<Solution> =
-        checked.filter(|attempt| attempt.ending == Ending::Met).map(|attempt| solution(problem, &attempt.x)).collect();
+    let checked = |shape: &Shape| {
+        let start = statement.unknowns(shape);
+        let attempt = settle(&prepared.goal(), start.clone(), watch);
+        let sound = attempt.ending == Ending::Met && (!slides || are_congruent(problem, &start, &attempt.x));
+        sound.then(|| solution(problem, &attempt.x))
+    };
+    let mut solutions: Vec<Solution> = found.nearest.shapes.iter().filter_map(checked).collect();
     solutions.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     let mut count = Count::product(found.factors);
     let is_whole = count.to_usize() == Some(found.nearest.shapes.len());
     if solutions.len() < found.nearest.shapes.len() {
-        found.nearest.doubts.insert(Doubt::Borderline);
+        found.nearest.doubts.insert(if slides { Doubt::Unplaced } else { Doubt::Borderline });
         count = if is_whole { Count::product([solutions.len()]) } else { count };
     }
 
@@ -99,12 +112,21 @@ pub fn search(
         tolerance: draft.tolerance,
         complete: reasons.is_empty(),
         count,
-        count_is_exact: found.nearest.doubts.is_empty(),
+        count_is_exact: found.nearest.doubts.is_empty() && (is_whole || !slides),
         reasons,
         solutions,
         parts: found.parts.into_iter().map(part).collect(),
         stages: solver.stages,
     }))
+}
+
+/// Whether a motion of the whole takes the one shape to the other, give or take what the tolerance allows each point.
+fn are_congruent(problem: &Problem, first: &[f64], second: &[f64]) -> bool {
+    let [first, second] = [first, second].map(|x| crate::freedom::places_at(problem, x));
+    let dimension = if (0..first.len()).all(|point| problem.is_planar(point)) { 2 } else { 3 };
+    let about_first = |places: &[Point]| places.iter().map(|place| place - places[0]).collect::<Vec<Point>>();
+    let pairs = Pairs::of(about_first(&first).into_iter().zip(about_first(&second)));
+    pairs.fit(Play::free(dimension)).1 <= first.len() as f64 * (GIVE * problem.draft().tolerance.length).powi(2)
 }
 
 fn solution(problem: &Problem, x: &[f64]) -> Solution {
@@ -137,6 +159,7 @@ fn reason(doubt: Doubt, method: Option<Method>) -> String {
             "A homotopy path ended at a multiple root or on a curve of roots, which may hold more shapes."
         }
         Doubt::Lost => "A homotopy path could not be followed to its end.",
+        Doubt::Unplaced => "A shape could not be brought onto the planes that hold the framework, and is left out.",
         Doubt::Borderline => {
             "A shape misses by so little more than the tolerance that it could be neither taken nor ruled out."
         }

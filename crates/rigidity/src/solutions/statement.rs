@@ -20,8 +20,8 @@ pub struct Statement<'a> {
     centre: Point,
     /// Each point's joint. Points that must meet share one.
     pub joint_of: Vec<usize>,
-    /// Whether its ties hold wherever it is.
-    pub floats: bool,
+    /// The ties that hold only in some places, rising.
+    grounded: Vec<usize>,
     /// The worst miss, in tolerances, of a constraint whose points are all pinned.
     pub pinned_strain: f64,
 }
@@ -76,10 +76,21 @@ impl<'a> Statement<'a> {
             ties: flat.map(|point| Tie::plane(joint_of[point], Point::z(), -centre)).collect(),
             tolerance: problem.draft().tolerance.length,
         };
-        let mut statement =
-            Self { problem, floats: framework.ties.is_empty(), framework, centre, joint_of, pinned_strain: 0.0 };
+        let grounded = (0..framework.ties.len()).collect();
+        let mut statement = Self { problem, grounded, framework, centre, joint_of, pinned_strain: 0.0 };
         statement.tie()?;
         Ok(statement)
+    }
+
+    /// Whether its ties hold wherever it is.
+    pub fn floats(&self) -> bool {
+        self.grounded.is_empty()
+    }
+
+    /// The framework with only the ties that hold wherever it is.
+    pub fn lifted(&self) -> Framework {
+        let ties = self.framework.ties.iter().enumerate().filter(|(tie, _)| self.grounded.binary_search(tie).is_err());
+        Framework { ties: ties.map(|(_, tie)| tie.clone()).collect(), ..self.framework.clone() }
     }
 
     /// The problem's unknowns that put the joints at `shape`.
@@ -134,7 +145,8 @@ impl<'a> Statement<'a> {
                 let strain = if equation.is_collapsed(&v, true) { f64::INFINITY } else { equation.strain(&v) };
                 self.pinned_strain = self.pinned_strain.max(strain);
             }
-            self.floats &= own.is_empty() || form.is_invariant();
+            let first = self.framework.ties.len() + ties.len();
+            self.grounded.extend((first..first + own.len()).filter(|_| !form.is_invariant()));
             ties.extend(own);
         }
         self.framework.ties.extend(ties);
@@ -186,6 +198,11 @@ impl<'a> Statement<'a> {
             };
             return polynomials.iter().map(plane).collect();
         }
+        let square = |&(first, second): &(usize, Option<usize>)| {
+            let arm = second.map_or(v[first].clone(), |second| difference(&v[first], &v[second]));
+            dot(&arm, &arm)
+        };
+        let squares: Arc<[_]> = equation.relation.arms().iter().map(square).collect();
         let (equation, centre) = (equation.clone(), self.centre);
         let test = Arc::new(move |places: &[Point]| {
             let v: Vec<Point> =
@@ -194,7 +211,10 @@ impl<'a> Statement<'a> {
         });
         polynomials
             .into_iter()
-            .map(|polynomial| Tie { joints: joints.to_vec(), law: Law::Other(Arc::new(polynomial), test.clone()) })
+            .map(|polynomial| Tie {
+                joints: joints.to_vec(),
+                law: Law::Other(Arc::new(polynomial), test.clone(), squares.clone()),
+            })
             .collect()
     }
 }

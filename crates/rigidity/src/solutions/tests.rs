@@ -31,6 +31,36 @@ fn constraints_other_than_distances_are_solved_too() {
 }
 
 #[test]
+fn roots_with_an_arm_of_no_length_leave_no_doubt() {
+    let side = Sketch::scattered::<2>("abc").with("distance", "ab", &value(10.0));
+    assert_eq!(count(&side.with("angle", "cab", &value(50.0)).with("angle", "acb", &value(60.0))), 2);
+}
+
+#[test]
+fn a_joint_on_the_line_of_the_others_is_kept_wherever_the_sketch_points() {
+    for names in ["abc", "bca", "cab", "acb"] {
+        let arms =
+            || Sketch::scattered::<3>(names).with("distance", "ab", &value(10.0)).with("distance", "bc", &value(8.0));
+        assert_eq!(count(&arms().with("collinear", "abc", &[])), 2);
+        assert_eq!(count(&arms().with("distance", "ac", &value(18.0))), 1);
+    }
+}
+
+#[test]
+fn a_short_bar_far_from_the_other_pins_has_both_its_roots() {
+    let far = Sketch::scattered::<2>("abcd").fixed("abc").with("distance", "cd", &value(0.02));
+    assert_eq!(count(&far.with("perpendicular", "abcd", &[])), 2);
+}
+
+#[test]
+fn a_body_that_slides_on_a_floor_has_the_shapes_of_a_free_one() {
+    let floor = [("plane", Value::Plane { origin: [0.0; 3], normal: [0.0, 0.0, 1.0] })];
+    let tetrahedron = Sketch::scattered::<3>("abcd").bars("ab bc ca ad bd cd").with("on_plane", "a b c", &floor);
+    assert_eq!(count(&tetrahedron), 2);
+    assert!(all(&tetrahedron).solutions.iter().all(|shape| shape.points["b"][2].abs() < 1e-6));
+}
+
+#[test]
 fn positions_pin_and_coincidences_join() {
     let at = |x: f64| [("target", Value::Vector([x, 0.0, 0.0]))];
     let arms = Sketch::scattered::<2>("abcd").with("position", "a", &at(0.0)).with("position", "b", &at(6.0));

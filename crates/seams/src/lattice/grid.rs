@@ -11,6 +11,10 @@ const RESOLUTIONS: [usize; 5] = [16, 12, 9, 6, 4];
 /// The most nodes that may act on the seams. Choosing among them costs the cube of this.
 const MAX_NODES: usize = 1200;
 
+/// Points that span less of a cell than this along an axis are put on a layer of nodes. There a node's effect is
+/// level across the layer, so that it does not stretch an initial gap.
+const THIN: f64 = 0.05;
+
 /// The lattice.
 pub(crate) struct Grid {
     origin: Vec3,
@@ -39,7 +43,7 @@ impl Grid {
         let [low, high] = bounds(points.iter().map(|p| axes * (p - centre))).filter(|[low, high]| low != high)?;
         let mut grids = RESOLUTIONS.into_iter().map(|cells| {
             let cell = smallest.max((high - low).max() / (cells as f64 - 0.01));
-            let whole = ((high - low) / cell).map(|cells| cells.floor() + 1.0);
+            let whole = ((high - low) / cell).map(|cells| if cells < THIN { 2.0 } else { cells.floor() + 1.0 });
             let origin = centre + axes.transpose() * ((low + high) / 2.0 - whole * (cell / 2.0));
             Self {
                 origin,

@@ -32,12 +32,17 @@ const MAX_ATTEMPTS: usize = 3;
 /// A node that moves a fixed point by more than this share is held.
 const DISTURBS: f64 = 1e-7;
 
+/// What is thinner than this many gaps is flat.
+const FLAT: f64 = 20.0;
+
 /// No cell is smaller than this fraction of what can move: a small hole in a large panel needs few.
 const SMALLEST_CELL: f64 = 1.0 / 40.0;
 
 /// The lattice of one connected group of faces.
 pub(crate) struct Lattice<'a> {
     seams: Vec<&'a Seam>,
+    /// The widest initial gap of the seams.
+    gap: f64,
     grid: Grid,
     demands: Demands<'a>,
     /// Combinations of control points that must be exactly zero.
@@ -65,7 +70,9 @@ impl<'a> Lattice<'a> {
             }
             current = Some(grid);
         }
+        let gap = seams.iter().map(|seam| seam.gap).fold(0.0, f64::max);
         current.map(|grid| Self {
+            gap,
             seams,
             demands,
             pins: Vec::new(),
@@ -117,14 +124,26 @@ impl<'a> Lattice<'a> {
         }
     }
 
+    /// Whether the driven points are flat along an axis but for the gap, which a stretch that way would only widen.
+    fn is_flat(&self, axis: usize) -> bool {
+        let column = (self.grid.nodes() + 1 + axis) as u32;
+        let values = self.moves.values().filter_map(|row| row.iter().rfind(|term| term.0 == column));
+        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), term| (low.min(term.1), high.max(term.1)));
+        // Along an axis thinner than a cell, the coordinate changes by 2 for each cell.
+        high - low < (2.0 * FLAT * self.gap / self.grid.cell()).min(1.0)
+    }
+
     /// The moves of the driven control points, in handles numbered from 0, and the number of handles.
     pub fn finish(mut self) -> (Vec<(u32, Sum)>, usize) {
         let (nodes, anchored) = (self.grid.nodes(), self.held.contains(&true));
+        let affine = [false, self.is_flat(0), self.is_flat(1), self.is_flat(2)].map(|flat| flat || anchored);
+        self.held.extend(affine);
         for row in self.moves.values_mut() {
-            row.retain(|&(node, _)| !self.held.get(node as usize).unwrap_or(&anchored));
+            row.retain(|&(node, _)| !self.held[node as usize]);
         }
         pins::enforce(&self.pins, &mut self.moves);
-        let kept = select::independent_columns(&self.moves.values().collect::<Vec<_>>(), nodes + 4, nodes);
+        let rows: Vec<&Sum> = self.moves.values().collect();
+        let kept = select::independent_columns(&rows, nodes + 4, nodes, self.gap / self.grid.cell());
         let mut handles = vec![None; nodes + 4];
         (0..).zip(&kept).for_each(|(handle, &node)| handles[node] = Some(handle));
         let renumber =

@@ -5,10 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use unknot_nurbs::{Patch, Uv};
+use unknot_nurbs::Patch;
 
-use crate::seam::Station;
-use crate::station::Meeting;
+use crate::station::{Meeting, demanded};
 use crate::sum::{self, Sum};
 use crate::{Demands, Seam};
 
@@ -26,37 +25,14 @@ pub(super) fn find(
     demands: Demands,
     settled: &dyn Fn(u32) -> bool,
 ) -> Vec<Sum> {
-    let mut points: BTreeMap<usize, Vec<Uv>> = BTreeMap::new();
-    demands.points.iter().for_each(|&(face, uv)| points.entry(face).or_default().push(uv));
     let mut pins = Vec::new();
-    for (&seam, side) in seams.iter().flat_map(|seam| [(seam, 0), (seam, 1)]) {
-        let [own, others] = [side, 1 - side].map(|side| points.get(&seam.faces[side]).map_or(&[][..], Vec::as_slice));
-        for uv in own.iter().filter_map(|&uv| pair(seam, side, uv, others, patches, demands.tolerance)) {
-            let meeting = Meeting { seam, patches, offsets, uv };
-            let smooth = seam.smooth && Station::new(seam.faces.map(|face| &patches[face]), uv, false).is_smooth();
-            let slopes = (0..2).filter(|_| smooth).filter_map(|axis| meeting.slope(axis));
-            let on_seam = |pin: &Sum| pin.iter().all(|&(index, share)| settled(index) || share.abs() < OFF_SEAM);
-            pins.extend([meeting.join()].into_iter().chain(slopes).take_while(on_seam));
-        }
+    for (seam, uv) in demanded(seams, patches, demands) {
+        let meeting = Meeting { seam, patches, offsets, uv };
+        let slopes = (0..2).filter(|_| meeting.is_smooth()).filter_map(|axis| meeting.slope(axis));
+        let on_seam = |pin: &Sum| pin.iter().all(|&(index, share)| settled(index) || share.abs() < OFF_SEAM);
+        pins.extend([meeting.join()].into_iter().chain(slopes).take_while(on_seam));
     }
     pins
-}
-
-/// The places on both sides, if `uv` on `side` lies on the seam. One of the `others` there is taken as it is.
-fn pair(seam: &Seam, side: usize, uv: Uv, others: &[Uv], patches: &[Patch], tolerance: f64) -> Option<[Uv; 2]> {
-    let (point, across) = (patches[seam.faces[side]].point(uv), &patches[seam.faces[1 - side]]);
-    let away = |station: &Station| (station.point - point).norm();
-    let nearest =
-        seam.stations.windows(2).min_by(|a, b| (away(&a[0]) + away(&a[1])).total_cmp(&(away(&b[0]) + away(&b[1]))))?;
-    let slack = seam.gap + tolerance;
-    if away(&nearest[0]).min(away(&nearest[1])) > (nearest[0].point - nearest[1].point).norm() + slack {
-        return None;
-    }
-    let twin =
-        |&other: &Uv| (across.point(other) - point).norm() <= slack && (seam.faces[0] != seam.faces[1] || other != uv);
-    let projected = || Some(across.project(point, Some(nearest[0].uv[1 - side])).uv).filter(twin);
-    let other = others.iter().copied().find(twin).or_else(projected)?;
-    Some(if side == 0 { [uv, other] } else { [other, uv] })
 }
 
 /// Changes the moves by the least that makes every pin zero.

@@ -20,8 +20,8 @@ const ROUGHNESS: f64 = 40.0;
 /// The least and the greatest height of the bulge to prepare for, as fractions of the extent.
 const HEIGHTS: [f64; 2] = [0.005, 0.2];
 
-/// The share of the allowed gap that the fit of one side may use along one axis.
-const GAP_ALLOWANCE: f64 = 0.5;
+/// The share of the allowed gap that the fit of one side may use along one axis: there are two of each.
+const GAP_ALLOWANCE: f64 = 0.25;
 
 /// Likewise for the crease. It is less, since a constraint on the seam itself sharpens slopes more than it moves points.
 const CREASE_ALLOWANCE: f64 = 0.15;

@@ -66,6 +66,10 @@ impl Tie {
         if seam.kind == SeamKind::Pole {
             return Some(Self { range: domains[0], ..tie(domains) });
         }
+        // CAD systems take a face with a seam edge to lie on a closed surface, so what is trimmed away stays closed too.
+        if seam.kind == SeamKind::Closed && closes(rails, &faces[rails[0].face].patch, slack) {
+            return Some(Self { range: domains[0], ..tie(domains) });
+        }
         // Whole sides are tried first, since a short seam says little about the proportion.
         let guesses = [domains, [domains[0], [domains[1][1], domains[1][0]]], ends];
         let sound = |marks: &[[f64; 2]; 2]| range[0] < range[1] && marks.iter().all(|pair| pair[0] != pair[1]);
@@ -148,6 +152,13 @@ impl Rail {
         let likelier = seam.held_axis(if seam.kind == SeamKind::Pole { 0 } else { side });
         on(likelier).or_else(|| on(1 - likelier))
     }
+}
+
+/// Whether two rails of one patch are its opposite sides, and run together from end to end.
+fn closes(rails: [Rail; 2], patch: &Patch, slack: f64) -> bool {
+    let [first, second] = rails.map(|rail| patch.iso_curve(rail.axis, rail.t));
+    let opposite = rails[0].axis == rails[1].axis && rails[0].t != rails[1].t;
+    opposite && first.points().iter().zip(second.points()).all(|(a, b)| (a - b).norm() <= slack)
 }
 
 /// The parameter of `uv` along `axis`, moved to the nearest knot if that moves the point by no more than `slack`.
