@@ -219,3 +219,42 @@ fn a_normal_at_a_pole_is_the_limit_normal_or_is_refused() {
     let height = |i: usize, j: usize| 0.1 * net[i][j][0].as_f64().unwrap() + net[i][j][2].as_f64().unwrap();
     assert!((0..5).all(|j| (height(1, j) - height(0, 0)).abs() < 1e-6), "{net}");
 }
+
+/// The second patch flares, so that its slope across the seam is in no one proportion to the first's.
+#[test]
+fn normals_cannot_part_across_a_smooth_seam() {
+    for flare in [0.0, 0.004] {
+        let mut second = patch(6, |x, y| [-x * (1.0 + flare * y), y, 0.0]);
+        second["name"] = json!("t");
+        let normal =
+            |name: &str, lean: f64| json!({"name": name, "type": "normal", "point": name, "direction": [lean, 0, 1]});
+        let problem = json!({
+            "seams": "keep",
+            "surfaces": [patch(6, |x, y| [x, y, 0.0]), second],
+            "points": {"a": {"surface": "s", "uv": [0, 0.37]}, "b": {"surface": "t", "uv": [0, 0.37]}},
+            "constraints": [normal("a", 0.09), normal("b", -0.09)],
+        });
+        let conflict = &run(&problem, "check", &[]).0.exits(1).json()["conflicts"][0];
+        assert_eq!((names(&conflict["constraints"]), names(&conflict["seams"]).len()), (vec!["a", "b"], 1));
+    }
+}
+
+#[test]
+fn a_collapsed_arm_and_a_required_constraint_given_up_are_warned_of() {
+    let problem = json!({
+        "points": {"a": {"at": [0, 0]}, "b": {"at": [30, 2]}, "c": {"at": [60, 0]}},
+        "constraints": [
+            {"name": "line", "type": "collinear", "points": ["a", "b", "c"]},
+            {"name": "short", "type": "distance", "points": ["a", "b"], "value": 0.5, "required": true},
+        ],
+    });
+    let kinds = |more: &[&str]| {
+        solve(&problem, more).0["warnings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|each| each["kind"].clone())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!((kinds(&[]), kinds(&["--remove", "short"])), (vec![json!("collapse")], vec![json!("required")]));
+}

@@ -60,15 +60,15 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
-        Self::reaching(draft, 0.0)
+        Self::reaching(draft, None)
     }
 
     /// The same problem, with its seams ready for moves as far as `reach`; none if that changes no net.
     pub fn with_finer_seams(&self, reach: f64) -> Option<Self> {
-        Self::reaching(self.draft.clone(), reach).ok().filter(|finer| finer.faces() != self.faces())
+        Self::reaching(self.draft.clone(), Some(reach)).ok().filter(|finer| finer.faces() != self.faces())
     }
 
-    fn reaching(draft: Draft, reach: f64) -> Result<Self, Vec<Mistake>> {
+    fn reaching(draft: Draft, known_reach: Option<f64>) -> Result<Self, Vec<Mistake>> {
         let (mut mistakes, mut warnings) = (Vec::new(), Vec::new());
         check_tolerance(&draft, &mut mistakes);
         check_names(&draft, &mut mistakes);
@@ -88,8 +88,8 @@ impl Problem {
         }
         let anchors: Vec<Anchor> = anchors.into_iter().flatten().collect();
         let seams = if draft.keep_seams { unknot_seams::find(&stated, draft.tolerance.length) } else { Vec::new() };
-        let (seamed, nodes) =
-            free_nodes(&draft, &rules, &stated, &seams, &anchors, furthest_ask(&constraints, &places).max(reach));
+        let reach = (known_reach.unwrap_or(0.0).max(furthest_ask(&constraints, &places)), known_reach.is_some());
+        let (seamed, nodes) = free_nodes(&draft, &rules, &stated, &seams, &anchors, reach);
         let faces = seamed.as_ref().unwrap_or(&stated);
         let lowering =
             Lowering { faces, nodes: &nodes, points: &draft.points, anchors: &anchors, tolerance: draft.tolerance };
@@ -314,7 +314,7 @@ fn free_nodes(
     stated: &[Face],
     seams: &[Seam],
     anchors: &[Anchor],
-    reach: f64,
+    (reach, thorough): (f64, bool),
 ) -> (Option<Vec<Face>>, Nodes) {
     let fixed = |surface: usize, patch: &Patch| {
         let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
@@ -325,7 +325,7 @@ fn free_nodes(
     let on_surface =
         |anchor: &Anchor| if let Anchor::Surface(surface, uv) = *anchor { Some((surface, uv)) } else { None };
     let points: Vec<_> = anchors.iter().filter_map(on_surface).collect();
-    let demands = Demands { fixed: &fixed, tolerance: draft.tolerance.length, nets, reach, points: &points };
+    let demands = Demands { fixed: &fixed, tolerance: draft.tolerance.length, nets, reach, thorough, points: &points };
     let held = unknot_seams::hold(stated, seams, demands);
     let changed = stated.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
     let with_patch = |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };

@@ -25,6 +25,8 @@ pub struct Demands<'a> {
     pub nets: Nets,
     /// About how far the model is to move, or 0 if that is not known. A larger move takes finer nets.
     pub reach: f64,
+    /// Whether nets may grow so large that solving takes many seconds.
+    pub thorough: bool,
     /// The places that constraints act on, with their faces. Seams are exact there, so that no constraint can be met
     /// by prising one open.
     pub points: &'a [(usize, Uv)],

@@ -239,3 +239,50 @@ fn the_typos_among_hundreds_of_scan_points_come_first() {
         assert_eq!(found.conflicts[0].fixes[0], typos.iter().map(|k| format!("p{k}")).collect::<Vec<_>>());
     }
 }
+
+/// The angle of a 3-4-5 triangle is 36.8699°, which is within tolerance of 36.87° however long the arm on the rail is.
+#[test]
+fn a_rounded_angle_is_not_traded_for_a_collapsed_arm() {
+    for start in [[100.0, 0.0], [100.0, 7.0]] {
+        let mut sketch = Sketch::default();
+        sketch.pin("c", &[0.0, 0.0]).pin("d", &[40.0, 30.0]).joint("a", &start);
+        sketch.ask("rail", "position", "a", Some(Value::Axes { x: None, y: Some(0.0), z: None }));
+        let found = sketch.ask("slope", "angle", "a c d", Some(Value::Number(36.87))).findings();
+        assert!(matches!(found.verdict, Verdict::Consistent | Verdict::Redundant), "{:?}", found.conflicts);
+    }
+}
+
+/// Five points in a row of the grid are dependent by themselves, but removing the wrong one of them mends only that row.
+#[test]
+fn a_typo_in_a_regular_grid_is_not_blamed_on_its_row() {
+    let mut sketch = Sketch::default();
+    sketch.patch("s", 5, dome);
+    for k in 0..81 {
+        sketch.on(&format!("p{k}"), "s", [f64::from(k / 9) / 8.0, f64::from(k % 9) / 8.0]);
+    }
+    let places = sketch.problem().places().to_vec();
+    for (k, place) in places.iter().enumerate() {
+        sketch.place(&format!("p{k}"), [place.x, place.y, place.z + if k == 60 { 4.0 } else { 1.0 }]);
+    }
+    let found = sketch.findings();
+    assert_eq!((fixes(&found), found.conflicts[0].complete), (vec!["p60".to_owned()], false));
+}
+
+#[test]
+fn a_parallelogram_with_unequal_sides_is_warned_of() {
+    let warnings = |top: f64| {
+        let mut sketch = Sketch::default();
+        sketch.joint("a", &[1.0, 0.0]).joint("b", &[60.0, -1.0]).joint("c", &[94.0, 49.0]).joint("d", &[37.0, 48.0]);
+        sketch.ask("long", "parallel", "a b d c", None).ask("short", "parallel", "a d b c", None);
+        warned(&sketch.bar("a b", 60.0).bar("d c", top).findings(), WarningKind::Singular)
+    };
+    assert_eq!((warnings(60.0), warnings(65.0)), (vec![], vec!["long+short+ab+dc".to_owned()]));
+}
+
+#[test]
+fn a_distance_is_never_amended_to_nothing() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0, 0.0]).joint("b", &[20.0, 3.0, 1.0]).ask("meet", "coincidence", "a b", None);
+    let found = sketch.bar("a b", 30.0).findings();
+    assert_eq!((fixes(&found).len(), found.conflicts[0].amendments.len()), (2, 0));
+}

@@ -35,6 +35,10 @@ const MAX_ROUNDS: usize = 14;
 /// An axis with this many control points gets no more.
 const MAX_COUNT: usize = 300;
 
+/// Unless it is thorough, refining stops once the control points, times those that act at one place, are this many.
+/// The trial is far rougher than most deformations, and a net of high degree would grow to take many seconds.
+const USUAL_SIZE: usize = 400_000;
+
 /// A neighbour this many times as wide as a failing span is halved with it.
 const WIDER: f64 = 1.5;
 
@@ -52,21 +56,26 @@ pub(super) struct Trial<'a> {
     grid: &'a Grid,
     moves: Vec<Vec3>,
     tolerance: f64,
+    thorough: bool,
 }
 
 impl<'a> Trial<'a> {
     /// A trial for a model of which a part as large as `extent` can move.
-    pub fn new(grid: &'a Grid, extent: f64, Demands { tolerance, reach, .. }: Demands) -> Self {
+    pub fn new(grid: &'a Grid, extent: f64, Demands { tolerance, reach, thorough, .. }: Demands) -> Self {
         let height = reach.max(HEIGHTS[0] * extent).min(HEIGHTS[1] * extent);
         let (mut rng, size) = (fastrand::Rng::with_seed(0), ROUGHNESS * height * (grid.cell() / extent).powi(2));
         let moves = (0..grid.nodes()).map(|_| Vec3::from_fn(|_, _| (2.0 * rng.f64() - 1.0) * size)).collect();
-        Self { grid, moves, tolerance }
+        Self { grid, moves, tolerance, thorough }
     }
 
     /// The patch, fine enough along `tracks`.
     pub fn refine(&self, patch: &Patch, tracks: &[Track]) -> Patch {
         let mut patch = patch.clone();
         for _ in 0..MAX_ROUNDS {
+            let [p, q] = patch.degrees();
+            if !self.thorough && patch.points().len() * (p + 1) * (q + 1) > USUAL_SIZE {
+                break;
+            }
             let cuts = [0, 1].map(|axis| self.cuts(&patch, axis, tracks));
             if cuts.iter().all(Vec::is_empty) {
                 break;

@@ -18,6 +18,7 @@ pub const FREE: Demands = Demands {
     tolerance: TOLERANCE,
     nets: Nets::Chosen,
     reach: 0.0,
+    thorough: false,
     points: &[],
 };
 

@@ -1,6 +1,6 @@
 //! Seams that are held exactly, whatever the handles do.
 
-use unknot_nurbs::{Knots, Patch, Vec3};
+use unknot_nurbs::{Face, Knots, Loop, Patch, Trim, Vec3};
 
 use super::bench::{Bench, FREE, Outcome};
 use super::{face, kinds, mapped, tile};
@@ -73,6 +73,20 @@ fn a_periodic_net_keeps_its_repeated_points_together() -> Outcome {
     let bench = Bench::free(vec![face("tube", tube)]);
     assert!(kinds(&bench) == [Closed] && bench.is_unrefined());
     assert_exact(&bench, 1.0)
+}
+
+#[test]
+fn a_closed_surface_stays_closed_where_it_is_trimmed_away() -> Outcome {
+    let ball = Patch::sphere(50.0)?.refined([2, 4])?;
+    let ([round, [low, high]], rows) = (ball.domain(), ball.counts());
+    let trim = Trim { loops: vec![Loop::rectangle([round, [low + 0.8 * (high - low), high]])] };
+    let bench = Bench::free(vec![Face { trim: Some(trim), ..face("cap", ball) }]);
+    let after = &bench.shaken(1.0)?[0];
+    assert!(kinds(&bench).contains(&Closed) && after.counts() == rows);
+    for v in [0.1, 0.4, 0.9].map(|share| low + share * (high - low)) {
+        assert!((after.point([round[0], v]) - after.point([round[1], v])).norm() < 1e-9);
+    }
+    Ok(())
 }
 
 #[test]
