@@ -48,15 +48,24 @@ impl Elimination {
     /// Factors a matrix of the planned pattern. A row whose pivot is at most `floor` (positive) is set aside:
     /// the factors are then those of the other rows, and solutions are zero there.
     pub fn factor(&self, lower: &Sparse, floor: f64) -> Result<Cholesky, Breakdown> {
-        let mut values = Vec::new();
-        values.try_reserve_exact(self.0.len_val()).map_err(|_| Breakdown)?;
-        values.resize(self.0.len_val(), 0.0);
         let signs = vec![1; lower.rows()];
         let regularization = LdltRegularization {
             dynamic_regularization_signs: Some(&signs),
             dynamic_regularization_delta: SET_ASIDE,
             dynamic_regularization_epsilon: floor,
         };
+        self.factor_with(lower, regularization)
+    }
+
+    /// Factors a matrix that may be indefinite. It has as many negative eigenvalues as negative pivots.
+    pub(crate) fn factor_indefinite(&self, lower: &Sparse) -> Result<Cholesky, Breakdown> {
+        self.factor_with(lower, LdltRegularization::default())
+    }
+
+    fn factor_with(&self, lower: &Sparse, regularization: LdltRegularization<'_, f64>) -> Result<Cholesky, Breakdown> {
+        let mut values = Vec::new();
+        values.try_reserve_exact(self.0.len_val()).map_err(|_| Breakdown)?;
+        values.resize(self.0.len_val(), 0.0);
         let scratch = self.0.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let mut buffer = MemBuffer::try_new(scratch).map_err(|_| Breakdown)?;
         let matrix = SparseColMatRef::new(upper(lower), lower.values());

@@ -100,6 +100,15 @@ impl Gram {
         self.elimination.factor(&self.assemble(matrix), floor)
     }
 
+    /// The factors of J Jᵀ − `shift` I, given its `lower` triangle; none if the plan is for Jᵀ J.
+    pub(crate) fn factor_shifted(&self, mut lower: Sparse, shift: f64) -> Option<Cholesky> {
+        for row in 0..lower.rows() {
+            let diagonal = lower.span(row..row + 1).end - 1;
+            lower.values_mut()[diagonal] -= shift;
+        }
+        self.wide.then(|| self.elimination.factor_indefinite(&lower).ok())?
+    }
+
     /// The lower triangle of A Aᵀ.
     pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
         let mut transposed = self.transposed.clone();

@@ -17,7 +17,7 @@ pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};
-pub use spectrum::{SingularRange, singular_range};
+pub use spectrum::{Likeness, SingularRange, singular_range};
 
 /// A factorisation ran out of memory, or met a number that is not finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

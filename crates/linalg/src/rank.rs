@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::dense::{PivotedQr, from_sparse};
-use crate::vector::{add_scaled, norm};
+use crate::vector::{add_scaled, largest, norm};
 use crate::{BATCH, Breakdown, Cholesky, Gram, Sparse};
 
 /// A pivot up to this is zero. Rows are about 1 long: rounding leaves under 1e-12 of a dependent one, and to use a
@@ -25,6 +25,12 @@ const DENSE_ENTRIES: usize = 20_000_000;
 
 /// The most times that a projection is refined. Each gains as many digits as the Gram matrix keeps.
 const REFINEMENTS: usize = 6;
+
+/// An entry of a solution under this share of the largest is rounding.
+const NOISE: f64 = 1e-15;
+
+/// A remainder under this share of the cutoff needs no refinement: its coefficients are right to far more than matters.
+const SPENT: f64 = 1e-5;
 
 /// A term that brings a combination less than this share of the cutoff nearer is rounding.
 const TERM_SHARE: f64 = 0.1;
@@ -160,11 +166,16 @@ fn project(matrix: &Sparse, factor: &Cholesky, rows: &[usize], cutoff: f64) -> V
     for _ in 0..REFINEMENTS {
         let mut changes = remainders.iter().map(|remainder| matrix.times(remainder)).collect::<Vec<_>>().concat();
         factor.solve(&mut changes);
+        // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
+        for change in changes.chunks_mut(matrix.rows()) {
+            let noise = NOISE * largest(change);
+            change.iter_mut().filter(|value| value.abs() <= noise).for_each(|value| *value = 0.0);
+        }
         for (remainder, change) in remainders.iter_mut().zip(changes.chunks(matrix.rows())) {
             add_scaled(remainder, -1.0, &matrix.transpose_times(change));
         }
         add_scaled(&mut weights, 1.0, &changes);
-        if norm(&changes) <= cutoff {
+        if norm(&changes) <= cutoff || remainders.iter().all(|remainder| norm(remainder) <= SPENT * cutoff) {
             break;
         }
     }

@@ -1,17 +1,30 @@
 //! The two extreme singular values of a matrix.
 
 use crate::dense::from_sparse;
-use crate::vector::{add_scaled, dot, norm, random, scaled};
-use crate::{Breakdown, CHOLESKY_DAMPING, Gram, RANK_CUTOFF, Sparse};
+use crate::vector::{add_scaled, dot, largest, norm, random, scaled};
+use crate::{Breakdown, CHOLESKY_DAMPING, Dependence, Gram, Inverse, RANK_CUTOFF, Sparse};
 
 /// The most multiplications for which a full SVD is cheaper than iterating.
 const SVD_WORK: usize = 400_000;
 
-/// Iteration stops when [`CHECK_EVERY`] steps raise the eigenvalue by less than this share. Singular values, its
-/// square roots, are then good to about three digits.
-const SETTLED: f64 = 5e-4;
-const CHECK_EVERY: usize = 4;
+/// Iteration stops when so many steps change the eigenvalue by less than this share.
+type Stop = (usize, f64);
+
+/// Singular values, the eigenvalues' square roots, are then good to about three digits; likewise after a shift, which
+/// makes the steps gain faster; and to one or two per cent.
+const SETTLED: Stop = (4, 1e-4);
+const SHIFTED: Stop = (3, 2e-4);
+const ROUGH: Stop = (3, 1e-2);
 const MOST_STEPS: usize = 400;
+
+/// The shift is this share of a sample's rough eigenvalue, which leaves room for the others' to be far smaller.
+const SHIFT: f64 = 0.4;
+
+/// An entry costs about this many times as much to work out by itself as among all.
+const FEW_CHANGED: usize = 30;
+
+/// Finding the dependence in a larger group of rows would cost what the shift saves.
+const MOST_GROUP_ROWS: usize = 200;
 
 /// The largest and the smallest non-zero singular value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,25 +42,110 @@ impl SingularRange {
     }
 }
 
+/// What matrices that differ little have in common, which halves the work on each.
+#[derive(Clone, Debug)]
+pub struct Likeness {
+    /// One of them, and the lower triangle of its J Jᵀ.
+    sample: Sparse,
+    lower: Sparse,
+    /// Under the smallest non-zero eigenvalue of J Jᵀ, but not by orders of magnitude.
+    shift: f64,
+    /// Random, with half its weight on the rows that vary, near which the extreme eigenvectors mostly lie.
+    start: Vec<f64>,
+    /// Disjoint sets of rows, within which the dependence is expected.
+    groups: Vec<Vec<usize>>,
+}
+
+impl Likeness {
+    /// From a `sample` of the matrices, in which the `varying` rows change; none if it would not pay.
+    pub fn new(sample: Sparse, gram: &Gram, varying: &[usize], groups: Vec<Vec<usize>>) -> Option<Self> {
+        let is_wide = sample.rows() <= sample.columns();
+        (is_wide && !is_small(&sample) && groups.iter().all(|group| group.len() <= MOST_GROUP_ROWS)).then_some(())?;
+        let lower = gram.assemble(&sample);
+        let inverse = gram.invert_assembled(&sample, lower.clone(), CHOLESKY_DAMPING).ok()?;
+        let (mut start, weight) = (random_start(sample.rows()), (sample.rows() as f64 / varying.len() as f64).sqrt());
+        varying.iter().for_each(|&row| start[row] *= weight);
+        let shift = SHIFT * least_by_damping(&inverse, &start, ROUGH);
+        Some(Self { sample, lower, shift, start, groups })
+    }
+
+    /// The lower triangle of J Jᵀ, if few enough rows differ from the sample's to mend that one.
+    fn assemble(&self, matrix: &Sparse) -> Option<Sparse> {
+        let differs: Vec<bool> = (0..matrix.rows()).map(|row| matrix.row(row).1 != self.sample.row(row).1).collect();
+        (FEW_CHANGED * differs.iter().filter(|&&differs| differs).count() < matrix.rows()).then_some(())?;
+        let mut lower = self.lower.clone();
+        for row in 0..matrix.rows() {
+            let places = self.lower.span(row..row + 1).zip(self.lower.row(row).0);
+            for (place, &other) in places.filter(|&(_, &other)| differs[row] || differs[other as usize]) {
+                let (columns, values) = matrix.row(other as usize);
+                let product = |(column, value): (u32, f64)| Some(value * values[columns.binary_search(&column).ok()?]);
+                lower.values_mut()[place] = matrix.entries(row).filter_map(product).sum();
+            }
+        }
+        Some(lower)
+    }
+
+    /// The smallest non-zero eigenvalue of J Jᵀ, by Lanczos on (J Jᵀ − τ I)⁻¹. That turns zero into a harmless −1/τ, and
+    /// spreads what is just over τ. It is none unless every eigenvalue under τ is accounted for as a dependent row.
+    fn least(&self, matrix: &Sparse, gram: &Gram, lower: &Sparse) -> Option<f64> {
+        let is_zero = |row: &usize| matrix.row(*row).1.iter().all(|&value| value == 0.0);
+        let dependent = |group: &Vec<usize>| {
+            let rows = matrix.select(group.iter().copied().filter(|row| !is_zero(row))).0;
+            Dependence::of(&rows, RANK_CUTOFF).map_or(0, |found| found.circuits.len())
+        };
+        let nullity = (0..matrix.rows()).filter(is_zero).count() + self.groups.iter().map(dependent).sum::<usize>();
+        let factor = gram.factor_shifted(lower.clone(), self.shift)?;
+        let under = factor.pivots().into_iter().filter(|pivot| pivot.is_none_or(|pivot| pivot <= 0.0)).count();
+        let solve = |y: &[f64]| {
+            let mut solution = y.to_vec();
+            factor.solve(&mut solution);
+            solution
+        };
+        let unshifted = |top: f64| if top > 0.0 { self.shift + top.recip() } else { f64::INFINITY };
+        (under == nullity).then(|| lanczos(&self.start, solve, unshifted, SHIFTED)).filter(|least| least.is_finite())
+    }
+}
+
 /// The range of `matrix`, whose pattern `gram` was planned for; none if the matrix is zero.
-pub fn singular_range(matrix: &Sparse, gram: &Gram) -> Result<Option<SingularRange>, Breakdown> {
-    let (rows, columns) = (matrix.rows(), matrix.columns());
+pub fn singular_range(
+    matrix: &Sparse,
+    gram: &Gram,
+    likeness: Option<&Likeness>,
+) -> Result<Option<SingularRange>, Breakdown> {
     if matrix.values().iter().all(|value| value.abs() <= RANK_CUTOFF) {
         return Ok(None);
     }
-    if (rows * columns).saturating_mul(rows.min(columns)) <= SVD_WORK {
+    if is_small(matrix) {
         let values = from_sparse(matrix).singular_values().map_err(|_| Breakdown)?;
         let most = values.iter().copied().fold(0.0, f64::max);
         let least = values.iter().copied().filter(|&value| value > RANK_CUTOFF * most).fold(most, f64::min);
         return Ok(Some(SingularRange { least, most }));
     }
-    let lower = gram.assemble(matrix);
-    let most = largest_eigenvalue(lower.rows(), |y| symmetric_times(&lower, y)).sqrt();
-    // J⁺ᵀ J⁺ has the eigenvalue 1/σ² for each σ well above the damping, and 0 for each σ that is zero.
-    // Past a condition number of a million the damping shows, and the estimate is too low.
-    let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
-    let least = largest_eigenvalue(rows, |y| inverse.transpose_times(&inverse.times(y))).sqrt().recip();
-    Ok(Some(SingularRange { least, most }))
+    let lower = likeness.and_then(|likeness| likeness.assemble(matrix)).unwrap_or_else(|| gram.assemble(matrix));
+    let start = likeness.map_or_else(|| random_start(lower.rows()), |likeness| likeness.start.clone());
+    let most = lanczos(&start, |y| symmetric_times(&lower, y), |top| top, SETTLED);
+    let least = match likeness.and_then(|likeness| likeness.least(matrix, gram, &lower)) {
+        Some(least) => least,
+        None => {
+            let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
+            least_by_damping(&inverse, &random_start(matrix.rows()), SETTLED)
+        }
+    };
+    Ok(Some(SingularRange { least: least.sqrt(), most: most.sqrt() }))
+}
+
+fn random_start(size: usize) -> Vec<f64> {
+    random(&mut fastrand::Rng::with_seed(0), size)
+}
+
+fn is_small(matrix: &Sparse) -> bool {
+    (matrix.rows() * matrix.columns()).saturating_mul(matrix.rows().min(matrix.columns())) <= SVD_WORK
+}
+
+/// The smallest non-zero σ². J⁺ᵀ J⁺ has the eigenvalue 1/σ² for each σ well above the damping, and 0 for each σ that is
+/// zero. Past a condition number of a million the damping shows, and the estimate is too high.
+fn least_by_damping(inverse: &Inverse<'_>, start: &[f64], stop: Stop) -> f64 {
+    lanczos(start, |y| inverse.transpose_times(&inverse.times(y)), f64::recip, stop)
 }
 
 /// S y, for a symmetric S given by its lower triangle.
@@ -64,12 +162,12 @@ fn symmetric_times(lower: &Sparse, y: &[f64]) -> Vec<f64> {
     product
 }
 
-/// By the Lanczos method. The largest Ritz value does not need the vectors to stay orthogonal.
-fn largest_eigenvalue(size: usize, operator: impl Fn(&[f64]) -> Vec<f64>) -> f64 {
-    let start = random(&mut fastrand::Rng::with_seed(0), size);
-    let (mut current, mut previous) = (scaled(norm(&start).recip(), &start), vec![0.0; size]);
+/// What `meaning` makes of the operator's largest eigenvalue. The largest Ritz value does not need the vectors to stay
+/// orthogonal.
+fn lanczos(start: &[f64], operator: impl Fn(&[f64]) -> Vec<f64>, meaning: impl Fn(f64) -> f64, stop: Stop) -> f64 {
+    let (mut current, mut previous) = (scaled(norm(start).recip(), start), vec![0.0; start.len()]);
     let (mut diagonal, mut beside) = (Vec::new(), vec![0.0]);
-    let mut estimate = 0.0;
+    let mut estimates: Vec<f64> = Vec::new();
     for step in 1..=MOST_STEPS {
         let mut next = operator(&current);
         add_scaled(&mut next, -beside[step - 1], &previous);
@@ -77,25 +175,24 @@ fn largest_eigenvalue(size: usize, operator: impl Fn(&[f64]) -> Vec<f64>) -> f64
         add_scaled(&mut next, -alpha, &current);
         let beta = norm(&next);
         diagonal.push(alpha);
-        let exhausted = beta <= RANK_CUTOFF * alpha.abs();
-        if exhausted || step % CHECK_EVERY == 0 {
-            let earlier = std::mem::replace(&mut estimate, tridiagonal_top(&diagonal, &beside));
-            if exhausted || estimate - earlier <= SETTLED * estimate {
-                break;
-            }
+        let estimate = meaning(tridiagonal_top(&diagonal, &beside));
+        let settled = step > stop.0 && (estimate - estimates[step - 1 - stop.0]).abs() < stop.1 * estimate;
+        if settled || beta <= RANK_CUTOFF * alpha.abs() {
+            return estimate;
         }
+        estimates.push(estimate);
         beside.push(beta);
         previous = std::mem::replace(&mut current, scaled(beta.recip(), &next));
     }
-    estimate
+    estimates[MOST_STEPS - 1]
 }
 
-/// The largest eigenvalue of a positive semidefinite tridiagonal matrix T, by bisection: x exceeds it exactly when
+/// The largest eigenvalue of a symmetric tridiagonal matrix T, by bisection: x exceeds it exactly when
 /// x I − T has only positive pivots. `beside[k]` joins rows k − 1 and k.
 fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
-    let mut low = diagonal.iter().copied().fold(0.0, f64::max);
-    let mut high = 3.0 * low;
-    for _ in 0..30 {
+    let mut low = diagonal.iter().copied().fold(f64::MIN, f64::max);
+    let mut high = low + 2.0 * largest(beside);
+    for _ in 0..20 {
         let middle = (low + high) / 2.0;
         let next = |pivot: f64, (a, b): (&f64, &f64)| Some(middle - a - b * b / pivot).filter(|&pivot| pivot > 0.0);
         match diagonal.iter().zip(beside).try_fold(1.0, next) {
@@ -111,15 +208,39 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
+    use crate::fixtures::banded;
 
     /// The differences round a ring of n have the singular values 2 sin(πk/n), one of which is zero.
     #[test]
     fn a_ring_of_differences_has_its_closed_form() {
         for n in [12u32, 600] {
             let ring = Sparse::from_rows(n as usize, (0..n).map(|i| [(i, 1.0), ((i + 1) % n, -1.0)]));
-            let range = singular_range(&ring, &Gram::new(&ring).unwrap()).unwrap().unwrap();
+            let range = singular_range(&ring, &Gram::new(&ring).unwrap(), None).unwrap().unwrap();
             assert!((range.most / 2.0 - 1.0).abs() < 2e-3, "{range:?}");
             assert!((range.least / (2.0 * (PI / f64::from(n)).sin()) - 1.0).abs() < 2e-3, "{range:?}");
+        }
+    }
+
+    /// The last row repeats the first, or all but: then it has a tiny singular value that the shift must not hide.
+    #[test]
+    fn a_likeness_changes_no_singular_value() {
+        let rows = banded(&mut fastrand::Rng::with_seed(5), 150, 600, 12);
+        let with_copy = |nudge: f64, scale: f64| {
+            let copy = rows[0].iter().map(|&(column, value)| (column, value + nudge * f64::from(column % 2)));
+            let mut matrix = Sparse::from_rows(600, rows.iter().cloned().chain([copy.collect()]));
+            let span = matrix.span(70..71);
+            matrix.values_mut()[span].iter_mut().for_each(|value| *value *= scale);
+            matrix
+        };
+        let gram = Gram::new(&with_copy(0.0, 1.0)).unwrap();
+        let likeness = Likeness::new(with_copy(0.0, 1.0), &gram, &[70, 150], vec![vec![0, 150]]).unwrap();
+        for (nudge, scale, shifted) in [(0.0, 1.0, true), (0.0, 0.0, true), (0.0, 0.05, false), (1e-3, 1.0, false)] {
+            let matrix = with_copy(nudge, scale);
+            assert_eq!(likeness.least(&matrix, &gram, &gram.assemble(&matrix)).is_some(), shifted);
+            let values = matrix.to_dense().singular_values();
+            let least = values.iter().copied().filter(|&value| value > 1e-9).fold(f64::MAX, f64::min);
+            let range = singular_range(&matrix, &gram, Some(&likeness)).unwrap().unwrap();
+            assert!((range.least / least - 1.0).abs() + (range.most / values.max() - 1.0).abs() < 2e-3, "{range:?}");
         }
     }
 }

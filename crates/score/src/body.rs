@@ -6,10 +6,11 @@ use rayon::prelude::*;
 use unknot_diagnose::{Neighbours, satisfy};
 use unknot_findings::Objective;
 use unknot_linalg::vector::{add_scaled, dot};
-use unknot_linalg::{Breakdown, SingularRange, singular_range};
-use unknot_model::{Problem, Subsystem, System, Vec3};
+use unknot_linalg::{Breakdown, SingularRange};
+use unknot_model::{Problem, Subsystem, Vec3};
 use unknot_solve::{Prepared, Reduction, Sheet, Watch, minimise, nearest};
 
+use crate::condition::Conditioning;
 use crate::objective::{Skin, Tent};
 
 /// An estimate solves a conflict with this many of the nearest other rows.
@@ -20,8 +21,7 @@ pub(crate) struct Body {
     /// Its constraints, rising; and those of them that are not built into its sheets.
     constraints: Vec<usize>,
     remaining: Vec<usize>,
-    /// Its equations over the problem's own unknowns, which `cond` is about.
-    original: Prepared,
+    conditioning: Option<Conditioning>,
     reduction: Result<Reduction, Breakdown>,
     neighbours: OnceLock<Neighbours>,
     pub tent: Option<Tent>,
@@ -51,8 +51,15 @@ pub(crate) struct Part {
 }
 
 impl Body {
-    /// `held` gives the constraints to build into each skin, with the change that their rows must make.
-    pub fn new(problem: &Problem, constraints: Vec<usize>, skins: &[&Skin], held: Vec<Vec<(usize, Vec<f64>)>>) -> Self {
+    /// `held` gives the constraints to build into each skin, with the change that their rows must make. `cond` is
+    /// found only if `redundancy_of` is given.
+    pub fn new(
+        problem: &Problem,
+        constraints: Vec<usize>,
+        skins: &[&Skin],
+        held: Vec<Vec<(usize, Vec<f64>)>>,
+        redundancy_of: Option<&[Option<usize>]>,
+    ) -> Self {
         let system = problem.system();
         let mut sheets: Vec<Sheet> =
             skins.par_iter().zip(held).map(|(skin, held)| Sheet { held, ..skin.sheet(problem) }).collect();
@@ -64,8 +71,10 @@ impl Body {
                 constraints.iter().copied().filter(|index| built_in.binary_search(index).is_err()).collect();
             (Reduction::new(system, &remaining, sheets), remaining)
         };
-        let ((mut reduction, mut remaining), original) =
-            rayon::join(|| reduce(&sheets), || Prepared::new(system.select(&constraints).system));
+        let ((mut reduction, mut remaining), conditioning) = rayon::join(
+            || reduce(&sheets),
+            || redundancy_of.map(|known| Conditioning::new(system, &constraints, known)),
+        );
         if reduction.is_err() && remaining.len() < constraints.len() {
             // Held rows that are nearly dependent do not converge; the general solver copes with them.
             sheets.iter_mut().for_each(|sheet| sheet.held.clear());
@@ -73,7 +82,7 @@ impl Body {
         }
         let surfaces = skins.iter().flat_map(|skin| skin.surfaces.iter().copied());
         let tent = (problem.draft().objective == Objective::Area).then(|| Tent::new(problem, surfaces));
-        Self { constraints, remaining, original, reduction, neighbours: OnceLock::new(), tent }
+        Self { constraints, remaining, conditioning, reduction, neighbours: OnceLock::new(), tent }
     }
 
     fn reduction(&self) -> Result<&Reduction, String> {
@@ -122,27 +131,15 @@ impl Body {
             .removed
             .iter()
             .map(|&constraint| (constraint, vectors[system.vectors_of(self.place(constraint))].to_vec()));
+        let seen = self.remaining.iter().copied().zip(system.each(&vectors).map(|(_, own)| own));
         let far = found.far.iter().map(|&index| self.remaining[index]).collect();
         Ok(Part {
             state,
             objective,
             removed: removed.collect(),
-            range: self.range(system, &vectors, task.removed),
+            range: self.conditioning.as_ref().and_then(|conditioning| conditioning.range(seen, task.removed)),
             far,
         })
-    }
-
-    /// The extreme singular values of the kept constraints' Jacobian, where the remaining ones see `vectors`.
-    /// The others are linear, so their gradients are the same everywhere.
-    fn range(&self, reduced: &System, vectors: &[Vec3], removed: &[usize]) -> Option<SingularRange> {
-        let (system, mut goal) = (self.original.system(), self.original.goal());
-        let (place, mut all) =
-            (|constraint: &usize| self.constraints.partition_point(|other| other < constraint), system.base().to_vec());
-        for (index, constraint) in self.remaining.iter().enumerate() {
-            all[system.vectors_of(place(constraint))].copy_from_slice(&vectors[reduced.vectors_of(index)]);
-        }
-        removed.iter().for_each(|constraint| goal.weights[place(constraint)] = 0.0);
-        singular_range(&goal.jacobian(&all), self.original.gram().ok()?).ok()?
     }
 
     /// The miss of `fix`, in tolerances, and the objective, when only the surroundings of `members` are solved without

@@ -111,7 +111,7 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
     };
 
     let (removed, yielding): (Vec<usize>, Vec<usize>) = (removed.into_iter().collect(), yielding.into_iter().collect());
-    let solver = watch.stage("reduction", || Solver::new(problem, loose, Some(&known)));
+    let solver = watch.stage("reduction", || Solver::new(problem, loose, Some(&known), None));
     let task = Task { removed: &removed, yielding: &yielding, known: Some(&known) };
     let whole = watch.stage("solving", || solver.solve(problem, task, watch)).map_err(Unsolved::Failed)?;
     let x = solver.lift(problem, &whole).and_then(|x| confirmed(problem, &firm, x, watch));

@@ -1,12 +1,15 @@
 //! Solves each way out of a problem's conflicts, scores it, and ranks them.
 
 mod body;
+mod condition;
 mod deform;
 mod inspect;
 mod objective;
 mod ranking;
 mod selection;
 mod solver;
+
+use std::collections::HashMap;
 
 use rayon::prelude::*;
 use unknot_diagnose::Diagnosis;
@@ -46,7 +49,8 @@ impl Scores {
 pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
     let disputed = diagnosis.conflicts.iter().flat_map(|conflict| conflict.fixes.iter().flatten().copied());
     let sound = diagnosis.findings.verdict != Verdict::Undecided && diagnosis.findings.undecided.is_empty();
-    let solver = watch.stage("reduction", || Solver::new(problem, disputed, sound.then_some(&diagnosis.shape)));
+    let (shape, redundancy_of) = (sound.then_some(&diagnosis.shape), redundancy_of(problem, &diagnosis.findings));
+    let solver = watch.stage("reduction", || Solver::new(problem, disputed, shape, Some(&redundancy_of)));
     let count = diagnosis.findings.configuration_count.to_usize().unwrap_or(usize::MAX);
     let wanted = limit.unwrap_or(if count <= ALL_UP_TO { count } else { BEST }).min(count);
     let choices = watch.stage("selection", || selection::select(problem, diagnosis, &solver, wanted, watch));
@@ -81,6 +85,14 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
     (findings.configurations, findings.timed_out) = (configurations, watch.expired());
     findings.recommendation = ranking::recommendation(problem, findings);
     scores
+}
+
+/// For each constraint, the index of the redundancy that it is in.
+fn redundancy_of(problem: &Problem, findings: &Findings) -> Vec<Option<usize>> {
+    let members = findings.redundancies.iter().enumerate();
+    let by_name: HashMap<&String, usize> =
+        members.flat_map(|(index, each)| each.constraints.iter().map(move |name| (name, index))).collect();
+    problem.constraints().iter().map(|constraint| by_name.get(&constraint.name).copied()).collect()
 }
 
 fn configuration(

@@ -42,7 +42,12 @@ impl Whole {
 
 impl Solver {
     /// Only the `disputed` constraints will ever be removed or yield. `shape`, if known, meets all the others.
-    pub fn new(problem: &Problem, disputed: impl IntoIterator<Item = usize>, shape: Option<&Vec<f64>>) -> Self {
+    pub fn new(
+        problem: &Problem,
+        disputed: impl IntoIterator<Item = usize>,
+        shape: Option<&Vec<f64>>,
+        redundancy_of: Option<&[Option<usize>]>,
+    ) -> Self {
         let (system, nodes, objective) = (problem.system(), problem.nodes(), problem.draft().objective);
         let (count, skins) = (system.equations().len(), Skin::all(problem));
         let held = held_constraints(
@@ -70,7 +75,7 @@ impl Solver {
             let (constraints, own) = group.split_at(group.partition_point(|&item| item < count));
             let (own, held): (Vec<&Skin>, Vec<_>) =
                 own.iter().map(|item| (&skins[item - count].0, skins[item - count].1.clone())).unzip();
-            Body::new(problem, constraints.to_vec(), &own, held)
+            Body::new(problem, constraints.to_vec(), &own, held, redundancy_of)
         };
         let bodies: Vec<Body> = groups.par_iter().map(body).collect();
         let moving: BTreeSet<usize> =

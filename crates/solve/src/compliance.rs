@@ -1,6 +1,7 @@
 //! How one sheet gives, along one axis, under forces at a few probes.
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 use unknot_linalg::vector::{add_scaled, dot, gather, largest, shifted};
 use unknot_linalg::{BATCH, Breakdown, Cholesky, RowBasis, Sparse, semidefinite_root};
 
@@ -109,14 +110,15 @@ impl Compliance {
         let (probes, touched) = probes.select(0..probes.rows());
         let RowBasis { basis, coordinates } = RowBasis::new(&probes, PROBE_CUTOFF);
         let (count, rank) = (sheet.stiffness.rows(), basis.ncols());
-        let mut compliance = DMatrix::zeros(rank, rank);
-        for first in (0..rank).step_by(BATCH) {
+        let batch = |first: usize| {
             let width = BATCH.min(rank - first);
             let forces = (first..first + width).flat_map(|k| spread(basis.column(k).as_slice(), &touched, count));
             let moves = sheet.respond(&forces.collect::<Vec<f64>>(), &sheet.no_values())?;
             let seen = DMatrix::from_fn(touched.len(), width, |i, k| moves[k * count + touched[i]]);
-            compliance.columns_mut(first, width).copy_from(&basis.tr_mul(&seen));
-        }
+            Ok(basis.tr_mul(&seen).data.into())
+        };
+        let batches: Vec<Vec<f64>> = (0..rank).into_par_iter().step_by(BATCH).map(batch).collect::<Result<_, _>>()?;
+        let compliance = DMatrix::from_vec(rank, rank, batches.concat());
         let scale = largest(compliance.as_slice()).max(PENALTY / sheet.penalty);
         let (root, pivots) = semidefinite_root(&compliance, RIGID_SHARES[usize::from(sheet.held.rows() > 0)] * scale);
         let (rotation, upper) = match (coordinates * &root).transpose() {
