@@ -52,20 +52,20 @@ pub(crate) fn converged(state: Walk, sample: Sample) -> Result<(Walk, Option<KV>
 
 /// Goes downhill from `start` for at most `steps` steps.
 pub(crate) fn descend(goal: &Goal<'_>, start: Sample, steps: u64, watch: &Watch) -> Descent {
-    run(goal, start, steps, STALL, watch)
+    run(goal, start, steps, false, watch)
 }
 
 /// The same, but stops as soon as the going is slow.
 pub(crate) fn descend_roughly(goal: &Goal<'_>, start: Sample, steps: u64, watch: &Watch) -> Descent {
-    run(goal, start, steps, ROUGH_STALL, watch)
+    run(goal, start, steps, true, watch)
 }
 
-fn run(goal: &Goal<'_>, start: Sample, steps: u64, stall: (usize, f64), watch: &Watch) -> Descent {
+fn run(goal: &Goal<'_>, start: Sample, steps: u64, rough: bool, watch: &Watch) -> Descent {
     if start.exact {
         return Descent { sample: start, finished: true, work: 0 };
     }
     let solver =
-        LevenbergMarquardt { goal, watch, stall, damping: first_damping(goal, &start), costs: Vec::new(), work: 0 };
+        LevenbergMarquardt { goal, watch, rough, damping: first_damping(goal, &start), costs: Vec::new(), work: 0 };
     let run = Executor::new((), solver).configure(|state| state.param(start.clone()).max_iters(steps)).run();
     let Ok(mut run) = run else {
         return Descent { sample: start, finished: false, work: goal.step_work(CHOLESKY_DAMPING) };
@@ -89,7 +89,8 @@ pub(crate) fn first_damping(goal: &Goal<'_>, start: &Sample) -> f64 {
 struct LevenbergMarquardt<'a> {
     goal: &'a Goal<'a>,
     watch: &'a Watch,
-    stall: (usize, f64),
+    /// Whether only the basin matters.
+    rough: bool,
     damping: f64,
     /// The cost before each step that the damping did not hold back needlessly.
     costs: Vec<f64>,
@@ -107,7 +108,7 @@ impl Solver<(), Walk> for LevenbergMarquardt<'_> {
             return Ok((state.param(here).terminate_with(TerminationReason::Timeout), None));
         }
         let Some(next) = self.step(&here)? else { return converged(state, here) };
-        let (steps, share) = self.stall;
+        let (steps, share) = if self.rough { ROUGH_STALL } else { STALL };
         let stalled = self.costs.len() >= steps && next.cost > (1.0 - share) * self.costs[self.costs.len() - steps];
         if next.exact || stalled {
             return converged(state, next);
@@ -121,6 +122,7 @@ impl LevenbergMarquardt<'_> {
     /// The next sample downhill, if there is one.
     fn step(&mut self, here: &Sample) -> Result<Option<Sample>, Error> {
         let (goal, gram) = (self.goal, self.goal.gram()?);
+        let least = if self.rough { CHOLESKY_DAMPING } else { gram.least_damping() };
         let jacobian = goal.jacobian(&here.vectors);
         let mut rejected = false;
         while self.damping < MOST_DAMPING {
@@ -132,10 +134,10 @@ impl LevenbergMarquardt<'_> {
             let promised = here.cost - dot(&expected, &expected);
             if promised.is_nan() || promised <= 4.0 * f64::EPSILON * here.cost {
                 // Nothing is left but in directions that the damping hides, if any.
-                if rejected || self.damping <= gram.least_damping() {
+                if rejected || self.damping <= least {
                     return Ok(None);
                 }
-                self.damping = if self.damping > CHOLESKY_DAMPING { CHOLESKY_DAMPING } else { gram.least_damping() };
+                self.damping = if self.damping > CHOLESKY_DAMPING { CHOLESKY_DAMPING } else { least };
                 continue;
             }
             let good = here.cost - GAINS[1] * promised;
@@ -143,10 +145,10 @@ impl LevenbergMarquardt<'_> {
             if trial.cost < here.cost - GAINS[0] * promised {
                 let is_good = trial.cost <= good;
                 let next = if is_good && share == 1.0 { chord(goal, &inverse, trial, CHORD_SHARE) } else { trial };
-                if rejected || !is_good || self.damping <= gram.least_damping() {
+                if rejected || !is_good || self.damping <= least {
                     self.costs.push(here.cost);
                 }
-                self.adapt(is_good, next.cost / here.cost, gram.least_damping());
+                self.adapt(is_good, next.cost / here.cost, least);
                 return Ok(Some(next));
             }
             // Damping as large as the curvature along the step halves it.
