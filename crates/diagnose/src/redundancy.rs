@@ -61,7 +61,36 @@ impl Context<'_> {
             let scope = self.scope(&area, &tangle.removed);
             found.extend(kept_parts(&scope, &knots).iter().flat_map(|kept| self.dependent_afresh(kept, &area, tangle)));
         }
+        let found: Vec<Vec<usize>> =
+            sets::merged(&found).into_iter().map(|set| self.with_causes(set, tangle)).collect();
         sets::merged(&found).into_iter().map(|members| self.repetition(members, rows, tangle)).collect()
+    }
+
+    /// `members`, with the incidences without which they would be independent. The three distances among points that
+    /// are collinear depend on each other only because of that, although its row takes no part in their circuit.
+    fn with_causes(&self, members: Vec<usize>, tangle: &Tangle) -> Vec<usize> {
+        let equations = self.component.system.equations();
+        let kept = sets::without(&self.component.around(&members), &sets::union(&tangle.removed, &members));
+        let incidences: Vec<usize> =
+            kept.into_iter().filter(|&index| equations[index].relation.is_incidence()).collect();
+        let is_dependent = |causes: &[usize]| {
+            let found = self.dependent_afresh(&sets::union(&members, causes), &members, tangle);
+            found.iter().any(|set| sets::within(set, &members))
+        };
+        let is_linear = members.iter().all(|&index| equations[index].relation.is_linear());
+        if is_linear
+            || incidences.is_empty()
+            || !self.component.is_small()
+            || is_dependent(&[])
+            || !is_dependent(&incidences)
+        {
+            return members;
+        }
+        let causes = incidences.iter().fold(incidences.clone(), |causes, &index| {
+            let others = sets::without(&causes, &[index]);
+            if is_dependent(&others) { others } else { causes }
+        });
+        sets::union(&members, &causes)
     }
 
     /// The dependent sets of `kept`, at a witness of its own, that touch `area`.

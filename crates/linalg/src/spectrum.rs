@@ -10,7 +10,7 @@ const SVD_WORK: usize = 400_000;
 /// Iteration stops when so many steps change the eigenvalue by less than this share.
 type Stop = (usize, f64);
 
-/// Singular values, the eigenvalues' square roots, are then good to about three digits; likewise after a shift, which
+/// Singular values, the eigenvalues' square roots, are then good to about 0.3% at worst; likewise after a shift, which
 /// makes the steps gain faster; and to one or two per cent.
 const SETTLED: Stop = (4, 1e-4);
 const SHIFTED: Stop = (3, 2e-4);

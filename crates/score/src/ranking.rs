@@ -16,7 +16,7 @@ pub(crate) const SAME_MISS: f64 = 1.0;
 /// Objectives and values of df that agree to this share are equal: the solver is some hundred times more precise.
 const SAME_SCORE: f64 = 1e-5;
 
-/// Condition numbers that agree to this share are equal: large ones are estimated to about three digits.
+/// Condition numbers that agree to this share are equal: large ones are estimated to about this.
 const SAME_COND: f64 = 3e-3;
 
 /// A step of the rule: what it compares, and how much more than the least still counts as equal.

@@ -78,7 +78,7 @@ fn main() -> Result<(), Error> {
         for method in [Method::Subdivision, Method::Homotopy] {
             time(&format!("solutions, {storeys} of {sides} sides, {method:?}"), || {
                 let found = problem.solutions(&Options::new().method(method))?;
-                Ok(format!("{:.20} shapes, exactly: {}", found.count.to_string(), found.count_is_exact))
+                Ok(format!("a count of {} digits, exact: {}", found.count.to_string().len(), found.count_is_exact))
             })?;
         }
     }

@@ -286,3 +286,12 @@ fn a_distance_is_never_amended_to_nothing() {
     let found = sketch.bar("a b", 30.0).findings();
     assert_eq!((fixes(&found).len(), found.conflicts[0].amendments.len()), (2, 0));
 }
+
+#[test]
+fn a_redundancy_names_the_incidence_that_causes_it() {
+    let mut sketch = Sketch::default();
+    sketch.joint("a", &[0.0, 0.0]).joint("b", &[31.0, 2.0]).joint("c", &[69.0, -1.0]).joint("d", &[72.0, 30.0]);
+    sketch.ask("line", "collinear", "a b c", None).ask("square", "perpendicular", "b c c d", None);
+    let found = sketch.bar("a b", 30.0).bar("b c", 40.0).bar("a c", 70.0).findings();
+    assert_eq!(redundancies(&found), ["line+ab+bc+ac"]);
+}
