@@ -16,8 +16,6 @@ pub struct Interval {
 impl Interval {
     /// Every real number.
     pub const ALL: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
-    /// The numbers that are not negative.
-    pub const POSITIVE: Self = Self::new(0.0, f64::INFINITY);
 
     /// From `low` to `high`.
     pub const fn new(low: f64, high: f64) -> Self {
@@ -150,7 +148,8 @@ mod tests {
 
     #[test]
     fn unbounded_intervals_multiply() {
-        let product = Interval::new(0.0, 2.0) * Interval::POSITIVE;
-        assert!(product.encloses(Interval::POSITIVE) && product.low > -1e-300);
+        let positive = Interval::new(0.0, f64::INFINITY);
+        let product = Interval::new(0.0, 2.0) * positive;
+        assert!(product.encloses(positive) && product.low > -1e-300);
     }
 }

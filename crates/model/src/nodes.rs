@@ -83,11 +83,6 @@ impl Nodes {
         self.unknowns[handle]..self.unknowns[handle + 1]
     }
 
-    /// The handle that an unknown belongs to.
-    pub fn handle_of(&self, unknown: usize) -> usize {
-        self.unknowns.partition_point(|&first| first <= unknown) - 1
-    }
-
     /// How many unknowns there are.
     pub fn variables(&self) -> usize {
         self.unknowns[self.unknowns.len() - 1]
