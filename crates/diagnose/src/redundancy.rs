@@ -70,20 +70,17 @@ impl Context<'_> {
     /// are collinear depend on each other only because of that, although its row takes no part in their circuit.
     fn with_causes(&self, members: Vec<usize>, tangle: &Tangle) -> Vec<usize> {
         let equations = self.component.system.equations();
-        let kept = sets::without(&self.component.around(&members), &sets::union(&tangle.removed, &members));
+        if !self.component.is_small() || members.iter().all(|&index| equations[index].relation.is_linear()) {
+            return members;
+        }
+        let kept = sets::without(&self.component.all(), &sets::union(&tangle.removed, &members));
         let incidences: Vec<usize> =
             kept.into_iter().filter(|&index| equations[index].relation.is_incidence()).collect();
         let is_dependent = |causes: &[usize]| {
             let found = self.dependent_afresh(&sets::union(&members, causes), &members, tangle);
             found.iter().any(|set| sets::within(set, &members))
         };
-        let is_linear = members.iter().all(|&index| equations[index].relation.is_linear());
-        if is_linear
-            || incidences.is_empty()
-            || !self.component.is_small()
-            || is_dependent(&[])
-            || !is_dependent(&incidences)
-        {
+        if incidences.is_empty() || is_dependent(&[]) || !is_dependent(&incidences) {
             return members;
         }
         let causes = incidences.iter().fold(incidences.clone(), |causes, &index| {

@@ -80,7 +80,7 @@ impl Gram {
         mut lower: Sparse,
         damping: f64,
     ) -> Result<Inverse<'a>, Breakdown> {
-        let diagonal: Vec<usize> = (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect();
+        let diagonal = diagonal(&lower);
         let scale = diagonal.iter().map(|&place| lower.values()[place]).fold(0.0, f64::max);
         let damping = damping.max(self.least_damping());
         let scale = if scale > 0.0 { scale } else { 1.0 };
@@ -102,11 +102,9 @@ impl Gram {
 
     /// The factors of J Jᵀ − `shift` I, given its `lower` triangle; none if the plan is for Jᵀ J.
     pub(crate) fn factor_shifted(&self, mut lower: Sparse, shift: f64) -> Option<Cholesky> {
-        for row in 0..lower.rows() {
-            let diagonal = lower.span(row..row + 1).end - 1;
-            lower.values_mut()[diagonal] -= shift;
-        }
-        self.wide.then(|| self.elimination.factor_indefinite(&lower).ok())?
+        self.wide.then_some(())?;
+        diagonal(&lower).into_iter().for_each(|place| lower.values_mut()[place] -= shift);
+        self.elimination.factor_indefinite(&lower).ok()
     }
 
     /// The lower triangle of A Aᵀ.
@@ -140,6 +138,11 @@ impl Gram {
         }
         lower
     }
+}
+
+/// Where the diagonal of a lower triangle is among its values.
+fn diagonal(lower: &Sparse) -> Vec<usize> {
+    (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect()
 }
 
 /// The pattern of the lower triangle of A Aᵀ, with its whole diagonal.

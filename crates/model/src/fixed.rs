@@ -1,8 +1,8 @@
 //! Which control points and joints the `fixed` rules hold.
 
 use std::ops::RangeInclusive;
-use unknot_findings::words::significant;
 
+use unknot_findings::words::significant;
 use unknot_nurbs::{Face, Knots, Patch, Vec3};
 
 use crate::mistake::Fault;

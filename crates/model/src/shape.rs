@@ -53,7 +53,10 @@ impl Problem {
         let places: Vec<Vec3> = own.points.iter().map(|&point| self.places()[point]).collect();
         let valid = (own.kind.build)(&crate::kind::Given { values: &[(key, value)], places: &places }).is_ok();
         // A distance within tolerance of nothing is a coincidence.
-        let vanishes = matches!((own.relation.form(), value), (Some(Form::Length(_)), Value::Number(length)) if length <= self.draft().tolerance.length);
+        let vanishes = match (own.relation.form(), value) {
+            (Some(Form::Length(_)), Value::Number(length)) => length <= self.draft().tolerance.length,
+            _ => false,
+        };
         (valid && !vanishes && !self.system().equations()[constraint].is_collapsed(v, true)).then(|| {
             let (change, measure) = (own.relation.miss(v), own.relation.measure());
             record!(Amendment { constraint: own.name.clone(), key: key.to_owned(), asked, value, change, measure })

@@ -10,7 +10,7 @@ use crate::{Goal, Watch};
 /// From this share of the cost at which a descent crawled, another converges.
 const THROUGH: f64 = 1e-4;
 
-/// In successive walks, the share of its move that each step sheds, where no equation needs it.
+/// The tethers of successive walks, and the most steps of each.
 const TETHERS: [f64; 8] = [0.2, 0.5, 0.1, 1.0, 0.3, 0.7, 0.05, 0.4];
 const TETHERED_STEPS: usize = 40;
 
@@ -36,26 +36,8 @@ pub(crate) struct Walked {
 }
 
 /// Jumps the fold that a descent of this `cost` only crawls round, as when a shell must snap through. Full steps land
-/// on a branch that chance decides.
-pub(crate) fn wander(goal: &Goal<'_>, start: &Sample, cost: f64, steps: usize, watch: &Watch) -> Walked {
-    walk(goal, start, cost, 0.0, steps, watch)
-}
-
-/// The same, from the start of the descent and drawn back towards it, so that the branch is a near one. A walk either
-/// lands soon or circles, so several short ones are taken.
-pub(crate) fn wander_near(goal: &Goal<'_>, start: &Sample, cost: f64, watch: &Watch) -> Walked {
-    let mut steps = 0;
-    for tether in TETHERS {
-        let walked = walk(goal, start, cost, tether, TETHERED_STEPS, watch);
-        steps += walked.steps;
-        if walked.sample.is_some() || !walked.uphill {
-            return Walked { steps, ..walked };
-        }
-    }
-    Walked { sample: None, uphill: true, steps }
-}
-
-fn walk(goal: &Goal<'_>, start: &Sample, cost: f64, tether: f64, most: usize, watch: &Watch) -> Walked {
+/// on a branch that chance decides. Each sheds the share `tether` of the move that no equation needs.
+pub(crate) fn wander(goal: &Goal<'_>, start: &Sample, cost: f64, tether: f64, most: usize, watch: &Watch) -> Walked {
     let (mut here, mut walked) = (start.clone(), Walked { sample: None, uphill: false, steps: 0 });
     while walked.steps < most && !watch.expired() {
         walked.steps += 1;
@@ -68,6 +50,20 @@ fn walk(goal: &Goal<'_>, start: &Sample, cost: f64, tether: f64, most: usize, wa
         }
     }
     walked
+}
+
+/// Wanders from the start of the descent, tethered to it, so that the branch is a near one. A walk either
+/// lands soon or circles, so several short ones are taken.
+pub(crate) fn wander_near(goal: &Goal<'_>, start: &Sample, cost: f64, watch: &Watch) -> Walked {
+    let mut steps = 0;
+    for tether in TETHERS {
+        let walked = wander(goal, start, cost, tether, TETHERED_STEPS, watch);
+        steps += walked.steps;
+        if walked.sample.is_some() || !walked.uphill {
+            return Walked { steps, ..walked };
+        }
+    }
+    Walked { sample: None, uphill: true, steps }
 }
 
 /// Goes from `start` only until a shape is `good`. A rounded angle leaves a miss that least squares would trade for

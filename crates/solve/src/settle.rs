@@ -162,7 +162,7 @@ impl Settling<'_> {
         // A large system has crawled far by now, and is not tried from other starts that might end nearer.
         let near = large.then(|| wander_near(&self.goal, &start, here.cost, self.watch)).and_then(&mut arrival);
         let steps = WANDERING[usize::from(large)];
-        match near.or_else(|| arrival(wander(&self.goal, &here, here.cost, steps, self.watch))) {
+        match near.or_else(|| arrival(wander(&self.goal, &here, here.cost, 0.0, steps, self.watch))) {
             Some((there, uphill)) => {
                 self.jumped = self.jumped.take().or(uphill.then_some(here.rows));
                 self.descend(there, STEPS)

@@ -82,8 +82,7 @@ pub fn search(
     let prepared = Prepared::new(problem.system().clone());
     let checked = |shape: &Shape| {
         let attempt = settle(&prepared.goal(), statement.unknowns(shape), watch);
-        let found = || statement.joint_of.iter().map(|&joint| shape[joint]).collect::<Vec<Point>>();
-        let sound = attempt.ending == Ending::Met && (!slides || are_congruent(problem, &found(), &attempt.x));
+        let sound = attempt.ending == Ending::Met && (!slides || are_congruent(problem, &statement, shape, &attempt.x));
         sound.then(|| solution(problem, &attempt.x))
     };
     let mut solutions: Vec<Solution> = found.nearest.shapes.iter().filter_map(checked).collect();
@@ -120,12 +119,12 @@ pub fn search(
     }))
 }
 
-/// Whether a motion of the whole takes the `first` places to those at `x`, give or take what the tolerance allows each point.
-fn are_congruent(problem: &Problem, first: &[Point], x: &[f64]) -> bool {
-    let second = crate::freedom::places_at(problem, x);
-    let dimension = if (0..first.len()).all(|point| problem.is_planar(point)) { 2 } else { 3 };
+/// Whether a motion of the whole takes `shape` to the points at `x`, give or take what the tolerance allows each.
+fn are_congruent(problem: &Problem, statement: &Statement, shape: &Shape, x: &[f64]) -> bool {
+    let first: Vec<Point> = statement.joint_of.iter().map(|&joint| shape[joint]).collect();
+    let (second, dimension) = (crate::freedom::places_at(problem, x), statement.framework.dimension);
     let about_first = |places: &[Point]| places.iter().map(|place| place - places[0]).collect::<Vec<Point>>();
-    let pairs = Pairs::of(about_first(first).into_iter().zip(about_first(&second)));
+    let pairs = Pairs::of(about_first(&first).into_iter().zip(about_first(&second)));
     pairs.fit(Play::free(dimension)).1 <= first.len() as f64 * (GIVE * problem.draft().tolerance.length).powi(2)
 }
 
