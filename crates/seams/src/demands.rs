@@ -1,4 +1,4 @@
-//! What a problem asks of its seams.
+//! What holding seams needs to know of a problem. None of it comes from the constraints.
 
 use unknot_nurbs::{Patch, Uv};
 
@@ -23,11 +23,10 @@ pub struct Demands<'a> {
     pub tolerance: f64,
     /// How readily the nets may be refined.
     pub nets: Nets,
-    /// About how far the model is to move, or 0 if that is not known. A larger move takes finer nets.
+    /// 0, to size the nets from the model alone. After a solve has opened a seam, the length of the move to refine for.
     pub reach: f64,
-    /// Whether nets may grow so large that solving takes many seconds.
+    /// Whether nets may grow so large that solving takes many seconds. Like `reach`, it is for after a seam has opened.
     pub thorough: bool,
-    /// The places that constraints act on, with their faces. Seams are exact there, so that no constraint can be met
-    /// by prising one open.
+    /// The named points, with their faces. Seams are exact there, so that no constraint can be met by prising one open.
     pub points: &'a [(usize, Uv)],
 }

@@ -1,13 +1,11 @@
-//! Solves linear relations between moves for some of them, by sparse Gauss-Jordan elimination.
+//! Solves linear equations between moves for some of them, by sparse Gauss-Jordan elimination.
 //!
-//! Relations are many times redundant where seams meet, and are only as exact as the CAD file. So each coefficient
+//! Equations are many times redundant where seams meet, and are only as exact as the CAD file. So each coefficient
 //! carries the size of the terms that made it, and one that has cancelled to noise is never a pivot. Otherwise the
 //! largest is, which makes a point on a smooth seam a weighted mean of its neighbours.
 
-use crate::sum::Sum;
-
-/// A coefficient under this fraction of its terms is rounding, and is dropped.
-const ROUNDING: f64 = 1e-12;
+use crate::row::Row;
+use crate::tolerances::ROUNDING;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -23,7 +21,7 @@ impl Entry {
     }
 }
 
-/// The relations taken so far, in reduced form.
+/// The equations taken so far, in reduced form.
 pub(crate) struct Eliminator {
     /// The moves that may not be solved for.
     given: Vec<bool>,
@@ -38,10 +36,10 @@ impl Eliminator {
         Self { solved: vec![None; given.len()], users: vec![Vec::new(); given.len()], given }
     }
 
-    /// Imposes `relation · moves = 0`, whose coefficients are good to the fraction `noise`. If only given moves are
+    /// Imposes `equation · moves = 0`, whose coefficients are good to the fraction `noise`. If only given moves are
     /// left in it, returns what it asks of them.
-    pub fn impose(&mut self, relation: &[(u32, f64)], noise: f64) -> Sum {
-        let mut row = self.reduce(relation.iter().map(Entry::new));
+    pub fn impose(&mut self, equation: &[(u32, f64)], noise: f64) -> Row {
+        let mut row = self.reduce(equation.iter().map(Entry::new));
         let sound = |entry: &&Entry| entry.value.abs() > noise * entry.size;
         let candidates = row.iter().filter(sound).filter(|entry| !self.given[entry.index as usize]);
         let Some(&pivot) = candidates.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs())) else {
@@ -63,12 +61,12 @@ impl Eliminator {
             let old = self.solved[user as usize].take();
             self.solved[user as usize] = old.map(|old| self.reduce(old.into_iter()));
         }
-        Sum::new()
+        Row::new()
     }
 
-    /// What a relation still asks of the free moves.
-    pub fn unmet(&self, relation: &[(u32, f64)]) -> Sum {
-        let row = self.reduce(relation.iter().map(Entry::new));
+    /// What is left of an equation, in the free moves, once the solved ones are substituted.
+    pub fn remainder(&self, equation: &[(u32, f64)]) -> Row {
+        let row = self.reduce(equation.iter().map(Entry::new));
         row.iter().filter(|entry| !self.given[entry.index as usize]).map(|entry| (entry.index, entry.value)).collect()
     }
 

@@ -1,161 +1,125 @@
-//! From seams to handles: which seam is held in which way, and on what nets.
-
-use std::collections::BTreeMap;
+//! Chooses the method for each seam, and the nets.
+//!
+//! A seam is held by an [exact](crate::exact) continuity constraint if it has one, and otherwise by
+//! [free-form deformation](crate::ffd). [Collocation](crate::collocation) can spare a designer's nets from the latter.
 
 use rayon::prelude::*;
 use unknot_nurbs::{Face, Patch};
+use unknot_structure::components;
 
-use crate::lattice::Lattice;
-use crate::moves::{Moves, offsets};
-use crate::ties::{Tie, unify};
-use crate::{Demands, Nets, Seam, size};
+use crate::demands::{Demands, Nets};
+use crate::exact::{ContinuityConstraint, make_compatible};
+use crate::geometry::{offsets, size};
+use crate::moves::{Held, Moves};
+use crate::seam::{Continuity, Seam};
+use crate::{collocation, ffd};
 
-/// A model is starved if its seams leave it fewer handles than this, and under a third of what it had.
-const STARVED: usize = 32;
+/// An imported model is refined if its seams leave it fewer handles than this, two bicubic patches' worth, and under a
+/// third of its free control points. A plain sphere keeps 6, and could hardly change its shape.
+const FEWEST_HANDLES: usize = 32;
 
-/// How often a starved model's spans may be halved.
-const MAX_FEEDINGS: usize = 2;
+/// The most rounds of that refinement. Each about quadruples the control points.
+const MAX_REFINEMENTS: usize = 2;
 
-/// Passing knots across ties may multiply the control points by this much, and add [`SPARE_POINTS`].
-const MAX_GROWTH: usize = 3;
+/// Making nets compatible may triple their control points and add this many, which solve in a fraction of a second.
 const SPARE_POINTS: usize = 10_000;
 
-/// Smoothness is held point by point only if that leaves this share of the handles that exact ties would.
-const LEAST_LEFT: f64 = 0.7;
+/// Collocation is used if it leaves this fraction of the handles that exact constraints would. With fewer, it locks.
+const LEAST_FREEDOM: f64 = 0.7;
 
-/// The ways in which the control points may move without opening a seam.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Held {
-    /// The patch of each face: refined or raised in degree where a seam needs it, with the same shape and parameters.
-    pub patches: Vec<Patch>,
-    /// How many handles there are. Each moves freely in x, y and z.
-    pub handles: usize,
-    /// For each control point of each patch in turn, its move as a combination of handles by rising number; empty if
-    /// it cannot move. The handles are independent, and away from seams each is one control point.
-    pub moves: Vec<Vec<(u32, f64)>>,
-}
-
-/// Finds the moves that keep `seams` closed, keep the smooth ones smooth, and leave what is fixed where it is.
+/// Finds the moves that keep the continuity of `seams`, and leave what is fixed where it is.
 pub fn hold(faces: &[Face], seams: &[Seam], demands: Demands) -> Held {
-    let Demands { fixed, nets, .. } = demands;
     let mut patches: Vec<Patch> = faces.iter().map(|face| face.patch.clone()).collect();
     if seams.is_empty() {
-        return Moves::new(patches, fixed, Vec::new(), &[]).finish();
+        return Moves::new(patches, Vec::new(), &[], demands).finish();
     }
-    let movable = |(face, patch)| fixed(face, patch).iter().filter(|&&pinned| !pinned).count();
-    let movable: Vec<usize> = patches.iter().enumerate().map(movable).collect();
-    let job = Job { faces, seams, demands, still: movable.iter().map(|&count| count == 0).collect() };
-    let ties = job.ties(&patches);
-    if nets == Nets::Chosen {
-        return job.point_by_point(&patches, &ties).unwrap_or_else(|| job.refining(patches, &ties));
+    let free = |(face, patch)| (demands.fixed)(face, patch).iter().filter(|&&fixed| !fixed).count();
+    let free: Vec<usize> = patches.iter().enumerate().map(free).collect();
+    let model = Model { faces, seams, demands, movable: free.iter().map(|&count| count > 0).collect() };
+    let offsets = offsets(&patches);
+    let constraint = |seam: &Seam| {
+        let constraint = ContinuityConstraint::new(seam, seam.continuity, faces, demands.tolerance)?;
+        constraint.equations(&patches, &offsets).map(|_| constraint)
+    };
+    let exact: Vec<Option<ContinuityConstraint>> = seams.par_iter().map(constraint).collect();
+    if demands.nets == Nets::Chosen {
+        return model.by_collocation(&patches, &exact).unwrap_or_else(|| model.by_ffd(&patches, &exact));
     }
-    let mut held = job.refining(patches.clone(), &ties);
-    for _ in 0..MAX_FEEDINGS {
-        if held.handles >= STARVED.min(movable.iter().sum::<usize>() / 3) {
+    let mut held = model.by_ffd(&patches, &exact);
+    for _ in 0..MAX_REFINEMENTS {
+        if held.handles >= FEWEST_HANDLES.min(free.iter().sum::<usize>() / 3) {
             break;
         }
-        for (patch, _) in patches.iter_mut().zip(&job.still).filter(|(_, still)| !**still) {
-            *patch = patch.elevated([3, 3]).and_then(|cubic| cubic.refined([2, 2])).unwrap_or_else(|_| patch.clone());
+        for (patch, _) in patches.iter_mut().zip(&model.movable).filter(|(_, movable)| **movable) {
+            let finer = patch.elevated([ffd::DEGREE; 2]).and_then(|cubic| cubic.refined([2, 2]));
+            *patch = finer.unwrap_or_else(|_| patch.clone());
         }
-        held = job.refining(patches.clone(), &ties);
+        held = model.by_ffd(&patches, &exact);
     }
     held
 }
 
-struct Job<'a> {
+/// What stays the same whatever the nets. Its methods take, for each seam, its `exact` constraint if it has one.
+struct Model<'a> {
     faces: &'a [Face],
     seams: &'a [Seam],
     demands: Demands<'a>,
-    /// The faces that are wholly fixed.
-    still: Vec<bool>,
+    /// For each face, whether any of its control points is free.
+    movable: Vec<bool>,
 }
 
-impl<'a> Job<'a> {
-    /// For each seam, its tie if one holds it exactly.
-    fn ties(&self, patches: &[Patch]) -> Vec<Option<Tie>> {
+impl Model<'_> {
+    /// Holds the other seams on the nets as they are: G0 exactly, and G1 by collocation. `None` unless their borders
+    /// match and enough freedom is left.
+    fn by_collocation(&self, patches: &[Patch], exact: &[Option<ContinuityConstraint>]) -> Option<Held> {
+        let others: Vec<&Seam> = self.seams.iter().zip(exact).filter(|pair| pair.1.is_none()).map(|p| p.0).collect();
+        let closed = |seam: &&Seam| ContinuityConstraint::new(seam, Continuity::G0, self.faces, self.demands.tolerance);
+        let mut constraints: Vec<_> = others.iter().map(closed).collect::<Option<_>>()?;
         let offsets = offsets(patches);
-        let tie = |seam| {
-            Tie::new(seam, self.faces, self.demands.tolerance).filter(|tie| tie.relations(patches, &offsets).is_some())
-        };
-        self.seams.par_iter().map(tie).collect()
-    }
-
-    /// The seams without a tie.
-    fn loose(&self, ties: &[Option<Tie>]) -> Vec<&'a Seam> {
-        self.seams.iter().zip(ties).filter(|(_, tie)| tie.is_none()).map(|(seam, _)| seam).collect()
-    }
-
-    /// Holds the seams on the nets as they are, if all borders match and only the proportion of their slopes varies.
-    fn point_by_point(&self, patches: &[Patch], ties: &[Option<Tie>]) -> Option<Held> {
-        let (loose, offsets) = (self.loose(ties), offsets(patches));
-        let join = |seam: &&Seam| Tie::new(seam, self.faces, self.demands.tolerance).map(Tie::without_slopes);
-        let mut all: Vec<Tie> = loose.iter().map(join).collect::<Option<_>>()?;
-        let ribs: Vec<usize> =
-            all.iter().map(|tie| Some(tie.relations(patches, &offsets)?.joins.len())).collect::<Option<_>>()?;
-        all.extend(ties.iter().flatten().cloned());
-        let mut unified = patches.to_vec();
-        if loose.is_empty() || !unify(&all, &mut unified, &self.still, offsets[patches.len()]) {
+        let border_points = |each: &ContinuityConstraint| Some(each.equations(patches, &offsets)?[0].len());
+        let border_points: Vec<usize> = constraints.iter().map(border_points).collect::<Option<_>>()?;
+        constraints.extend(exact.iter().flatten());
+        let mut patches = patches.to_vec();
+        if others.is_empty() || !make_compatible(&constraints, &mut patches, &self.movable, |points| points) {
             return None;
         }
-        let mut moves = Moves::new(unified, self.demands.fixed, Vec::new(), &all);
-        let exact = moves.freedom().saturating_sub(ribs.iter().sum());
-        for (seam, ribs) in loose.into_iter().zip(ribs) {
-            // A border and the rows on either side have 3 points for each rib: one in three must stay free.
-            moves.keep_smooth(seam, self.demands).filter(|&taken| taken <= 2 * ribs)?;
+        let mut moves = Moves::new(patches, Vec::new(), &constraints, self.demands);
+        let if_exact = moves.eliminator.free().count().saturating_sub(border_points.iter().sum());
+        for (seam, count) in others.into_iter().zip(border_points) {
+            // Of the three rows of control points on and beside the border, one row's worth must stay free.
+            collocation::impose_g1(
+                seam,
+                &moves.patches,
+                &moves.offsets,
+                self.demands,
+                2 * count,
+                &mut moves.eliminator,
+            )?;
         }
-        (moves.freedom() as f64 >= LEAST_LEFT * exact as f64).then(|| moves.finish())
+        (moves.eliminator.free().count() as f64 >= LEAST_FREEDOM * if_exact as f64).then(|| moves.finish())
     }
 
-    /// Ties what can be tied, and gives the rest to lattices. Where the knots that T-junctions pass round would swamp
-    /// the model, those go to the lattices too.
-    fn refining(&self, patches: Vec<Patch>, ties: &[Option<Tie>]) -> Held {
-        let moves =
-            |(patches, lattices), ties: &[Tie]| Moves::new(patches, self.demands.fixed, lattices, ties).finish();
-        let all: Vec<Tie> = ties.iter().flatten().cloned().collect();
-        let (prepared, within_budget) = self.prepare(patches.clone(), &all, self.loose(ties));
-        if within_budget || all.iter().all(Tie::is_whole) {
-            return moves(prepared, &all);
-        }
-        let ties: Vec<Option<Tie>> = ties.iter().map(|tie| tie.clone().filter(Tie::is_whole)).collect();
-        let whole: Vec<Tie> = ties.iter().flatten().cloned().collect();
-        moves(self.prepare(patches, &whole, self.loose(&ties)).0, &whole)
-    }
-
-    /// The final nets and the lattices, and whether all knots could be passed on within the budget.
-    fn prepare(
-        &self,
-        mut patches: Vec<Patch>,
-        ties: &[Tie],
-        loose: Vec<&'a Seam>,
-    ) -> ((Vec<Patch>, Vec<Lattice<'a>>), bool) {
-        let pass_on = |patches: &mut [Patch]| {
-            let budget = MAX_GROWTH * offsets(patches)[patches.len()] + SPARE_POINTS;
-            unify(ties, patches, &self.still, budget)
+    /// Holds the other seams by free-form deformation, with one lattice for each connected set of faces. T-junctions
+    /// join them if their knots would outgrow the budget, as when a knot goes round a cycle and comes back shifted.
+    fn by_ffd(&self, given: &[Patch], exact: &[Option<ContinuityConstraint>]) -> Held {
+        let constraints: Vec<ContinuityConstraint> = exact.iter().flatten().copied().collect();
+        let share_knots = |patches: &mut [Patch]| {
+            make_compatible(&constraints, patches, &self.movable, |points| 3 * points + SPARE_POINTS)
+                || constraints.iter().all(ContinuityConstraint::is_end_to_end)
         };
-        let within_budget = pass_on(&mut patches);
-        let size = size(self.faces);
-        let lattice = |group| Lattice::new(group, &mut patches, self.demands, size);
-        let lattices = groups(self.faces.len(), self.seams, loose).filter_map(lattice).collect();
-        let within_budget = within_budget && pass_on(&mut patches);
-        ((patches, lattices), within_budget)
-    }
-}
-
-/// The `loose` seams of each set of faces that any seams connect.
-fn groups<'a>(faces: usize, seams: &[Seam], loose: Vec<&'a Seam>) -> impl Iterator<Item = Vec<&'a Seam>> {
-    fn root(parents: &mut [usize], mut face: usize) -> usize {
-        while parents[face] != face {
-            parents[face] = parents[parents[face]];
-            face = parents[face];
+        let mut patches = given.to_vec();
+        if share_knots(&mut patches) {
+            let size = size(self.faces);
+            let lattice = |group: Vec<usize>| {
+                let seams: Vec<_> = group.into_iter().filter(|&k| exact[k].is_none()).map(|k| &self.seams[k]).collect();
+                Some((ffd::prepare(&seams, &mut patches, self.demands, size)?, seams))
+            };
+            let lattices =
+                components(self.seams.iter().map(|seam| seam.faces)).into_iter().filter_map(lattice).collect();
+            if share_knots(&mut patches) {
+                return Moves::new(patches, lattices, &constraints, self.demands).finish();
+            }
         }
-        face
+        self.by_ffd(given, &Vec::from_iter(exact.iter().map(|each| each.filter(ContinuityConstraint::is_end_to_end))))
     }
-    let mut parents: Vec<usize> = (0..faces).collect();
-    for seam in seams {
-        let [a, b] = seam.faces.map(|face| root(&mut parents, face));
-        parents[a] = b;
-    }
-    let mut groups: BTreeMap<usize, Vec<&Seam>> = BTreeMap::new();
-    loose.into_iter().for_each(|seam| groups.entry(root(&mut parents, seam.faces[0])).or_default().push(seam));
-    groups.into_values()
 }

@@ -1,25 +1,31 @@
-//! Finds where faces join, and keeps them joined and smooth as they deform.
+//! Finds where faces join, and keeps them continuous there as they deform.
 //!
 //! [`find`] lists the seams of the initial shape. [`hold`] turns them into a linear map from free *handles* to the moves
 //! of the control points, so that nothing after it needs to know of them. [`measure`] checks the outcome.
+//!
+//! Knot insertion, degree elevation and compatible curves are as in Piegl and Tiller, *The NURBS Book*, 2nd edition, 1997.
 
+mod collocation;
 mod demands;
 mod eliminate;
+mod exact;
+mod ffd;
 mod find;
+mod geometry;
 mod hold;
-mod lattice;
 mod measure;
 mod moves;
-mod pointwise;
+mod row;
 mod seam;
-mod station;
-mod sum;
 #[cfg(test)]
 mod tests;
-mod ties;
+mod tolerances;
 
 pub use demands::{Demands, Fixed, Nets};
-pub use find::{find, size};
-pub use hold::{Held, hold};
-pub use measure::{CREASE_LIMIT, Measured, measure};
-pub use seam::{Seam, SeamKind};
+pub use find::find;
+pub use geometry::size;
+pub use hold::hold;
+pub use measure::{Measured, measure};
+pub use moves::Held;
+pub use seam::{Continuity, Pole, Seam, SeamKind};
+pub use tolerances::CREASE_LIMIT;

@@ -3,11 +3,8 @@
 use rayon::prelude::*;
 use unknot_nurbs::{Face, Patch};
 
-use crate::seam::Station;
-use crate::{Seam, SeamKind};
-
-/// The most that a smooth seam may crease, in degrees, beyond what it did at first.
-pub const CREASE_LIMIT: f64 = 0.1;
+use crate::seam::{Seam, SeamKind, Station};
+use crate::tolerances::CREASE_LIMIT;
 
 /// The state of a seam on a deformed shape.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,7 +26,7 @@ pub fn measure(before: &[Face], after: &[Patch], seams: &[Seam], tolerance: f64)
 fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64) -> Measured {
     let (mut gap, mut crease) = (0.0_f64, 0.0_f64);
     for (index, was) in seam.stations.iter().enumerate() {
-        let now = Station::new(patches, was.uv, !(seam.smooth && was.is_smooth()));
+        let now = Station::new(patches, was.uv, seam.is_smooth() && was.is_smooth());
         // The two sides may have slid along each other, which opens nothing.
         gap = gap.max(if now.gap > was.gap + tolerance { across(seam, patches, index).min(now.gap) } else { now.gap });
         if let (Some(old), Some(new)) = (was.crease, now.crease) {

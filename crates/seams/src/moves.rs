@@ -1,86 +1,84 @@
-//! The moves of all control points on their final nets, as relations are imposed on them.
+//! The moves of all control points on their final nets, as equations are imposed on them.
 
 use rayon::prelude::*;
 use unknot_nurbs::Patch;
 
+use crate::demands::Demands;
 use crate::eliminate::Eliminator;
-use crate::lattice::Lattice;
-use crate::sum::{self, Accumulator, Sum};
-use crate::ties::{JOIN_NOISE, Relations, SLOPE_NOISE, Tie};
-use crate::{Demands, Fixed, Held, Seam, pointwise};
+use crate::exact::{ContinuityConstraint, NOISE};
+use crate::ffd::{Ffd, Lattice};
+use crate::geometry::offsets;
+use crate::row::{Accumulator, Row, scaled};
+use crate::seam::Seam;
+use crate::tolerances::ROUNDING;
 
-/// A handle's share in a move under this is rounding, and is dropped.
-const LEAST_SHARE: f64 = 1e-13;
-
-/// Each control point is fixed, driven by a lattice, solved for by a relation, or still free.
-pub(crate) struct Moves<'a> {
-    patches: Vec<Patch>,
-    offsets: Vec<usize>,
-    lattices: Vec<Lattice<'a>>,
-    eliminator: Eliminator,
+/// The ways in which the control points may move without opening a seam.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Held {
+    /// The patch of each face: refined or raised in degree where a seam needs it, with the same shape and parameters.
+    pub patches: Vec<Patch>,
+    /// How many handles there are. Each moves freely in x, y and z.
+    pub handles: usize,
+    /// For each control point of each patch in turn, its move as a combination of handles by rising number; empty if
+    /// it cannot move. The handles are independent, and away from seams each is one control point.
+    pub moves: Vec<Vec<(u32, f64)>>,
 }
 
-/// The number in the whole model of each patch's first control point, and then the total.
-pub(crate) fn offsets(patches: &[Patch]) -> Vec<usize> {
-    let ends = patches.iter().scan(0, |total, patch| {
-        *total += patch.points().len();
-        Some(*total)
-    });
-    [0].into_iter().chain(ends).collect()
+/// Each control point is fixed, driven by a free-form deformation, eliminated by an equation, or still free.
+pub(crate) struct Moves {
+    pub patches: Vec<Patch>,
+    pub offsets: Vec<usize>,
+    pub eliminator: Eliminator,
+    ffds: Vec<Ffd>,
 }
 
-impl<'a> Moves<'a> {
-    pub fn new(patches: Vec<Patch>, fixed: Fixed, mut lattices: Vec<Lattice<'a>>, ties: &[Tie]) -> Self {
+impl Moves {
+    /// Embeds each group of seams in its lattice, and then imposes the `constraints`, lowest order first.
+    pub fn new(
+        patches: Vec<Patch>,
+        lattices: Vec<(Lattice, Vec<&Seam>)>,
+        constraints: &[ContinuityConstraint],
+        demands: Demands,
+    ) -> Self {
         let offsets = offsets(&patches);
-        let pinned: Vec<bool> = patches.iter().enumerate().flat_map(|(face, patch)| fixed(face, patch)).collect();
-        let mut given = pinned.clone();
-        for lattice in &mut lattices {
-            lattice.drive(&patches, &offsets, &pinned);
-            lattice.driven().for_each(|index| given[index] = true);
-        }
+        let fixed: Vec<bool> = (0..patches.len()).flat_map(|face| (demands.fixed)(face, &patches[face])).collect();
+        let embed = |(lattice, seams): (_, Vec<_>)| Ffd::new(lattice, &seams, &patches, &offsets, &fixed, demands);
+        let mut ffds: Vec<Ffd> = lattices.into_iter().map(embed).collect();
+        let mut given = fixed.clone();
+        ffds.iter().flat_map(Ffd::driven).for_each(|index| given[index] = true);
 
         let mut eliminator = Eliminator::new(given);
-        let relations: Vec<Relations> = ties.par_iter().filter_map(|tie| tie.relations(&patches, &offsets)).collect();
-        let joins = relations.iter().flat_map(|tie| &tie.joins).map(|row| (row, JOIN_NOISE));
-        for (row, noise) in joins.chain(relations.iter().flat_map(|tie| &tie.slopes).map(|row| (row, SLOPE_NOISE))) {
-            // Among driven points alone a relation holds by itself, as any smooth displacement of space keeps every seam.
-            let rest = eliminator.impose(row, noise);
-            if rest.iter().any(|term| pinned[term.0 as usize]) {
-                lattices.iter_mut().for_each(|lattice| lattice.keep_still(&rest));
+        let equations: Vec<_> = constraints.par_iter().filter_map(|each| each.equations(&patches, &offsets)).collect();
+        for (order, noise) in NOISE.into_iter().enumerate() {
+            for equation in equations.iter().flat_map(|by_order| &by_order[order]) {
+                // Driven points alone meet it already, since a smooth displacement of space keeps every seam.
+                let rest = eliminator.impose(equation, noise);
+                if rest.iter().any(|term| fixed[term.0 as usize]) {
+                    ffds.iter_mut().for_each(|ffd| ffd.keep_still(&rest));
+                }
             }
         }
-        Self { patches, offsets, lattices, eliminator }
+        Self { patches, offsets, eliminator, ffds }
     }
 
-    /// How many control points are still free.
-    pub fn freedom(&self) -> usize {
-        self.eliminator.free().count()
-    }
-
-    /// Keeps a seam smooth at its stations, and says how many control points that takes. `None` if it is too long.
-    pub fn keep_smooth(&mut self, seam: &Seam, demands: Demands) -> Option<usize> {
-        pointwise::keep_smooth(seam, &self.patches, &self.offsets, demands, &mut self.eliminator)
-    }
-
-    /// Numbers the handles: one for each free control point, then those of the lattices.
+    /// Numbers the handles: one for each free control point, then those of the deformations.
     pub fn finish(self) -> Held {
-        let (mut handles, mut moves) = (0, vec![Sum::new(); self.offsets[self.patches.len()]]);
+        let (mut handles, mut moves) = (0, vec![Row::new(); self.offsets[self.patches.len()]]);
         for index in self.eliminator.free() {
-            moves[index].push((handles as u32, 1.0));
+            moves[index].push((handles, 1.0));
             handles += 1;
         }
-        for (rows, count) in self.lattices.into_par_iter().map(Lattice::finish).collect::<Vec<_>>() {
+        for (rows, count) in self.ffds.into_par_iter().map(Ffd::finish).collect::<Vec<_>>() {
             for (index, row) in rows {
-                moves[index as usize] =
-                    row.into_iter().map(|(handle, share)| (handle + handles as u32, share)).collect();
+                moves[index as usize] = row.into_iter().map(|(handle, share)| (handle + handles, share)).collect();
             }
-            handles += count;
+            handles += count as u32;
         }
-        let mut total = Accumulator::new(handles);
+        let mut total = Accumulator::new(handles as usize);
         for (index, solution) in (0..moves.len()).filter_map(|index| Some((index, self.eliminator.solution(index)?))) {
-            total.add(solution.flat_map(|(other, factor)| sum::scaled(&moves[other as usize], factor)));
-            moves[index] = total.take(LEAST_SHARE);
+            total.add(solution.flat_map(|(other, factor)| scaled(&moves[other as usize], factor)));
+            moves[index] = total.take(ROUNDING);
         }
-        Held { patches: self.patches, handles, moves }
+        Held { patches: self.patches, handles: handles as usize, moves }
     }
 }

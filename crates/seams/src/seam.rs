@@ -3,10 +3,32 @@
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
 /// Normals within this many degrees were meant to agree: the customary limit of tangency in CAD systems.
-pub(crate) const SMOOTH: f64 = 0.5;
+const TANGENT: f64 = 0.5;
 
-/// A seam is kept smooth if this share of it is, so that a crease that fades out does not come back.
+/// A seam is kept G1 if this fraction of its stations are, so that a crease that fades out does not come back.
 const SMOOTH_SHARE: f64 = 0.25;
+
+/// An order of geometric continuity. Each implies those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Continuity {
+    /// The two sides meet, and may hinge.
+    G0,
+    /// They also share their tangent plane.
+    G1,
+}
+
+/// A side of a face's domain that has shrunk to a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pole {
+    /// The face.
+    pub face: usize,
+    /// The axis whose parameter is constant on that side: 0 for u, 1 for v.
+    pub axis: usize,
+    /// Which end of that axis it is, 0 or 1: the parameter is `patch.domain()[axis][end]`.
+    pub end: usize,
+    /// Whether the normals round it agree, as on a sphere. At the tip of a cone they do not.
+    pub has_tangent_plane: bool,
+}
 
 /// How two pieces of surface meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +52,8 @@ pub struct Seam {
     pub faces: [usize; 2],
     /// How they meet.
     pub kind: SeamKind,
-    /// Whether their normals agree, along all or much of it.
-    pub smooth: bool,
+    /// The order that is kept: G1 if their normals agree along much of it, or all round a pole.
+    pub continuity: Continuity,
     /// The widest initial gap.
     pub gap: f64,
     /// The sharpest initial crease, in degrees.
@@ -39,29 +61,29 @@ pub struct Seam {
     pub(crate) stations: Vec<Station>,
 }
 
-/// Two places that belong together, and how well they met at first.
+/// A sample of a seam: its parameters on both sides, and how well the sides meet there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Station {
     pub uv: [Uv; 2],
-    /// Where the first of them is.
+    /// The point on the first side.
     pub point: Vec3,
     pub gap: f64,
-    /// None at the ends of the seam, which may be corners, and where there is no normal.
+    /// The angle between the normals, in degrees. None at the ends of the seam, which may be corners, and where there is no normal.
     pub crease: Option<f64>,
 }
 
 impl Station {
-    pub fn new(patches: [&Patch; 2], uv: [Uv; 2], at_end: bool) -> Self {
+    pub fn new(patches: [&Patch; 2], uv: [Uv; 2], with_crease: bool) -> Self {
         let [point, other] = [0, 1].map(|side| patches[side].point(uv[side]));
         let crease = || {
             let (a, b) = (patches[0].normal(uv[0])?, patches[1].normal(uv[1])?);
             Some(a.cross(&b).norm().atan2(a.dot(&b).abs()).to_degrees())
         };
-        Self { uv, point, gap: (point - other).norm(), crease: if at_end { None } else { crease() } }
+        Self { uv, point, gap: (point - other).norm(), crease: with_crease.then(crease).flatten() }
     }
 
     pub fn is_smooth(&self) -> bool {
-        self.crease.is_some_and(|crease| crease < SMOOTH)
+        self.crease.is_some_and(|crease| crease < TANGENT)
     }
 }
 
@@ -69,12 +91,26 @@ impl Seam {
     /// The seam through `places`, which run from one end to the other.
     pub(crate) fn new(kind: SeamKind, faces: [usize; 2], all: &[Face], places: &[[Uv; 2]]) -> Self {
         let patches = faces.map(|face| &all[face].patch);
-        let station = |(k, &uv): (usize, &[Uv; 2])| Station::new(patches, uv, k == 0 || k + 1 == places.len());
+        let station = |(k, &uv): (usize, &[Uv; 2])| Station::new(patches, uv, 0 < k && k + 1 < places.len());
         let stations: Vec<Station> = places.iter().enumerate().map(station).collect();
         let crease = stations.iter().filter_map(|station| station.crease).fold(0.0, f64::max);
         let share = stations.iter().filter(|station| station.is_smooth()).count() as f64 / stations.len() as f64;
-        let smooth = share >= SMOOTH_SHARE && (kind != SeamKind::Pole || crease < SMOOTH);
-        Self { faces, kind, smooth, gap: stations.iter().map(|s| s.gap).fold(0.0, f64::max), crease, stations }
+        let smooth = share >= SMOOTH_SHARE && (kind != SeamKind::Pole || crease < TANGENT);
+        let continuity = if smooth { Continuity::G1 } else { Continuity::G0 };
+        Self { faces, kind, continuity, gap: stations.iter().map(|s| s.gap).fold(0.0, f64::max), crease, stations }
+    }
+
+    /// Whether it is kept G1, or better.
+    pub fn is_smooth(&self) -> bool {
+        self.continuity >= Continuity::G1
+    }
+
+    /// Which side of which of the `faces` it is, if it is a pole. Their nets may have been refined.
+    pub fn pole(&self, faces: &[Face]) -> Option<Pole> {
+        let (face, axis) = (self.faces[0], self.constant_axis(0));
+        let [low, high] = faces.get(face)?.patch.domain()[axis];
+        let end = usize::from(self.stations[0].uv[0][axis] > low.midpoint(high));
+        (self.kind == SeamKind::Pole).then_some(Pole { face, axis, end, has_tangent_plane: self.is_smooth() })
     }
 
     /// What to call it in a sentence: "the seam between roof and pillar".
@@ -105,14 +141,14 @@ impl Seam {
     }
 
     /// The axis whose parameter varies least on one side: along a knot or a whole border, the one that stays the same.
-    pub(crate) fn held_axis(&self, side: usize) -> usize {
+    pub(crate) fn constant_axis(&self, side: usize) -> usize {
         let [first, last] = self.ends().map(|station| station.uv[side]);
         usize::from((last[1] - first[1]).abs() < (last[0] - first[0]).abs())
     }
 
     /// The line of a knot or a pole, as "u = 0.5".
     fn line(&self) -> String {
-        let axis = self.held_axis(0);
+        let axis = self.constant_axis(0);
         format!("{} = {}", ["u", "v"][axis], (self.stations[0].uv[0][axis] * 1e6).round() / 1e6 + 0.0)
     }
 }

@@ -2,14 +2,18 @@
 
 use unknot_nurbs::{Edge, Face, Uv, Vec3};
 
-use super::{Reach, STATIONS_PER_SPAN, bounds};
-use crate::{Seam, SeamKind};
+use super::scales::{STATIONS_PER_SPAN, Scales};
+use crate::geometry::bounds;
+use crate::seam::{Seam, SeamKind};
 
-/// Where along a stretch its gap is probed. They avoid the halves and thirds at which edges merely touch.
+/// The fractions of a stretch at which its gap is probed, off the halves and thirds at which edges merely touch.
 pub(super) const PROBES: [f64; 5] = [0.47, 0.06, 0.94, 0.27, 0.71];
 
 /// A stretch is joined if most of it is, and no part of it gapes by more than this many times the joining distance.
-pub(super) const GAPING: f64 = 8.0;
+const GAPING: f64 = 8.0;
+
+/// Two edges run together if their chords differ by less than this fraction, about 11°. More makes a corner.
+const PARALLEL: f64 = 0.2;
 
 /// An edge of a face.
 pub(super) struct Border<'a> {
@@ -28,14 +32,14 @@ pub(super) struct Overlap {
 }
 
 impl<'a> Border<'a> {
-    pub fn new(face: usize, edge: Edge<'a>, reach: Reach) -> Option<Self> {
-        let margin = Vec3::repeat(edge.sags().iter().fold(0.0, |a: f64, &b| a.max(b)) + reach.joined);
+    pub fn new(face: usize, edge: Edge<'a>, scales: Scales) -> Option<Self> {
+        let margin = Vec3::repeat(edge.sags().iter().fold(0.0, |a: f64, &b| a.max(b)) + scales.joined);
         let [low, high] = bounds(edge.points().iter().copied())?;
-        ((high - low).norm() > reach.tolerance).then_some(Self { face, edge, bounds: [low - margin, high + margin] })
+        ((high - low).norm() > scales.tolerance).then_some(Self { face, edge, bounds: [low - margin, high + margin] })
     }
 
     /// The steps of the polyline within `range`, with its ends.
-    pub fn steps_within(&self, [a, b]: [f64; 2]) -> Vec<f64> {
+    fn steps_within(&self, [a, b]: [f64; 2]) -> Vec<f64> {
         let (from, to) = (a.min(b), a.max(b));
         let inner = self.edge.steps().iter().copied().filter(|&t| from < t && t < to);
         [from].into_iter().chain(inner).chain([to]).collect()
@@ -43,39 +47,40 @@ impl<'a> Border<'a> {
 }
 
 impl Overlap {
-    /// A stretch can only begin or end where one of the two edges does.
-    pub fn all(borders: &[Border], pair: [usize; 2], faces: &[Face], reach: Reach) -> Vec<Self> {
+    /// The stretches that a `pair` of borders share. Each begins and ends where one of the two does.
+    pub fn all(borders: &[Border], pair: [usize; 2], faces: &[Face], scales: Scales) -> Vec<Self> {
         let [a, b] = pair.map(|index| &borders[index].edge);
-        let ends = b.curve().domain().into_iter().filter_map(|t| a.closest(b.point(t), GAPING * reach.joined));
+        let ends = b.curve().domain().into_iter().filter_map(|t| a.closest(b.point(t), GAPING * scales.joined));
         let [start, end] = a.curve().domain();
         // Where the ends of both edges meet, the projection is only noise.
         let apart = |&(t, gap): &(f64, f64)| {
-            [start, end].iter().all(|&own| (a.point(own) - a.point(t)).norm() > reach.tolerance + 2.0 * gap)
+            [start, end].iter().all(|&own| (a.point(own) - a.point(t)).norm() > scales.tolerance + 2.0 * gap)
         };
         let mut cuts: Vec<f64> = ends.filter(apart).map(|(t, _)| t).chain([start, end]).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
-        cuts.windows(2).filter_map(|w| Self::over(borders, pair, [w[0], w[1]], faces, reach)).collect()
+        cuts.windows(2).filter_map(|w| Self::over(borders, pair, [w[0], w[1]], faces, scales)).collect()
     }
 
-    fn over(borders: &[Border], pair: [usize; 2], range: [f64; 2], faces: &[Face], reach: Reach) -> Option<Self> {
+    /// The stretch over `range` of the first border, if the second runs with it there.
+    fn over(borders: &[Border], pair: [usize; 2], range: [f64; 2], faces: &[Face], scales: Scales) -> Option<Self> {
         let [a, b] = pair.map(|index| &borders[index]);
         let at = |share: f64| range[0] + share * (range[1] - range[0]);
-        let probe = |share: f64| b.edge.closest(a.edge.point(at(share)), GAPING * reach.joined);
+        let probe = |share: f64| b.edge.closest(a.edge.point(at(share)), GAPING * scales.joined);
         let probes: Vec<(f64, f64)> = PROBES.into_iter().map(probe).collect::<Option<_>>()?;
         let mut gaps: Vec<f64> = probes.iter().map(|probe| probe.1).collect();
         gaps.sort_by(f64::total_cmp);
         let gap = gaps[gaps.len() / 2];
 
-        // Edges that meet at a corner are near each other too, but do not advance together.
         let advance = |edge: &Edge, from: f64, to: f64| edge.point(to) - edge.point(from);
         let own = advance(&a.edge, at(PROBES[3]), at(PROBES[4]));
-        let together = (own - advance(&b.edge, probes[3].0, probes[4].0)).norm() < 0.2 * own.norm();
+        let together = (own - advance(&b.edge, probes[3].0, probes[4].0)).norm() < PARALLEL * own.norm();
         // The two sides of a thin strip are near each other, but a face that closes goes a long way round.
         let (here, there) = (a.edge.uv(at(PROBES[0])), b.edge.uv(probes[0].0));
         let between = faces[a.face].patch.point([0, 1].map(|axis| here[axis].midpoint(there[axis])));
-        let closes = (between - a.edge.point(at(PROBES[0]))).norm() > reach.tolerance + 2.0 * probes[0].1;
-        if gap > reach.joined || !together || own.norm() <= reach.tolerance.max(gap) || (a.face == b.face && !closes) {
+        let closes = (between - a.edge.point(at(PROBES[0]))).norm() > scales.tolerance + 2.0 * probes[0].1;
+        if gap > scales.joined || !together || own.norm() <= scales.tolerance.max(gap) || (a.face == b.face && !closes)
+        {
             return None;
         }
 
@@ -89,16 +94,16 @@ impl Overlap {
         Some(Self { borders: pair, ranges: [range, [end(0)?, end(1)?]], gap })
     }
 
-    pub fn seam(&self, borders: &[Border], faces: &[Face], reach: Reach) -> Seam {
+    pub fn seam(&self, borders: &[Border], faces: &[Face], scales: Scales) -> Seam {
         let [a, b] = self.borders.map(|index| &borders[index]);
         let steps = a.steps_within(self.ranges[0]);
         let least = STATIONS_PER_SPAN * steps.len().max(b.steps_within(self.ranges[1]).len()) / 2;
-        let along = reach.stations(&steps, least, |t| a.edge.point(t));
+        let along = scales.stations(&steps, least, |t| a.edge.point(t));
         let pair = |(k, &t): (usize, &f64)| {
             let other = match k {
                 0 => self.ranges[1][0],
                 k if k + 1 == along.len() => self.ranges[1][1],
-                _ => b.edge.closest(a.edge.point(t), 2.0 * GAPING * reach.joined)?.0,
+                _ => b.edge.closest(a.edge.point(t), 2.0 * GAPING * scales.joined)?.0,
             };
             Some([a.edge.uv(t), b.edge.uv(other)])
         };

@@ -57,6 +57,7 @@ impl Bench {
 
     /// The patches when each handle moves at random by up to `size`.
     pub fn shaken(&self, size: f64) -> Outcome<Vec<Patch>> {
+        assert!(self.held.handles > 0, "there is no handle to move");
         let mut rng = fastrand::Rng::with_seed(7);
         self.moved(
             &(0..self.held.handles).map(|_| Vec3::from_fn(|_, _| size * (2.0 * rng.f64() - 1.0))).collect::<Vec<_>>(),
@@ -93,6 +94,7 @@ impl Bench {
 
     /// The worst of all the seams.
     pub fn worst(&self, after: &[Patch]) -> Measured {
+        assert!(!self.seams.is_empty(), "there is no seam to measure");
         let worse = |a: Measured, b: Measured| Measured {
             gap: a.gap.max(b.gap),
             crease: a.crease.max(b.crease),

@@ -1,8 +1,8 @@
 //! Models whose seams are known, deformed and measured.
 
 mod bench;
-mod loose;
-mod tied;
+mod exact;
+mod ffd;
 
 use unknot_nurbs::{Face, Knots, NurbsError, Patch, Vec3};
 

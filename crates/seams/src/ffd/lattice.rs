@@ -3,10 +3,16 @@
 use nalgebra::Matrix3;
 use unknot_nurbs::Vec3;
 
-use crate::find::bounds;
+use crate::geometry::bounds;
 
-/// The numbers of cells to try along the longest side of the box, finest first.
-const RESOLUTIONS: [usize; 5] = [16, 12, 9, 6, 4];
+/// The degree of the displacement along each axis.
+pub(crate) const DEGREE: usize = 3;
+
+/// The most cells along the longest side of the box. More would resolve finer detail, and need finer nets.
+const MAX_CELLS: usize = 16;
+
+/// No cell is smaller than this fraction of what can move, so that a small hole in a large panel takes few.
+const SMALLEST_CELL: f64 = 1.0 / 40.0;
 
 /// The most nodes that may act on the seams. Choosing among them costs the cube of this.
 const MAX_NODES: usize = 1200;
@@ -15,8 +21,8 @@ const MAX_NODES: usize = 1200;
 /// level across the layer, so that it does not stretch an initial gap.
 const THIN: f64 = 0.05;
 
-/// The lattice.
-pub(crate) struct Grid {
+/// The control lattice of a free-form deformation.
+pub(crate) struct Lattice {
     origin: Vec3,
     /// Rows are the box's axes, divided by the size of a cell.
     frame: Matrix3<f64>,
@@ -28,31 +34,29 @@ pub(crate) struct Grid {
 
 /// The 4 × 4 × 4 nodes that act at a point.
 #[derive(Clone, Copy)]
-pub(crate) struct Footprint {
+pub(crate) struct Support {
     first: [isize; 3],
     shares: [[f64; 4]; 3],
 }
 
-impl Grid {
-    /// The finest lattice round `points` that is affordable, along their principal axes, with cells of at
-    /// least `smallest`. `None` if the points coincide.
-    pub fn new(points: &[Vec3], smallest: f64) -> Option<Self> {
+impl Lattice {
+    /// The finest lattice round `points`, along their principal axes, within [`MAX_NODES`]. `extent` is the size of
+    /// what can move. `None` if the points coincide.
+    pub fn new(points: &[Vec3], extent: f64) -> Option<Self> {
         let centre = points.iter().sum::<Vec3>() / points.len() as f64;
         let spread: Matrix3<f64> = points.iter().map(|p| (p - centre) * (p - centre).transpose()).sum();
         let axes = spread.try_symmetric_eigen(f64::EPSILON, 200)?.eigenvectors.transpose();
         let [low, high] = bounds(points.iter().map(|p| axes * (p - centre))).filter(|[low, high]| low != high)?;
-        let mut grids = RESOLUTIONS.into_iter().map(|cells| {
-            let cell = smallest.max((high - low).max() / (cells as f64 - 0.01));
+        let resolutions = std::iter::successors(Some(MAX_CELLS), |cells| (*cells > 1).then_some(cells * 3 / 4));
+        let mut lattices = resolutions.map(|cells| {
+            // A hundredth of a cell to spare keeps the outermost points inside.
+            let cell = (SMALLEST_CELL * extent).max((high - low).max() / (cells as f64 - 0.01));
             let whole = ((high - low) / cell).map(|cells| if cells < THIN { 2.0 } else { cells.floor() + 1.0 });
             let origin = centre + axes.transpose() * ((low + high) / 2.0 - whole * (cell / 2.0));
-            Self {
-                origin,
-                frame: axes / cell,
-                extent: (high - low) / cell,
-                counts: whole.map(|n| n as usize + 3).into(),
-            }
+            let counts = whole.map(|n| n as usize + DEGREE).into();
+            Self { origin, frame: axes / cell, extent: (high - low) / cell, counts }
         });
-        grids.find(|grid| grid.acting(points).iter().filter(|&&acts| acts).count() <= MAX_NODES)
+        lattices.find(|lattice| lattice.acting(points).iter().filter(|&&acts| acts).count() <= MAX_NODES)
     }
 
     /// How many nodes there are.
@@ -74,7 +78,7 @@ impl Grid {
     pub fn acting(&self, points: &[Vec3]) -> Vec<bool> {
         let mut acts = vec![false; self.nodes()];
         for &point in points {
-            self.for_each(&self.footprint(point), |node, _| acts[node as usize] = true);
+            self.for_each(&self.support(point), |node, _| acts[node as usize] = true);
         }
         acts
     }
@@ -83,25 +87,26 @@ impl Grid {
     pub fn affine(&self, point: Vec3) -> [f64; 4] {
         let place = self.frame * (point - self.origin);
         let coordinate =
-            |axis: usize| (2.0 * place[axis] - (self.counts[axis] - 3) as f64) / self.extent[axis].max(1.0);
+            |axis: usize| (2.0 * place[axis] - (self.counts[axis] - DEGREE) as f64) / self.extent[axis].max(1.0);
         [1.0, coordinate(0), coordinate(1), coordinate(2)]
     }
 
-    pub fn footprint(&self, point: Vec3) -> Footprint {
+    /// The nodes that act at `point`. One far outside the box is brought nearer, so that no index overflows.
+    pub fn support(&self, point: Vec3) -> Support {
         let place: [f64; 3] = (self.frame * (point - self.origin)).map(|x| x.clamp(-1e3, 1e3)).into();
         let shares = place.map(|x| {
             let (t, s) = (x - x.floor(), 1.0 - (x - x.floor()));
             [s * s * s, 4.0 - 3.0 * t * t * (1.0 + s), 4.0 - 3.0 * s * s * (1.0 + t), t * t * t]
                 .map(|share| share / 6.0)
         });
-        Footprint { first: place.map(|x| x.floor() as isize), shares }
+        Support { first: place.map(|x| x.floor() as isize), shares }
     }
 
-    /// Visits the nodes of a footprint with their shares. Beyond the box the displacement fades to nothing.
+    /// Visits the nodes of a support with their shares. Beyond the box the displacement fades to nothing.
     #[inline]
-    pub fn for_each(&self, footprint: &Footprint, mut visit: impl FnMut(u32, f64)) {
+    pub fn for_each(&self, support: &Support, mut visit: impl FnMut(u32, f64)) {
         let along = |axis: usize| {
-            let nodes = (footprint.first[axis]..).zip(footprint.shares[axis]);
+            let nodes = (support.first[axis]..).zip(support.shares[axis]);
             nodes
                 .filter(move |&(k, _)| (0..self.counts[axis] as isize).contains(&k))
                 .map(|(k, share)| (k as usize, share))

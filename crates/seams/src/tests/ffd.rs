@@ -1,4 +1,4 @@
-//! Seams that are held through the lattice.
+//! Seams that are held by free-form deformation.
 
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Curve, Face, Loop, Patch, Trim, Vec3};
@@ -32,7 +32,7 @@ fn a_trimmed_plug_stays_closed_and_smooth_without_locking() -> Outcome {
         let bench = Bench::free(plugged_plate(lift)?);
         assert!(
             kinds(&bench) == [Border; 2]
-                && bench.seams.iter().all(|seam| seam.smooth && (seam.gap - lift).abs() < 1e-6)
+                && bench.seams.iter().all(|seam| seam.is_smooth() && (seam.gap - lift).abs() < 1e-6)
         );
         // Eight points of the seam go up and down in turn, which no affine map can do.
         let on_seam = |k: f64| {
@@ -64,6 +64,7 @@ fn a_small_free_region_on_a_trimmed_seam_can_bulge() -> Outcome {
         |_, patch: &Patch| patch.points().iter().map(|p| (p - Vec3::x() * 250.0).norm() > 200.0).collect::<Vec<_>>();
     let bench = Bench::fixed(plugged_plate(0.0)?, &outside);
     let pinned = bench.held.patches.iter().flat_map(|patch| outside(0, patch));
+    assert!(pinned.clone().count() == bench.held.moves.len() && pinned.clone().any(|pinned| pinned));
     assert!(pinned.zip(&bench.held.moves).all(|(pinned, moves)| !pinned || moves.is_empty()));
     let after = bench.pulled(&[(0, [0.75, 0.5], Vec3::z() * 4.0)])?;
     assert!((moved(&bench, &after, 1, [0.9, 0.2]).z - 4.0).abs() < 1e-3, "the plug follows");
@@ -84,7 +85,7 @@ fn a_plug_in_a_fixed_plate_bulges_inside_its_rim() -> Outcome {
 fn a_rib_stays_on_its_skin() -> Outcome {
     let rib = mapped(&tile([[0.0, 60.0], [0.0, 20.0]], 1, [2, 2])?, |p| Vec3::new(20.0 + p.x, 30.0 + 0.5 * p.x, p.y))?;
     let skin = tile([[0.0, 100.0], [0.0, 100.0]], 3, [6, 6])?;
-    let bench = Bench::new(vec![face("skin", skin), face("rib", rib)], Demands { reach: 2.0, ..FREE });
+    let bench = Bench::new(vec![face("skin", skin), face("rib", rib)], FREE);
     assert_eq!(kinds(&bench), [Contact]);
     let still = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|uv| (0, uv, Vec3::zeros()));
     let after = bench.pulled(&[&still[..], &[(0, [0.5, 0.45], Vec3::z() * 2.0)]].concat())?;
@@ -113,6 +114,7 @@ fn a_point_on_a_seam_cannot_be_prised_open() -> Outcome {
 #[test]
 fn a_large_move_gets_finer_nets_and_is_held() -> Outcome {
     let bench = Bench::new(plugged_plate(0.0)?, Demands { reach: 100.0, ..FREE });
+    assert!(bench.held.moves.len() > Bench::free(plugged_plate(0.0)?).held.moves.len());
     let still = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|uv| (0, uv, Vec3::zeros()));
     let after = bench.pulled(&[&still[..], &[(1, [0.6, 0.5], Vec3::z() * 100.0)]].concat())?;
     assert!(bench.worst(&after).held, "{:?}", bench.worst(&after));

@@ -5,7 +5,7 @@ use unknot_nurbs::{Face, Knots, Loop, Patch, Trim, Vec3};
 use super::bench::{Bench, FREE, Outcome};
 use super::{face, kinds, mapped, tile};
 use crate::SeamKind::{Border, Closed, Knot, Pole};
-use crate::{Demands, Nets};
+use crate::{Continuity, Demands, Nets};
 
 #[track_caller]
 fn assert_exact(bench: &Bench, shake: f64) -> Outcome {
@@ -49,7 +49,7 @@ fn a_sharp_edge_stays_joined_and_may_hinge() -> Outcome {
     let floor = tile([[0.0, 10.0], [0.0, 10.0]], 3, [4, 4])?;
     let wall = mapped(&floor, |p| Vec3::new(10.0, p.y, p.x))?;
     let bench = Bench::free(vec![face("floor", floor), face("wall", wall)]);
-    assert!(!bench.seams[0].smooth && (bench.seams[0].crease - 90.0).abs() < 1e-9);
+    assert!(bench.seams[0].continuity == Continuity::G0 && (bench.seams[0].crease - 90.0).abs() < 1e-9);
     assert_eq!(bench.held.handles, 28);
     assert_exact(&bench, 0.5)
 }
@@ -61,6 +61,24 @@ fn a_sphere_stays_smooth_across_its_knots_and_round_its_poles() -> Outcome {
     // 8 points round each of 4 free rings, and a point with a tangent plane at each pole.
     assert!(bench.is_unrefined() && bench.held.handles == 8 * 4 + 2 * 3, "{}", bench.held.handles);
     assert_exact(&bench, 2.0)
+}
+
+#[test]
+fn a_pole_knows_its_side_and_whether_it_is_a_tip() -> Outcome {
+    let poles = |patch: Patch| {
+        let bench = Bench::free(vec![face("solid", patch)]);
+        Vec::from_iter(bench.seams.iter().filter_map(|seam| seam.pole(&bench.faces)))
+    };
+    let pole = |axis, end, has_tangent_plane| crate::Pole { face: 0, axis, end, has_tangent_plane };
+    let ball = Patch::sphere(50.0)?;
+    assert_eq!(poles(ball.clone()), [pole(1, 0, true), pole(1, 1, true)]);
+    // Drawing the point at one pole out of its tangent plane makes a tip of it.
+    let tip = ball.point(ball.domain().map(|range| range[1]));
+    let drop = mapped(&ball, |p| if (p - tip).norm() < 1e-9 { 1.5 * p } else { p })?;
+    assert_eq!(poles(drop), [pole(1, 0, true), pole(1, 1, false)]);
+    let triangle = mapped(&tile([[0.0, 10.0], [0.0, 1.0]], 2, [3, 3])?, |p| Vec3::new(p.x, p.x * p.y, 0.0))?;
+    assert_eq!(poles(triangle), [pole(0, 0, true)]);
+    Ok(())
 }
 
 #[test]
@@ -141,7 +159,7 @@ fn slopes_in_varying_proportion_are_held_on_the_nets_as_chosen() -> Outcome {
 }
 
 #[test]
-fn an_imported_net_that_its_seams_starve_is_refined() -> Outcome {
+fn an_imported_net_with_too_few_handles_is_refined() -> Outcome {
     let ball = vec![face("ball", Patch::sphere(50.0)?)];
     assert_eq!(Bench::free(ball.clone()).held.handles, 6);
     let bench = Bench::new(ball, Demands { nets: Nets::Imported, ..FREE });
