@@ -1,9 +1,9 @@
 //! Finds where faces join, and keeps them continuous there as they deform.
 //!
-//! [`find`] lists the seams of the initial shape. [`hold`] turns them into a linear map from free *handles* to the moves
-//! of the control points, so that nothing after it needs to know of them. [`measure`] checks the outcome.
+//! [`find`] lists the seams of the initial shape. [`hold`] turns them into a linear map from free *handles* to the
+//! moves of the control points, so that nothing after it needs to know of them. [`measure`] checks the outcome.
 //!
-//! Knot insertion, degree elevation and compatible curves are as in Piegl and Tiller, *The NURBS Book*, 2nd edition, 1997.
+//! For knot insertion, degree elevation and compatible curves, see Piegl and Tiller, *The NURBS Book*, 1997.
 
 mod collocation;
 mod demands;

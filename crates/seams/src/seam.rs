@@ -68,7 +68,7 @@ pub(crate) struct Station {
     /// The point on the first side.
     pub point: Vec3,
     pub gap: f64,
-    /// The angle between the normals, in degrees. None at the ends of the seam, which may be corners, and where there is no normal.
+    /// The angle between the normals, in degrees. None without normals, and at the ends, which may be corners.
     pub crease: Option<f64>,
 }
 

@@ -46,7 +46,7 @@ impl ContinuityConstraint {
             let end_to_end = (0..2).all(|side| marks[side].iter().all(|end| domains[side].contains(end)));
             Self { lines, continuity, is_pole, marks, range, end_to_end }
         };
-        // CAD systems take a face with a seam edge to lie on a closed surface, so what is trimmed away stays closed too.
+        // CAD systems take a face with a seam edge to lie on a closed surface, so that stays closed as a whole.
         if is_pole || (seam.kind == SeamKind::Closed && closes(lines, patches[0], slack)) {
             return Some(Self { range: domains[0], ..with_marks(domains) });
         }

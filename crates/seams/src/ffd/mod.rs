@@ -30,7 +30,7 @@ use crate::tolerances::{INDEPENDENT, NEGLIGIBLE};
 /// what is this many times as large as the gap.
 const GAP_MARGIN: f64 = 20.0;
 
-/// However wide the gap, a node is a handle if its own effect is this much: a tenth of the most that one node has.
+/// However wide the gap, a node is a handle if its own effect is this much: a tenth of its peak value.
 const CLEARLY_INDEPENDENT: f64 = 0.03;
 
 /// The deformation of one connected set of faces. Its columns are the lattice's nodes, and then the four affine

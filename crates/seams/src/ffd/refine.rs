@@ -24,13 +24,13 @@ const SHRUNK: f64 = 0.7;
 const BULGE_CURVATURE: f64 = 40.0;
 
 /// The height of the trial bulge, as a fraction of the extent of what can move: the usual one, and the most that
-/// `reach` can raise it to.
+/// `reach` can raise it to. The trial is rougher than most real shapes, so it serves larger moves too.
 const HEIGHTS: [f64; 2] = [0.005, 0.2];
 
 /// The fraction of the allowed gap that the fit of one side may use along one axis: there are two of each.
 const GAP_ALLOWANCE: f64 = 0.25;
 
-/// Likewise for the crease. It is less, since a constraint on the seam itself sharpens slopes more than it moves points.
+/// Likewise for the crease. It is less, since a constraint on the seam sharpens slopes more than it moves points.
 const CREASE_ALLOWANCE: f64 = 0.15;
 
 /// An axis with this many control points gets no more, which bounds the memory that a face can take.
@@ -39,10 +39,10 @@ const MAX_COUNT: usize = 300;
 /// Unless it is thorough, refining stops once a face's stiffness matrix has about this many entries: a second's work.
 const USUAL_ENTRIES: usize = 400_000;
 
-/// No span narrower than this fraction of the domain is halved. Next to a pole, no width would fit well enough.
+/// No span narrower than this fraction of the domain is halved. It ends the halving where no width fits.
 const NARROWEST: f64 = 1e-4;
 
-/// Where in a span the fit is checked, besides on the seam: off the Gauss points, where its error vanishes.
+/// Where in a span the fit is checked, besides on the seam: off the Gauss points, where its error is least.
 const CHECKS: [f64; 3] = [0.02, 0.45, 0.8];
 
 /// Makes the lattice for `seams`, of a model of this `size`, and refines their faces to follow it. `None` if none of

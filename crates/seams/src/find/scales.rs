@@ -28,7 +28,7 @@ impl Scales {
     }
 
     /// The parameters of the stations from the first of `steps` to the last: those two, and at least `least` between
-    /// them that avoid the steps themselves, where there may be corners. No step gets more than four models' length would.
+    /// them that avoid the steps themselves, where there may be corners. A step counts as at most four models long.
     pub fn stations(&self, steps: &[f64], least: usize, point: impl Fn(f64) -> Vec3) -> Vec<f64> {
         let each = least.max(3 * STATIONS_PER_SPAN).div_ceil(steps.len() - 1).max(2);
         let inner = steps.windows(2).flat_map(|w| {

@@ -112,6 +112,19 @@ fn a_point_on_a_seam_cannot_be_prised_open() -> Outcome {
 }
 
 #[test]
+fn neighbouring_and_repeated_points_on_a_seam_all_stay_closed() -> Outcome {
+    let on_circle = |radius: f64, angle: f64| [0.5 + radius * angle.cos(), 0.5 + radius * angle.sin()];
+    // The plug is turned by the angle whose cosine is 0.8.
+    let pairs = [0.0, 0.0, 0.1, 0.2, 3.0].map(|angle| [on_circle(0.25, angle), on_circle(0.5, angle - 0.8_f64.acos())]);
+    let points: Vec<_> = pairs.iter().flat_map(|&[plate, plug]| [(0, plate), (1, plug)]).collect();
+    let after = Bench::new(plugged_plate(0.0)?, Demands { points: &points, ..FREE }).shaken(5.0)?;
+    for [plate, plug] in pairs {
+        assert!((after[0].point(plate) - after[1].point(plug)).norm() < 1e-11, "at {plate:?}");
+    }
+    Ok(())
+}
+
+#[test]
 fn a_large_move_gets_finer_nets_and_is_held() -> Outcome {
     let bench = Bench::new(plugged_plate(0.0)?, Demands { reach: 100.0, ..FREE });
     assert!(bench.held.moves.len() > Bench::free(plugged_plate(0.0)?).held.moves.len());
