@@ -10,7 +10,7 @@ use crate::geometry::Built;
 use crate::geometry::fit::{lift, stations};
 use crate::geometry::spline::{along, constant_axis, nearest, point_on, retraces};
 use crate::geometry::tolerance::{Tolerance, bounds, diagonal};
-use crate::groups::Groups;
+use crate::groups;
 use crate::model::{Kind, Model};
 use crate::topology::{Body, Edge, Outline, Side, Use};
 use crate::trim::{SEAM_GAP, outline_of};
@@ -193,11 +193,11 @@ impl Piece<'_> {
 /// Gives the joints their vertices: one wherever an edge follows another in a loop, or the file had one.
 fn connect<'a>(piece: &Piece, joints: Vec<Joint<'a>>) -> Sewn<'a> {
     let mut uses = vec![None; piece.body.outlines.iter().map(|outline| outline.sides().count()).sum()];
-    let (mut groups, mut named) = (Groups::new(2 * joints.len()), BTreeMap::new());
+    let (mut links, mut named) = (Vec::new(), BTreeMap::new());
     for (edge, joint) in joints.iter().enumerate() {
         joint.users.iter().for_each(|user| uses[user.side] = Some(Use { edge, reversed: user.reversed }));
         for (vertex, end) in joint.ends.into_iter().flatten().zip(2 * edge..) {
-            groups.join(end, *named.entry(vertex).or_insert(end));
+            links.push([end, *named.entry(vertex).or_insert(end)]);
         }
     }
     let mut uses = uses.into_iter();
@@ -208,10 +208,10 @@ fn connect<'a>(piece: &Piece, joints: Vec<Joint<'a>>) -> Sewn<'a> {
     let loops: Vec<_> = piece.body.outlines.iter().map(&mut of_face).collect();
     for uses in loops.iter().flatten() {
         for (one, next) in uses.iter().zip(uses.iter().cycle().skip(1)) {
-            groups.join(2 * one.edge + usize::from(!one.reversed), 2 * next.edge + usize::from(next.reversed));
+            links.push([2 * one.edge + usize::from(!one.reversed), 2 * next.edge + usize::from(next.reversed)]);
         }
     }
-    let (numbers, mut sums) = (groups.numbered(), Vec::new());
+    let (numbers, mut sums) = (groups::numbered(2 * joints.len(), links), Vec::new());
     for (&vertex, point) in numbers.iter().zip(joints.iter().flat_map(|joint| [joint.curve.start(), joint.curve.end()]))
     {
         sums.resize(sums.len().max(vertex + 1), (Vec3::zeros(), 0.0));
@@ -240,8 +240,7 @@ impl Sewn<'_> {
 
     /// The sets of faces that edges connect.
     pub(crate) fn sheets(&self) -> Vec<Shell> {
-        let mut groups = Groups::new(self.loops.len());
-        self.users.iter().flat_map(|users| users.windows(2)).for_each(|pair| groups.join(pair[0].face, pair[1].face));
-        self.shells(groups.numbered().into_iter())
+        let links = self.users.iter().flat_map(|users| users.windows(2)).map(|pair| [pair[0].face, pair[1].face]);
+        self.shells(groups::numbered(self.loops.len(), links).into_iter())
     }
 }

@@ -48,15 +48,16 @@ impl<'f> Structure<'f> {
         let is_shape = |kind: &str| kind.ends_with("SHAPE_REPRESENTATION") && !kind.starts_with("CONTEXT_DEPENDENT");
         let shapes: Vec<_> = file.all(is_shape).collect::<Result<_>>()?;
         let index: BTreeMap<_, _> = shapes.iter().enumerate().map(|(k, shape)| (shape.id, k)).collect();
-        let mut groups = crate::groups::Groups::new(shapes.len());
+        let mut links = Vec::new();
         for relationship in joining.iter().filter(|r| r.is("SHAPE_REPRESENTATION_RELATIONSHIP")) {
             let ends = (relationship.follow(2)?.id, relationship.follow(3)?.id);
             if let (Some(&a), Some(&b)) = (index.get(&ends.0), index.get(&ends.1)) {
-                groups.join(a, b);
+                links.push([a, b]);
             }
         }
         let mut structure = Self { parts: Vec::new(), nodes: Vec::new(), part_of: BTreeMap::new() };
-        for (shape, part) in shapes.into_iter().zip(groups.numbered()) {
+        let parts = crate::groups::numbered(shapes.len(), links);
+        for (shape, part) in shapes.into_iter().zip(parts) {
             if part == structure.parts.len() {
                 structure.parts.push(Part::default());
                 structure.nodes.push(Node::empty(shape.place()));
