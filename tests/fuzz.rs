@@ -45,8 +45,10 @@ fn survives(problem: &Path, bytes: &[u8]) -> bool {
         Ok(()) => true,
         Err(Error::File(mistakes)) => {
             let lines = 1 + bytes.iter().filter(|byte| b"\r\n".contains(byte)).count();
-            let placed =
-                mistakes.iter().all(|mistake| mistake.line <= Some(lines) && !mistake.to_string().contains('\0'));
+            // Only a file with nothing in it has no line to point at.
+            let is_placed =
+                |line: Option<usize>| line.map_or(shown.trim().is_empty(), |line| (1..=lines).contains(&line));
+            let placed = mistakes.iter().all(|mistake| is_placed(mistake.line) && !mistake.to_string().contains('\0'));
             assert!(placed && !mistakes.is_empty(), "{mistakes:?} on:\n{shown}");
             false
         }

@@ -32,17 +32,22 @@ pub(crate) fn too_large(most: usize) -> String {
     format!("the file is larger than the limit of {} MB", most >> 20)
 }
 
+/// The line, counted from 1, on which a text goes on after `start`, with any line ending.
+fn line_after(start: &str) -> usize {
+    Source::new(Path::new(""), start).text.matches('\n').count() + 1
+}
+
 /// The first line that is not UTF-8, in a file whose other accents mostly are.
 fn stray_line(bytes: &[u8]) -> Option<usize> {
     let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
     let stray = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    bytes.utf8_chunks().next().filter(|_| sound >= stray).map(|first| first.valid().matches('\n').count() + 1)
+    bytes.utf8_chunks().next().filter(|_| sound >= stray).map(|first| line_after(first.valid()))
 }
 
 /// The first line on which the decoder had to replace bytes.
 fn damaged_line(text: &str, bytes: &[u8]) -> Option<usize> {
     let at = text.find(char::REPLACEMENT_CHARACTER).filter(|_| std::str::from_utf8(bytes).is_err())?;
-    Some(text[..at].matches('\n').count() + 1)
+    Some(line_after(&text[..at]))
 }
 
 /// The text of a file, with every line ended by `\n`.
@@ -65,19 +70,21 @@ impl Source {
         Self { path: path.to_owned(), text, note: None }
     }
 
-    pub fn open(path: &Path, most: usize) -> Result<Self, String> {
-        let bytes = read_bytes(path, most)?;
+    pub fn open(path: &Path, most: usize) -> Result<Self, FileMistake> {
+        let refuse = |line, cause: &str| FileMistake { line, ..FileMistake::of_file(path, cause) };
+        let bytes = read_bytes(path, most).map_err(|cause| refuse(None, &cause))?;
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-            return Err("this is a workbook or an archive, not text; save a workbook as CSV".to_owned());
+            return Err(refuse(None, "this is a workbook or an archive, not text; save a workbook as CSV"));
         }
         let text = unknot_cad::decode(&bytes);
-        if text.contains('\0') {
-            return Err("this is not a text file: it holds zero bytes".to_owned());
+        if let Some(at) = text.find('\0') {
+            return Err(refuse(Some(line_after(&text[..at])), "this is not a text file: it holds zero bytes"));
         }
         // Only the code page gives one character for each byte of text that is not UTF-8.
         let assumed = matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len();
         if let Some(line) = if assumed { stray_line(&bytes) } else { damaged_line(&text, &bytes) } {
-            return Err(format!("line {line} is not in the encoding of the rest of the file; save it again as UTF-8"));
+            let cause = format!("line {line} is not in the encoding of the rest of the file; save it again as UTF-8");
+            return Err(refuse(Some(line), &cause));
         }
         let mut source = Self::new(path, &text);
         if assumed {
@@ -125,6 +132,11 @@ mod tests {
         let source = Source::new(Path::new("p.toml"), "a\r\nb\rTür = 5\n");
         let mistake = source.locate(Flaw::new(source.text.find('5').unwrap(), "no"));
         assert_eq!(mistake.to_string(), "p.toml:3:7: no\n     3 | Tür = 5\n       |       ^");
+    }
+
+    #[test]
+    fn a_stray_byte_is_placed_with_any_line_ending() {
+        assert_eq!(stray_line(b"\xC3\xBC\r\nb\rc\n\xB5"), Some(4));
     }
 
     #[test]

@@ -113,7 +113,7 @@ impl<'n> Reading<'n> {
         self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
         let found = self.find(node, SHEET_KEYS).and_then(|(fields, path)| {
             let conventions = self.checker.conventions(&fields, self.draft.units);
-            let refuse = |cause| self.ledger.foreign.push(FileMistake::of_file(&path, cause));
+            let refuse = |mistake| self.ledger.foreign.push(mistake);
             Some((Source::open(&path, MOST_SHEET_BYTES).map_err(refuse).ok()?, conventions))
         });
         let Some((source, conventions)) = found else {

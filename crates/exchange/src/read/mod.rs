@@ -50,7 +50,7 @@ pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
             "this is a spreadsheet, not a problem file; import it among a problem's constraints".into(),
         ));
     }
-    read(Source::open(path, MOST_JSON_BYTES).map_err(refuse)?)
+    read(Source::open(path, MOST_JSON_BYTES)?)
 }
 
 /// Reads a problem as if `text` were the file at `path`.
