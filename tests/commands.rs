@@ -26,7 +26,7 @@ fn score_ranks_by_priority_and_can_be_limited() {
     let removed =
         |result: Json| Vec::from_iter(result["configurations"].as_array().unwrap().iter().map(|c| c["remove"].clone()));
     assert_eq!(removed(folder.run(&["score", "p.json", "--json"]).exits(0).json()), [json!(["span"]), json!(["lift"])]);
-    assert_eq!(removed(folder.run(&["score", "p.json", "--json", "--limit", "1"]).json()), [json!(["span"])]);
+    assert_eq!(removed(folder.run(&["score", "p.json", "--json", "--limit", "1"]).exits(0).json()), [json!(["span"])]);
     folder.run(&["score", "p.json", "--limit", "0"]).refuses(&["--limit"]);
 }
 
@@ -144,7 +144,7 @@ fn the_result_does_not_depend_on_the_threads() {
     let [one, three] =
         ["1", "3"].map(|threads| folder.run(&["score", &glass, "--json", "--timings", "--threads", threads]));
     assert!(one.stderr.contains("reading") && one.stderr.contains("total"), "{}", one.stderr);
-    assert_eq!(one.exits(0).stdout, three.stdout);
+    assert_eq!(one.exits(0).stdout, three.exits(0).stdout);
 }
 
 #[test]

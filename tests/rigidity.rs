@@ -44,6 +44,8 @@ fn both_methods_list_the_same_shapes_of_the_flaps() {
     let [first, second] = ["subdivision", "homotopy"]
         .map(|method| folder.run(&["solutions", &path, "--json", "--method", method]).exits(0).json());
     assert_eq!((&first["count"], &first["stages"][0]["unknowns"]), (&second["count"], &json!(4)));
+    let listed = [&first, &second].map(|result| result["solutions"].as_array().unwrap().len());
+    assert!(listed[0] > 1 && listed[0] == listed[1] && first["count"] == listed[0], "{listed:?}");
     for (shape, same) in first["solutions"].as_array().unwrap().iter().zip(second["solutions"].as_array().unwrap()) {
         assert_close(&shape["distance"], same["distance"].as_f64().unwrap(), 1e-6);
     }

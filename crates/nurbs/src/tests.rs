@@ -157,7 +157,7 @@ fn meshes_have_the_area_of_their_faces() -> Outcome {
     let plate = plate()?;
     let mesh = plate.tessellate(1e-4, 1.0);
     assert!((mesh_area(&mesh, &plate.patch) - (100.0 - 4.0 * PI)).abs() < 2e-3);
-    assert!(mesh.borders.len() == 2 && mesh.borders.iter().all(|ring| ring.first() == ring.last()));
+    assert!(mesh.borders.len() == 2 && mesh.borders.iter().all(|ring| ring.len() > 3 && ring.first() == ring.last()));
     let ball = Face { name: "ball".into(), patch: Patch::sphere(1.0)?, trim: None };
     let mesh = ball.tessellate(1e-3, f64::INFINITY);
     let points = mesh.points(&ball.patch);

@@ -34,6 +34,7 @@ function sphere() {
 
 /** @param {Iterable<number>} values @param {number} expected */
 function allNear(values, expected) {
+  assert.ok([...values].length > 0, "there is nothing to compare");
   for (const value of values) assert.ok(Math.abs(Math.abs(value) / expected - 1) < 1e-4, `${value} is not ${expected}`);
 }
 
@@ -41,6 +42,7 @@ test("a sphere that swells has the places, normals and curvatures of a sphere", 
   const data = sphere();
   const [initial, moves] = [data.nodes, data.nodes.map((x) => x / 4)].map((nodes) => fieldOf(data, nodes));
   const { places, normals } = poseOf(initial, moves, 4);
+  assert.equal(places.length, (3 * data.uv.length) / 2);
   for (let k = 0; k < places.length; k += 3) {
     allNear([norm(triple(places, k))], 2 * RADIUS);
     allNear([[0, 1, 2].reduce((sum, axis) => sum + places[k + axis] * normals[k + axis], 0)], 2 * RADIUS);

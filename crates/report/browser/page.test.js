@@ -184,7 +184,9 @@ test("without WebGL the figures stand in, and choosing still works", async (cont
   context.after(() => plain.close());
   await visit(plain, glass, async (page) => {
     assert.ok(await page.locator("#canvas").isHidden());
-    for (const image of await page.locator(".figures img").all()) {
+    const images = await page.locator(".figures img").all();
+    assert.ok(images.length > 0, "there are no figures");
+    for (const image of images) {
       assert.ok(await image.isVisible());
       await image.evaluate((own) => /** @type {HTMLImageElement} */ (own).decode());
     }

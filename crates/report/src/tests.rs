@@ -48,6 +48,8 @@ fn size(png: &[u8]) -> (u32, u32) {
 fn what_is_fixed_is_the_span_that_only_fixed_rows_reach() {
     for (rows, edge, inside) in [([0, 3], 0.2, Hold::Region), ([0, 0], 0.0, Hold::Place)] {
         let scene = Scene::new(&panel(rows), &findings(1, 0));
+        assert_eq!(scene.meshes[0].holds.len(), scene.meshes[0].uv.len());
+        assert!(scene.meshes[0].holds.contains(&inside) && scene.meshes[0].holds.contains(&Hold::Free));
         for (uv, &hold) in scene.meshes[0].uv.iter().zip(&scene.meshes[0].holds) {
             assert_eq!(hold, if uv[0] < edge + 1e-9 { inside } else { Hold::Free }, "at {uv:?}");
         }

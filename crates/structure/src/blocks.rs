@@ -153,6 +153,7 @@ mod tests {
         let chain: Vec<Vec<u32>> =
             (0..100_000u32).map(|i| if i == 0 { vec![0] } else { vec![i - 1, i] }).rev().collect();
         let found = blocks(&chain, chain.len());
+        assert_eq!(found.len(), chain.len());
         assert!(found.iter().enumerate().all(|(k, block)| block.columns == [k] && block.part == Part::Well));
     }
 

@@ -52,13 +52,15 @@ fn a_double_root_is_isolated_and_a_curve_is_not() {
     assert!(touching.points.iter().all(|point| (point[0] - 3.0).hypot(point[1]) < 1e-5));
 
     let curve = roots(vec![circle(0.0, 3.0); 2], &PLANE, &mut ample());
-    assert!(curve.crowded && curve.points.iter().all(|point| (point[0].hypot(point[1]) - 3.0).abs() < 1e-5));
+    assert!(curve.crowded && !curve.points.is_empty());
+    assert!(curve.points.iter().all(|point| (point[0].hypot(point[1]) - 3.0).abs() < 1e-5));
 }
 
 /// Products of two planes in each equation: the roots are the 2³ points where one plane of each meets.
 #[test]
 fn planted_roots_are_all_found() {
     let mut random = fastrand::Rng::with_seed(3);
+    let mut roots_planted = 0;
     for _ in 0..20 {
         let planes = [[(); 2]; 3].map(|pair| pair.map(|()| [(); 4].map(|()| f64::from(random.i32(-40..=40)))));
         let plane = |p: [f64; 4]| polynomial(&[(p[0], &[0]), (p[1], &[1]), (p[2], &[2]), (-p[3], &[])]);
@@ -76,5 +78,7 @@ fn planted_roots_are_all_found() {
         let same = |root: &nalgebra::Vector3<f64>, point: &Vec<f64>| (0..3).all(|k| (root[k] - point[k]).abs() < 1e-5);
         assert!(planted.iter().all(|root| found.points.iter().any(|point| same(root, point))));
         assert!(found.points.iter().all(|point| planted.iter().any(|root| same(root, point))));
+        roots_planted += planted.len();
     }
+    assert!(roots_planted >= 20, "{roots_planted}");
 }

@@ -81,7 +81,7 @@ fn two_platforms_take_four_equations_against_21_in_coordinates() {
 fn two_hundred_platforms_split_into_200_parts() {
     let stack = platforms(3, 200, 3);
     let (found, _) = solve(&stack, None);
-    assert_eq!(found.parts.len(), 200);
+    assert_eq!((found.parts.len(), found.factors.len()), (200, 200));
     assert!(found.nearest.doubts.is_empty() && found.factors.iter().all(|&count| count >= 4 && count % 2 == 0));
     assert!(found.nearest.shapes.len() == 5 && squared_gap(&found.nearest.shapes[0], &stack.sketch) < 1e-6);
 }

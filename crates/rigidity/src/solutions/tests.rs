@@ -57,7 +57,8 @@ fn a_body_that_slides_on_a_floor_has_the_shapes_of_a_free_one() {
     let floor = [("plane", Value::Plane { origin: [0.0; 3], normal: [0.0, 0.0, 1.0] })];
     let tetrahedron = Sketch::scattered::<3>("abcd").bars("ab bc ca ad bd cd").with("on_plane", "a b c", &floor);
     assert_eq!(count(&tetrahedron), 2);
-    assert!(all(&tetrahedron).solutions.iter().all(|shape| shape.points["b"][2].abs() < 1e-6));
+    let shapes = all(&tetrahedron).solutions;
+    assert!(shapes.len() == 2 && shapes.iter().all(|shape| shape.points["b"][2].abs() < 1e-6));
 }
 
 #[test]
