@@ -46,8 +46,8 @@ fn survives(problem: &Path, bytes: &[u8]) -> bool {
         Err(Error::File(mistakes)) => {
             let lines = 1 + bytes.iter().filter(|byte| b"\r\n".contains(byte)).count();
             // Only a file with nothing in it has no line to point at.
-            let is_placed =
-                |line: Option<usize>| line.map_or(shown.trim().is_empty(), |line| (1..=lines).contains(&line));
+            let is_blank = shown.trim_start_matches('\u{feff}').trim().is_empty();
+            let is_placed = |line: Option<usize>| line.map_or(is_blank, |line| (1..=lines).contains(&line));
             let placed = mistakes.iter().all(|mistake| is_placed(mistake.line) && !mistake.to_string().contains('\0'));
             assert!(placed && !mistakes.is_empty(), "{mistakes:?} on:\n{shown}");
             false
