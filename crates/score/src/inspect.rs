@@ -115,7 +115,7 @@ fn seam_quality(problem: &Problem, measured: &[Measured], warnings: &mut Vec<War
     }
     record!(SeamQuality {
         count: seams.len(),
-        smooth: seams.iter().filter(|seam| seam.smooth).count(),
+        smooth: seams.iter().filter(|seam| seam.is_smooth()).count(),
         initial_gap: seams.iter().map(|seam| seam.gap).fold(0.0, f64::max),
         gap: measured.iter().map(|now| now.gap).fold(0.0, f64::max),
         crease: measured.iter().map(|now| now.crease).fold(0.0, f64::max),

@@ -192,7 +192,7 @@ impl<'a> SeamRow<'a> {
             SeamKind::Knot => "knot",
             SeamKind::Pole => "pole",
         };
-        let Seam { smooth, gap, crease, .. } = *seam;
+        let (smooth, gap, crease) = (seam.is_smooth(), seam.gap, seam.crease);
         Self { faces: seam.faces.map(|face| faces[face].name.as_str()), kind, smooth, gap, crease }
     }
 
