@@ -89,7 +89,7 @@ fn the_best_of_many_are_found_without_listing_them() {
 
     let gaps: Vec<f64> = (1..=45).map(|k| 1.0 + f64::from(k) / 10.0).collect();
     let scored = run(&spans(&gaps, 1.0, 0.0), "score", &[]).0.exits(0).says(&[&3u128.pow(45).to_string()]).json();
-    assert!(names(&scored["configurations"][0]["remove"]).iter().all(|name| name.starts_with('d')));
+    assert_eq!(names(&scored["configurations"][0]["remove"]).iter().filter(|name| name.starts_with('d')).count(), 45);
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_bulge_is_fair_and_barely_changes_with_refinement() {
             (0..5).map(|k| (format!("p{k}"), json!({"surface": "s", "uv": [0.5 - 0.1 * f64::from(k), 0.5]}))).collect();
         let lift = json!({"name": "lift", "type": "position", "point": "p0", "move": [0, 0, 10]});
         let problem = json!({"surfaces": [patch(count, |x, y| [x, y, 0.0])], "points": points, "fixed": border(2), "constraints": [lift]});
-        let found = run(&solve(&problem, &[]).1, "check", &[]).0.json();
+        let found = run(&solve(&problem, &[]).1, "check", &[]).0.exits(0).json();
         [0, 1, 2, 3, 4].map(|k| found["points"][format!("p{k}")]["at"][2].as_f64().unwrap())
     };
     let (coarse, fine) = (profile(13), profile(23));
@@ -191,7 +191,7 @@ fn folds_and_large_moves_are_warned_of() {
         let moves = [("a", json!([0, 0, 0])), ("b", by)]
             .map(|(name, by)| json!({"name": name, "type": "position", "point": name, "move": by}));
         let problem = json!({"surfaces": [patch(8, |x, y| [x, y, 0.0])], "points": points, "fixed": border(1), "constraints": moves});
-        let found = run(&problem, "score", &[]).0.json();
+        let found = run(&problem, "score", &[]).0.exits(0).json();
         found["warnings"]
             .as_array()
             .unwrap()

@@ -1,71 +1,63 @@
-//! Constraints that share no unknown with any others.
+//! Requirements that share no unknown with any others.
 
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use unknot_model::{Subsystem, System};
+use unknot_structure::{Block, decompose};
 
-use crate::layout::{Layout, Neighbours};
-use crate::proof::Known;
+use crate::neighbours::Neighbours;
 
-/// In a component of at most this many rows, every fix is tried against all its constraints.
-const SMALL_ROWS: usize = 240;
+/// A conflict's surroundings are the nearest requirements that make this many rows: those of some forty points. What
+/// is independent of a conflict and further off follows any change in it, unless that is large.
+const SURROUNDING_ROWS: usize = 120;
 
-/// In a larger one, against the nearest constraints that make this many rows besides the conflict's own.
-const NEARBY_ROWS: usize = 60;
-
-/// A connected component. Its equations and unknowns are numbered from 0, in the order of the whole.
+/// A connected component. Its requirements and unknowns are numbered from 0, in the order of the whole.
 pub(crate) struct Component {
     pub system: System,
     /// Each unknown's index in the whole.
     pub variables: Vec<usize>,
-    pub layout: Layout,
-    pub known: Known,
+    /// The Dulmage-Mendelsohn blocks of its rows.
+    pub blocks: Vec<Block>,
     neighbours: OnceLock<Neighbours>,
 }
 
 impl Component {
     pub fn split(system: &System) -> Vec<Self> {
-        let groups =
-            unknot_structure::components((0..system.equations().len()).map(|index| system.variables_of(index)));
-        let component = |equations: Vec<usize>| {
-            let Subsystem { system, variables } = system.select(&equations);
-            Self {
-                layout: Layout::new(&system),
-                system,
-                variables,
-                known: Known::default(),
-                neighbours: OnceLock::new(),
-            }
+        let groups = unknot_structure::components((0..system.requirements()).map(|index| system.variables_of(index)));
+        let component = |requirements: Vec<usize>| {
+            let Subsystem { system, variables } = system.select(&requirements);
+            Self { blocks: dulmage_mendelsohn(&system), system, variables, neighbours: OnceLock::new() }
         };
         groups.into_par_iter().map(component).collect()
     }
 
     pub fn all(&self) -> Vec<usize> {
-        (0..self.system.equations().len()).collect()
+        (0..self.system.requirements()).collect()
     }
 
-    pub fn is_small(&self) -> bool {
-        self.system.rows() <= SMALL_ROWS
+    /// The problem's index of one of its requirements.
+    pub fn constraint(&self, requirement: usize) -> usize {
+        self.system.lead(requirement).constraint
     }
 
-    /// The problem's index of one of its equations.
-    pub fn constraint(&self, equation: usize) -> usize {
-        self.system.equations()[equation].constraint
+    /// The problem's indices of some of its requirements.
+    pub fn constraints(&self, requirements: &[usize]) -> Vec<usize> {
+        requirements.iter().map(|&index| self.constraint(index)).collect()
     }
 
-    /// The problem's indices of some of its equations.
-    pub fn constraints(&self, equations: &[usize]) -> Vec<usize> {
-        equations.iter().map(|&index| self.constraint(index)).collect()
+    /// Whether some of its requirements are all linear.
+    pub fn is_linear(&self, requirements: &[usize]) -> bool {
+        requirements.iter().all(|&index| self.system.is_linear_in(index))
     }
 
-    /// The equations near `members`.
+    /// `members` and their surroundings.
     pub fn around(&self, members: &[usize]) -> Vec<usize> {
-        match self.is_small() {
-            true => self.all(),
-            false => {
-                self.neighbours.get_or_init(|| Neighbours::new(&self.system)).around(&self.system, members, NEARBY_ROWS)
-            }
-        }
+        self.neighbours.get_or_init(|| Neighbours::new(&self.system)).around(&self.system, members, SURROUNDING_ROWS)
     }
+}
+
+pub(crate) fn dulmage_mendelsohn(system: &System) -> Vec<Block> {
+    let rows: Vec<&[u32]> = (0..system.rows()).map(|row| system.pattern().row(row).0).collect();
+    decompose(&rows, system.variables())
 }

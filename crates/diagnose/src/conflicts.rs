@@ -1,192 +1,95 @@
-//! The numeric stage's second half: the conflicts of one component.
+//! The conflicts of one component: clusters of overlapping unsatisfiable sets, each with its fixes.
 
 use rayon::prelude::*;
-use unknot_model::Problem;
-use unknot_solve::Watch;
+use unknot_solve::{Decision, Effort};
 
-use crate::component::Component;
-use crate::fixes::members_of;
-use crate::oracle::{Core, Oracle, Solution};
+use crate::correction::Correction;
+use crate::fixes::{Conflict, LISTING};
+use crate::oracle::{Oracle, SHRINKING};
 use crate::sets;
-use crate::survey::Survey;
 
-/// The most configurations of a small component that are tried, in case two fixes that work apart fail together.
+/// The most configurations of linked conflicts that are tried, in case two fixes that work apart fail together: all
+/// those of four conflicts with three fixes each.
 const CROSS_CHECKS: usize = 81;
 
-/// The most times that conflicts are found to overlap and are explored again.
-const ROUNDS: usize = 24;
-
-/// A conflict, by the equations of its component.
-#[derive(Clone, Debug)]
-pub(crate) struct Knot {
-    pub members: Vec<usize>,
-    /// The unsatisfiable sets found; all the minimal ones if it is complete.
-    pub cores: Vec<Core>,
-    /// The minimal sets whose removal ends it, required or not, smallest first, each with a shape.
-    pub fixes: Vec<(Vec<usize>, Solution)>,
-    pub complete: bool,
-    /// A question about a fix that could not be settled.
-    pub doubt: Option<Core>,
-}
-
 /// All that is known of a component's conflicts.
-#[derive(Default)]
-pub(crate) struct Tangle {
-    pub knots: Vec<Knot>,
-    /// Unsatisfiable sets that are in no knot yet.
-    pub cores: Vec<Core>,
-    /// Equations without which the rest are met, and the shape that meets them.
-    pub removed: Vec<usize>,
-    pub shape: Vec<f64>,
-    /// The members of groups that have far more rows than rank.
-    pub crowded: Vec<usize>,
-    /// Set if it is not known that the rest can be met.
-    pub doubt: Option<Core>,
-    /// Whether finding the shape took more than going downhill.
-    pub searched: bool,
+#[derive(Debug, Default)]
+pub(crate) struct Conflicts {
+    pub all: Vec<Conflict>,
+    /// One way out of them all.
+    pub base: Correction,
 }
 
-/// What every step of the untangling needs.
-#[derive(Clone, Copy)]
-pub(crate) struct Context<'a> {
-    pub problem: &'a Problem,
-    pub component: &'a Component,
-    /// Its dependent groups.
-    pub groups: &'a [Vec<usize>],
-    pub watch: &'a Watch,
-}
-
-pub(crate) fn untangle(problem: &Problem, component: &Component, survey: &Survey, watch: &Watch) -> Tangle {
-    let context = Context { problem, component, groups: &survey.groups, watch };
-    let mut tangle = context.discover(survey);
-    for _ in 0..ROUNDS {
-        if !context.grow(&mut tangle) && !context.cross_check(&mut tangle) {
-            break;
-        }
-    }
-    let loose = std::mem::take(&mut tangle.cores).into_iter().map(|core| unfinished(vec![core]));
-    let knots = std::mem::take(&mut tangle.knots).into_iter().chain(loose).map(|knot| widen(knot, survey)).collect();
-    let finish = |knot: Knot| if knot.complete { knot } else { context.round_off(knot, &tangle) };
-    tangle.knots = merge(knots).into_par_iter().map(finish).collect();
-    tangle
-}
-
-impl Context<'_> {
-    pub fn is_required(&self, equation: usize) -> bool {
-        self.problem.constraints()[self.component.constraint(equation)].required
-    }
-
-    /// What a question about `members` is settled on: they, their surroundings and all that they are dependent with,
-    /// however far off, without the others of `removed`.
-    pub fn scope(&self, members: &[usize], removed: &[usize]) -> Vec<usize> {
-        let dependent = self.groups.iter().filter(|group| sets::overlap(group, members)).flatten().copied();
-        let all = sets::collect(dependent.chain(self.component.around(members)));
-        sets::union(&sets::without(&all, removed), members)
-    }
-
-    /// Explores each cluster that has a new set in it, or that is two knots overlapping. False if there was none.
-    fn grow(&self, tangle: &mut Tangle) -> bool {
-        let fresh =
-            std::mem::take(&mut tangle.cores).into_iter().map(|core| Knot { complete: true, ..unfinished(vec![core]) });
-        let (mut kept, mut open) = (Vec::new(), Vec::new());
-        let (old, all) =
-            (tangle.knots.len(), std::mem::take(&mut tangle.knots).into_iter().chain(fresh).collect::<Vec<Knot>>());
-        for cluster in sets::clusters(all.iter().map(|knot| &knot.members)) {
-            let knots = cluster.iter().map(|&index| all[index].clone());
-            if cluster.len() == 1 && cluster[0] < old
-                || cluster.iter().any(|&index| !all[index].complete && all[index].doubt.is_none())
-            {
-                kept.extend(merge(knots.collect()));
-            } else {
-                open.push(minimal_cores(knots.flat_map(|knot| knot.cores).collect()));
-            }
-        }
-        let explored: Vec<Knot> = open.into_par_iter().map(|cores| self.explore(cores, tangle)).collect();
-        let grew = !explored.is_empty();
-        tangle.knots =
-            kept.into_iter().chain(explored.into_iter().flat_map(|knot| self.tidy(knot, &mut tangle.cores))).collect();
-        grew
-    }
-
-    /// A set that was not minimal may have tied others into a knot that they are no part of. They are then explored anew.
-    fn tidy(&self, knot: Knot, pending: &mut Vec<Core>) -> Option<Knot> {
-        let cores = minimal_cores(knot.cores.clone());
-        let holds =
-            members_of(&cores) == knot.members && sets::clusters(cores.iter().map(|core| &core.members)).len() == 1;
-        if holds || !knot.complete {
-            return Some(Knot { cores, ..knot });
-        }
-        pending.extend(cores);
-        None
-    }
-
-    /// Each knot's fixes were tried with the other knots relieved in one way only. Tries other ways, and says whether
-    /// that turned up a new unsatisfiable set.
-    fn cross_check(&self, tangle: &mut Tangle) -> bool {
-        let needless = tangle.knots.iter().any(|knot| {
-            let own = sets::common(&tangle.removed, &knot.members);
-            knot.complete && knot.fixes.iter().all(|fix| fix.0 != own)
-        });
-        let listed = tangle.knots.iter().all(|knot| knot.complete);
-        if listed && needless {
-            let choose = |knot: &Knot| {
-                knot.fixes.iter().find(|fix| sets::within(&fix.0, &tangle.removed)).or(knot.fixes.first()).cloned()
+impl Oracle<'_> {
+    /// Finds them. Each round joins conflicts that have been found to overlap, or adds a set that none had.
+    pub fn conflicts(&self) -> Conflicts {
+        let base = self.correct_all();
+        let (mut listed, mut loose): (Vec<Conflict>, Vec<Decision>) = (Vec::new(), base.cores.clone());
+        loop {
+            let count = listed.len();
+            listed.extend(loose.into_iter().map(|core| Conflict::of(vec![core])));
+            let (kept, open): (Vec<_>, Vec<_>) = sets::clusters(listed.iter().map(|conflict| &conflict.members))
+                .into_iter()
+                .partition(|cluster| cluster.len() == 1 && cluster[0] < count);
+            let work = LISTING / open.len().max(1) as u64;
+            let list = |cluster: &Vec<usize>| {
+                self.list_fixes(cluster.iter().flat_map(|&index| listed[index].cores.clone()).collect(), &base, work)
             };
-            let chosen: Vec<_> = tangle.knots.iter().filter_map(choose).collect();
-            tangle.removed = sets::collect(chosen.iter().flat_map(|fix| fix.0.iter().copied()));
-            self.restore_shape(tangle);
-        }
-        if listed && tangle.cores.is_empty() && tangle.knots.len() > 1 && self.component.is_small() {
-            let (oracle, all) = (Oracle::of(self.component, self.watch), self.component.all());
-            let counts: Vec<usize> = tangle.knots.iter().map(|knot| knot.fixes.len()).collect();
-            let found = sets::choices(&counts, CROSS_CHECKS).into_iter().find_map(|choice| {
-                let removed = sets::collect(
-                    tangle.knots.iter().zip(choice).flat_map(|(knot, fix)| knot.fixes[fix].0.iter().copied()),
-                );
-                oracle.examine(&sets::without(&all, &removed), &tangle.shape).core()
-            });
-            tangle.cores.extend(found);
-        }
-        !tangle.cores.is_empty()
-    }
-}
-
-fn unfinished(cores: Vec<Core>) -> Knot {
-    Knot { members: members_of(&cores), cores, fixes: Vec::new(), complete: false, doubt: None }
-}
-
-/// The sets that hold no other, each once, smallest first.
-fn minimal_cores(mut cores: Vec<Core>) -> Vec<Core> {
-    cores.sort_by_key(|core| core.members.len());
-    cores.into_iter().fold(Vec::new(), |mut kept: Vec<Core>, core| {
-        if !kept.iter().any(|smaller| sets::within(&smaller.members, &core.members)) {
-            kept.push(core);
-        }
-        kept
-    })
-}
-
-/// Where the sets are too many to find, the members are taken from the rank instead: in a connected dependent group,
-/// every row lies on some circuit through the contradiction.
-fn widen(mut knot: Knot, survey: &Survey) -> Knot {
-    if !knot.complete && knot.doubt.is_none() {
-        let groups = survey.groups.iter().filter(|group| sets::overlap(group, &knot.members));
-        knot.members = sets::collect(groups.flatten().chain(&knot.members).copied());
-    }
-    knot
-}
-
-/// Joins knots that overlap. Their fixes were each found with the others relieved, and are not fixes of the whole.
-fn merge(knots: Vec<Knot>) -> Vec<Knot> {
-    let join = |cluster: Vec<usize>| match cluster[..] {
-        [only] => knots[only].clone(),
-        _ => {
-            let members = sets::collect(cluster.iter().flat_map(|&index| knots[index].members.iter().copied()));
-            Knot {
-                members,
-                ..unfinished(minimal_cores(cluster.iter().flat_map(|&index| knots[index].cores.clone()).collect()))
+            let found: Vec<Conflict> = open.par_iter().map(list).collect();
+            listed = kept.into_iter().map(|cluster| std::mem::take(&mut listed[cluster[0]])).chain(found).collect();
+            loose = if open.is_empty() { self.cross_check(&listed, &base) } else { Vec::new() };
+            if open.is_empty() && loose.is_empty() {
+                return Conflicts { all: listed.into_iter().flat_map(split).collect(), base };
             }
         }
+    }
+
+    /// Each conflict's fixes were tried with the others corrected in one way only. Tries other ways, for the conflicts
+    /// that are dependent with each other or owed to no dependence, and gives any new unsatisfiable sets.
+    fn cross_check(&self, conflicts: &[Conflict], base: &Correction) -> Vec<Decision> {
+        let complete: Vec<&Conflict> = conflicts.iter().filter(|conflict| conflict.is_complete()).collect();
+        let reach = |conflict: &&Conflict| match self.groups.iter().any(|group| sets::within(&conflict.members, group))
+        {
+            true => self.dependent_with(&conflict.members),
+            false => self.scope(&conflict.members, &[]),
+        };
+        let check = |cluster: Vec<usize>| {
+            let linked: Vec<&Conflict> = cluster.iter().map(|&index| complete[index]).collect();
+            let scope = self.scope(&sets::collect(linked.iter().flat_map(|each| each.members.clone())), &base.removed);
+            let counts: Vec<usize> = linked.iter().map(|conflict| conflict.fixes.len()).collect();
+            let decide = |choice: Vec<usize>| {
+                let chosen = || linked.iter().zip(&choice);
+                let removed = sets::collect(chosen().flat_map(|(conflict, &fix)| conflict.fixes[fix].clone()));
+                self.decide(&sets::without(&scope, &removed), &base.shape, Effort::BRIEF, &[])
+            };
+            let unmet = sets::choices(&counts, CROSS_CHECKS).into_iter().map(decide).filter(Decision::is_infeasible);
+            let confirmed = unmet.map(|core| self.decide(&core.members, &base.shape, Effort::THOROUGH, &[]));
+            confirmed.take(1).find(Decision::is_infeasible).map(|core| self.shrink(&core, &base.shape, &[], SHRINKING))
+        };
+        let clusters = sets::clusters(&complete.iter().map(reach).collect::<Vec<_>>());
+        let found: Vec<Decision> =
+            clusters.into_par_iter().filter(|cluster| cluster.len() > 1).filter_map(check).collect();
+        // Only a set that joins two conflicts is sure to bring the rounds nearer to their end.
+        let joins =
+            |core: &Decision| conflicts.iter().filter(|each| sets::overlap(&each.members, &core.members)).count() > 1;
+        found.into_iter().filter(joins).collect()
+    }
+}
+
+/// A set that was not minimal may have joined conflicts that have nothing in common. Their fixes are then a product.
+fn split(conflict: Conflict) -> Vec<Conflict> {
+    let clusters = sets::clusters(conflict.cores.iter().map(|core| &core.members));
+    if clusters.len() == 1 || !conflict.is_complete() {
+        return vec![conflict];
+    }
+    let part = |cluster: Vec<usize>| {
+        let mut part = Conflict::of(cluster.into_iter().map(|index| conflict.cores[index].clone()).collect());
+        let mut fixes: Vec<_> =
+            conflict.fixes.iter().map(|fix| sets::common(fix, &part.members)).zip(&conflict.shapes).collect();
+        fixes.sort_by(|a, b| (a.0.len(), &a.0).cmp(&(b.0.len(), &b.0)));
+        fixes.dedup_by(|a, b| a.0 == b.0);
+        (part.fixes, part.shapes) = fixes.into_iter().map(|(fix, shape)| (fix, shape.clone())).unzip();
+        part
     };
-    sets::clusters(knots.iter().map(|knot| &knot.members)).into_iter().map(join).collect()
+    clusters.into_iter().map(part).collect()
 }

@@ -1,17 +1,15 @@
 //! Puts a conflict or a redundancy into the designer's words.
 
 use unknot_findings::words::{choice, counted, list, significant};
-use unknot_findings::{Amendment, Conflict, Grounds, Redundancy, record};
+use unknot_findings::{self as findings, Grounds, record};
 use unknot_linalg::Dependence;
-use unknot_model::{Subsystem, Vec3};
-use unknot_solve::{Ending, Prepared, STRESS_SHARE, give_way, settle};
+use unknot_solve::{Decision, Effort, Outcome};
 
-use crate::conflicts::{Context, Knot, Tangle};
+use crate::context::Context;
+use crate::fixes::Conflict;
 use crate::loosen::Loosened;
-use crate::oracle::{Answer, Core, Oracle, Solution};
-use crate::redundancy::Repetition;
+use crate::redundancy::Redundancy;
 use crate::sets;
-use crate::survey::Survey;
 
 /// The most fixes of one conflict for which other values are worked out.
 const AMENDED_FIXES: usize = 8;
@@ -20,26 +18,28 @@ const AMENDED_FIXES: usize = 8;
 const OTHERS_NAMED: usize = 5;
 
 impl Context<'_> {
-    fn names(&self, equations: &[usize]) -> Vec<String> {
-        self.problem.names(&self.component.constraints(equations))
+    /// The fixes that remove nothing required, each with its shape.
+    pub fn allowed<'b>(&'b self, conflict: &'b Conflict) -> impl Iterator<Item = (&'b Vec<usize>, &'b Decision)> {
+        conflict
+            .fixes
+            .iter()
+            .zip(&conflict.shapes)
+            .filter(|(fix, _)| !fix.iter().any(|&index| self.oracle.required[index]))
     }
 
-    /// The fixes that remove nothing required.
-    pub fn allowed<'b>(&'b self, knot: &'b Knot) -> impl Iterator<Item = &'b (Vec<usize>, Solution)> {
-        knot.fixes.iter().filter(|fix| !fix.0.iter().any(|&index| self.is_required(index)))
-    }
-
-    pub fn conflict(&self, knot: &Knot, survey: &Survey, tangle: &Tangle) -> Conflict {
-        let (grounds, evidence) = self.grounds(knot);
-        let loosened = self.loosen(knot, tangle);
-        let amendments =
-            self.allowed(knot).take(AMENDED_FIXES).filter_map(|fix| self.amend(knot, fix, tangle)).collect();
-        let core = knot.cores.iter().min_by_key(|core| core.members.len());
-        record!(Conflict {
-            constraints: self.names(&knot.members),
-            fixes: self.allowed(knot).map(|fix| self.names(&fix.0)).collect(),
-            complete: knot.complete,
-            summary: core.map(|core| self.summary(knot, core, survey, &loosened, tangle)).unwrap_or_default(),
+    pub fn conflict(&self, conflict: &Conflict) -> findings::Conflict {
+        let (grounds, evidence) = self.grounds(conflict);
+        let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, fix, shape);
+        let (loosened, amendments) = rayon::join(
+            || self.loosen(conflict),
+            || self.allowed(conflict).take(AMENDED_FIXES).filter_map(amend).collect(),
+        );
+        record!(findings::Conflict {
+            constraints: self.names(&conflict.members),
+            fixes: self.allowed(conflict).map(|(fix, _)| self.names(fix)).collect(),
+            complete: conflict.is_complete(),
+            lacks: self.lacks(conflict),
+            summary: conflict.cores.first().map(|core| self.summary(conflict, core, &loosened)).unwrap_or_default(),
             evidence,
             grounds,
             proved: grounds != Grounds::Search,
@@ -50,39 +50,62 @@ impl Context<'_> {
         })
     }
 
-    /// How the least certain of a conflict's sets is known.
-    fn grounds(&self, knot: &Knot) -> (Grounds, String) {
+    /// What an incomplete list of fixes may lack.
+    fn lacks(&self, conflict: &Conflict) -> Option<String> {
+        let doubted: Vec<String> = conflict.doubts.iter().map(|(set, _)| self.names(set).join(" with ")).collect();
+        let doubted =
+            (!doubted.is_empty()).then(|| format!("It is not known whether removing {} is a fix.", choice(&doubted)));
+        let cause = if self.oracle.watch.expired() { "the time limit came first" } else { "there are too many to try" };
+        let (other, cut) = (if doubted.is_some() { " other" } else { "" }, conflict.cut_at);
+        let rest = match cut {
+            None => doubted.is_some().then(|| "Every other fix is listed.".to_owned()),
+            Some(1) => Some(format!("Fixes of any size may be missing: {cause}.")),
+            Some(2) => {
+                Some(format!("Every{other} fix of one constraint is listed. Larger ones may be missing: {cause}."))
+            }
+            Some(size) => Some(format!(
+                "Every{other} fix of up to {} constraints is listed. Larger ones may be missing: {cause}.",
+                size - 1
+            )),
+        };
+        doubted.into_iter().chain(rest).reduce(|first, second| format!("{first} {second}"))
+    }
+
+    /// How a conflict is known: by the least certain of its sets if they are all known, and else by the most certain.
+    fn grounds(&self, conflict: &Conflict) -> (Grounds, String) {
         const CERTAINTY: [Grounds; 4] =
             [Grounds::Search, Grounds::Groebner, Grounds::Subdivision, Grounds::Certificate];
-        let is_linear = |core: &Core| {
-            core.members.iter().all(|&index| self.component.system.equations()[index].relation.is_linear())
-        };
-        let known = knot.cores.iter().map(|core| match self.component.known.proof(&core.members) {
-            Some((grounds, proof)) => (grounds, core.members.len(), proof.to_owned()),
-            None if is_linear(core) => (Grounds::Certificate, core.members.len(), self.evidence(core, true)),
-            None => (Grounds::Search, core.members.len(), self.evidence(core, false)),
+        let known = conflict.cores.iter().map(|core| match self.oracle.known.proofs.get(&core.members) {
+            Some(Some(proof)) => proof.clone(),
+            _ if self.oracle.component.is_linear(&core.members) => (Grounds::Certificate, self.evidence(core, true)),
+            _ => (Grounds::Search, self.evidence(core, false)),
         });
-        let weakest =
-            known.min_by_key(|(grounds, size, _)| (CERTAINTY.iter().position(|other| other == grounds), *size));
-        weakest.map(|(grounds, _, evidence)| (grounds, evidence)).unwrap_or_default()
+        let certainty = |grounds: &Grounds| CERTAINTY.iter().position(|other| other == grounds).unwrap_or(0) as isize;
+        let sign = if conflict.is_complete() { 1 } else { -1 };
+        known.min_by_key(|(grounds, _)| sign * certainty(grounds)).unwrap_or_default()
     }
 
     /// Says how it is known, and no more than is known.
-    fn evidence(&self, core: &Core, certain: bool) -> String {
-        let starts = counted(core.starts, "start");
-        let Ending::Strained(bound) = core.ending else {
-            return format!("Not proved: a search from {starts} found only shapes whose points collapse or run away.");
-        };
-        let (ruler, equations) = (self.problem.ruler(), self.component.system.equations());
-        let measure = equations[core.members[0]].relation.measure();
-        let miss = match core.members.iter().all(|&index| equations[index].relation.measure() == measure) {
+    fn evidence(&self, core: &Decision, certain: bool) -> String {
+        let Outcome::Infeasible { miss: bound, degenerate } = core.outcome else { return String::new() };
+        let (ruler, measure_of) = (self.problem.ruler(), |index: usize| self.system().lead(index).relation.measure());
+        let measure = measure_of(core.members[0]);
+        let miss = match core.members.iter().all(|&index| measure_of(index) == measure) {
             true => ruler.quantity(bound * ruler.tolerance.of(measure), measure),
             false => format!("{} times the tolerance", significant(bound, 3)),
         };
+        let starts = counted(core.starts, "start");
         match core.members.len() {
+            _ if !certain && degenerate => format!(
+                "Not proved: a search from {starts} found no shape, but for those whose points collapse or run away."
+            ),
             _ if !certain => {
                 format!("Not proved: a search from {starts} found no shape. Even the nearest misses by {miss}.")
             }
+            _ if degenerate => format!(
+                "Proved by a linear certificate: unless the shape runs away, by more than {}, one of these constraints is missed by at least {miss}.",
+                ruler.length(self.system().scale().runaway.round())
+            ),
             1 => format!("Proved by a linear certificate: nothing that can move brings it nearer than {miss}."),
             count => format!(
                 "Proved by a linear certificate: a weighted sum of {count} of these constraints cancels every unknown, and leaves one of them missed by at least {miss}."
@@ -90,59 +113,23 @@ impl Context<'_> {
         }
     }
 
-    /// The vectors that `soft` see on the shape that meets the rest of `set` and comes nearest to meeting them too.
-    fn nearest_miss(&self, set: &[usize], soft: &[usize], start: &Solution, tangle: &Tangle) -> Vec<Vec<Vec3>> {
-        let Subsystem { system, variables } = self.component.system.select(set);
-        let priority = |index: &usize| {
-            sets::contains(soft, *index).then(|| self.problem.constraints()[self.component.constraint(*index)].priority)
-        };
-        let (part, priorities) = (Prepared::new(system), set.iter().map(priority).collect::<Vec<_>>());
-        let x = give_way(&part.goal(), &priorities, start.over(&variables, &tangle.shape), self.watch);
-        soft.iter().map(|&index| part.system().own_vectors(set.partition_point(|&other| other < index), &x)).collect()
-    }
-
-    /// The nearest values for a fix's constraints that end the conflict. They are found on the conflict alone if they
-    /// then suit its surroundings too.
-    fn amend(&self, knot: &Knot, (fix, start): &(Vec<usize>, Solution), tangle: &Tangle) -> Option<Vec<Amendment>> {
-        fix.iter().try_for_each(|&index| self.component.system.equations()[index].relation.asked().map(drop))?;
-        let scope = self.scope(&knot.members, &tangle.removed);
-        let mut seen = self.nearest_miss(&knot.members, fix, start, tangle);
-        if scope != knot.members && !self.suits(&scope, fix, &seen, start, tangle) {
-            seen = self.nearest_miss(&scope, fix, start, tangle);
-        }
-        fix.iter().zip(&seen).map(|(&index, v)| self.problem.amendment(self.component.constraint(index), v)).collect()
-    }
-
-    /// Whether `scope` can be met with the rows of `fix` as they are at the vectors `seen`.
-    fn suits(&self, scope: &[usize], fix: &[usize], seen: &[Vec<Vec3>], start: &Solution, tangle: &Tangle) -> bool {
-        let Subsystem { system, variables } = self.component.system.select(scope);
-        let (part, rows) = (Prepared::new(system), self.component.system.select(fix).system.residuals(&seen.concat()));
-        let mut goal = part.goal();
-        let places = fix.iter().flat_map(|&index| part.system().rows_of(scope.partition_point(|&other| other < index)));
-        places.zip(rows).for_each(|(row, value)| goal.offsets[row] = value);
-        settle(&goal, start.over(&variables, &tangle.shape), self.watch).ending == Ending::Met
-    }
-
     /// "pos1 and pos4 put a and b 110 mm apart, but dis14 asks for 100 mm."
-    fn summary(&self, knot: &Knot, core: &Core, survey: &Survey, loosened: &Loosened, tangle: &Tangle) -> String {
-        let odd = self.odd_one_out(knot, core);
+    fn summary(&self, conflict: &Conflict, core: &Decision, loosened: &Loosened) -> String {
+        let odd = self.odd_one_out(conflict, core);
         let others = sets::without(&core.members, &[odd]);
-        let (Ending::Strained(_), Answer::Met(start)) =
-            (core.ending, Oracle::of(self.component, self.watch).decide(&others, &tangle.shape))
-        else {
-            let names = list(&self.names(&core.members));
-            return match core.ending {
-                Ending::Degenerate => format!("{names} can hold only if points collapse onto each other or run away."),
-                _ => format!("{names} cannot all be met."),
-            };
-        };
-        let (constraint, ruler) = (self.component.constraint(odd), self.problem.ruler());
-        let (relation, name) =
-            (&self.component.system.equations()[odd].relation, &self.problem.constraints()[constraint].name);
-        let seen = self.nearest_miss(&core.members, &[odd], &start, tangle).concat();
+        let (start, names) =
+            (self.oracle.decide(&others, self.shape(), Effort::BRIEF, &conflict.shapes), self.names(&core.members));
+        if matches!(core.outcome, Outcome::Infeasible { degenerate: true, .. }) {
+            return format!("{} can hold only if points collapse onto each other or run away.", list(&names));
+        } else if !start.is_feasible() {
+            return format!("{} cannot all be met.", list(&names));
+        }
+        let (constraint, ruler) = (self.oracle.component.constraint(odd), self.problem.ruler());
+        let (relation, name) = (&self.system().lead(odd).relation, &self.problem.constraints()[constraint].name);
+        let seen = self.nearest_miss(&core.members, &[odd], &start).1.concat();
         // Points are often named as the constraints that place them are.
-        let (points, members) = (self.problem.point_names(constraint), self.names(&core.members));
-        let is_named = |point: &&str| members.iter().any(|member| member == point);
+        let points = self.problem.point_names(constraint);
+        let is_named = |point: &&str| names.iter().any(|member| member == point);
         let clash = points.len() <= 2 && points.iter().any(is_named);
         let shown: Vec<String> =
             points.iter().map(|point| format!("{}{point}", if clash { "point " } else { "" })).collect();
@@ -163,13 +150,15 @@ impl Context<'_> {
         }
         let verb = if causes.len() == 1 && others.len() <= 1 { "puts" } else { "put" };
         // Dependent constraints decide each other's values; independent ones only bound them.
-        let rows = core.members.iter().flat_map(|&index| self.component.system.rows_of(index));
-        let dependence = Dependence::of(&survey.jacobian.select(rows).0, survey.witness.cutoff);
+        let rows = core.members.iter().flat_map(|&index| self.system().rows_of(index));
+        let dependence = Dependence::of(&self.rank.jacobian.select(rows).0, self.rank.witness.cutoff);
         let decided = dependence.is_ok_and(|found| !found.circuits.is_empty());
         let opening = if decided { list(&causes) } else { format!("At best, {}", list(&causes)) };
         let opening = if others.is_empty() && decided { capitalised(&opening) } else { opening };
-        let more = match knot.cores.len() {
-            _ if !knot.complete => " It is one of many such contradictions among these constraints.".to_owned(),
+        let more = match conflict.cores.len() {
+            _ if !conflict.is_complete() => {
+                " It is one of many such contradictions among these constraints.".to_owned()
+            }
             1 => String::new(),
             count => format!(" It is one of {count} contradictions that overlap."),
         };
@@ -178,22 +167,21 @@ impl Context<'_> {
 
     /// The member to set against the others: one of the smallest fix, with a single number to compare if there is one,
     /// and of those the one that the initial shape is furthest from.
-    fn odd_one_out(&self, knot: &Knot, core: &Core) -> usize {
-        let (system, smallest) = (&self.component.system, knot.fixes.first().map_or(0, |fix| fix.0.len()));
+    fn odd_one_out(&self, conflict: &Conflict, core: &Decision) -> usize {
+        let (system, smallest) = (self.system(), conflict.fixes.first().map_or(0, Vec::len));
         let key = |index: usize| {
-            let equation = &system.equations()[index];
-            let in_smallest = knot.fixes.iter().any(|fix| fix.0.len() == smallest && sets::contains(&fix.0, index));
-            let strain = equation.strain(&system.base()[system.vectors_of(index)]).round();
-            (in_smallest, equation.relation.asked().is_some(), equation.rows() == 1, strain)
+            let in_smallest = conflict.fixes.iter().any(|fix| fix.len() == smallest && sets::contains(fix, index));
+            let has_value = system.lead(index).relation.asked().is_some();
+            (in_smallest, has_value, system.rows_of(index).len() == 1, system.miss(index, &[]).round())
         };
         let keyed = core.members.iter().map(|&index| (key(index), index));
         keyed.reduce(|a, b| if b.0 >= a.0 { b } else { a }).map_or(0, |(_, index)| index)
     }
 
-    pub fn redundancy(&self, repetition: &Repetition) -> Redundancy {
-        let (constraints, removable) = (self.names(&repetition.members), self.names(&repetition.removable));
+    pub fn redundancy(&self, redundancy: &Redundancy) -> findings::Redundancy {
+        let (constraints, removable) = (self.names(&redundancy.members), self.names(&redundancy.removable));
         let (names, alone) = (list(&constraints), constraints.len() == 1);
-        let fact = match (alone, repetition.whole) {
+        let fact = match (alone, redundancy.whole) {
             (true, true) => format!("{names} holds already, whatever moves"),
             (true, false) => format!("Part of {names} holds already, whatever moves"),
             (false, true) => format!("{names} repeat each other, and agree"),
@@ -206,28 +194,29 @@ impl Context<'_> {
             count if count == constraints.len() => "Any one can go without changing the shape".to_owned(),
             _ => format!("{} can go without changing the shape", choice(&removable)),
         };
-        record!(Redundancy { constraints, whole: repetition.whole, removable, summary: format!("{fact}. {advice}.") })
+        record!(findings::Redundancy {
+            constraints,
+            whole: redundancy.whole,
+            removable,
+            summary: format!("{fact}. {advice}.")
+        })
     }
 
-    /// Why a question about these equations was left open.
-    pub fn doubt(&self, doubt: &Core) -> String {
-        let most = unknot_linalg::vector::largest(&doubt.stress);
-        let strained = doubt
-            .members
-            .iter()
-            .zip(&doubt.stress)
-            .filter(|(_, stress)| **stress >= STRESS_SHARE * most)
-            .map(|(&index, _)| index);
-        let names = list(&self.names(&strained.collect::<Vec<usize>>()));
-        match doubt.ending {
-            Ending::TooClose(low, high) => format!(
+    /// Why a question was left open.
+    pub fn doubt(&self, doubt: &Decision) -> String {
+        let names = list(&self.names(&doubt.members));
+        match doubt.outcome {
+            Outcome::Borderline(low, high) => format!(
                 "It is too close to call whether {names} can be met: at best they are missed by {} to {} times the tolerance. A slightly wider or tighter tolerance settles it.",
                 significant(low, 5),
                 significant(high, 5)
             ),
-            _ if self.watch.expired() => format!("The time limit came before it was known whether {names} can be met."),
+            _ if self.oracle.watch.expired() => {
+                format!("The time limit came before it was known whether {names} can be met.")
+            }
             _ => format!(
-                "It is not known whether {names} can be met: the solver neither found a shape nor came to rest."
+                "It is not known whether {names} can be met: a search from {} found no shape, and no sure sign that there is none.",
+                counted(doubt.starts, "start")
             ),
         }
     }

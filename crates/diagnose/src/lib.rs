@@ -1,37 +1,46 @@
 //! Says which constraints conflict, which merely repeat each other, and what the ways out are.
 //!
-//! Each connected component is surveyed at a typical shape for dependent groups, untangled into conflicts by solving,
-//! and searched for redundancies. Rank only says where to look: whether constraints can be met together is always
+//! Each connected component has its rank analysed at a typical shape, is corrected until it can be met, and has the
+//! fixes of each conflict listed. Rank only says where to look: whether constraints can be met together is always
 //! settled by solving them, and judged by the file's tolerance.
 
+mod amend;
 mod component;
 mod conflicts;
-mod discover;
+mod context;
+mod correction;
+mod diagnosis;
 mod explain;
 mod fixes;
-mod layout;
+mod hitting_sets;
 mod loosen;
+mod neighbours;
 mod oracle;
 mod proof;
+mod rank;
 mod record;
 mod redundancy;
 mod sets;
-mod sparsest;
-mod survey;
 #[cfg(test)]
 mod tests;
-mod transversals;
 mod warnings;
 
 use rayon::prelude::*;
-use unknot_findings::Findings;
 use unknot_model::Problem;
 use unknot_solve::Watch;
 
 use crate::component::Component;
-pub use crate::layout::Neighbours;
-pub use crate::oracle::satisfy;
+use crate::conflicts::Conflicts;
+use crate::context::Context;
+pub use crate::diagnosis::{Diagnosis, Fix, IndexedConflict};
+pub use crate::neighbours::Neighbours;
+use crate::oracle::{Known, Oracle};
+use crate::rank::RankAnalysis;
+use crate::record::Account;
 pub use crate::warnings::far_branch;
+
+/// The most times that a component's conflicts are found again because a proof contradicted the search.
+const CORRECTIONS: usize = 8;
 
 /// How hard to work.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,46 +49,64 @@ pub struct Options {
     pub prove: bool,
 }
 
-/// What is known of a problem before it is scored.
-#[derive(Clone, Debug)]
-pub struct Diagnosis {
-    /// The same, for the designer.
-    pub findings: Findings,
-    /// The conflicts, in the order of the findings.
-    pub conflicts: Vec<Dispute>,
-    /// A shape that meets the constraints, but for one fix of each conflict and for what is undecided.
-    pub shape: Vec<f64>,
-}
-
-/// A conflict, by the indices of its constraints.
-#[derive(Clone, Debug)]
-pub struct Dispute {
-    /// Its members, rising.
-    pub members: Vec<usize>,
-    /// Its fixes, in the order of the findings.
-    pub fixes: Vec<Vec<usize>>,
+/// A component, and what the stages have found out about it so far.
+struct Case {
+    component: Component,
+    required: Vec<bool>,
+    rank: RankAnalysis,
+    known: Known,
+    conflicts: Conflicts,
 }
 
 /// Diagnoses a problem.
 pub fn diagnose(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis {
-    let mut components = watch.stage("structure", || Component::split(problem.system()));
-    let surveys: Vec<_> =
-        watch.stage("rank", || components.par_iter().map(|each| survey::survey(each, watch)).collect());
-    let mut tangles: Vec<_> = watch.stage("conflicts", || {
-        let surveyed = components.par_iter().zip(&surveys);
-        surveyed.map(|(component, survey)| conflicts::untangle(problem, component, survey, watch)).collect()
-    });
+    let components = watch.stage("structure", || Component::split(problem.system()));
+    let mut cases: Vec<Case> =
+        watch.stage("rank", || components.into_par_iter().map(|each| Case::new(problem, each, watch)).collect());
+    watch.stage("conflicts", || cases.par_iter_mut().for_each(|case| case.conflicts = case.oracle(watch).conflicts()));
     // Proofs share one budget, so they are made in turn.
     let mut prover = proof::Prover::new(problem, options.prove, watch);
-    watch.stage("proofs", || {
-        let untangled = components.iter_mut().zip(&surveys).zip(&mut tangles);
-        untangled.for_each(|((component, survey), tangle)| prover.confirm(component, survey, tangle));
-    });
-    let accounts: Vec<_> = watch.stage("remedies", || {
-        let account = |((component, survey), tangle)| record::Account::new(problem, component, survey, tangle, watch);
-        components.par_iter().zip(&surveys).zip(&tangles).map(account).collect()
-    });
+    watch.stage("proofs", || cases.iter_mut().for_each(|case| case.prove(&mut prover, watch)));
+    let accounts = watch.stage("remedies", || cases.par_iter().map(|case| case.account(problem, watch)).collect());
     let mut diagnosis = record::gather(problem, accounts, watch);
     watch.stage("proofs", || prover.redundancies(&mut diagnosis.findings.redundancies));
     diagnosis
+}
+
+impl Case {
+    fn new(problem: &Problem, component: Component, watch: &Watch) -> Self {
+        let (all, origin) = (component.all(), vec![0.0; component.variables.len()]);
+        let rank = RankAnalysis::new(&component.system, &component.blocks, &all, &origin, watch);
+        let required = all.iter().map(|&index| problem.constraints()[component.constraint(index)].required).collect();
+        Self { component, required, rank, known: Known::default(), conflicts: Conflicts::default() }
+    }
+
+    fn oracle<'a>(&'a self, watch: &'a Watch) -> Oracle<'a> {
+        Oracle {
+            component: &self.component,
+            groups: &self.rank.groups,
+            required: &self.required,
+            known: &self.known,
+            watch,
+        }
+    }
+
+    fn prove(&mut self, prover: &mut proof::Prover<'_>, watch: &Watch) {
+        for _ in 0..CORRECTIONS {
+            if !prover.confirm(&self.component, &self.conflicts, &mut self.known) {
+                return;
+            }
+            self.conflicts = self.oracle(watch).conflicts();
+        }
+    }
+
+    fn account(&self, problem: &Problem, watch: &Watch) -> Account<'_> {
+        let (Self { component, conflicts, .. }, base) = (self, &self.conflicts.base);
+        // Where the incidences conflict, or are met only far from the sketch, the solved shape is the place to start.
+        let kept = sets::without(&component.all(), &base.removed);
+        let again = (!self.rank.witness.typical || self.rank.doubt.is_some())
+            .then(|| RankAnalysis::new(&component.system, &component.blocks, &kept, &base.shape, watch));
+        let rank = again.as_ref().unwrap_or(&self.rank);
+        Account::new(&Context { problem, oracle: self.oracle(watch), rank, conflicts }, component, &base.shape)
+    }
 }

@@ -6,9 +6,11 @@ use unknot_findings::words::list;
 use unknot_findings::{Loosening, LooseningKind, record};
 use unknot_linalg::{Dependence, RANK_CUTOFF};
 use unknot_model::{Anchor, Draft, Excerpt, Probe, Problem};
+use unknot_solve::{Effort, decide};
 
-use crate::conflicts::{Context, Knot, Tangle};
-use crate::{satisfy, sets};
+use crate::context::Context;
+use crate::fixes::Conflict;
+use crate::sets;
 
 /// The refinements to try, coarsest first.
 const REFINEMENTS: [[usize; 2]; 8] = [[2, 1], [1, 2], [2, 2], [4, 1], [1, 4], [4, 4], [8, 8], [16, 16]];
@@ -31,12 +33,12 @@ pub(crate) struct Loosened {
 }
 
 impl Context<'_> {
-    pub fn loosen(&self, knot: &Knot, tangle: &Tangle) -> Loosened {
-        let (problem, members) = (self.problem, self.component.constraints(&knot.members));
+    pub fn loosen(&self, conflict: &Conflict) -> Loosened {
+        let (problem, members) = (self.problem, self.oracle.component.constraints(&conflict.members));
         if self.moves_freely(&members) {
             return Loosened::default();
         }
-        let scope = self.component.constraints(&self.scope(&knot.members, &tangle.removed));
+        let scope = self.oracle.component.constraints(&self.scope(&conflict.members));
         let (seamed, apart) = (!problem.seams().is_empty(), problem.excerpt(&members, false));
         let mut loosened = Loosened::default();
         if self.solves(released(&apart, &apart.rules)) {
@@ -69,8 +71,10 @@ impl Context<'_> {
 
     fn solves(&self, draft: Draft) -> bool {
         let all: Vec<usize> = (0..draft.constraints.len()).collect();
-        !self.watch.expired()
-            && Problem::new(draft).is_ok_and(|changed| satisfy(changed.system(), &all, self.watch).is_some())
+        !self.oracle.watch.expired()
+            && Problem::new(draft).is_ok_and(|changed| {
+                decide(changed.system(), &all, &[], Effort::BRIEF, self.oracle.watch).is_feasible()
+            })
     }
 
     /// A minimal set of rules without which the excerpt can be met; empty if releasing all does not help.

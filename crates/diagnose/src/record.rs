@@ -8,12 +8,13 @@ use unknot_findings::{
 };
 use unknot_linalg::RANK_CUTOFF;
 use unknot_model::{Anchor, Problem};
-use unknot_solve::Watch;
+use unknot_solve::{Decision, Watch};
 
 use crate::component::Component;
-use crate::conflicts::{Context, Tangle};
-use crate::survey::Survey;
-use crate::{Diagnosis, Dispute, sets};
+use crate::context::Context;
+use crate::diagnosis::{Diagnosis, Fix, IndexedConflict};
+use crate::rank::RankAnalysis;
+use crate::sets;
 
 /// How many of the smallest pivots are recorded on each side of the cutoff: enough to show the gap between them.
 const PIVOTS_KEPT: [usize; 2] = [200, 100];
@@ -22,13 +23,14 @@ const PIVOTS_KEPT: [usize; 2] = [200, 100];
 pub(crate) struct Account<'a> {
     component: &'a Component,
     shape: &'a [f64],
-    conflicts: Vec<(Dispute, Conflict)>,
+    conflicts: Vec<(IndexedConflict, Conflict)>,
     /// Each with its first constraint.
     redundancies: Vec<(usize, Redundancy)>,
     warnings: Vec<Warning>,
     undecided: Vec<String>,
     /// Whether the verdict itself is in doubt, if there is no conflict.
     open: bool,
+    is_settled: bool,
     blocks: Vec<Block>,
     /// Each row's pivot, with its constraint.
     pivots: Vec<(f64, usize)>,
@@ -37,59 +39,51 @@ pub(crate) struct Account<'a> {
 }
 
 impl<'a> Account<'a> {
-    pub fn new(
-        problem: &Problem,
-        component: &'a Component,
-        survey: &Survey,
-        tangle: &'a Tangle,
-        watch: &Watch,
-    ) -> Self {
-        let (context, system) = (Context { problem, component, groups: &survey.groups, watch }, &component.system);
-        // Where the incidences conflict, only those that are kept can make a shape typical.
-        let kept = sets::without(&component.all(), &tangle.removed);
-        let again =
-            (!survey.witness.typical).then(|| Survey::new(system, &component.layout, &kept, &tangle.shape, watch));
-        let survey = again.as_ref().unwrap_or(survey);
-
-        let conflict = |knot| {
-            let fixes = context.allowed(knot).map(|fix| component.constraints(&fix.0)).collect();
-            (Dispute { members: component.constraints(&knot.members), fixes }, context.conflict(knot, survey, tangle))
+    pub fn new(context: &Context<'_>, component: &'a Component, shape: &'a [f64]) -> Self {
+        let (Context { problem, rank, conflicts, .. }, system) = (*context, &component.system);
+        let conflict = |conflict| {
+            let fix = |(fix, shape): (&Vec<usize>, &Decision)| Fix {
+                members: component.constraints(fix),
+                variables: shape.variables.iter().map(|&variable| component.variables[variable]).collect(),
+                values: shape.values.clone(),
+            };
+            let fixes = context.allowed(conflict).map(fix).collect();
+            (IndexedConflict { members: component.constraints(&conflict.members), fixes }, context.conflict(conflict))
         };
-        let repetitions = || if tangle.doubt.is_none() { context.redundancies(survey, tangle) } else { Vec::new() };
-        let (conflicts, (repetitions, warnings)) = rayon::join(
-            || tangle.knots.par_iter().map(conflict).collect(),
-            || rayon::join(repetitions, || context.warnings(survey, tangle)),
+        let is_solved = conflicts.base.is_solved;
+        let (described, (redundancies, warnings)) = rayon::join(
+            || conflicts.all.par_iter().map(conflict).collect(),
+            || rayon::join(|| if is_solved { context.redundancies() } else { Vec::new() }, || context.warnings()),
         );
-        let doubts = tangle.doubt.iter().chain(tangle.knots.iter().filter_map(|knot| knot.doubt.as_ref()));
-        let names = || list(&problem.names(&component.constraints(&component.all())));
-        let doubt = survey
-            .doubt
-            .or((!survey.witness.typical && tangle.doubt.is_none()).then_some("no typical shape was found"));
+        let doubt = rank.doubt.or((!rank.witness.typical && is_solved).then_some("no typical shape was found"));
+        let names = || list(&context.names(&component.all()));
         let rank_doubt = doubt.map(|why| format!("It is not known whether {} repeat each other: {why}.", names()));
-        let dependence = &survey.analysis.dependence;
+        let blamed = conflicts.all.iter().flat_map(|conflict| conflict.members.iter().copied());
+        let dependence = &rank.ranks.dependence;
         Self {
             component,
-            shape: &tangle.shape,
-            conflicts,
-            redundancies: repetitions
-                .iter()
+            shape,
+            conflicts: described,
+            redundancies: (redundancies.iter())
                 .map(|each| (component.constraint(each.members[0]), context.redundancy(each)))
                 .collect(),
             warnings,
-            undecided: doubts.map(|doubt| context.doubt(doubt)).chain(rank_doubt).collect(),
-            open: tangle.doubt.is_some() || doubt.is_some(),
-            blocks: blocks(problem, component, survey),
+            undecided: conflicts.base.doubt.iter().map(|doubt| context.doubt(doubt)).chain(rank_doubt).collect(),
+            // More rows than unknowns repeat each other at any shape.
+            open: conflicts.base.doubt.is_some() || doubt.is_some() && system.rows() <= system.variables(),
+            is_settled: is_solved && sets::within(&conflicts.base.removed, &sets::collect(blamed)),
+            blocks: blocks(problem, component, rank),
             pivots: (0..)
                 .zip(&dependence.pivots)
                 .map(|(row, &pivot)| (pivot, component.constraint(system.owner(row))))
                 .collect(),
             rank: dependence.rank(),
-            cutoff: survey.witness.cutoff,
+            cutoff: rank.witness.cutoff,
         }
     }
 }
 
-fn blocks(problem: &Problem, component: &Component, survey: &Survey) -> Vec<Block> {
+fn blocks(problem: &Problem, component: &Component, rank: &RankAnalysis) -> Vec<Block> {
     let system = &component.system;
     let describe = |(block, &rank): (&unknot_structure::Block, &usize)| {
         let equations = sets::collect(block.rows.iter().map(|&row| system.owner(row)));
@@ -103,11 +97,11 @@ fn blocks(problem: &Problem, component: &Component, survey: &Survey) -> Vec<Bloc
             equations: block.rows.len(),
             variables: block.columns.len(),
             rank,
-            linear: equations.iter().all(|&index| system.equations()[index].relation.is_linear()),
+            linear: component.is_linear(&equations),
             after: block.after.clone(),
         })
     };
-    component.layout.blocks.iter().zip(&survey.analysis.block_ranks).map(describe).collect()
+    component.blocks.iter().zip(&rank.ranks.block_ranks).map(describe).collect()
 }
 
 pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &Watch) -> Diagnosis {
@@ -116,15 +110,16 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
     accounts.iter().for_each(|each| unknot_linalg::vector::scatter(&mut shape, &each.component.variables, each.shape));
     let mut conflicts: Vec<_> = accounts.iter_mut().flat_map(|each| each.conflicts.drain(..)).collect();
     let mut redundancies: Vec<_> = accounts.iter_mut().flat_map(|each| each.redundancies.drain(..)).collect();
-    conflicts.sort_by_key(|(dispute, _)| dispute.members.first().copied());
+    conflicts.sort_by_key(|(conflict, _)| conflict.members.first().copied());
     redundancies.sort_by_key(|&(first, _)| first);
-    let (disputes, conflicts): (Vec<Dispute>, Vec<Conflict>) = conflicts.into_iter().unzip();
+    let (indexed, conflicts): (Vec<IndexedConflict>, Vec<Conflict>) = conflicts.into_iter().unzip();
     let verdict = match (conflicts.is_empty(), redundancies.is_empty()) {
         (false, _) => Verdict::Conflicting,
         _ if accounts.iter().any(|each| each.open) => Verdict::Undecided,
         (true, false) => Verdict::Redundant,
         (true, true) => Verdict::Consistent,
     };
+    let is_settled = accounts.iter().all(|each| each.is_settled);
     let (rank, variables) = (accounts.iter().map(|each| each.rank).sum(), system.variables());
     let findings = record!(Findings {
         format: FORMAT,
@@ -136,7 +131,7 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
         undecided: accounts.iter_mut().flat_map(|each| each.undecided.drain(..)).collect(),
         timed_out: watch.expired(),
         counts: record!(Counts {
-            constraints: system.equations().len(),
+            constraints: system.requirements(),
             equations: system.rows(),
             variables,
             rank,
@@ -156,7 +151,7 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
             .collect(),
         structure: structure(problem, accounts),
     });
-    Diagnosis { findings, conflicts: disputes, shape }
+    Diagnosis { findings, conflicts: indexed, shape, is_settled }
 }
 
 fn place(problem: &Problem, point: usize) -> Place {

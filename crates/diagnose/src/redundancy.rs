@@ -8,22 +8,24 @@ use std::collections::BTreeSet;
 use unknot_linalg::vector::gather;
 use unknot_linalg::{Combination, Dependence, Sparse};
 use unknot_model::{Subsystem, System};
-use unknot_solve::{Ending, Prepared, settle};
+use unknot_solve::{Prepared, closest_fit, follow};
 
-use crate::conflicts::{Context, Knot, Tangle};
-use crate::layout::Layout;
+use crate::component::dulmage_mendelsohn;
+use crate::context::Context;
+use crate::fixes::Conflict;
+use crate::rank::RankAnalysis;
 use crate::sets;
-use crate::survey::Survey;
 
 /// The most configurations looked through for one group. Among so many random ones, a set that needs three members
 /// of three-way conflicts is missed less than once in a million times.
 const CONFIGURATIONS: usize = 48;
 
-/// The most members of a redundancy that are tried, by solving without them, for whether they can go.
-const REMOVALS_TRIED: usize = 40;
+/// The work that may go into trying a redundancy's members, by solving without each, for whether they can go: about a
+/// tenth of a second. Those that are not tried are not offered.
+const REMOVALS: u64 = 100_000_000;
 
-/// A redundancy, by the equations of its component.
-pub(crate) struct Repetition {
+/// A redundancy, by the requirements of its component.
+pub(crate) struct Redundancy {
     pub members: Vec<usize>,
     /// Whether some member adds nothing to the rank.
     pub whole: bool,
@@ -39,45 +41,48 @@ struct Rows<'a> {
 }
 
 impl Context<'_> {
-    pub fn redundancies(&self, survey: &Survey, tangle: &Tangle) -> Vec<Repetition> {
-        let system = &self.component.system;
-        let rows = Rows { system, jacobian: &survey.jacobian, cutoff: survey.witness.cutoff };
+    pub fn redundancies(&self) -> Vec<Redundancy> {
+        let system = self.system();
+        let rows = Rows { system, jacobian: &self.rank.jacobian, cutoff: self.rank.witness.cutoff };
         // A witness that meets an incidence is in special position for whatever is kept without it.
         let has_incidence =
-            |knot: &&Knot| knot.members.iter().any(|&index| system.equations()[index].relation.is_incidence());
-        let (special, plain): (Vec<&Knot>, Vec<&Knot>) =
-            tangle.knots.iter().partition(|knot| has_incidence(knot) && !system.is_linear());
-        let disputed = sets::collect(special.iter().flat_map(|knot| knot.members.iter().copied()));
-        let touched = survey.groups.iter().filter(|group| sets::overlap(group, &disputed));
+            |conflict: &&Conflict| conflict.members.iter().any(|&index| system.lead(index).relation.is_incidence());
+        let (special, plain): (Vec<&Conflict>, Vec<&Conflict>) =
+            self.conflicts.all.iter().partition(|conflict| has_incidence(conflict) && !system.is_linear());
+        let disputed = sets::collect(special.iter().flat_map(|conflict| conflict.members.iter().copied()));
+        let touched = self.rank.groups.iter().filter(|group| sets::overlap(group, &disputed));
         let area = sets::collect(touched.flatten().chain(&disputed).copied());
 
         let mut found: Vec<Vec<usize>> = Vec::new();
-        for group in survey.groups.iter().filter(|group| !sets::overlap(group, &area)) {
-            let knots: Vec<&Knot> = plain.iter().copied().filter(|knot| sets::overlap(&knot.members, group)).collect();
-            found.extend(kept_parts(group, &knots).iter().flat_map(|kept| rows.dependent_unions(kept)));
+        for group in self.rank.groups.iter().filter(|group| !sets::overlap(group, &area)) {
+            let conflicts: Vec<&Conflict> =
+                plain.iter().copied().filter(|conflict| sets::overlap(&conflict.members, group)).collect();
+            found.extend(kept_parts(group, &conflicts).iter().flat_map(|kept| rows.dependent_unions(kept)));
         }
         if !special.is_empty() {
-            let knots: Vec<&Knot> = tangle.knots.iter().filter(|knot| sets::overlap(&knot.members, &area)).collect();
-            let scope = self.scope(&area, &tangle.removed);
-            found.extend(kept_parts(&scope, &knots).iter().flat_map(|kept| self.dependent_afresh(kept, &area, tangle)));
+            let conflicts: Vec<&Conflict> =
+                self.conflicts.all.iter().filter(|conflict| sets::overlap(&conflict.members, &area)).collect();
+            let scope = self.scope(&area);
+            found.extend(kept_parts(&scope, &conflicts).iter().flat_map(|kept| self.dependent_afresh(kept, &area)));
         }
-        let found: Vec<Vec<usize>> =
-            sets::merged(&found).into_iter().map(|set| self.with_causes(set, tangle)).collect();
-        sets::merged(&found).into_iter().map(|members| self.repetition(members, rows, tangle)).collect()
+        let found: Vec<Vec<usize>> = sets::merged(&found).into_iter().map(|set| self.with_causes(set)).collect();
+        sets::merged(&found).into_iter().map(|members| self.describe(members, rows)).collect()
     }
 
     /// `members`, with the incidences without which they would be independent. The three distances among points that
     /// are collinear depend on each other only because of that, although its row takes no part in their circuit.
-    fn with_causes(&self, members: Vec<usize>, tangle: &Tangle) -> Vec<usize> {
-        let equations = self.component.system.equations();
-        if !self.component.is_small() || members.iter().all(|&index| equations[index].relation.is_linear()) {
+    fn with_causes(&self, members: Vec<usize>) -> Vec<usize> {
+        if self.oracle.component.is_linear(&members) {
             return members;
         }
-        let kept = sets::without(&self.component.all(), &sets::union(&tangle.removed, &members));
+        let kept = sets::without(
+            &self.oracle.component.around(&members),
+            &sets::union(&self.conflicts.base.removed, &members),
+        );
         let incidences: Vec<usize> =
-            kept.into_iter().filter(|&index| equations[index].relation.is_incidence()).collect();
+            kept.into_iter().filter(|&index| self.system().lead(index).relation.is_incidence()).collect();
         let is_dependent = |causes: &[usize]| {
-            let found = self.dependent_afresh(&sets::union(&members, causes), &members, tangle);
+            let found = self.dependent_afresh(&sets::union(&members, causes), &members);
             found.iter().any(|set| sets::within(set, &members))
         };
         if incidences.is_empty() || is_dependent(&[]) || !is_dependent(&incidences) {
@@ -91,49 +96,57 @@ impl Context<'_> {
     }
 
     /// The dependent sets of `kept`, at a witness of its own, that touch `area`.
-    fn dependent_afresh(&self, kept: &[usize], area: &[usize], tangle: &Tangle) -> Vec<Vec<usize>> {
-        let Subsystem { system, variables } = self.component.system.select(kept);
+    fn dependent_afresh(&self, kept: &[usize], area: &[usize]) -> Vec<Vec<usize>> {
+        let Subsystem { system, variables } = self.system().select(kept);
         let all: Vec<usize> = (0..kept.len()).collect();
-        let survey = Survey::new(&system, &Layout::new(&system), &all, &gather(&tangle.shape, &variables), self.watch);
-        let groups = survey.groups.iter().map(|group| group.iter().map(|&k| kept[k]).collect::<Vec<usize>>());
+        let rank = RankAnalysis::new(
+            &system,
+            &dulmage_mendelsohn(&system),
+            &all,
+            &gather(self.shape(), &variables),
+            self.oracle.watch,
+        );
+        let groups = rank.groups.iter().map(|group| group.iter().map(|&k| kept[k]).collect::<Vec<usize>>());
         groups.filter(|group| sets::overlap(group, area)).collect()
     }
 
-    fn repetition(&self, members: Vec<usize>, rows: Rows<'_>, tangle: &Tangle) -> Repetition {
+    fn describe(&self, members: Vec<usize>, rows: Rows<'_>) -> Redundancy {
         let spare = rows.spare(&members);
-        let linear = members.iter().all(|&index| rows.system.equations()[index].relation.is_linear());
-        let candidates = spare.iter().copied().filter(|&index| !self.is_required(index));
+        let linear = members.iter().all(|&index| rows.system.is_linear_in(index));
+        let candidates = spare.iter().copied().filter(|&index| !self.oracle.required[index]);
+        let mut work = 0;
         let removable = match linear {
             true => candidates.collect(),
-            false => candidates.take(REMOVALS_TRIED).filter(|&index| self.follows(index, &members, tangle)).collect(),
+            false => candidates.filter(|&index| work < REMOVALS && self.follows(index, &members, &mut work)).collect(),
         };
-        Repetition { members, whole: !spare.is_empty(), removable }
+        Redundancy { members, whole: !spare.is_empty(), removable }
     }
 
-    /// Whether `equation` holds once the other `members` are met from the initial shape. A constraint that adds no
+    /// Whether `requirement` holds once the other `members` are met from the initial shape. A constraint that adds no
     /// rank may still be what chooses the branch.
-    fn follows(&self, equation: usize, members: &[usize], tangle: &Tangle) -> bool {
-        let whole = &self.component.system;
-        let curved = |index: &usize| whole.equations()[*index].relation.is_incidence() && self.component.is_small();
-        let set = sets::collect(
-            self.component.all().into_iter().filter(curved).filter(|&index| !sets::contains(&tangle.removed, index)),
-        );
-        let set = sets::union(&set, members);
-        let (part, place) = (Prepared::new(whole.select(&set).system), set.partition_point(|&other| other < equation));
-        let (system, mut goal) = (part.system(), part.goal());
-        goal.weights[place] = 0.0;
-        let attempt = settle(&goal, vec![0.0; system.variables()], self.watch);
-        attempt.ending == Ending::Met && system.equations()[place].strain(&system.own_vectors(place, &attempt.x)) <= 1.0
+    fn follows(&self, requirement: usize, members: &[usize], work: &mut u64) -> bool {
+        let nearby = sets::without(&self.oracle.component.around(members), &self.conflicts.base.removed);
+        let incidences = nearby.into_iter().filter(|&index| self.system().lead(index).relation.is_incidence());
+        let set = sets::collect(incidences.chain(members.iter().copied()));
+        let (part, place) = (Prepared::new(self.system().select(&set).system), sets::place(&set, requirement));
+        let (goal, watch) = (part.goal().without([place]), self.oracle.watch);
+        let end = follow(&goal, watch).end;
+        *work += 2 * end.work;
+        end.shape().is_some_and(|x| part.system().miss(place, &closest_fit(&goal, x, watch).0) <= 1.0)
     }
 }
 
-/// What each of several configurations of `knots` keeps of `set`.
-fn kept_parts(set: &[usize], knots: &[&Knot]) -> BTreeSet<Vec<usize>> {
-    let counts: Vec<usize> =
-        knots.iter().map(|knot| if knot.complete { knot.fixes.len() } else { knot.fixes.len().min(1) }).collect();
+/// What each of several configurations of `conflicts` keeps of `set`.
+fn kept_parts(set: &[usize], conflicts: &[&Conflict]) -> BTreeSet<Vec<usize>> {
+    let counts: Vec<usize> = conflicts
+        .iter()
+        .map(|conflict| if conflict.is_complete() { conflict.fixes.len() } else { conflict.fixes.len().min(1) })
+        .collect();
     let kept = |choice: Vec<usize>| {
-        let fixes =
-            knots.iter().zip(choice).map(|(knot, index)| knot.fixes.get(index).map_or(&knot.members, |fix| &fix.0));
+        let fixes = conflicts
+            .iter()
+            .zip(choice)
+            .map(|(conflict, index)| conflict.fixes.get(index).map_or(&conflict.members, |fix| fix));
         sets::without(set, &sets::collect(fixes.flatten().copied()))
     };
     sets::choices(&counts, CONFIGURATIONS).into_iter().map(kept).collect()

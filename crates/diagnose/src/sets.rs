@@ -4,6 +4,11 @@ pub(crate) fn contains(set: &[usize], item: usize) -> bool {
     set.binary_search(&item).is_ok()
 }
 
+/// The index of an item that is in the set.
+pub(crate) fn place(set: &[usize], item: usize) -> usize {
+    set.partition_point(|&other| other < item)
+}
+
 pub(crate) fn collect(items: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let mut set: Vec<usize> = items.into_iter().collect();
     set.sort_unstable();

@@ -5,12 +5,12 @@ use unknot_findings::{Warning, WarningKind, record};
 use unknot_linalg::Combination;
 use unknot_linalg::vector::gather;
 use unknot_model::{Subsystem, System};
-use unknot_solve::{Prepared, nearest};
+use unknot_solve::{Prepared, closest_fit};
 
-use crate::conflicts::{Context, Tangle};
-use crate::layout::Layout;
+use crate::component::dulmage_mendelsohn;
+use crate::context::Context;
+use crate::rank::{Ranks, owners};
 use crate::sets;
-use crate::survey::{Analysis, Survey, owners};
 
 /// A constraint is named in a warning if it carries this share of the combination's largest coefficient.
 const NAMED_SHARE: f64 = 0.05;
@@ -36,50 +36,52 @@ pub fn far_branch(constraints: Vec<String>) -> Warning {
 }
 
 impl Context<'_> {
-    pub fn warnings(&self, survey: &Survey, tangle: &Tangle) -> Vec<Warning> {
-        let system = &self.component.system;
-        let is_linear =
-            |weakness: &Weakness| weakness.members.iter().all(|&index| system.equations()[index].relation.is_linear());
-        let dependence = &survey.analysis.dependence;
+    pub fn warnings(&self) -> Vec<Warning> {
+        let system = self.system();
+        let is_linear = |weakness: &Weakness| weakness.members.iter().all(|&index| system.is_linear_in(index));
+        let dependence = &self.rank.ranks.dependence;
         let constant =
             dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row], |index| index));
         let mut found: Vec<Weakness> = constant.filter(is_linear).collect();
         let mut escaped = Vec::new();
-        if !system.is_linear() && tangle.doubt.is_none() {
+        if !system.is_linear() && self.conflicts.base.is_solved {
             let weak;
-            (weak, escaped) = self.where_solved(survey, tangle);
+            (weak, escaped) = self.where_solved();
             found.extend(weak.into_iter().filter(|weakness| !is_linear(weakness)));
         }
         let clusters = sets::clusters(found.iter().map(|weakness| &weakness.members));
         let warn = |cluster: Vec<usize>| self.warn(cluster.iter().map(|&index| &found[index]));
-        clusters.into_iter().map(warn).chain(escaped).chain(self.only_far(tangle)).collect()
+        clusters.into_iter().map(warn).chain(escaped).chain(self.only_far()).collect()
     }
 
     /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere; and a warning
     /// for each group that is dependent at a typical shape but not there, as a parallelogram's sides are once it is flat.
-    fn where_solved(&self, survey: &Survey, tangle: &Tangle) -> (Vec<Weakness>, Vec<Warning>) {
-        let kept = sets::without(&self.component.all(), &tangle.removed);
-        let Subsystem { system, variables } = self.component.system.select(&kept);
+    fn where_solved(&self) -> (Vec<Weakness>, Vec<Warning>) {
+        let kept = sets::without(&self.oracle.component.all(), &self.conflicts.base.removed);
+        let Subsystem { system, variables } = self.system().select(&kept);
         if system.is_linear() {
             return Default::default();
         }
-        let jacobian = system.jacobian(&system.vectors(&gather(&tangle.shape, &variables)));
+        let prepared = Prepared::new(system);
+        let (system, (x, _)) =
+            (prepared.system(), closest_fit(&prepared.goal(), gather(self.shape(), &variables), self.oracle.watch));
+        let jacobian = system.jacobian(&system.vectors(&x));
         let dependence =
-            Analysis::new(&Layout::new(&system), &jacobian, survey.witness.cutoff).unwrap_or_default().dependence;
+            Ranks::new(&dulmage_mendelsohn(system), &jacobian, self.rank.witness.cutoff).unwrap_or_default().dependence;
         let is_new = |each: &&Combination| {
-            let members: Vec<usize> = owners(&system, each).into_iter().map(|k| kept[k]).collect();
-            !survey.groups.iter().any(|group| sets::within(&members, group))
+            let members: Vec<usize> = owners(system, each).into_iter().map(|k| kept[k]).collect();
+            !self.rank.groups.iter().any(|group| sets::within(&members, group))
         };
         let all = dependence.weak.iter().chain(&dependence.circuits).filter(is_new);
         let mut found: Vec<Weakness> =
-            all.map(|each| weakness(&system, each, dependence.pivots[each.row], |k| kept[k])).collect();
-        found.retain(|weakness| !survey.groups.iter().any(|group| sets::within(&weakness.members, group)));
+            all.map(|each| weakness(system, each, dependence.pivots[each.row], |k| kept[k])).collect();
+        found.retain(|weakness| !self.rank.groups.iter().any(|group| sets::within(&weakness.members, group)));
         let dependent =
             sets::collect(dependence.weak.iter().chain(&dependence.circuits).map(|each| kept[system.owner(each.row)]));
         let escaped =
-            survey.groups.iter().filter(|group| sets::within(group, &kept) && !sets::overlap(group, &dependent));
+            self.rank.groups.iter().filter(|group| sets::within(group, &kept) && !sets::overlap(group, &dependent));
         let warn = |group: &Vec<usize>| {
-            let constraints = self.problem.names(&self.component.constraints(group));
+            let constraints = self.names(group);
             let message = format!(
                 "{} agree only on a special shape, such as one that lies flat on a line. One of their values may be wrong.",
                 list(&constraints)
@@ -91,10 +93,10 @@ impl Context<'_> {
 
     fn warn<'b>(&self, cluster: impl Iterator<Item = &'b Weakness> + Clone) -> Warning {
         let members = sets::collect(cluster.clone().flat_map(|weakness| weakness.members.iter().copied()));
-        let constraints = self.problem.names(&self.component.constraints(&members));
+        let constraints = self.names(&members);
         let (names, gain) =
             (list(&constraints), significant(cluster.clone().map(|weakness| weakness.gain).fold(0.0, f64::max), 2));
-        let curved = members.iter().any(|&index| !self.component.system.equations()[index].relation.is_linear());
+        let curved = members.iter().any(|&index| !self.system().is_linear_in(index));
         let (kind, message) = match members.len() {
             _ if curved && cluster.into_iter().any(|weakness| weakness.singular) => (
                 WarningKind::Singular,
@@ -119,11 +121,13 @@ impl Context<'_> {
     }
 
     /// With conflicts, each configuration gets this warning for itself when it is scored.
-    fn only_far(&self, tangle: &Tangle) -> Option<Warning> {
-        (tangle.searched && tangle.knots.is_empty() && tangle.doubt.is_none()).then_some(())?;
-        let prepared = Prepared::new(self.component.system.clone());
-        let far = nearest(&prepared.goal(), || Some(tangle.shape.clone()), self.watch)?.far;
-        (!far.is_empty()).then(|| far_branch(self.problem.names(&self.component.constraints(&far))))
+    fn only_far(&self) -> Option<Warning> {
+        let base = &self.conflicts.base;
+        let obstacle = base.obstacle.as_ref().filter(|_| base.removed.is_empty() && base.is_solved)?;
+        let most = unknot_linalg::vector::largest(&obstacle.stress);
+        let named = obstacle.members.iter().zip(&obstacle.stress).filter(|(_, stress)| **stress >= NAMED_SHARE * most);
+        let named: Vec<usize> = named.map(|(&member, _)| member).collect();
+        (!self.oracle.component.is_linear(&named)).then(|| far_branch(self.names(&named)))
     }
 }
 

@@ -12,8 +12,11 @@ pub struct Conflict {
     pub constraints: Vec<String>,
     /// The minimal sets of members, none required, whose removal ends it. Smallest first.
     pub fixes: Vec<Vec<String>>,
-    /// False where there are too many fixes to list them all.
+    /// False where there are too many fixes to list them all, or one could not be settled.
     pub complete: bool,
+    /// What an incomplete list of fixes may lack, in a sentence or two.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lacks: Option<String>,
     /// What disagrees and by how much, in a sentence.
     pub summary: String,
     /// How the conflict is known, in a sentence.

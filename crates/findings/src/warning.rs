@@ -43,6 +43,8 @@ pub enum WarningKind {
     Required,
     /// A `near` point is far from the model.
     FarPoint,
+    /// A constraint asks for a normal at the tip of a cone, which has none.
+    ConeTip,
     /// A seam could not be held.
     Seam,
     /// Part of a CAD file was converted, held fixed or left out.

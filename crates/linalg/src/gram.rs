@@ -3,11 +3,15 @@
 use faer::Mat;
 
 use crate::sparse::Pattern;
+use crate::vector::{add_scaled, largest, scaled};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
 
 /// The least damping, relative to the largest diagonal entry, that a Cholesky factor resolves: forming the Gram
 /// matrix rounds its entries by about 1e-16, and sums of such errors must stay well under the damping.
 pub const CHOLESKY_DAMPING: f64 = 1e-12;
+
+/// The same for damping by a metric, which is itself ill conditioned: rounding must stay under its weaker directions too.
+const METRIC_DAMPING: f64 = 1e-10;
 
 /// The least damping for an orthogonal factor, which resolves singular values down to its square root.
 const QR_DAMPING: f64 = 1e-18;
@@ -29,6 +33,8 @@ pub struct Gram {
     lower: Sparse,
     elimination: Elimination,
     dense: bool,
+    /// The values of a metric K on the pattern of `lower`, if the damping is μ K and not μ I.
+    metric: Option<Vec<f64>>,
 }
 
 /// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
@@ -36,7 +42,7 @@ pub struct Gram {
 pub struct Inverse<'a> {
     matrix: &'a Sparse,
     wide: bool,
-    scale: f64,
+    shift: f64,
     factor: Factor,
 }
 
@@ -53,18 +59,32 @@ impl Gram {
         Self::on_side(matrix, matrix.rows() <= matrix.columns())
     }
 
+    /// Plans for Jᵀ J + μ K, given the positive definite `metric` K in full. Steps are then shortest in its norm.
+    pub fn with_metric(matrix: &Sparse, metric: &Sparse) -> Result<Self, Breakdown> {
+        Self::plan(matrix, false, Some(metric))
+    }
+
     pub(crate) fn on_side(matrix: &Sparse, wide: bool) -> Result<Self, Breakdown> {
+        Self::plan(matrix, wide, None)
+    }
+
+    fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>) -> Result<Self, Breakdown> {
         let (transposed, sources) = matrix.transposed_with_sources();
         let (a, at) = if wide { (matrix, &transposed) } else { (&transposed, matrix) };
-        let lower = lower_pattern(a, at);
+        let mut lower = lower_pattern(a, at);
+        if let Some(metric) = metric {
+            let below = |row: usize| metric.entries(row).filter(move |entry| entry.0 as usize <= row);
+            lower = Sparse::from_rows(a.rows(), (0..a.rows()).map(|row| lower.entries(row).chain(below(row))));
+        }
+        let metric = metric.map(|_| lower.values().to_vec());
         let sparse_work: usize = (0..at.rows()).map(|column| at.row(column).0.len().pow(2) / 2).sum();
         let dense = a.rows() > 16 && a.rows().pow(2).saturating_mul(a.columns()) < DENSE_SPEEDUP * sparse_work;
         let elimination = Elimination::new(&lower)?;
-        Ok(Self { wide, transposed, sources, lower, elimination, dense })
+        Ok(Self { wide, transposed, sources, lower, elimination, dense, metric })
     }
 
     /// The least relative damping that [`Self::invert`] honours.
-    pub fn least_damping(&self) -> f64 {
+    fn least_damping(&self) -> f64 {
         let (short, sum) = (self.lower.rows(), self.transposed.rows() + self.transposed.columns());
         if short.pow(2).saturating_mul(sum) <= QR_WORK { QR_DAMPING } else { CHOLESKY_DAMPING }
     }
@@ -92,7 +112,36 @@ impl Gram {
             diagonal.iter().for_each(|&place| lower.values_mut()[place] += shift);
             Factor::Cholesky(self.elimination.factor(&lower, shift / 16.0)?)
         };
-        Ok(Inverse { matrix, wide: self.wide, scale, factor })
+        Ok(Inverse { matrix, wide: self.wide, shift, factor })
+    }
+
+    /// The μ that is as large as the Gram matrix of `matrix`: the ratio of the largest diagonal entries.
+    pub fn scale(&self, matrix: &Sparse) -> f64 {
+        let mut squares = vec![0.0; self.lower.rows()];
+        for row in 0..matrix.rows() {
+            matrix
+                .entries(row)
+                .for_each(|(k, value)| squares[if self.wide { row } else { k as usize }] += value * value);
+        }
+        Some(largest(&squares)).filter(|&scale| scale > 0.0).unwrap_or(1.0)
+            / self.metric.as_deref().map_or(1.0, largest)
+    }
+
+    /// The least μ, as a share of [`Self::scale`], that [`Self::invert_shifted`] resolves.
+    pub fn resolution(&self) -> f64 {
+        if self.metric.is_some() { METRIC_DAMPING } else { CHOLESKY_DAMPING }
+    }
+
+    /// The inverse of `matrix`, with μ = `shift`.
+    pub fn invert_shifted<'a>(&self, matrix: &'a Sparse, shift: f64) -> Result<Inverse<'a>, Breakdown> {
+        let mut lower = self.assemble(matrix);
+        match &self.metric {
+            Some(metric) => add_scaled(lower.values_mut(), shift, metric),
+            None => diagonal(&lower).into_iter().for_each(|place| lower.values_mut()[place] += shift),
+        }
+        let floor = if self.metric.is_some() { f64::MIN_POSITIVE } else { shift / 16.0 };
+        let factor = Factor::Cholesky(self.elimination.factor(&lower, floor)?);
+        Ok(Inverse { matrix, wide: self.wide, shift, factor })
     }
 
     /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
@@ -124,8 +173,11 @@ impl Gram {
             if product.is_none() {
                 for (column, left) in a.entries(row) {
                     reached[column as usize] += 1;
-                    let above = at.entries(column as usize).take(reached[column as usize]);
-                    above.for_each(|(other, right)| sums[other as usize] += left * right);
+                    let ((others, rights), count) = (at.row(column as usize), reached[column as usize]);
+                    if left != 0.0 {
+                        let above = others[..count].iter().zip(&rights[..count]);
+                        above.for_each(|(&other, right)| sums[other as usize] += left * right);
+                    }
                 }
             }
             let span = lower.span(row..row + 1);
@@ -167,9 +219,16 @@ fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
 }
 
 impl Inverse<'_> {
-    /// The largest diagonal entry of the Gram matrix, which damping is relative to.
-    pub fn scale(&self) -> f64 {
-        self.scale
+    /// (Jᵀ J + μ I)⁻¹ b.
+    pub fn solve(&self, b: &[f64]) -> Vec<f64> {
+        match &self.factor {
+            Factor::Cholesky(factor) if !self.wide => {
+                let mut x = b.to_vec();
+                factor.solve(&mut x);
+                x
+            }
+            _ => scaled(self.shift.recip(), &self.project(b)),
+        }
     }
 
     /// J⁺ r: the shortest step that changes the rows by as nearly `r` as can be.

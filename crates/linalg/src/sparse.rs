@@ -202,6 +202,28 @@ impl Sparse {
         Self::from_rows(columns.len(), rows.into_iter().map(|row| self.entries(row).filter_map(place)))
     }
 
+    /// The same matrix with explicit zeros, so that the rows within each of the `groups` have one pattern. The groups
+    /// cover all rows in turn.
+    pub fn aligned(&self, groups: impl IntoIterator<Item = Range<usize>>) -> Self {
+        let rows = groups.into_iter().flat_map(|group| {
+            let zeros = self.indices()[self.span(group.clone())].iter().map(|&column| (column, 0.0));
+            group.map(move |row| self.entries(row).chain(zeros.clone()))
+        });
+        Self::from_rows(self.columns(), rows)
+    }
+
+    /// This pattern with the values of `other`, whose pattern it includes.
+    pub fn filled_from(&self, other: &Self) -> Self {
+        let mut values = vec![0.0; self.values.len()];
+        for row in 0..self.rows() {
+            let mut places = self.span(row..row + 1);
+            for (column, value) in other.entries(row) {
+                places.find(|&place| self.pattern.indices[place] == column).inspect(|&place| values[place] = value);
+            }
+        }
+        Self { pattern: self.pattern.clone(), values }
+    }
+
     /// The same matrix, dense.
     pub fn to_dense(&self) -> DMatrix<f64> {
         let mut dense = DMatrix::zeros(self.rows(), self.columns());

@@ -46,9 +46,9 @@ impl Problem {
     pub fn excerpt(&self, constraints: &[usize], seams: bool) -> Excerpt {
         let (whole, points) = (self.draft(), self.points_of(constraints));
         let surfaces = if seams { (0..whole.surfaces.len()).collect() } else { self.surfaces_of(constraints) };
-        let pins = points.iter().flat_map(|&point| self.rules.by_point[point].iter().copied());
+        let pins = points.iter().flat_map(|&point| self.geometry.stated.rules.by_point[point].iter().copied());
         let rules: BTreeSet<usize> =
-            surfaces.iter().flat_map(|&surface| self.rules.of_surface(surface)).chain(pins).collect();
+            surfaces.iter().flat_map(|&surface| self.geometry.stated.rules.of_surface(surface)).chain(pins).collect();
         let draft = Draft {
             keep_seams: seams,
             surfaces: surfaces.iter().map(|&surface| whole.surfaces[surface].clone()).collect(),

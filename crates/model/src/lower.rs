@@ -1,19 +1,24 @@
-//! Turns constraints on named points into equations over the unknowns.
+//! Turns constraints on named points into residual blocks over the unknowns.
 
-use unknot_findings::{Measure, Tolerance, Value};
+use unknot_findings::words::list;
+use unknot_findings::{Measure, Value, Warning, WarningKind, record};
 use unknot_linalg::SparseBuilder;
-use unknot_nurbs::{Face, Term, Uv, Vec3};
+use unknot_nurbs::Vec3;
 
-use crate::equation::Setting;
+use crate::block::Setting;
+use crate::geometry::Geometry;
 use crate::mistake::Fault;
+use crate::points::diagonal;
 use crate::relation::MOST_PROBES;
-use crate::{Anchor, Constraint, Equation, Mistake, Nodes, Point, Probe, Relation, Scale, Section, System};
+use crate::tangents::TangentPlanes;
+use crate::{Anchor, Constraint, Draft, Mistake, Probe, Relation, ResidualBlock, Scale, Section, System};
 
 /// A coefficient under this is what rounding leaves of terms that cancel. Coefficients are at most about 1.
 const CANCELLED: f64 = 1e-13;
 
-/// Tangents whose angle has a sine under this span no plane.
-const PARALLEL_SINE: f64 = 1e-7;
+/// A shape does not count if a control point or joint moves this many times the diagonal of the model's box, or the
+/// largest move or distance that is asked. Far enough away, lines that should meet are parallel to any tolerance.
+const RUNAWAY: f64 = 20.0;
 
 /// Equations are solved to this share of the length tolerance, and of the model's size, whichever is finer.
 const PRECISION_SHARES: [f64; 2] = [1e-6, 1e-11];
@@ -30,17 +35,14 @@ pub(crate) struct Linear {
 /// The shape that constraints are lowered onto.
 #[derive(Clone, Copy)]
 pub(crate) struct Lowering<'a> {
-    pub faces: &'a [Face],
-    pub nodes: &'a Nodes,
-    pub points: &'a [Point],
-    pub anchors: &'a [Anchor],
-    pub tolerance: Tolerance,
+    pub geometry: &'a Geometry,
+    pub draft: &'a Draft,
 }
 
 impl Lowering<'_> {
     /// The equations of `constraints`, numbered from `first`.
     pub fn system(&self, constraints: &[Constraint], first: usize) -> Result<System, Vec<Mistake>> {
-        let (mut base, mut probes) = (Vec::new(), SparseBuilder::new(self.nodes.variables()));
+        let (mut base, mut probes) = (Vec::new(), SparseBuilder::new(self.geometry.nodes.variables()));
         let (mut ranges, mut mistakes) = (Vec::new(), Vec::new());
         for (index, constraint) in constraints.iter().enumerate() {
             let start = base.len();
@@ -50,7 +52,7 @@ impl Lowering<'_> {
                     Ok(vector) => {
                         base.push(vector.base);
                         (0..3).for_each(|axis| {
-                            probes.push_row(self.nodes.along(axis, &vector.terms).filter(|_| seen[axis]))
+                            probes.push_row(self.geometry.nodes.along(axis, &vector.terms).filter(|_| seen[axis]))
                         });
                     }
                     Err(cause) => {
@@ -72,31 +74,56 @@ impl Lowering<'_> {
             Some((_, Value::Number(distance))) => Some(distance),
             _ => None,
         });
-        let scale = self.scale(asked);
-        let setting =
-            Setting { tolerance: self.tolerance, size: scale.size, finest: distances.fold(f64::INFINITY, f64::min) };
-        let equations = initial().enumerate().map(|(index, (constraint, v))| {
+        let (finest, longest) =
+            distances.fold((f64::INFINITY, 0.0), |(low, high), each| (each.min(low), each.max(high)));
+        let scale = self.scale(asked, longest);
+        let setting = Setting { tolerance: self.draft.tolerance, size: scale.size, finest };
+        let blocks = initial().enumerate().map(|(index, (constraint, v))| {
             let planar = constraint.points.iter().all(|&point| self.is_planar(point));
-            Equation::new(first + index, constraint.relation.clone(), v, planar, setting)
+            ResidualBlock::new(first + index, constraint.relation.clone(), v, planar, setting)
         });
-        Ok(System::new(equations.collect(), base, probes.finish(), scale))
+        Ok(System::new(blocks.collect(), base, probes.finish(), self.geometry.nodes.handles(), scale))
     }
 
-    /// `asked` is the furthest that any constraint is from holding.
-    fn scale(&self, asked: f64) -> Scale {
-        let [of_tolerance, of_size] = PRECISION_SHARES;
+    /// `asked` is the furthest that any constraint is from holding, and `longest` the longest distance asked for.
+    fn scale(&self, asked: f64, longest: f64) -> Scale {
+        let ([of_tolerance, of_size], tolerance) = (PRECISION_SHARES, self.draft.tolerance.length);
         // A sketch with all its points in one place has no size but what its tolerance suggests.
-        let size = (2.0 * self.nodes.radius()).max(asked);
-        let size = if size > self.tolerance.length { size } else { self.tolerance.length * of_tolerance / of_size };
-        let furthest = self.nodes.places().iter().map(Vec3::amax).fold(0.0, f64::max) + asked;
+        let or_default = |length: f64| if length > tolerance { length } else { tolerance * of_tolerance / of_size };
+        let size = or_default((2.0 * self.geometry.nodes.radius()).max(asked));
+        let furthest = self.geometry.nodes.places().iter().map(Vec3::amax).fold(0.0, f64::max) + asked;
         Scale {
             size,
-            precision: (of_tolerance * self.tolerance.length).min(of_size * size).max(ROUNDING_SHARE * furthest),
+            precision: (of_tolerance * tolerance).min(of_size * size).max(ROUNDING_SHARE * furthest),
+            runaway: RUNAWAY * or_default(diagonal(self.geometry.nodes.places()).max(asked).max(longest)),
         }
     }
 
+    /// The warning that `constraint` asks for a normal at the tip of a cone.
+    pub fn tip_warning(&self, constraint: &Constraint) -> Option<Warning> {
+        let at_tip = |probe: &Probe| {
+            let Probe::Tangent(k, 0) = *probe else { return None };
+            let point = constraint.points[k];
+            let Anchor::Surface(surface, uv) = self.geometry.stated.anchors[point] else { return None };
+            self.planes(surface).is_tip(uv).then_some(self.draft.points[point].name.as_str())
+        };
+        let points: Vec<&str> = constraint.relation.probes().iter().filter_map(at_tip).collect();
+        (!points.is_empty()).then(|| {
+            let message = format!(
+                "{} asks for the normal at {}, but the tip of a cone has none. It gets that of the one line which runs into the tip there.",
+                constraint.name,
+                list(&points)
+            );
+            record!(Warning { kind: WarningKind::ConeTip, constraints: vec![constraint.name.clone()], message })
+        })
+    }
+
+    fn planes(&self, surface: usize) -> TangentPlanes<'_> {
+        TangentPlanes { geometry: self.geometry, surface, tolerance: self.draft.tolerance.length }
+    }
+
     pub fn is_planar(&self, point: usize) -> bool {
-        matches!(self.anchors[point], Anchor::Joint(joint) if self.nodes.is_planar(self.nodes.joints().start + joint))
+        matches!(self.geometry.stated.anchors[point], Anchor::Joint(joint) if self.geometry.nodes.is_planar(self.geometry.nodes.joints().start + joint))
     }
 
     fn probe(&self, probe: Probe, points: &[usize]) -> Result<Linear, String> {
@@ -107,59 +134,37 @@ impl Lowering<'_> {
                 Ok(self.linear(back.chain(self.stencil(points[to])).collect()))
             }
             Probe::Tangent(k, axis) => {
-                let name = &self.points[points[k]].name;
-                let Anchor::Surface(surface, uv) = self.anchors[points[k]] else {
+                let name = &self.draft.points[points[k]].name;
+                let Anchor::Surface(surface, uv) = self.geometry.stated.anchors[points[k]] else {
                     return Err(format!("`{name}` is a free joint, which has no normal"));
                 };
-                let [along_u, along_v] = self.tangents(surface, uv).ok_or_else(|| {
-                    let face = &self.faces[surface].name;
+                let [along_u, along_v] = self.planes(surface).at(uv).ok_or_else(|| {
+                    let face = &self.geometry.faces()[surface].name;
                     let advice = "move the point off it, or hold the pole together with \"seams\": \"keep\"";
                     format!("`{name}` is at a pole or cusp of `{face}`, where the surface has no normal; {advice}")
                 })?;
-                Ok(if axis == 0 { along_u } else { along_v })
+                Ok(self.linear(if axis == 0 { along_u } else { along_v }))
             }
         }
     }
 
     /// A named point as a combination of nodes.
     pub fn stencil(&self, point: usize) -> Vec<(usize, f64)> {
-        match self.anchors[point] {
-            Anchor::Joint(joint) => vec![(self.nodes.joints().start + joint, 1.0)],
+        match self.geometry.stated.anchors[point] {
+            Anchor::Joint(joint) => vec![(self.geometry.nodes.joints().start + joint, 1.0)],
             Anchor::Surface(surface, uv) => {
-                self.combination(surface, &self.faces[surface].patch.stencil(uv), |term| term.value)
+                let (first, stencil) =
+                    (self.geometry.nodes.of_surface(surface).start, self.geometry.faces()[surface].patch.stencil(uv));
+                stencil.iter().filter(|term| term.value != 0.0).map(|term| (first + term.index, term.value)).collect()
             }
         }
     }
 
-    fn combination(&self, surface: usize, stencil: &[Term], weight: fn(&Term) -> f64) -> Vec<(usize, f64)> {
-        let first = self.nodes.of_surface(surface).start;
-        stencil.iter().filter(|term| weight(term) != 0.0).map(|term| (first + term.index, weight(term))).collect()
-    }
-
-    /// Two vectors that span the tangent plane, each with coefficients of norm 1, so that they are lengths whatever
-    /// the parametrisation. At a pole that stays collapsed, S_uv takes the place of the tangent that vanishes: that
-    /// gives the limit normal.
-    fn tangents(&self, surface: usize, uv: Uv) -> Option<[Linear; 2]> {
-        let stencil = self.faces[surface].patch.stencil(uv);
-        let derivative = |weight: fn(&Term) -> f64| {
-            let terms = self.combination(surface, &stencil, weight);
-            let norm = terms.iter().map(|term| term.1.powi(2)).sum::<f64>().sqrt();
-            self.linear(terms.into_iter().map(|(node, weight)| (node, weight / norm)).collect())
-        };
-        let vanishes = |vector: &Linear| vector.base.norm() <= self.tolerance.length;
-        let or_limit = |vector: Linear| {
-            if vanishes(&vector) && vector.terms.is_empty() { derivative(|term| term.duv) } else { vector }
-        };
-        let [a, b] = [derivative(|term| term.du), derivative(|term| term.dv)].map(or_limit);
-        let spanning = a.base.cross(&b.base).norm() > PARALLEL_SINE * a.base.norm() * b.base.norm();
-        (spanning && !vanishes(&a) && !vanishes(&b)).then_some([a, b])
-    }
-
     /// A combination of nodes as a combination of handles.
     pub fn linear(&self, nodes: Vec<(usize, f64)>) -> Linear {
-        let base = nodes.iter().map(|&(node, weight)| weight * self.nodes.places()[node]).sum();
+        let base = nodes.iter().map(|&(node, weight)| weight * self.geometry.nodes.places()[node]).sum();
         let spread = |(node, weight): (usize, f64)| {
-            self.nodes.moves().entries(node).map(move |(handle, share)| (handle, weight * share))
+            self.geometry.nodes.moves().entries(node).map(move |(handle, share)| (handle, weight * share))
         };
         let mut terms: Vec<(u32, f64)> = nodes.into_iter().flat_map(spread).collect();
         terms.sort_by_key(|term| term.0);

@@ -109,6 +109,11 @@ impl Nodes {
         if self.is_fixed(node) { self.places[node] } else { self.places[node] + self.move_at(node, x) }
     }
 
+    /// For each unknown, its handle.
+    pub(crate) fn handles(&self) -> Vec<u32> {
+        (0..).zip(self.unknowns.windows(2)).flat_map(|(handle, own)| (own[0]..own[1]).map(move |_| handle)).collect()
+    }
+
     /// The root mean square distance of the nodes from their centre.
     pub fn radius(&self) -> f64 {
         let count = self.places.len().max(1) as f64;

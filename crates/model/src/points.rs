@@ -62,7 +62,10 @@ pub(crate) fn anchor(
 ) -> Vec<Option<Anchor>> {
     let (names, _) = index_names(faces.iter().map(|face| face.name.as_str()));
     let surface = |name: &str| look_up(&names, "surface", "surface", name);
-    let (locator, far) = (LazyCell::new(|| Locator::new(faces)), LazyCell::new(|| FAR_SHARE * diagonal(faces)));
+    let (locator, far) = (
+        LazyCell::new(|| Locator::new(faces)),
+        LazyCell::new(|| FAR_SHARE * diagonal(faces.iter().flat_map(|face| face.patch.points()))),
+    );
     let mut joints = 0;
     let mut find = |point: &Point| match &point.site {
         Site::On { surface: name, uv } => {
@@ -107,9 +110,9 @@ fn within(face: &Face, uv: Uv) -> Result<Uv, Fault> {
     Ok([clamp(0)?, clamp(1)?])
 }
 
-fn diagonal(faces: &[Face]) -> f64 {
-    let points = faces.iter().flat_map(|face| face.patch.points());
-    let bounds = points.fold(None, |bounds: Option<(Vec3, Vec3)>, point| {
+/// The diagonal of the box round `points`.
+pub(crate) fn diagonal<'a>(points: impl IntoIterator<Item = &'a Vec3>) -> f64 {
+    let bounds = points.into_iter().fold(None, |bounds: Option<(Vec3, Vec3)>, point| {
         Some(bounds.map_or((*point, *point), |(low, high)| (low.inf(point), high.sup(point))))
     });
     bounds.map_or(0.0, |(low, high)| (high - low).norm())

@@ -2,25 +2,18 @@
 
 use std::sync::Arc;
 
+use unknot_findings::Warning;
 use unknot_findings::words::Ruler;
-use unknot_findings::{Measure, Warning};
 use unknot_linalg::Sparse;
-use unknot_nurbs::{Face, Patch, Vec3};
-use unknot_seams::{Demands, Nets, Seam};
+use unknot_nurbs::{Face, Vec3};
+use unknot_seams::Seam;
 
-use crate::fixed::Rules;
+use crate::geometry::{Geometry, Stated};
 use crate::kind::Given;
 use crate::lower::Lowering;
 use crate::mistake::{Fault, LARGEST_LENGTH};
-use crate::nodes::Joint;
-use crate::points::{Names, anchor, index_names, look_up};
-use crate::{Anchor, Draft, Kind, Mistake, Nodes, Probe, Relation, Request, Section, Site, Surface, System};
-
-/// The most pieces that `refine` may cut a knot span into.
-pub const MOST_REFINEMENT: usize = 256;
-
-/// The most control points of all surfaces together, after `refine`: some tens of times the largest panels.
-pub const MOST_CONTROL_POINTS: usize = 1_000_000;
+use crate::points::{Names, index_names, look_up};
+use crate::{Anchor, Draft, Kind, Mistake, Nodes, Relation, Request, Section, System};
 
 /// A checked constraint.
 #[derive(Clone, Debug)]
@@ -43,15 +36,7 @@ pub struct Constraint {
 #[derive(Clone, Debug)]
 pub struct Problem {
     draft: Draft,
-    /// The surfaces after `refine`, which `fixed` counts its rows in.
-    pub(crate) stated: Vec<Face>,
-    /// The same, refined further where a seam needs it; none if no seam does.
-    seamed: Option<Vec<Face>>,
-    seams: Vec<Seam>,
-    pub(crate) rules: Rules,
-    nodes: Nodes,
-    anchors: Vec<Anchor>,
-    places: Vec<Vec3>,
+    pub(crate) geometry: Arc<Geometry>,
     constraints: Vec<Constraint>,
     system: System,
     warnings: Vec<Warning>,
@@ -60,41 +45,38 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
-        Self::reaching(draft, None)
+        let mut mistakes = Vec::new();
+        check_tolerance(&draft, &mut mistakes);
+        check_names(&draft, &mut mistakes);
+        let stated = Stated::new(&draft, &mut mistakes);
+        let constraints = check_constraints(&draft, &draft.constraints, &stated.places, &mut mistakes);
+        if !mistakes.is_empty() {
+            return Err(mistakes);
+        }
+        let geometry = Arc::new(Geometry::new(&draft, stated));
+        Self::on(geometry, draft, constraints)
+    }
+
+    /// Only the given constraints, on the same geometry.
+    pub fn keeping(&self, kept: &[usize]) -> Result<Self, Vec<Mistake>> {
+        let requests = kept.iter().map(|&index| self.draft.constraints[index].clone()).collect();
+        let constraints = kept.iter().map(|&index| self.constraints[index].clone()).collect();
+        Self::on(self.geometry.clone(), Draft { constraints: requests, ..self.draft.clone() }, constraints)
     }
 
     /// The same problem, with its seams ready for moves as far as `reach`; none if that changes no net.
     pub fn with_finer_seams(&self, reach: f64) -> Option<Self> {
-        Self::reaching(self.draft.clone(), Some(reach)).ok().filter(|finer| finer.faces() != self.faces())
+        let finer =
+            Some(self.geometry.refined_for(&self.draft, reach)).filter(|finer| finer.faces() != self.faces())?;
+        Self::on(Arc::new(finer), self.draft.clone(), self.constraints.clone()).ok()
     }
 
-    fn reaching(draft: Draft, known_reach: Option<f64>) -> Result<Self, Vec<Mistake>> {
-        let (mut mistakes, mut warnings) = (Vec::new(), Vec::new());
-        check_tolerance(&draft, &mut mistakes);
-        check_names(&draft, &mut mistakes);
-        let stated = refine(&draft.surfaces, &mut mistakes);
-        let ruler = Ruler { units: draft.units, tolerance: draft.tolerance };
-        let anchors = anchor(&draft.points, &stated, ruler, &mut mistakes, &mut warnings);
-        let rules = Rules::new(&draft.fixed, &stated, &draft.points, &mut mistakes);
-        let place = |(point, anchor): (&crate::Point, &Option<Anchor>)| match (anchor, &point.site) {
-            (Some(Anchor::Surface(surface, uv)), _) => stated[*surface].patch.point(*uv),
-            (_, Site::Joint { at, .. }) => *at,
-            _ => Vec3::zeros(),
-        };
-        let places: Vec<Vec3> = draft.points.iter().zip(&anchors).map(place).collect();
-        let constraints = check_constraints(&draft, &draft.constraints, &places, &mut mistakes);
-        if !mistakes.is_empty() {
-            return Err(mistakes);
-        }
-        let anchors: Vec<Anchor> = anchors.into_iter().flatten().collect();
-        let seams = if draft.keep_seams { unknot_seams::find(&stated, draft.tolerance.length) } else { Vec::new() };
-        let reach = (known_reach.unwrap_or(0.0).max(furthest_ask(&constraints, &places)), known_reach.is_some());
-        let (seamed, nodes) = free_nodes(&draft, &rules, &stated, &seams, &anchors, reach);
-        let faces = seamed.as_ref().unwrap_or(&stated);
-        let lowering =
-            Lowering { faces, nodes: &nodes, points: &draft.points, anchors: &anchors, tolerance: draft.tolerance };
+    fn on(geometry: Arc<Geometry>, draft: Draft, constraints: Vec<Constraint>) -> Result<Self, Vec<Mistake>> {
+        let lowering = Lowering { geometry: &geometry, draft: &draft };
         let system = lowering.system(&constraints, 0)?;
-        Ok(Self { draft, stated, seamed, seams, rules, nodes, anchors, places, constraints, system, warnings })
+        let tips = constraints.iter().filter_map(|constraint| lowering.tip_warning(constraint));
+        let warnings = geometry.stated.warnings.iter().cloned().chain(tips).collect();
+        Ok(Self { draft, geometry, constraints, system, warnings })
     }
 
     /// What the file says.
@@ -109,27 +91,27 @@ impl Problem {
 
     /// The initial surfaces, with the nets whose control points are the nodes.
     pub fn faces(&self) -> &[Face] {
-        self.seamed.as_ref().unwrap_or(&self.stated)
+        self.geometry.faces()
     }
 
     /// The seams that are kept.
     pub fn seams(&self) -> &[Seam] {
-        &self.seams
+        &self.geometry.seams
     }
 
     /// The control points and joints, and how the unknowns move them.
     pub fn nodes(&self) -> &Nodes {
-        &self.nodes
+        &self.geometry.nodes
     }
 
     /// What each named point is attached to.
     pub fn anchors(&self) -> &[Anchor] {
-        &self.anchors
+        &self.geometry.stated.anchors
     }
 
     /// Where each named point is on the initial shape.
     pub fn places(&self) -> &[Vec3] {
-        &self.places
+        &self.geometry.stated.places
     }
 
     /// The constraints.
@@ -147,7 +129,7 @@ impl Problem {
         self.constraints[constraint].points.iter().map(|&point| self.draft.points[point].name.as_str()).collect()
     }
 
-    /// The equations: one for each constraint, in the same order.
+    /// The equations: one requirement for each constraint, in the same order.
     pub fn system(&self) -> &System {
         &self.system
     }
@@ -166,15 +148,15 @@ impl Problem {
     pub fn point_moves(&self, points: impl IntoIterator<Item = usize>) -> Sparse {
         let rows = points.into_iter().flat_map(|point| {
             let terms = self.lowering().linear(self.lowering().stencil(point)).terms;
-            [0, 1, 2].map(|axis| self.nodes.along(axis, &terms).collect::<Vec<_>>())
+            [0, 1, 2].map(|axis| self.nodes().along(axis, &terms).collect::<Vec<_>>())
         });
-        Sparse::from_rows(self.nodes.variables(), rows)
+        Sparse::from_rows(self.nodes().variables(), rows)
     }
 
     /// Checks constraints that are not in the problem, and gives their equations over the same unknowns.
     pub fn propose(&self, requests: &[Request]) -> Result<(Vec<Constraint>, System), Vec<Mistake>> {
         let mut mistakes = Vec::new();
-        let constraints = check_constraints(&self.draft, requests, &self.places, &mut mistakes);
+        let constraints = check_constraints(&self.draft, requests, self.places(), &mut mistakes);
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
@@ -183,8 +165,7 @@ impl Problem {
     }
 
     fn lowering(&self) -> Lowering<'_> {
-        let (points, tolerance) = (&self.draft.points, self.draft.tolerance);
-        Lowering { faces: self.faces(), nodes: &self.nodes, points, anchors: &self.anchors, tolerance }
+        Lowering { geometry: &self.geometry, draft: &self.draft }
     }
 }
 
@@ -213,41 +194,6 @@ fn check_names(draft: &Draft, mistakes: &mut Vec<Mistake>) {
             repeats.chain(blanks).map(|(index, cause)| Fault::new("name", cause).at(section, index, names[index])),
         );
     }
-}
-
-/// Each surface after its `refine`; one with a mistake stays as it is.
-fn refine(surfaces: &[Surface], mistakes: &mut Vec<Mistake>) -> Vec<Face> {
-    let mut total = 0;
-    let mut refined = |surface: &Surface| {
-        let patch = &surface.face.patch;
-        Fault::unless_bounded("control_points", patch.points().iter().flatten())?;
-        if surface.refine.iter().any(|pieces| !(1..=MOST_REFINEMENT).contains(pieces)) {
-            return Err(Fault::new(
-                "refine",
-                format!("`refine` must be two whole numbers from 1 to {MOST_REFINEMENT}"),
-            ));
-        }
-        let rows =
-            |axis: usize| patch.counts()[axis] + (patch.knots(axis).breaks().len() - 1) * (surface.refine[axis] - 1);
-        let count = rows(0).saturating_mul(rows(1));
-        if count > MOST_CONTROL_POINTS - total {
-            return Err(Fault::new(
-                "refine",
-                format!("its {count} control points take the model past the limit of {MOST_CONTROL_POINTS}"),
-            ));
-        }
-        total += count;
-        if surface.refine == [1, 1] {
-            return Ok(patch.clone());
-        }
-        patch.refined(surface.refine).map_err(|error| Fault::new("refine", error.to_string()))
-    };
-    let face = |(index, surface): (usize, &Surface)| {
-        let Face { name, patch, trim } = &surface.face;
-        let refined = refined(surface).map_err(|fault| mistakes.push(fault.at(Section::Surfaces, index, name)));
-        Face { name: name.clone(), patch: refined.unwrap_or_else(|()| patch.clone()), trim: trim.clone() }
-    };
-    surfaces.iter().enumerate().map(face).collect()
 }
 
 fn check_constraints(
@@ -291,50 +237,4 @@ fn check_constraint(request: &Request, names: &Names<'_>, places: &[Vec3]) -> Re
         required: request.required,
         priority: request.priority,
     })
-}
-
-/// The most that a constraint on lengths is missed by on the initial shape: about how far the model will move.
-fn furthest_ask(constraints: &[Constraint], places: &[Vec3]) -> f64 {
-    let miss = |constraint: &Constraint| {
-        let at = |k: usize| places[constraint.points[k]];
-        let vector = |probe: &Probe| match *probe {
-            Probe::At(k) => Some(at(k)),
-            Probe::Between(from, to) => Some(at(to) - at(from)),
-            Probe::Tangent(..) => None,
-        };
-        Some(constraint.relation.miss(&constraint.relation.probes().iter().map(vector).collect::<Option<Vec<_>>>()?))
-    };
-    constraints.iter().filter(|each| each.relation.measure() == Measure::Length).filter_map(miss).fold(0.0, f64::max)
-}
-
-/// The nodes, free but for `fixed` and the seams; and the faces, if the seams needed finer nets.
-fn free_nodes(
-    draft: &Draft,
-    rules: &Rules,
-    stated: &[Face],
-    seams: &[Seam],
-    anchors: &[Anchor],
-    (reach, thorough): (f64, bool),
-) -> (Option<Vec<Face>>, Nodes) {
-    let fixed = |surface: usize, patch: &Patch| {
-        let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-        rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&stated[surface], patch, &mut held));
-        held
-    };
-    let nets = if draft.surfaces.iter().any(|surface| surface.imported) { Nets::Imported } else { Nets::Chosen };
-    let on_surface =
-        |anchor: &Anchor| if let Anchor::Surface(surface, uv) = *anchor { Some((surface, uv)) } else { None };
-    let points: Vec<_> = anchors.iter().filter_map(on_surface).collect();
-    let demands = Demands { fixed: &fixed, tolerance: draft.tolerance.length, nets, reach, thorough, points: &points };
-    let held = unknot_seams::hold(stated, seams, demands);
-    let changed = stated.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
-    let with_patch = |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };
-    let seamed: Option<Vec<Face>> = changed.then(|| stated.iter().zip(held.patches).map(with_patch).collect());
-
-    let joints = draft.points.iter().zip(&rules.by_point).filter_map(|(point, pins)| match point.site {
-        Site::Joint { at, planar } => Some(Joint { at, planar, fixed: !pins.is_empty() }),
-        _ => None,
-    });
-    let nodes = Nodes::new(seamed.as_deref().unwrap_or(stated), held.moves, held.handles, &joints.collect::<Vec<_>>());
-    (seamed, nodes)
 }

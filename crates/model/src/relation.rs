@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use nalgebra::{RealField, Vector3};
 use num_dual::DualSVec64;
-use unknot_findings::words::Ruler;
+use unknot_findings::words::{Ruler, list};
 use unknot_findings::{Measure, Value};
 use unknot_nurbs::Vec3;
 
@@ -53,7 +53,11 @@ impl<T: Formula> Differentiable for T {
     }
 
     fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-        if v.len() == 1 { differentiate::<3>(self, v) } else { differentiate::<{ 3 * MOST_PROBES }>(self, v) }
+        match v.len() {
+            1 => differentiate::<3>(self, v),
+            2 => differentiate::<6>(self, v),
+            _ => differentiate::<{ 3 * MOST_PROBES }>(self, v),
+        }
     }
 }
 
@@ -124,7 +128,9 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
     }
 
     /// How its points stand, to follow "the others put".
-    fn state(&self, v: &[Vec3], points: &[&str], ruler: Ruler) -> String;
+    fn state(&self, v: &[Vec3], points: &[&str], ruler: Ruler) -> String {
+        format!("{} {} off", list(points), ruler.quantity(self.miss(v), self.measure()))
+    }
 
     /// What it wants, to follow "it asks for".
     fn wish(&self, ruler: Ruler) -> String {

@@ -32,17 +32,17 @@ impl Problem {
         Ok(Shape { x, patches, points })
     }
 
-    /// How a constraint fares at `x`.
+    /// How a constraint fares at `x`, at its worst place.
     pub fn outcome(&self, constraint: usize, x: &[f64]) -> Outcome {
-        let (equation, v) = (&self.system().equations()[constraint], self.system().own_vectors(constraint, x));
-        let relation = &equation.relation;
+        let (block, v) = self.system().worst(constraint, x);
+        let relation = &block.relation;
         record!(Outcome {
             constraint: self.constraints()[constraint].name.clone(),
             asked: relation.asked().map(|(_, value)| value),
             achieved: relation.achieved(&v),
             miss: relation.miss(&v),
             measure: relation.measure(),
-            met: equation.strain(&v) <= 1.0 && !equation.is_collapsed(&v, true),
+            met: block.miss(&v) <= 1.0 && !block.is_collapsed(&v, true),
         })
     }
 
@@ -57,7 +57,7 @@ impl Problem {
             (Some(Form::Length(_)), Value::Number(length)) => length <= self.draft().tolerance.length,
             _ => false,
         };
-        (valid && !vanishes && !self.system().equations()[constraint].is_collapsed(v, true)).then(|| {
+        (valid && !vanishes && !self.system().lead(constraint).is_collapsed(v, true)).then(|| {
             let (change, measure) = (own.relation.miss(v), own.relation.measure());
             record!(Amendment { constraint: own.name.clone(), key: key.to_owned(), asked, value, change, measure })
         })
@@ -103,7 +103,7 @@ impl Problem {
 
     /// A rule by index counts its rows anew where a seam made the net finer.
     fn on_final_nets(&self, rule: &Fixed) -> Vec<Fixed> {
-        let pairs = || self.stated.iter().zip(self.faces());
+        let pairs = || self.geometry.stated.faces.iter().zip(self.faces());
         if !matches!(rule, Fixed::Net { .. })
             || pairs().all(|(stated, face)| stated.patch.counts() == face.patch.counts())
         {

@@ -83,3 +83,10 @@ pub(crate) fn tilt(a: &Vec3, b: &Vec3) -> f64 {
 pub(crate) fn segments(points: &[&str]) -> String {
     points.chunks(2).map(|ends| ends.join("–")).collect::<Vec<_>>().join(" and ")
 }
+
+/// The lesser height of the parallelogram of the first two vectors. Two tangents that are nearly in line have any
+/// normal at all, which would let constraints part the normals on the two sides of a smooth seam.
+pub(crate) fn width<D: Real>(tangents: &[Vector3<D>]) -> D {
+    let (a, b) = (length(&tangents[0]), length(&tangents[1]));
+    length(&tangents[0].cross(&tangents[1])) / if a > b { a } else { b }
+}

@@ -1,11 +1,13 @@
-//! Equations over scalar unknowns: rows r(v), with vectors v = base + P x.
+//! Requirements over scalar unknowns: blocks of rows r(v), with vectors v = base + P x.
 
 use std::ops::Range;
 
+use unknot_linalg::vector::dot;
 use unknot_linalg::{Sparse, SparseBuilder};
 use unknot_nurbs::Vec3;
 
-use crate::Equation;
+use crate::ResidualBlock;
+use crate::relation::{Gradient, MOST_PROBES};
 
 /// The lengths that thresholds are measured against, so that none depends on units or origin.
 #[derive(Clone, Copy, Debug)]
@@ -14,44 +16,53 @@ pub struct Scale {
     pub size: f64,
     /// A row this near to zero is zero: far under the tolerance, and just over the coordinates' rounding.
     pub precision: f64,
+    /// A shape in which a control point or joint moves further than this does not count.
+    pub runaway: f64,
 }
 
-/// Equations, and the linear map from the unknowns to the vectors that they see. The unknowns are moves: x = 0 is
+/// Requirements, and the linear map from the unknowns to the vectors that they see. The unknowns are moves: x = 0 is
 /// the initial shape.
+///
+/// A requirement is a run of blocks of one constraint. It is kept, removed and blamed as a whole.
 #[derive(Clone, Debug)]
 pub struct System {
-    equations: Vec<Equation>,
+    blocks: Vec<ResidualBlock>,
+    /// Each requirement's first block, and after the last their count.
+    requirements: Vec<usize>,
     /// P: three rows for each vector.
     probes: Sparse,
     base: Vec<Vec3>,
-    /// Each equation's first vector and first row, and after the last their counts.
+    /// For each unknown, the handle that it is a coordinate of. Any unknowns after those are no handles' moves.
+    handles: Vec<u32>,
+    /// Each block's first vector and first row, and after the last their counts.
     starts: Vec<(usize, usize)>,
-    /// The Jacobian's pattern, holding the constant rows of the linear equations.
+    /// The Jacobian's pattern, holding the constant rows of the linear blocks.
     template: Sparse,
-    /// For each entry of P in a non-linear equation, its place within each of that equation's rows.
+    /// For each entry of P in a non-linear block, its place within each of that block's rows.
     slots: Vec<u32>,
     scale: Scale,
 }
 
-/// Some equations of a system, over only the unknowns that they use.
+/// Some requirements of a system, over only the unknowns that they use.
 #[derive(Clone, Debug)]
 pub struct Subsystem {
-    /// The equations.
+    /// The requirements.
     pub system: System,
     /// For each of its unknowns, that unknown's index in the whole.
     pub variables: Vec<usize>,
 }
 
 impl System {
-    /// `base` has a vector, and `probes` three rows, for each probe of each equation in turn.
-    pub fn new(equations: Vec<Equation>, base: Vec<Vec3>, probes: Sparse, scale: Scale) -> Self {
+    /// `base` has a vector, and `probes` three rows, for each probe of each block in turn. `handles` has the handle of
+    /// each unknown, or of the first so many.
+    pub fn new(blocks: Vec<ResidualBlock>, base: Vec<Vec3>, probes: Sparse, handles: Vec<u32>, scale: Scale) -> Self {
         let (mut starts, mut template) = (vec![(0, 0)], SparseBuilder::new(probes.columns()));
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
         let (mut first, mut rows) = (0, 0);
-        for equation in &equations {
-            let vectors = first..first + equation.relation.probes().len();
-            if equation.relation.is_linear() {
-                for (_, gradient) in equation.linearise(&base[vectors.clone()]) {
+        for block in &blocks {
+            let vectors = first..first + block.relation.probes().len();
+            if block.relation.is_linear() {
+                for gradient in block.gradients(&base[vectors.clone()]) {
                     let slopes = (3 * first..3 * vectors.end).zip(gradient.iter().flatten());
                     // A zero coefficient is no edge of the graph.
                     template.push_row(slopes.filter(|(_, slope)| **slope != 0.0).flat_map(|(row, &slope)| {
@@ -65,17 +76,24 @@ impl System {
                 columns.sort_unstable();
                 columns.dedup();
                 span.for_each(|k| slots[k] = columns.partition_point(|&column| column < probes.indices()[k]) as u32);
-                (0..equation.rows()).for_each(|_| template.push_row(columns.iter().map(|&column| (column, 0.0))));
+                (0..block.rows()).for_each(|_| template.push_row(columns.iter().map(|&column| (column, 0.0))));
             }
-            (first, rows) = (vectors.end, rows + equation.rows());
+            (first, rows) = (vectors.end, rows + block.rows());
             starts.push((first, rows));
         }
-        Self { equations, probes, base, starts, template: template.finish(), slots, scale }
+        let begins = |&k: &usize| k == 0 || blocks[k].constraint != blocks[k - 1].constraint;
+        let requirements = (0..blocks.len()).filter(begins).chain([blocks.len()]).collect();
+        Self { blocks, requirements, probes, base, handles, starts, template: template.finish(), slots, scale }
     }
 
-    /// The equations.
-    pub fn equations(&self) -> &[Equation] {
-        &self.equations
+    /// The blocks of all requirements in turn.
+    pub fn blocks(&self) -> &[ResidualBlock] {
+        &self.blocks
+    }
+
+    /// How many requirements there are.
+    pub fn requirements(&self) -> usize {
+        self.requirements.len() - 1
     }
 
     /// How many unknowns there are.
@@ -93,11 +111,6 @@ impl System {
         self.scale
     }
 
-    /// Whether every equation is linear.
-    pub fn is_linear(&self) -> bool {
-        self.equations.iter().all(|equation| equation.relation.is_linear())
-    }
-
     /// P, with rows 3k to 3k + 2 for vector k.
     pub fn probes(&self) -> &Sparse {
         &self.probes
@@ -108,64 +121,116 @@ impl System {
         &self.base
     }
 
-    /// The pattern of the Jacobian. The rows of linear equations hold their values; the others hold zeros.
+    /// The pattern of the Jacobian. The rows of linear blocks hold their values; the others hold zeros.
     pub fn pattern(&self) -> &Sparse {
         &self.template
     }
 
-    /// The indices of an equation's vectors.
-    pub fn vectors_of(&self, equation: usize) -> Range<usize> {
-        self.starts[equation].0..self.starts[equation + 1].0
+    /// The unknowns of each handle.
+    pub fn handles(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let runs = self.handles.chunk_by(|a, b| a == b);
+        runs.scan(0, |first, run| Some(std::mem::replace(first, *first + run.len())..*first))
     }
 
-    /// The indices of an equation's rows.
-    pub fn rows_of(&self, equation: usize) -> Range<usize> {
-        self.starts[equation].1..self.starts[equation + 1].1
+    /// The indices of a block's vectors.
+    pub fn block_vectors(&self, block: usize) -> Range<usize> {
+        self.starts[block].0..self.starts[block + 1].0
     }
 
-    /// The equation that a row belongs to.
+    /// The indices of a block's rows.
+    pub fn block_rows(&self, block: usize) -> Range<usize> {
+        self.starts[block].1..self.starts[block + 1].1
+    }
+
+    /// The indices of a requirement's blocks.
+    pub fn blocks_of(&self, requirement: usize) -> Range<usize> {
+        self.requirements[requirement]..self.requirements[requirement + 1]
+    }
+
+    /// A requirement's first block, which stands for it where its kind is all that matters.
+    pub fn lead(&self, requirement: usize) -> &ResidualBlock {
+        &self.blocks[self.requirements[requirement]]
+    }
+
+    /// The indices of a requirement's vectors.
+    pub fn vectors_of(&self, requirement: usize) -> Range<usize> {
+        let blocks = self.blocks_of(requirement);
+        self.starts[blocks.start].0..self.starts[blocks.end].0
+    }
+
+    /// The indices of a requirement's rows.
+    pub fn rows_of(&self, requirement: usize) -> Range<usize> {
+        let blocks = self.blocks_of(requirement);
+        self.starts[blocks.start].1..self.starts[blocks.end].1
+    }
+
+    /// The requirement that a row belongs to.
     pub fn owner(&self, row: usize) -> usize {
-        self.starts.partition_point(|start| start.1 <= row) - 1
+        self.requirements.partition_point(|&block| self.starts[block].1 <= row) - 1
     }
 
-    /// The unknowns that an equation's rows use, with repeats.
-    pub fn variables_of(&self, equation: usize) -> impl Iterator<Item = usize> + '_ {
-        self.template.indices()[self.template.span(self.rows_of(equation))].iter().map(|&column| column as usize)
+    /// The unknowns that a requirement's rows use, with repeats.
+    pub fn variables_of(&self, requirement: usize) -> impl Iterator<Item = usize> + '_ {
+        self.template.indices()[self.template.span(self.rows_of(requirement))].iter().map(|&column| column as usize)
+    }
+
+    /// Whether a requirement's rows are all linear.
+    pub fn is_linear_in(&self, requirement: usize) -> bool {
+        self.blocks[self.blocks_of(requirement)].iter().all(|block| block.relation.is_linear())
+    }
+
+    /// Whether every row is linear.
+    pub fn is_linear(&self) -> bool {
+        self.blocks.iter().all(|block| block.relation.is_linear())
     }
 
     /// Every vector at `x`.
     pub fn vectors(&self, x: &[f64]) -> Vec<Vec3> {
-        (0..self.base.len()).map(|k| self.vector(k, x)).collect()
+        (0..self.base.len()).map(|k| self.base[k] + self.change(k, x)).collect()
     }
 
-    /// One equation's vectors at `x`.
-    pub fn own_vectors(&self, equation: usize, x: &[f64]) -> Vec<Vec3> {
-        self.vectors_of(equation).map(|k| self.vector(k, x)).collect()
+    /// How far `step` moves vector `k`.
+    pub fn change(&self, k: usize, step: &[f64]) -> Vec3 {
+        Vec3::from_fn(|axis, _| self.probes.row_times(3 * k + axis, step))
     }
 
-    fn vector(&self, k: usize, x: &[f64]) -> Vec3 {
-        self.base[k] + Vec3::from_fn(|axis, _| self.probes.row_times(3 * k + axis, x))
+    /// The block of a requirement that is missed most at `x`, with its vectors there. An empty `x` is the initial shape.
+    pub fn worst(&self, requirement: usize, x: &[f64]) -> (&ResidualBlock, Vec<Vec3>) {
+        let vector = |k: usize| if x.is_empty() { self.base[k] } else { self.base[k] + self.change(k, x) };
+        let seen = self.blocks_of(requirement).map(|k| (&self.blocks[k], self.block_vectors(k).map(vector).collect()));
+        let miss = |(block, v): &(&ResidualBlock, Vec<Vec3>)| block.miss(v);
+        seen.max_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or((self.lead(requirement), Vec::new()))
     }
 
-    /// Each equation with its share of `vectors`.
-    pub fn each<'a>(&'a self, vectors: &'a [Vec3]) -> impl Iterator<Item = (&'a Equation, &'a [Vec3])> {
-        self.equations.iter().enumerate().map(move |(index, equation)| (equation, &vectors[self.vectors_of(index)]))
+    /// By how many tolerances a requirement is missed at `x`, at its worst place. An empty `x` is the initial shape.
+    pub fn miss(&self, requirement: usize, x: &[f64]) -> f64 {
+        let (block, v) = self.worst(requirement, x);
+        block.miss(&v)
+    }
+
+    /// Each block with its share of `vectors`.
+    pub fn each<'a>(&'a self, vectors: &'a [Vec3]) -> impl Iterator<Item = (&'a ResidualBlock, &'a [Vec3])> {
+        self.blocks.iter().enumerate().map(move |(index, block)| (block, &vectors[self.block_vectors(index)]))
+    }
+
+    /// Whether a handle moves so far at `x` that the shape does not count.
+    pub fn runs_away(&self, x: &[f64]) -> bool {
+        self.handles().any(|own| dot(&x[own.clone()], &x[own]) > self.scale.runaway.powi(2))
     }
 
     /// The rows, in length units.
     pub fn residuals(&self, vectors: &[Vec3]) -> Vec<f64> {
         let mut rows = Vec::with_capacity(self.rows());
-        self.each(vectors).for_each(|(equation, v)| equation.push_rows(v, &mut rows));
+        self.each(vectors).for_each(|(block, v)| rows.extend(block.values(v)));
         rows
     }
 
-    /// The Jacobian: each equation's derivative by its vectors, times P.
+    /// The Jacobian: each block's derivative by its vectors, times P.
     pub fn jacobian(&self, vectors: &[Vec3]) -> Sparse {
         let mut jacobian = self.template.clone();
-        for (index, (equation, v)) in self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear())
-        {
-            let own = self.vectors_of(index);
-            for (row, (_, gradient)) in self.rows_of(index).zip(equation.linearise(v)) {
+        for (index, (block, v)) in self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear()) {
+            let own = self.block_vectors(index);
+            for (row, gradient) in self.block_rows(index).zip(block.gradients(v)) {
                 let span = jacobian.span(row..row + 1);
                 let values = &mut jacobian.values_mut()[span];
                 for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
@@ -178,32 +243,76 @@ impl System {
         jacobian
     }
 
-    /// The given equations alone.
-    pub fn select(&self, equations: &[usize]) -> Subsystem {
-        let (probes, variables) = self.probes.select(self.probe_rows(equations));
-        let base = equations.iter().flat_map(|&index| &self.base[self.vectors_of(index)]).copied().collect();
-        Subsystem { system: self.part(equations, base, probes), variables }
-    }
-
-    /// The given equations over the given unknowns, which must rise, with the other unknowns held at `x`.
-    pub fn stage(&self, equations: &[usize], variables: Vec<usize>, x: &[f64]) -> Subsystem {
-        let probes = self.probes.block(self.probe_rows(equations), &variables);
-        let held = |row: usize| {
-            let others = self.probes.entries(row).filter(|term| variables.binary_search(&(term.0 as usize)).is_err());
-            others.map(|(column, value)| value * x[column as usize]).sum::<f64>()
+    /// Σ yᵢ ∇²rᵢ, for the `multipliers` y, as a product with any step. It is taken as a forward difference of exact
+    /// gradients, in each block by itself, over √ε of that block's lengths.
+    pub fn curvature<'a>(&'a self, vectors: &'a [Vec3], multipliers: &'a [f64]) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
+        let pull = move |index: usize, v: &[Vec3]| {
+            let rows = self.blocks[index].gradients(v).zip(&multipliers[self.block_rows(index)]);
+            rows.fold(Gradient::default(), |sum, (slopes, &y)| std::array::from_fn(|k| sum[k] + slopes[k] * y))
         };
-        let vectors = equations.iter().flat_map(|&index| self.vectors_of(index));
-        let base = vectors.map(|k| self.base[k] + Vec3::from_fn(|axis, _| held(3 * k + axis))).collect();
-        Subsystem { system: self.part(equations, base, probes), variables }
+        let is_bent = |&index: &usize| {
+            !self.blocks[index].relation.is_linear() && multipliers[self.block_rows(index)].iter().any(|&y| y != 0.0)
+        };
+        let bent = (0..self.blocks.len()).filter(is_bent);
+        let pulls: Vec<_> = bent.map(|index| (index, pull(index, &vectors[self.block_vectors(index)]))).collect();
+        move |step| {
+            let mut forces = vec![0.0; self.probes.rows()];
+            for (index, here) in &pulls {
+                let (own, mut moved) = (self.block_vectors(*index), [Vec3::zeros(); MOST_PROBES]);
+                moved.iter_mut().zip(own.clone()).for_each(|(change, k)| *change = self.change(k, step));
+                let longest = moved.iter().map(Vec3::norm).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+                let share = f64::EPSILON.sqrt() * self.blocks[*index].reach() / longest;
+                moved.iter_mut().zip(&vectors[own.clone()]).for_each(|(change, at)| *change = at + *change * share);
+                let there = pull(*index, &moved[..own.len()]);
+                let changes = there.iter().flatten().zip(here.iter().flatten());
+                let places = forces[3 * own.start..3 * own.end].iter_mut();
+                places.zip(changes).for_each(|(force, (after, before))| *force = (after - before) / share);
+            }
+            self.probes.transpose_times(&forces)
+        }
     }
 
-    /// The rows of P that the given equations see.
-    pub fn probe_rows<'a>(&'a self, equations: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
-        equations.iter().flat_map(|&index| self.vectors_of(index)).flat_map(|k| 3 * k..3 * k + 3)
+    /// The given requirements alone.
+    pub fn select(&self, requirements: &[usize]) -> Subsystem {
+        let vectors = || requirements.iter().flat_map(|&index| self.vectors_of(index));
+        let (probes, variables) = self.probes.select(vectors().flat_map(|k| 3 * k..3 * k + 3));
+        let blocks = requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
+        let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
+        let base = vectors().map(|k| self.base[k]).collect();
+        Subsystem { system: Self::new(blocks, base, probes, handles, self.scale), variables }
     }
 
-    /// The given equations, seeing other vectors.
-    pub fn part(&self, equations: &[usize], base: Vec<Vec3>, probes: Sparse) -> Self {
-        Self::new(equations.iter().map(|&index| self.equations[index].clone()).collect(), base, probes, self.scale)
+    /// The given requirements over the given unknowns, which must rise and include all that they use.
+    pub fn over(&self, requirements: &[usize], variables: &[usize]) -> Self {
+        let vectors = || requirements.iter().flat_map(|&index| self.vectors_of(index));
+        let probes = self.probes.block(vectors().flat_map(|k| 3 * k..3 * k + 3), variables);
+        let blocks = requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
+        let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
+        Self::new(blocks, vectors().map(|k| self.base[k]).collect(), probes, handles, self.scale)
+    }
+
+    /// The same, with `more` blocks after its own, each a requirement by itself. Each comes with its vectors: their
+    /// initial values, and their three rows of P, which may use up to `variables` unknowns.
+    pub fn extended(&self, more: impl IntoIterator<Item = (ResidualBlock, Vec<Extra>)>, variables: usize) -> Self {
+        let (mut blocks, mut base, mut probes) =
+            (self.blocks.clone(), self.base.clone(), SparseBuilder::new(variables));
+        (0..self.probes.rows()).for_each(|row| probes.push_row(self.probes.entries(row)));
+        for (mut block, vectors) in more {
+            block.constraint = usize::MAX - blocks.len();
+            blocks.push(block);
+            for (at, rows) in vectors {
+                base.push(at);
+                rows.into_iter().for_each(|row| probes.push_row(row));
+            }
+        }
+        Self::new(blocks, base, probes.finish(), self.handles.clone(), self.scale)
+    }
+
+    /// Vector `k`, to be used in another block.
+    pub(crate) fn extra(&self, k: usize) -> Extra {
+        (self.base[k], [0, 1, 2].map(|axis| self.probes.entries(3 * k + axis).collect()))
     }
 }
+
+/// A vector's initial value, and its three rows of P.
+pub type Extra = (Vec3, [Vec<(u32, f64)>; 3]);

@@ -1,30 +1,47 @@
 //! A part of the model that neither constraints nor the objective tie to any other, and so is solved by itself.
+//!
+//! It has two sets of unknowns. The exact shape is found in those of a [`Reduction`], which are few. A reduction holds its built-in
+//! constraints exactly and cannot bound a move, so the problem's own unknowns serve to spend the tolerances, and where
+//! the exact shape runs away.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use unknot_diagnose::{Neighbours, satisfy};
+use unknot_diagnose::Neighbours;
 use unknot_findings::Objective;
-use unknot_linalg::vector::{add_scaled, dot};
+use unknot_linalg::vector::{dot, gather, scatter};
 use unknot_linalg::{Breakdown, SingularRange};
-use unknot_model::{Problem, Subsystem, Vec3};
-use unknot_solve::{Prepared, Reduction, Sheet, Watch, minimise, nearest};
+use unknot_model::{Problem, Subsystem, System, Vec3};
+use unknot_solve::{
+    Effort, Goal, Optimum, Prepared, Reduction, Sheet, Spend, Watch, decide, descend, follow, minimise,
+    minimise_smooth, nearest,
+};
 
 use crate::condition::Conditioning;
-use crate::objective::{Skin, Tent};
+use crate::objective::{Area, CoupledPatches, metric};
 
 /// An estimate solves a conflict with this many of the nearest other rows.
 const ESTIMATE_ROWS: usize = 200;
+
+/// An arm that is left with less than this share of its length has as good as collapsed.
+const SHRUNK: f64 = 0.05;
+
+pub(crate) const NO_SHAPE: &str = "no shape was found that meets the constraints that it keeps";
 
 /// Some constraints, and the surfaces and joints that they move.
 pub(crate) struct Body {
     /// Its constraints, rising; and those of them that are not built into its sheets.
     constraints: Vec<usize>,
     remaining: Vec<usize>,
+    /// Its unknowns, rising.
+    variables: Vec<usize>,
+    sheets: Vec<Sheet>,
     conditioning: Option<Conditioning>,
     reduction: Result<Reduction, Breakdown>,
+    unreduced: OnceLock<Prepared>,
     neighbours: OnceLock<Neighbours>,
-    pub tent: Option<Tent>,
+    pub area: Option<Area>,
 }
 
 /// What to ask of a body, besides its constraints.
@@ -32,114 +49,165 @@ pub(crate) struct Body {
 pub(crate) struct Task<'a> {
     /// The constraints to leave out, rising.
     pub removed: &'a [usize],
-    /// Constraints that need only be as well met as at `known`.
+    /// Constraints that need only be as well met as at `start`.
     pub yielding: &'a [usize],
-    /// A shape that does what is asked, if one is known.
-    pub known: Option<&'a [f64]>,
+    /// Where to look for a shape if following the targets finds none. Without it, that is the end.
+    pub start: Option<&'a [f64]>,
 }
 
 /// A body's shape of least objective.
 pub(crate) struct Part {
-    /// In the reduction's unknowns; or for a tent, in the problem's.
-    state: Vec<f64>,
+    state: State,
     pub objective: f64,
-    /// Each removed constraint, with the vectors that it sees.
+    /// The most that the tolerances could take off it.
+    pub saving: f64,
+    /// Each removed constraint, with the vectors that it sees at its worst place.
     pub removed: Vec<(usize, Vec<Vec3>)>,
     pub range: Option<SingularRange>,
     /// The constraints that following the targets did not meet.
     pub far: Vec<usize>,
+    /// The kept constraints with an arm that has almost collapsed, with its length before and after.
+    pub shrunk: Vec<(usize, [f64; 2])>,
+}
+
+enum State {
+    Reduced(Vec<f64>),
+    /// The values of the body's own unknowns.
+    Unreduced(Vec<f64>),
 }
 
 impl Body {
-    /// `held` gives the constraints to build into each skin, with the change that their rows must make. `cond` is
-    /// found only if `redundancy_of` is given.
+    /// Each of the `patches` comes with the constraints to build into it. `cond` is found only if `redundancy_of` is given.
     pub fn new(
         problem: &Problem,
         constraints: Vec<usize>,
-        skins: &[&Skin],
-        held: Vec<Vec<(usize, Vec<f64>)>>,
+        patches: &[&(CoupledPatches, Vec<usize>)],
         redundancy_of: Option<&[Option<usize>]>,
+        watch: &Watch,
     ) -> Self {
         let system = problem.system();
-        let mut sheets: Vec<Sheet> =
-            skins.par_iter().zip(held).map(|(skin, held)| Sheet { held, ..skin.sheet(problem) }).collect();
-        let reduce = |sheets: &[Sheet]| {
-            let mut built_in: Vec<usize> =
-                sheets.iter().flat_map(|sheet| sheet.held.iter().map(|held| held.0)).collect();
-            built_in.sort_unstable();
-            let remaining: Vec<usize> =
-                constraints.iter().copied().filter(|index| built_in.binary_search(index).is_err()).collect();
-            (Reduction::new(system, &remaining, sheets), remaining)
-        };
-        let ((mut reduction, mut remaining), conditioning) = rayon::join(
-            || reduce(&sheets),
+        let sheets: Vec<Sheet> = patches.par_iter().map(|(own, held)| own.sheet(problem, held.clone())).collect();
+        let mut built_in: Vec<usize> = sheets.iter().flat_map(|sheet| sheet.held.iter().copied()).collect();
+        built_in.sort_unstable();
+        let remaining: Vec<usize> =
+            constraints.iter().copied().filter(|index| built_in.binary_search(index).is_err()).collect();
+        let (reduction, conditioning) = rayon::join(
+            || Reduction::new(system, &remaining, &sheets, watch),
             || redundancy_of.map(|known| Conditioning::new(system, &constraints, known)),
         );
-        if reduction.is_err() && remaining.len() < constraints.len() {
-            // Held rows that are nearly dependent do not converge; the general solver copes with them.
-            sheets.iter_mut().for_each(|sheet| sheet.held.clear());
-            (reduction, remaining) = reduce(&sheets);
-        }
-        let surfaces = skins.iter().flat_map(|skin| skin.surfaces.iter().copied());
-        let tent = (problem.draft().objective == Objective::Area).then(|| Tent::new(problem, surfaces));
-        Self { constraints, remaining, conditioning, reduction, neighbours: OnceLock::new(), tent }
+        let probed = constraints.iter().flat_map(|&index| {
+            let (vectors, probes) = (system.vectors_of(index), system.probes());
+            probes.indices()[probes.span(3 * vectors.start..3 * vectors.end)].iter().map(|&variable| variable as usize)
+        });
+        let mut variables: Vec<usize> = sheets.iter().flat_map(Sheet::variables).chain(probed).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        let surfaces = patches.iter().flat_map(|(own, _)| own.surfaces.iter().copied());
+        let area = (problem.draft().objective == Objective::Area).then(|| Area::new(problem, surfaces));
+        let (unreduced, neighbours) = Default::default();
+        Self { constraints, remaining, variables, sheets, conditioning, reduction, unreduced, neighbours, area }
     }
 
-    fn reduction(&self) -> Result<&Reduction, String> {
-        self.reduction.as_ref().map_err(|_| "the objective's matrix could not be factored".to_owned())
-    }
-
-    fn place(&self, constraint: usize) -> usize {
-        self.remaining.partition_point(|&other| other < constraint)
-    }
-
-    /// The shape of least objective that does `task`.
-    pub fn solve(&self, problem: &Problem, task: Task<'_>, watch: &Watch) -> Result<Part, String> {
-        let reduction = self.reduction()?;
-        let (mut goal, system) = (reduction.prepared().balanced_goal(), reduction.prepared().system());
-        task.removed.iter().for_each(|&constraint| goal.weights[self.place(constraint)] = 0.0);
-        if let Some(known) = task.known.filter(|_| !task.yielding.is_empty()) {
-            let rows = system.residuals(&system.vectors(&reduction.coordinates(known)));
-            task.yielding
-                .iter()
-                .flat_map(|&constraint| system.rows_of(self.place(constraint)))
-                .for_each(|row| goal.offsets[row] = rows[row]);
-        }
-        let known = || {
-            let kept: Vec<usize> =
-                self.constraints.iter().copied().filter(|index| task.removed.binary_search(index).is_err()).collect();
-            let x = task.known.map(<[f64]>::to_vec).or_else(|| satisfy(problem.system(), &kept, watch))?;
-            Some(reduction.coordinates(&x))
-        };
-        let found = nearest(&goal, known, watch);
-        if watch.expired() {
-            return Err("the time limit came first".to_owned());
-        }
-        let found = found.ok_or("no shape was found that meets the constraints that it keeps")?;
-        let (state, u, objective) = match &self.tent {
-            None => (found.x.clone(), found.x.clone(), reduction.energy(&found.x)),
-            Some(tent) => {
-                let mut x = vec![0.0; problem.system().variables()];
-                reduction.lift(&found.x, &mut x).map_err(|error| error.to_string())?;
-                let x = minimise(&|x| tent.energy(problem, x), reduction, &goal, x, watch);
-                let (u, area) = (reduction.coordinates(&x), tent.area(problem, &x).ok_or("its area is not a number")?);
-                (x, u, area)
-            }
-        };
-        let vectors = system.vectors(&u);
-        let removed = task
-            .removed
-            .iter()
-            .map(|&constraint| (constraint, vectors[system.vectors_of(self.place(constraint))].to_vec()));
-        let seen = self.remaining.iter().copied().zip(system.each(&vectors).map(|(_, own)| own));
-        let far = found.far.iter().map(|&index| self.remaining[index]).collect();
-        Ok(Part {
-            state,
-            objective,
-            removed: removed.collect(),
-            range: self.conditioning.as_ref().and_then(|conditioning| conditioning.range(seen, task.removed)),
-            far,
+    fn unreduced(&self, problem: &Problem) -> &Prepared {
+        self.unreduced.get_or_init(|| {
+            let metric = (!self.sheets.is_empty()).then(|| metric(&self.sheets, &self.variables));
+            Prepared::with_metric(problem.system().over(&self.constraints, &self.variables), metric)
         })
+    }
+
+    /// The shape of least objective that does `task` exactly, or as nearly as its constraints agree.
+    pub fn solve(&self, problem: &Problem, task: Task<'_>, watch: &Watch) -> Result<Part, String> {
+        let is_stuck = Cell::new(false);
+        let known = || {
+            is_stuck.set(task.start.is_none());
+            let gone = |index: &usize| task.removed.binary_search(index).is_ok() || task.yielding.contains(index);
+            let firm: Vec<usize> = self.constraints.iter().copied().filter(|index| !gone(index)).collect();
+            let decision = decide(problem.system(), &firm, task.start?, Effort::THOROUGH, watch);
+            decision.is_feasible().then(|| decision.applied(task.start.unwrap_or_default().to_vec()))
+        };
+        let reduced = self.reduction.as_ref().ok().and_then(|reduction| {
+            let goal = aim(reduction.prepared().balanced_goal(), &self.remaining, task, |x| reduction.coordinates(x));
+            let found = nearest(&goal, || known().map(|x| reduction.coordinates(&x)), watch)?;
+            self.reduced_part(problem, reduction, &goal, found, task, watch)
+        });
+        let unreduced = || {
+            (self.area.is_none() && !is_stuck.get() && !self.sheets.is_empty()).then_some(())?;
+            let goal = aim(self.unreduced(problem).goal(), &self.constraints, task, |x| gather(x, &self.variables));
+            let found = nearest(&goal, || known().map(|x| gather(&x, &self.variables)), watch)?;
+            Some(self.part(goal.system(), &self.constraints, State::Unreduced(found.x.clone()), found, task))
+        };
+        let part = reduced.or_else(unreduced);
+        if watch.expired() {
+            Err("the time limit came first".to_owned())
+        } else {
+            part.ok_or_else(|| NO_SHAPE.to_owned())
+        }
+    }
+
+    fn reduced_part(
+        &self,
+        problem: &Problem,
+        reduction: &Reduction,
+        goal: &Goal<'_>,
+        mut found: Optimum,
+        task: Task<'_>,
+        watch: &Watch,
+    ) -> Option<Part> {
+        let lifted = || {
+            let mut x = vec![0.0; problem.system().variables()];
+            reduction.lift(&found.x, &mut x).ok().map(|()| x)
+        };
+        if reduction.may_run_away(&found.x) && problem.system().runs_away(&lifted()?) {
+            return None;
+        }
+        let mut state = State::Reduced(found.x.clone());
+        if let Some(area) = &self.area {
+            let x = minimise_smooth(&|x| area.energy(problem, x), reduction, goal, lifted()?, watch);
+            // No tolerance halves an area.
+            (found.x, found.objective, found.saving) = (reduction.coordinates(&x), area.area(problem, &x)?, 0.0);
+            state = State::Unreduced(gather(&x, &self.variables));
+        } else {
+            (found.objective, found.saving) = (reduction.energy(&found.x), found.saving + reduction.saving(&found.x));
+        }
+        Some(self.part(goal.system(), &self.remaining, state, found, task))
+    }
+
+    /// The shape of least objective within the tolerances, on the branch of `exact`, if that may be under `worth`.
+    pub fn relax(&self, problem: &Problem, exact: &Part, worth: f64, task: Task<'_>, watch: &Watch) -> Option<Part> {
+        let goal = aim(self.unreduced(problem).goal(), &self.constraints, task, |x| gather(x, &self.variables));
+        let mut x = vec![0.0; problem.system().variables()];
+        self.lift(exact, &mut x)?;
+        let start = descend(&goal, gather(&x, &self.variables), watch).shape();
+        let start = start.or_else(|| descend(&goal, vec![0.0; self.variables.len()], watch).shape())?;
+        let found = minimise(&goal, start, &[], Spend::Tolerance(worth), watch);
+        let part = self.part(goal.system(), &self.constraints, State::Unreduced(found.x.clone()), found, task);
+        (!watch.expired()).then(|| Part { far: exact.far.clone(), ..part })
+    }
+
+    /// `found` is a shape of `system`, whose first requirements are the given `constraints`.
+    fn part(&self, system: &System, constraints: &[usize], state: State, found: Optimum, task: Task<'_>) -> Part {
+        let vectors = system.vectors(&found.x);
+        let place = |constraint: usize| constraints.partition_point(|&other| other < constraint);
+        let seen =
+            constraints.iter().enumerate().map(|(index, &constraint)| (constraint, &vectors[system.vectors_of(index)]));
+        let shrunk = system.each(&vectors).zip(system.each(system.base())).filter_map(|((block, now), (_, before))| {
+            let lengths = [block.shortest_arm(before)?, block.shortest_arm(now)?];
+            (lengths[1] < SHRUNK * lengths[0] && task.removed.binary_search(&block.constraint).is_err())
+                .then_some((block.constraint, lengths))
+        });
+        Part {
+            state,
+            objective: found.objective,
+            saving: found.saving,
+            removed: task
+                .removed
+                .iter()
+                .map(|&constraint| (constraint, system.worst(place(constraint), &found.x).1))
+                .collect(),
+            range: self.conditioning.as_ref().and_then(|conditioning| conditioning.range(seen, task.removed)),
+            far: found.obstacles.iter().filter_map(|&index| constraints.get(index).copied()).collect(),
+            shrunk: shrunk.collect(),
+        }
     }
 
     /// The miss of `fix`, in tolerances, and the objective, when only the surroundings of `members` are solved without
@@ -151,27 +219,45 @@ impl Body {
         is_removed: &dyn Fn(usize) -> bool,
         watch: &Watch,
     ) -> Option<(f64, f64)> {
-        let whole = self.reduction().ok()?.prepared().system();
+        let whole = self.reduction.as_ref().ok()?.prepared().system();
         let seeds: Vec<usize> = members.iter().filter_map(|member| self.remaining.binary_search(member).ok()).collect();
-        let around = self.neighbours.get_or_init(|| Neighbours::new(whole)).around(whole, &seeds, ESTIMATE_ROWS);
+        let mut around = self.neighbours.get_or_init(|| Neighbours::new(whole)).around(whole, &seeds, ESTIMATE_ROWS);
+        // The reduction's own requirement, if it has one, comes last.
+        around.retain(|&index| index < self.remaining.len());
+        around.extend(self.remaining.len()..whole.requirements());
         let Subsystem { system, .. } = whole.select(&around);
-        let part = Prepared::new(system);
-        let mut goal = part.balanced_goal();
-        let equations = part.system().equations().iter().enumerate();
-        let gone = equations.clone().filter(|(_, equation)| is_removed(equation.constraint));
-        gone.for_each(|(index, _)| goal.weights[index] = 0.0);
-        let u = nearest(&goal, || None, watch)?.x;
-        let own = equations.filter(|(_, equation)| fix.contains(&equation.constraint));
-        Some((own.map(|(index, equation)| equation.strain(&part.system().own_vectors(index, &u))).sum(), dot(&u, &u)))
+        let (part, all) = (Prepared::new(system), 0..around.len());
+        let constraint = |index: usize| self.remaining.get(around[index]).copied();
+        let goal = part.balanced_goal().without(all.clone().filter(|&index| constraint(index).is_some_and(is_removed)));
+        let u = minimise(&goal, follow(&goal, watch).end.shape()?, &[], Spend::Nothing, watch).x;
+        let own = all.filter(|&index| constraint(index).is_some_and(|constraint| fix.contains(&constraint)));
+        Some((own.map(|index| part.system().miss(index, &u)).sum(), dot(&u, &u)))
     }
 
-    /// Adds a part's shape to the problem's unknowns.
+    /// Writes a part's shape into the problem's unknowns, which are zero there.
     pub fn lift(&self, part: &Part, x: &mut [f64]) -> Option<()> {
-        let reduction = self.reduction.as_ref().ok()?;
-        if self.tent.is_none() {
-            return reduction.lift(&part.state, x).ok();
+        match &part.state {
+            State::Reduced(u) => self.reduction.as_ref().ok()?.lift(u, x).ok()?,
+            State::Unreduced(own) => scatter(x, &self.variables, own),
         }
-        add_scaled(x, 1.0, &part.state);
         Some(())
+    }
+}
+
+/// `goal`, whose first requirements are the given `constraints`, changed to do `task`.
+fn aim<'a>(
+    goal: Goal<'a>,
+    constraints: &[usize],
+    task: Task<'_>,
+    coordinates: impl Fn(&[f64]) -> Vec<f64>,
+) -> Goal<'a> {
+    let place = |constraint: &usize| constraints.partition_point(|other| other < constraint);
+    let goal = goal.without(task.removed.iter().map(place));
+    match task.start.filter(|_| !task.yielding.is_empty()) {
+        Some(start) => {
+            let vectors = goal.system().vectors(&coordinates(start));
+            goal.amended(task.yielding.iter().map(place), &vectors)
+        }
+        None => goal,
     }
 }

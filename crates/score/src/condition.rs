@@ -22,7 +22,7 @@ impl Conditioning {
         for (index, redundancy) in constraints.iter().map(|&constraint| redundancy_of[constraint]).enumerate() {
             redundancy.inspect(|&redundancy| groups.entry(redundancy).or_default().extend(system.rows_of(index)));
         }
-        let curved = (0..constraints.len()).filter(|&index| !system.equations()[index].relation.is_linear());
+        let curved = (0..constraints.len()).filter(|&index| !system.is_linear_in(index));
         let varying: Vec<usize> = curved.flat_map(|index| system.rows_of(index)).collect();
         let like = |gram| Likeness::new(system.jacobian(system.base()), gram, &varying, groups.into_values().collect());
         let likeness = prepared.gram().ok().and_then(like);
@@ -36,11 +36,11 @@ impl Conditioning {
         seen: impl Iterator<Item = (usize, &'a [Vec3])>,
         removed: &[usize],
     ) -> Option<SingularRange> {
-        let (system, mut goal) = (self.prepared.system(), self.prepared.goal());
+        let system = self.prepared.system();
         let place = |constraint: usize| self.constraints.partition_point(|&other| other < constraint);
         let mut all = system.base().to_vec();
         seen.for_each(|(constraint, vectors)| all[system.vectors_of(place(constraint))].copy_from_slice(vectors));
-        removed.iter().for_each(|&constraint| goal.weights[place(constraint)] = 0.0);
+        let goal = self.prepared.goal().without(removed.iter().copied().map(place));
         singular_range(&goal.jacobian(&all), self.prepared.gram().ok()?, self.likeness.as_ref()).ok()?
     }
 }

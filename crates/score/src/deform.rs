@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use unknot_diagnose::{Options, diagnose, satisfy};
+use unknot_diagnose::{Diagnosis, Options, diagnose};
 use unknot_findings::words::list;
 use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
 use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
-use unknot_solve::{Ending, Prepared, Watch, give_way, settle};
+use unknot_solve::{Decision, Effort, Prepared, Watch, decide, give_way};
 
-use crate::body::Task;
+use crate::body::{NO_SHAPE, Task};
 use crate::inspect::inspect;
-use crate::solver::Solver;
+use crate::solver::{Solver, Whole};
 
 /// A way out, by the names of constraints.
 #[derive(Clone, Debug, Default)]
@@ -86,39 +86,15 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
     }
     let mut yielding = amended.clone();
     if plan.compromise {
-        let (findings, rest) = diagnose_without(problem, &(&removed | &amended), watch)?;
-        if findings.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) {
-            return Err(Unsolved::Conflicting(Box::new(findings)));
+        let (diagnosis, kept) = diagnose_without(problem, &(&removed | &amended), watch)?;
+        if diagnosis.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) {
+            return Err(Unsolved::Conflicting(Box::new(diagnosis.findings)));
         }
-        yielding.extend(rest.into_iter().filter(|&index| !problem.constraints()[index].required));
+        let members = diagnosis.conflicts.iter().flat_map(|conflict| &conflict.members).map(|&k| kept[k]);
+        yielding.extend(members.filter(|&index| !problem.constraints()[index].required));
     }
-    let loose = &removed | &yielding;
-    let all = 0..problem.constraints().len();
-    let firm: Vec<usize> = all.clone().filter(|index| !loose.contains(index)).collect();
-    let Some(start) = watch.stage("feasibility", || satisfy(problem.system(), &firm, watch)) else {
-        let findings = Box::new(diagnose_without(problem, &loose, watch)?.0);
-        return Err(if findings.verdict == Verdict::Conflicting {
-            Unsolved::Conflicting(findings)
-        } else {
-            Unsolved::Undecided(findings)
-        });
-    };
-    let kept: Vec<usize> = all.filter(|index| !removed.contains(index)).collect();
-    let known = if yielding.is_empty() {
-        start
-    } else {
-        watch.stage("giving way", || share_out(problem, &kept, &yielding, start, watch))
-    };
-
-    let (removed, yielding): (Vec<usize>, Vec<usize>) = (removed.into_iter().collect(), yielding.into_iter().collect());
-    let solver = watch.stage("reduction", || Solver::new(problem, loose, Some(&known), None));
-    let task = Task { removed: &removed, yielding: &yielding, known: Some(&known) };
-    let whole = watch.stage("solving", || solver.solve(problem, task, watch)).map_err(Unsolved::Failed)?;
-    let x = solver.lift(problem, &whole).and_then(|x| confirmed(problem, &firm, x, watch));
-    let shape = x
-        .and_then(|x| problem.shape(x).ok())
-        .ok_or_else(|| Unsolved::Failed("rounding spoilt the solved shape".to_owned()))?;
-
+    let (shape, whole, solver) = least_shape(problem, &removed, &yielding, watch)?;
+    let removed: Vec<usize> = removed.into_iter().collect();
     let inspection = watch.stage("inspection", || inspect(problem, &shape, &removed));
     let mut solved = record!(Solved {
         removed: problem.names(&removed),
@@ -130,7 +106,7 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
             .iter()
             .cloned()
             .chain(overruled(problem, removed.iter().chain(&amended)))
-            .chain(whole.far_branch(problem))
+            .chain(whole.warnings(problem))
             .chain(inspection.warnings)
             .collect(),
     });
@@ -155,22 +131,66 @@ fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsol
     names.iter().map(find).collect()
 }
 
-/// The findings of the problem without `gone`, and the members of its conflicts.
+/// The shape of least objective without `removed`, with `yielding` missed by the least.
+///
+/// Mostly the targets can just be followed. If not, it starts from the shapes of the diagnosis, as scoring does.
+fn least_shape(
+    problem: &Problem,
+    removed: &BTreeSet<usize>,
+    yielding: &BTreeSet<usize>,
+    watch: &Watch,
+) -> Result<(Shape, Whole, Solver), Unsolved> {
+    let (loose, all) = (removed | yielding, 0..problem.constraints().len());
+    let firm: Vec<usize> = all.clone().filter(|index| !loose.contains(index)).collect();
+    let kept: Vec<usize> = all.filter(|index| !removed.contains(index)).collect();
+    let solver = watch.stage("reduction", || Solver::new(problem, loose.iter().copied(), None, watch));
+    let (removed, listed) = (Vec::from_iter(removed.iter().copied()), Vec::from_iter(yielding.iter().copied()));
+    let solve = |start: Option<&[f64]>| {
+        let yielded = if yielding.is_empty() {
+            None
+        } else {
+            let effort = if start.is_some() { Effort::THOROUGH } else { Effort::LOCAL };
+            let met = decide(problem.system(), &firm, start.unwrap_or_default(), effort, watch);
+            let x = met.is_feasible().then(|| met.applied(vec![0.0; problem.system().variables()])).ok_or(NO_SHAPE)?;
+            Some(watch.stage("giving way", || share_out(problem, &kept, yielding, x, watch)))
+        };
+        let task = Task { removed: &removed, yielding: &listed, start: yielded.as_deref().or(start) };
+        watch.stage("solving", || solver.solve(problem, task, watch))
+    };
+    let whole =
+        solve(None).or_else(|_| solve(Some(&start_without(problem, &loose, watch)?)).map_err(Unsolved::Failed))?;
+    let failed = |cause: &str| Unsolved::Failed(cause.to_owned());
+    let x = solver.lift(problem, &whole).and_then(|x| confirmed(problem, &firm, x, watch));
+    let x = x.ok_or_else(|| failed("rounding spoilt the solved shape"))?;
+    Ok((problem.shape(x).map_err(|error| failed(&error.to_string()))?, whole, solver))
+}
+
+/// The diagnosis's shape without `gone`; or if what is left is not known to have one, its findings.
+fn start_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> Result<Vec<f64>, Unsolved> {
+    let start =
+        |diagnosis: &Diagnosis, gone: &[usize]| diagnosis.start_without(gone).filter(|_| diagnosis.is_settled());
+    let whole = diagnose(problem, Options::default(), watch);
+    if let Some(start) = start(&whole, &Vec::from_iter(gone.iter().copied())) {
+        return Ok(start);
+    }
+    let rest = if gone.is_empty() { whole } else { diagnose_without(problem, gone, watch)?.0 };
+    start(&rest, &[]).ok_or(match rest.findings.verdict {
+        Verdict::Conflicting => Unsolved::Conflicting(Box::new(rest.findings)),
+        _ => Unsolved::Undecided(Box::new(rest.findings)),
+    })
+}
+
+/// The diagnosis of the problem without `gone`, and the constraints that it is of.
 fn diagnose_without(
     problem: &Problem,
     gone: &BTreeSet<usize>,
     watch: &Watch,
-) -> Result<(Findings, Vec<usize>), Unsolved> {
+) -> Result<(Diagnosis, Vec<usize>), Unsolved> {
     let kept: Vec<usize> = (0..problem.constraints().len()).filter(|index| !gone.contains(index)).collect();
-    let constraints = kept.iter().map(|&index| problem.draft().constraints[index].clone()).collect();
-    let smaller =
-        (!gone.is_empty()).then(|| Problem::new(Draft { constraints, ..problem.draft().clone() })).transpose();
-    let smaller = smaller.map_err(|mistakes| Unsolved::Failed(mistakes.iter().map(ToString::to_string).collect()))?;
-    let diagnosis = diagnose(smaller.as_ref().unwrap_or(problem), Options::default(), watch);
-    Ok((
-        diagnosis.findings,
-        diagnosis.conflicts.iter().flat_map(|conflict| &conflict.members).map(|&k| kept[k]).collect(),
-    ))
+    let smaller = problem
+        .keeping(&kept)
+        .map_err(|mistakes| Unsolved::Failed(mistakes.iter().map(ToString::to_string).collect()))?;
+    Ok((diagnose(&smaller, Options::default(), watch), kept))
 }
 
 /// A shape that meets what is firm of `kept`, and misses what is `yielding` by the least. Each component is taken by
@@ -198,14 +218,13 @@ fn share_out(
 }
 
 /// `x`, measured again in the problem's own unknowns, and mended if the way back to them lost precision.
-fn confirmed(problem: &Problem, firm: &[usize], mut x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
+fn confirmed(problem: &Problem, firm: &[usize], x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
     if firm.iter().all(|&index| problem.outcome(index, &x).met) {
         return Some(x);
     }
-    let Subsystem { system, variables } = problem.system().select(firm);
-    let attempt = settle(&Prepared::new(system).goal(), gather(&x, &variables), watch);
-    scatter(&mut x, &variables, &attempt.x);
-    (attempt.ending == Ending::Met).then_some(x)
+    Some(decide(problem.system(), firm, &x, Effort::LOCAL, watch))
+        .filter(Decision::is_feasible)
+        .map(|met| met.applied(x))
 }
 
 /// The constraints that the shape meets: those that it misses get the values that it achieves, or go if they have none.
@@ -221,7 +240,7 @@ fn restate(
         let (outcome, mut request) = (problem.outcome(index, &shape.x), problem.request(index));
         let (met, gone) = (outcome.met, removed.binary_search(&index).is_ok());
         solved.missed.extend((!met).then_some(outcome));
-        match problem.amendment(index, &problem.system().own_vectors(index, &shape.x)) {
+        match problem.amendment(index, &problem.system().worst(index, &shape.x).1) {
             _ if gone => {}
             _ if met => requests.push(request),
             Some(amendment) => {

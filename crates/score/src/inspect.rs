@@ -1,7 +1,7 @@
 //! Looks a solved shape over for what no constraint forbids, but no designer wants.
 
 use unknot_energy::fold;
-use unknot_findings::words::{list, significant};
+use unknot_findings::words::significant;
 use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
 use unknot_model::{Anchor, Problem, Shape};
 use unknot_seams::{Measured, SeamKind, measure};
@@ -9,9 +9,6 @@ use unknot_seams::{Measured, SeamKind, measure};
 /// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
 /// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
 const LARGE_MOVE: f64 = 12.0;
-
-/// An arm that is left with less than this share of its length has as good as collapsed.
-const SHRUNK: f64 = 0.05;
 
 /// A warning about a surface names at most this many of its constraints: those that ask for the most.
 const NAMED: usize = 8;
@@ -29,11 +26,11 @@ pub(crate) struct Inspection {
 pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> Inspection {
     let (nodes, system) = (problem.nodes(), problem.system());
     let ask = |index: usize| {
-        let relation = &system.equations()[index].relation;
-        let miss = relation.miss(&system.base()[system.vectors_of(index)]);
+        let (block, v) = system.worst(index, &[]);
+        let (relation, miss) = (&block.relation, block.relation.miss(&v));
         if relation.measure() == Measure::Angle { miss.to_radians() * system.scale().size } else { miss }
     };
-    let mut asks: Vec<(usize, f64)> = (0..system.equations().len())
+    let mut asks: Vec<(usize, f64)> = (0..system.requirements())
         .filter(|index| removed.binary_search(index).is_err())
         .map(|index| (index, ask(index)))
         .collect();
@@ -71,29 +68,11 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         let message = format!("{what} moves {far}, {times} times as far as any constraint asks.");
         warnings.push(record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message }));
     }
-    warnings.extend(collapse(problem, shape, asks.iter().map(|ask| ask.0)));
+
     let measured = measure(problem.faces(), &shape.patches, problem.seams(), problem.draft().tolerance.length);
     let seams = (!measured.is_empty()).then(|| seam_quality(problem, &measured, &mut warnings));
     let broken = problem.seams().iter().zip(&measured).filter(|(seam, now)| !now.held && seam.kind != SeamKind::Pole);
     Inspection { warnings, seams, largest_move, too_coarse: broken.count() }
-}
-
-/// Shrinking an arm is the cheap way to meet an angle or a line that the other constraints speak against.
-fn collapse(problem: &Problem, shape: &Shape, kept: impl Iterator<Item = usize>) -> Option<Warning> {
-    let system = problem.system();
-    let shrunk = |index: usize| {
-        let equation = &system.equations()[index];
-        let before = equation.shortest_arm(&system.base()[system.vectors_of(index)])?.1;
-        let after = equation.shortest_arm(&system.own_vectors(index, &shape.x))?.1;
-        (after < SHRUNK * before).then_some((index, [before, after]))
-    };
-    let (mut names, lengths): (Vec<usize>, Vec<_>) = kept.filter_map(shrunk).unzip();
-    let [before, after] = lengths.first()?.map(|length| problem.ruler().length(length));
-    names.sort_unstable();
-    let constraints = problem.names(&names);
-    let message =
-        format!("Points of {} almost collapse onto each other: {before} shrinks to {after}.", list(&constraints));
-    Some(record!(Warning { kind: WarningKind::Collapse, constraints, message }))
 }
 
 /// Sums up the `measured` seams, and warns of each that was not held.

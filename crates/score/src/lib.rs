@@ -13,7 +13,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 use unknot_diagnose::Diagnosis;
-use unknot_findings::{Configuration, Findings, Verdict, WarningKind, record};
+use unknot_findings::{Configuration, Findings, WarningKind, record};
 use unknot_linalg::SingularRange;
 use unknot_model::{Problem, Shape};
 use unknot_solve::Watch;
@@ -47,15 +47,14 @@ impl Scores {
 
 /// Scores every configuration if there are at most `limit`, and otherwise the best `limit`.
 pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
-    let disputed = diagnosis.conflicts.iter().flat_map(|conflict| conflict.fixes.iter().flatten().copied());
-    let sound = diagnosis.findings.verdict != Verdict::Undecided && diagnosis.findings.undecided.is_empty();
-    let (shape, redundancy_of) = (sound.then_some(&diagnosis.shape), redundancy_of(problem, &diagnosis.findings));
-    let solver = watch.stage("reduction", || Solver::new(problem, disputed, shape, Some(&redundancy_of)));
+    let disputed = diagnosis.conflicts.iter().flat_map(|conflict| &conflict.fixes).flat_map(|fix| fix.members.clone());
+    let redundancy_of = redundancy_of(problem, &diagnosis.findings);
+    let solver = watch.stage("reduction", || Solver::new(problem, disputed, Some(&redundancy_of), watch));
     let count = diagnosis.findings.configuration_count.to_usize().unwrap_or(usize::MAX);
     let wanted = limit.unwrap_or(if count <= ALL_UP_TO { count } else { BEST }).min(count);
     let choices = watch.stage("selection", || selection::select(problem, diagnosis, &solver, wanted, watch));
     let removals: Vec<Vec<usize>> = choices.iter().map(|choice| selection::removal(diagnosis, choice)).collect();
-    let solved = watch.stage("scoring", || solver.solve_all(problem, &removals, watch));
+    let solved = watch.stage("scoring", || solver.solve_all(problem, diagnosis, &removals, watch));
 
     let mut ranked = Vec::new();
     for ((choice, removed), whole) in choices.into_iter().zip(&removals).zip(solved) {
@@ -113,9 +112,9 @@ fn configuration(
     };
     let (mut miss, mut gap, mut asked) = (0.0, 0.0, 0.0);
     for (index, v) in whole.parts().flat_map(|part| &part.removed) {
-        let (equation, name) = (&problem.system().equations()[*index], &problem.constraints()[*index].name);
-        let (relation, [own_gap, own_asked]) = (&equation.relation, equation.relation.deviation(v));
-        (miss, gap, asked) = (miss + equation.strain(v), gap + own_gap, asked + own_asked);
+        let (block, name) = (problem.system().lead(*index), &problem.constraints()[*index].name);
+        let (relation, [own_gap, own_asked]) = (&block.relation, block.relation.deviation(v));
+        (miss, gap, asked) = (miss + block.miss(v), gap + own_gap, asked + own_asked);
         scored
             .achieved
             .insert(name.clone(), relation.achieved(v).unwrap_or(unknot_findings::Value::Number(relation.miss(v))));
@@ -126,6 +125,6 @@ fn configuration(
     scored.df = if removed.is_empty() { Some(0.0) } else { (asked > 0.0).then(|| gap / asked) };
     scored.dg = Some(solver.objective(whole));
     scored.cond = range.map(|range| range.most / range.least);
-    scored.warnings.extend(whole.far_branch(problem));
+    scored.warnings.extend(whole.warnings(problem));
     scored
 }

@@ -8,7 +8,7 @@ use unknot_model::{Problem, Vec3};
 use unknot_solve::Sheet;
 
 /// Surfaces that move together, because seams give them handles in common.
-pub(crate) struct Skin {
+pub(crate) struct CoupledPatches {
     pub surfaces: Vec<usize>,
     /// Their handles, rising.
     pub handles: Vec<usize>,
@@ -16,18 +16,18 @@ pub(crate) struct Skin {
     moves: Sparse,
 }
 
-impl Skin {
-    /// The skins that can move at all.
+impl CoupledPatches {
+    /// Those that can move at all.
     pub fn all(problem: &Problem) -> Vec<Self> {
         let nodes = problem.nodes();
         let handles = |surface: usize| {
             nodes.moves().indices()[nodes.moves().span(nodes.of_surface(surface))].iter().map(|&handle| handle as usize)
         };
-        let skin = |surfaces: Vec<usize>| {
+        let coupled = |surfaces: Vec<usize>| {
             let (moves, handles) = nodes.moves().select(surfaces.iter().flat_map(|&surface| nodes.of_surface(surface)));
             (!handles.is_empty()).then_some(Self { surfaces, handles, moves })
         };
-        unknot_structure::components((0..problem.faces().len()).map(handles)).into_iter().filter_map(skin).collect()
+        unknot_structure::components((0..problem.faces().len()).map(handles)).into_iter().filter_map(coupled).collect()
     }
 
     /// Whether each free node is its own handle, so that the sum of their squared moves is that of the unknowns.
@@ -36,7 +36,7 @@ impl Skin {
     }
 
     /// The objective's matrix K over the nodes, as Tᵀ K T over the handles.
-    pub fn sheet(&self, problem: &Problem) -> Sheet {
+    pub fn sheet(&self, problem: &Problem, held: Vec<usize>) -> Sheet {
         let (objective, length) = (problem.draft().objective, problem.nodes().radius());
         let own = |&surface: &usize| {
             let patch = &problem.faces()[surface].patch;
@@ -57,14 +57,28 @@ impl Skin {
             false => self.moves.transposed().product(&on_nodes.product(&self.moves)),
         };
         let unknowns = self.handles.iter().map(|&handle| problem.nodes().unknowns_of(handle).start).collect();
-        Sheet { unknowns, stiffness, held: Vec::new() }
+        Sheet { unknowns, stiffness, held }
     }
 }
 
-/// Some surfaces as a tent: their area, with barriers against folding and collapsing.
-pub(crate) struct Tent(Vec<(usize, Membrane)>);
+/// The objective's matrix over some `variables`, which rise: each sheet's for each axis, and 1 for what is in none.
+pub(crate) fn metric(sheets: &[Sheet], variables: &[usize]) -> Sparse {
+    let place = |variable: usize| variables.partition_point(|&other| other < variable) as u32;
+    let mut rows: Vec<Vec<(u32, f64)>> = (0..variables.len() as u32).map(|k| vec![(k, 1.0)]).collect();
+    for (sheet, axis) in sheets.iter().flat_map(|sheet| [0, 1, 2].map(|axis| (sheet, axis))) {
+        let places: Vec<u32> = sheet.unknowns.iter().map(|first| place(first + axis)).collect();
+        for (handle, &own) in places.iter().enumerate() {
+            rows[own as usize] =
+                sheet.stiffness.entries(handle).map(|(other, value)| (places[other as usize], value)).collect();
+        }
+    }
+    Sparse::from_rows(variables.len(), rows)
+}
 
-impl Tent {
+/// The objective `area` on some surfaces: their area, with barriers against folding and collapsing.
+pub(crate) struct Area(Vec<(usize, Membrane)>);
+
+impl Area {
     pub fn new(problem: &Problem, surfaces: impl Iterator<Item = usize>) -> Self {
         Self(surfaces.map(|surface| (surface, Membrane::new(&problem.faces()[surface].patch))).collect())
     }

@@ -1,10 +1,10 @@
-//! The rule of recommendation: give up the least priority; then miss by the least; then deform the least.
+//! The rule of recommendation: do not collapse; then give up the least priority; then miss by the least; then deform the least.
 //!
 //! Misses are counted in tolerances and priorities have no unit, so the order does not change with the origin or the
 //! units. What is still level goes by the constraints' names, not by their order in the file.
 
 use unknot_findings::words::{list, significant};
-use unknot_findings::{Configuration, Findings, Measure};
+use unknot_findings::{Configuration, Findings, Measure, WarningKind};
 use unknot_model::{Constraint, Problem};
 
 /// Totals of priority that agree to this share are equal but for rounding.
@@ -22,12 +22,17 @@ const SAME_COND: f64 = 3e-3;
 /// A step of the rule: what it compares, and how much more than the least still counts as equal.
 type Criterion = (fn(&Configuration) -> f64, fn(f64) -> f64);
 
-const CRITERIA: [Criterion; 4] = [
+const CRITERIA: [Criterion; 5] = [
     (|each| f64::from(each.failure.is_some()), |_| 0.0),
+    (|each| f64::from(collapses(each)), |_| 0.0),
     (|each| each.priority, |least| SAME_PRIORITY * least),
     (|each| each.miss.unwrap_or(0.0), |_| SAME_MISS),
     (|each| each.dg.unwrap_or(0.0), |least| SAME_SCORE * least),
 ];
+
+fn collapses(configuration: &Configuration) -> bool {
+    configuration.warnings.iter().any(|warning| warning.kind == WarningKind::Collapse)
+}
 
 /// Sorts configurations, each with a companion, best first.
 pub(crate) fn rank<T>(items: &mut [(Configuration, T)]) {
@@ -65,7 +70,7 @@ pub(crate) fn mark_unbeaten(configurations: &mut [Configuration]) {
 /// Why the first is the best.
 pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<String> {
     let ranked = &findings.configurations;
-    let best = ranked.first().filter(|best| best.failure.is_none() && !best.remove.is_empty())?;
+    let best = ranked.first().filter(|best| best.failure.is_none() && !collapses(best) && !best.remove.is_empty())?;
     let Some(next) = ranked.get(1) else {
         let only = match findings.configuration_count.to_usize() {
             Some(1) if findings.conflicts.iter().all(|conflict| conflict.complete) => "It is the only way out.",
@@ -89,12 +94,13 @@ pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<S
     let decider = CRITERIA.iter().position(|(key, slack)| key(next) > key(best) + slack(key(best)));
     let reason = match decider {
         Some(0) => "It is the only way out that could be solved.".to_owned(),
-        Some(1) => format!(
+        Some(1) => "It is the only way out whose points do not almost collapse.".to_owned(),
+        Some(2) => format!(
             "It gives up the least priority: {}, against {} for the next best.",
             significant(best.priority, 4),
             significant(next.priority, 4)
         ),
-        Some(2) => format!(
+        Some(3) => format!(
             "None gives up less priority, and it misses by the least: {}{in_all}, against {} for the next best.",
             miss(best),
             miss(next)

@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use rayon::prelude::*;
-use unknot_diagnose::Diagnosis;
+use unknot_diagnose::{Diagnosis, Fix};
 use unknot_model::Problem;
 use unknot_solve::Watch;
 
@@ -28,7 +28,7 @@ pub(crate) fn removal(diagnosis: &Diagnosis, choice: &[usize]) -> Vec<usize> {
         .conflicts
         .iter()
         .zip(choice)
-        .flat_map(|(conflict, &fix)| conflict.fixes[fix].iter().copied())
+        .flat_map(|(conflict, &fix)| conflict.fixes[fix].members.iter().copied())
         .collect();
     removed.sort_unstable();
     removed
@@ -42,7 +42,7 @@ pub(crate) fn select(
     wanted: usize,
     watch: &Watch,
 ) -> Vec<Vec<usize>> {
-    let priority = |fix: &Vec<usize>| [fix.iter().map(|&index| problem.constraints()[index].priority).sum(), 0.0, 0.0];
+    let priority = |fix: &Fix| [fix.members.iter().map(|&index| problem.constraints()[index].priority).sum(), 0.0, 0.0];
     let mut standings: Vec<Vec<Standing>> =
         diagnosis.conflicts.iter().map(|each| each.fixes.iter().map(priority).collect()).collect();
     let count = diagnosis.findings.configuration_count.to_usize().unwrap_or(usize::MAX);
@@ -70,11 +70,11 @@ fn estimate(diagnosis: &Diagnosis, solver: &Solver, base: &[usize], standings: &
         let body = solver.body_of(conflict.members[0]);
         conflict.fixes.par_iter().zip(standings).for_each(|(fix, standing)| {
             let is_removed = |constraint: usize| match conflict.members.binary_search(&constraint) {
-                Ok(_) => fix.contains(&constraint),
+                Ok(_) => fix.members.contains(&constraint),
                 Err(_) => elsewhere.binary_search(&constraint).is_ok(),
             };
             (standing[1], standing[2]) =
-                body.estimate(&conflict.members, fix, &is_removed, watch).unwrap_or((UNSOLVED, UNSOLVED));
+                body.estimate(&conflict.members, &fix.members, &is_removed, watch).unwrap_or((UNSOLVED, UNSOLVED));
         });
     });
 }

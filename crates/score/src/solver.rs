@@ -5,17 +5,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
+use unknot_diagnose::Diagnosis;
 use unknot_energy::face_area;
-use unknot_findings::{Objective, Warning};
-use unknot_model::Problem;
+use unknot_findings::words::list;
+use unknot_findings::{Objective, Warning, WarningKind, record};
+use unknot_model::{Bound, Problem};
 use unknot_solve::Watch;
 
 use crate::body::{Body, Part, Task};
-use crate::objective::Skin;
+use crate::objective::CoupledPatches;
 
-/// Linear constraints are built into a skin's factors only if it has this many. Fewer cost nothing to carry along,
-/// and are then free to give within their tolerance.
-const FEWEST_HELD: usize = 64;
+/// The exact shape is given unless its objective is over this many times the least that the tolerances allow. Then it
+/// is following noise, as a surface does that ripples through every point of a scan.
+const WORTH_SPENDING: f64 = 2.0;
 
 /// A problem's bodies, ready for any configuration.
 pub(crate) struct Solver {
@@ -34,52 +36,55 @@ impl Whole {
         self.0.iter().map(Arc::as_ref)
     }
 
-    pub fn far_branch(&self, problem: &Problem) -> Option<Warning> {
+    /// That it is on a far branch, or has almost collapsed. Shrinking an arm is the cheap way to meet an angle or a line
+    /// that the other constraints speak against.
+    pub fn warnings(&self, problem: &Problem) -> Vec<Warning> {
         let far: BTreeSet<usize> = self.parts().flat_map(|part| part.far.iter().copied()).collect();
-        (!far.is_empty()).then(|| unknot_diagnose::far_branch(problem.names(&far)))
+        let shrunk: BTreeMap<usize, [f64; 2]> = self.parts().flat_map(|part| part.shrunk.iter().copied()).collect();
+        let collapse = shrunk.values().next().map(|lengths| {
+            let (constraints, [before, after]) =
+                (problem.names(shrunk.keys()), lengths.map(|each| problem.ruler().length(each)));
+            let message = format!(
+                "Points of {} almost collapse onto each other: {before} shrinks to {after}.",
+                list(&constraints)
+            );
+            record!(Warning { kind: WarningKind::Collapse, constraints, message })
+        });
+        (!far.is_empty())
+            .then(|| unknot_diagnose::far_branch(problem.names(&far)))
+            .into_iter()
+            .chain(collapse)
+            .collect()
     }
 }
 
 impl Solver {
-    /// Only the `disputed` constraints will ever be removed or yield. `shape`, if known, meets all the others.
+    /// Only the `disputed` constraints will ever be removed or yield.
     pub fn new(
         problem: &Problem,
         disputed: impl IntoIterator<Item = usize>,
-        shape: Option<&Vec<f64>>,
         redundancy_of: Option<&[Option<usize>]>,
+        watch: &Watch,
     ) -> Self {
         let (system, nodes, objective) = (problem.system(), problem.nodes(), problem.draft().objective);
-        let (count, skins) = (system.equations().len(), Skin::all(problem));
-        let held = held_constraints(
-            problem,
-            &skins,
-            &disputed.into_iter().collect(),
-            shape.filter(|_| objective != Objective::Area),
-        );
-        // Under `displacement` the unknowns of a plain skin are as good as any, unless there is much to build in.
-        let needed = |(skin, held): &(Skin, Vec<_>)| {
-            objective != Objective::Displacement || !skin.is_plain() || !held.is_empty()
-        };
-        let skins: Vec<(Skin, Vec<_>)> = skins.into_iter().zip(held).filter(needed).collect();
-        let of_equations = (0..count).map(|index| system.variables_of(index).collect::<Vec<usize>>());
-        let of_skins =
-            skins.iter().map(|(skin, _)| skin.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle)).collect());
-        let mut groups = unknot_structure::components(of_equations.chain(of_skins));
+        let (count, sheets) = (system.requirements(), sheets(problem, &disputed.into_iter().collect()));
+        let of_constraints = (0..count).map(|index| system.variables_of(index).collect::<Vec<usize>>());
+        let of_sheets =
+            sheets.iter().map(|(own, _)| own.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle)).collect());
+        let mut groups = unknot_structure::components(of_constraints.chain(of_sheets));
         groups.retain(|group| group[0] < count || objective == Objective::Area);
-
         let mut homes = vec![0; count];
         for (body, group) in groups.iter().enumerate() {
             group.iter().filter(|&&item| item < count).for_each(|&constraint| homes[constraint] = body);
         }
         let body = |group: &Vec<usize>| {
             let (constraints, own) = group.split_at(group.partition_point(|&item| item < count));
-            let (own, held): (Vec<&Skin>, Vec<_>) =
-                own.iter().map(|item| (&skins[item - count].0, skins[item - count].1.clone())).unzip();
-            Body::new(problem, constraints.to_vec(), &own, held, redundancy_of)
+            let own: Vec<_> = own.iter().map(|item| &sheets[item - count]).collect();
+            Body::new(problem, constraints.to_vec(), &own, redundancy_of, watch)
         };
         let bodies: Vec<Body> = groups.par_iter().map(body).collect();
         let moving: BTreeSet<usize> =
-            bodies.iter().flat_map(|body| &body.tent).flat_map(|tent| tent.surfaces()).collect();
+            bodies.iter().flat_map(|body| &body.area).flat_map(|area| area.surfaces()).collect();
         let still =
             (0..problem.faces().len()).filter(|surface| objective == Objective::Area && !moving.contains(surface));
         Self { bodies, homes, constant: still.map(|surface| face_area(&problem.faces()[surface])).sum::<f64>() + 0.0 }
@@ -97,38 +102,75 @@ impl Solver {
     }
 
     /// The shape without each of `removals`, or why there is none.
-    pub fn solve_all(&self, problem: &Problem, removals: &[Vec<usize>], watch: &Watch) -> Vec<Result<Whole, String>> {
+    pub fn solve_all(
+        &self,
+        problem: &Problem,
+        diagnosis: &Diagnosis,
+        removals: &[Vec<usize>],
+        watch: &Watch,
+    ) -> Vec<Result<Whole, String>> {
         let (mut numbers, mut tasks) = (BTreeMap::new(), Vec::new());
-        let mut number = |task: (usize, Vec<usize>)| {
-            *numbers.entry(task).or_insert_with_key(|task| {
-                tasks.push(task.clone());
-                tasks.len() - 1
-            })
+        let mut plan = |whole: usize| {
+            let number = |task: (usize, Vec<usize>)| {
+                *numbers.entry(task).or_insert_with_key(|task| {
+                    tasks.push((task.clone(), whole));
+                    tasks.len() - 1
+                })
+            };
+            self.share(&removals[whole]).into_iter().enumerate().map(number).collect()
         };
-        let plans: Vec<Vec<usize>> = removals
-            .iter()
-            .map(|removed| self.share(removed).into_iter().enumerate().map(&mut number).collect())
-            .collect();
+        let plans: Vec<Vec<usize>> = (0..removals.len()).map(&mut plan).collect();
         let done = AtomicUsize::new(0);
-        let solve = |(body, removed): &(usize, Vec<usize>)| {
-            let part = self.bodies[*body].solve(problem, Task { removed, ..Task::default() }, watch);
+        let solve = |((body, removed), whole): &((usize, Vec<usize>), usize)| {
+            let start = diagnosis.start_without(&removals[*whole]);
+            let part =
+                self.bodies[*body].solve(problem, Task { removed, yielding: &[], start: start.as_deref() }, watch);
             watch.report("scoring", done.fetch_add(1, Ordering::Relaxed) + 1, tasks.len());
             part.map(Arc::new)
         };
         let parts: Vec<_> = tasks.par_iter().with_max_len(1).map(solve).collect();
-        plans
-            .iter()
-            .map(|plan| plan.iter().map(|&task| parts[task].clone()).collect::<Result<_, _>>().map(Whole))
-            .collect()
+        let whole = |(plan, removed): (&Vec<usize>, &Vec<usize>)| {
+            let exact = Whole(plan.iter().map(|&task| parts[task].clone()).collect::<Result<_, _>>()?);
+            self.spent(problem, exact, Task { removed, ..Task::default() }, watch)
+        };
+        plans.par_iter().zip(removals).map(whole).collect()
     }
 
     /// The shape that does one task.
     pub fn solve(&self, problem: &Problem, task: Task<'_>, watch: &Watch) -> Result<Whole, String> {
-        let shares = self.bodies.par_iter().zip(self.share(task.removed)).zip(self.share(task.yielding));
-        let solve = |((body, removed), yielding): ((&Body, Vec<usize>), Vec<usize>)| {
-            body.solve(problem, Task { removed: &removed, yielding: &yielding, ..task }, watch).map(Arc::new)
+        let parts = self.each_body(task, |index, own| self.bodies[index].solve(problem, own, watch).map(Arc::new));
+        self.spent(problem, Whole(parts.into_iter().collect::<Result<_, _>>()?), task, watch)
+    }
+
+    fn each_body<T: Send>(&self, task: Task<'_>, work: impl Fn(usize, Task<'_>) -> T + Sync) -> Vec<T> {
+        let shares = self.share(task.removed).into_par_iter().zip(self.share(task.yielding)).enumerate();
+        shares
+            .map(|(index, (removed, yielding))| work(index, Task { removed: &removed, yielding: &yielding, ..task }))
+            .collect()
+    }
+
+    /// The `exact` shape, or the least within the tolerances if that is worth spending them on. The multipliers mostly
+    /// show that it cannot be, so that it need not be found.
+    fn spent(&self, problem: &Problem, exact: Whole, task: Task<'_>, watch: &Watch) -> Result<Whole, String> {
+        let saving: f64 = exact.parts().map(|part| part.saving.min(part.objective)).sum();
+        let is_worth = |least: f64| self.objective(&exact) > WORTH_SPENDING * least;
+        let least = self.objective(&exact) - saving;
+        if !is_worth(least) {
+            return Ok(exact);
+        }
+        let relax = |index: usize, own: Task<'_>| {
+            let part = &exact.0[index];
+            let worth = (part.objective - part.saving).max(0.0) + self.objective(&exact) / WORTH_SPENDING - least;
+            let relaxed =
+                (part.saving > 0.0).then(|| self.bodies[index].relax(problem, part, worth, own, watch)).flatten();
+            relaxed.map_or_else(|| part.clone(), Arc::new)
         };
-        shares.map(solve).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>().map(Whole)
+        let relaxed = Whole(self.each_body(task, relax));
+        match is_worth(self.objective(&relaxed)) {
+            _ if watch.expired() => Err("the time limit came first".to_owned()),
+            true => Ok(relaxed),
+            false => Ok(exact),
+        }
     }
 
     /// dg.
@@ -144,33 +186,44 @@ impl Solver {
     }
 }
 
-/// For each skin, the undisputed linear constraints whose rows each lie along one of its axes, with the change that
-/// `shape` makes in those rows. Taking it from a shape keeps dependent rows consistent.
-fn held_constraints(
-    problem: &Problem,
-    skins: &[Skin],
-    disputed: &BTreeSet<usize>,
-    shape: Option<&Vec<f64>>,
-) -> Vec<Vec<(usize, Vec<f64>)>> {
-    let (system, nodes, mut held) = (problem.system(), problem.nodes(), vec![Vec::new(); skins.len()]);
-    let Some(shape) = shape else { return held };
-    let mut layers = vec![None; system.variables()];
-    for (index, skin) in skins.iter().enumerate() {
-        let unknowns = skin.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle).enumerate());
+/// The coupled patches that are to be condensed, each with the constraints to build into it.
+///
+/// Those are the undisputed linear equalities whose rows each lie along one of its axes. One that shares a point with a
+/// non-linear constraint stays out, so that it can yield to that on the way from the initial shape. Where the objective is
+/// already the sum of the squared unknowns, condensing makes sparse rows dense, and pays only if it takes away more.
+fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches, Vec<usize>)> {
+    let (system, nodes, objective) = (problem.system(), problem.nodes(), problem.draft().objective);
+    let (all, mut layers) = (CoupledPatches::all(problem), vec![None; system.variables()]);
+    for (index, own) in all.iter().enumerate() {
+        let unknowns = own.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle).enumerate());
         unknowns.for_each(|(axis, unknown)| layers[unknown] = Some((index, axis)));
     }
-    let skin_of = |row: usize| {
+    let home = |row: usize| {
         let (first, others) = system.pattern().row(row).0.split_first()?;
         let layer = layers[*first as usize]?;
         others.iter().all(|&column| layers[column as usize] == Some(layer)).then_some(layer.0)
     };
-    for (index, equation) in system.equations().iter().enumerate() {
+    let curved: Vec<usize> = (0..system.requirements()).filter(|&index| !system.is_linear_in(index)).collect();
+    let curved_points = problem.points_of(&curved);
+    let is_settled = |index: usize| {
+        objective != Objective::Area
+            && !disputed.contains(&index)
+            && system.blocks()[system.blocks_of(index)].iter().all(|block| block.bound == Bound::Equal)
+            && problem.constraints()[index].points.iter().all(|point| curved_points.binary_search(point).is_err())
+    };
+    let (mut held, mut left) = (vec![Vec::new(); all.len()], vec![0; all.len()]);
+    for index in 0..system.requirements() {
         let rows = system.rows_of(index);
-        let skin = skin_of(rows.start).filter(|_| equation.relation.is_linear() && !disputed.contains(&index));
-        if let Some(skin) = skin.filter(|&skin| rows.clone().all(|row| skin_of(row) == Some(skin))) {
-            held[skin].push((index, rows.map(|row| system.pattern().row_times(row, shape)).collect()));
+        match home(rows.start).filter(|&own| is_settled(index) && rows.clone().all(|row| home(row) == Some(own))) {
+            Some(own) => held[own].push(index),
+            None => {
+                let touched: BTreeSet<usize> = system.variables_of(index).filter_map(|k| Some(layers[k]?.0)).collect();
+                touched.into_iter().for_each(|own| left[own] += 1);
+            }
         }
     }
-    held.iter_mut().filter(|own| own.len() < FEWEST_HELD).for_each(Vec::clear);
-    held
+    let is_needed = |((own, held), left): &((CoupledPatches, Vec<usize>), usize)| {
+        objective != Objective::Displacement || !own.is_plain() || held.len() > *left
+    };
+    all.into_iter().zip(held).zip(left).filter(is_needed).map(|each| each.0).collect()
 }

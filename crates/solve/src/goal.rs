@@ -1,34 +1,43 @@
-//! What a solver aims for: a system's rows, weighted and offset.
+//! What a solver aims for: a system's blocks, weighted and offset.
 
 use std::sync::OnceLock;
 
-use unknot_linalg::vector::{dot, largest, norm};
-use unknot_linalg::{Breakdown, CHOLESKY_DAMPING, Gram, Sparse};
-use unknot_model::{Equation, System, Vec3};
+use unknot_linalg::vector::{largest, norm};
+use unknot_linalg::{Breakdown, Gram, Sparse};
+use unknot_model::{Guarded, ResidualBlock, System, Vec3};
 
-/// One step changes a vector of a non-linear equation by at most this share of its length, a turn of about 30°.
-/// Over such a step the linear model holds well enough that the shape cannot jump to another branch.
-const STRIDE: f64 = 0.5;
+/// One step changes a vector of a non-linear block by at most this share of its length, a turn of about 30°.
+const STEP_BOUND: f64 = 0.5;
 
-/// A vector shorter than this share of its equation's reach strides as if it were that long, so that it can grow
-/// from nothing.
+/// A vector shorter than this share of its block's reach is bounded as if it were that long, so that it can grow from
+/// nothing.
 const SHORTEST_SHARE: f64 = 0.2;
 
-/// In balancing, an equation that the unknowns move less than this share of the most mobile one is not scaled up
-/// further: it is as good as fixed, and its gradient is mostly rounding.
+/// In balancing, a block that the unknowns move less than this share of the most mobile one is not scaled up further:
+/// it is as good as fixed, and its gradient is mostly rounding.
 const IMMOBILE_SHARE: f64 = 1e-4;
 
-/// A system, and the plan of its factorisations. The plan is made when first needed and serves every goal.
+/// A system, with the plans of its factorisations. Each plan is made when first needed and serves every goal.
 #[derive(Debug)]
 pub struct Prepared {
     system: System,
-    gram: OnceLock<Result<Gram, Breakdown>>,
+    /// K, if the objective is xᵀK x and not ‖x‖².
+    metric: Option<Sparse>,
+    /// For the Jacobian as it is, and with the rows of each block aligned.
+    plans: [OnceLock<Result<Gram, Breakdown>>; 2],
+    aligned: OnceLock<Sparse>,
+    guarded: OnceLock<(Box<Prepared>, Vec<Option<usize>>)>,
 }
 
 impl Prepared {
-    /// Takes a system.
+    /// A system whose moves are measured by ‖x‖².
     pub fn new(system: System) -> Self {
-        Self { system, gram: OnceLock::new() }
+        Self::with_metric(system, None)
+    }
+
+    /// A system whose moves are measured by xᵀK x, for a positive definite `metric` K given in full.
+    pub fn with_metric(system: System, metric: Option<Sparse>) -> Self {
+        Self { system, metric, plans: Default::default(), aligned: OnceLock::new(), guarded: OnceLock::new() }
     }
 
     /// The system.
@@ -38,53 +47,57 @@ impl Prepared {
 
     /// The plan for the Gram matrix of its Jacobian.
     pub fn gram(&self) -> Result<&Gram, Breakdown> {
-        self.gram.get_or_init(|| Gram::new(self.system.pattern())).as_ref().map_err(|error| *error)
+        self.plan(false)
     }
 
-    /// The goal of meeting every equation.
+    pub(crate) fn plan(&self, aligned: bool) -> Result<&Gram, Breakdown> {
+        let make = || {
+            let own = aligned.then(|| self.aligned(self.system.pattern()));
+            let pattern = own.as_ref().unwrap_or(self.system.pattern());
+            self.metric.as_ref().map_or_else(|| Gram::new(pattern), |metric| Gram::with_metric(pattern, metric))
+        };
+        self.plans[usize::from(aligned)].get_or_init(make).as_ref().map_err(|error| *error)
+    }
+
+    /// A Jacobian with one pattern for all rows of a block, so that they can be mixed.
+    pub(crate) fn aligned(&self, jacobian: &Sparse) -> Sparse {
+        let blocks = (0..self.system.blocks().len()).map(|block| self.system.block_rows(block));
+        self.aligned.get_or_init(|| self.system.pattern().aligned(blocks)).filled_from(jacobian)
+    }
+
+    /// K x.
+    pub(crate) fn stiffen(&self, x: &[f64]) -> Vec<f64> {
+        self.metric.as_ref().map_or_else(|| x.to_vec(), |metric| metric.times(x))
+    }
+
+    /// The goal of meeting every requirement.
     pub fn goal(&self) -> Goal<'_> {
-        let (weights, offsets) = (vec![1.0; self.system.equations().len()], vec![0.0; self.system.rows()]);
-        Goal { prepared: self, weights, offsets, hasty: false }
+        Goal { prepared: self, weights: vec![1.0; self.system.blocks().len()], offsets: vec![0.0; self.system.rows()] }
     }
 
-    /// The same goal, weighted so that the unknowns move each equation about as readily as any other.
+    /// The same goal, weighted so that the unknowns move each block about as readily as any other.
     pub fn balanced_goal(&self) -> Goal<'_> {
-        let mobilities: Vec<f64> =
-            (0..self.system.equations().len()).map(|index| mobility(&self.system, index)).collect();
+        let mobilities: Vec<f64> = (0..self.system.blocks().len()).map(|block| mobility(&self.system, block)).collect();
         let most = largest(&mobilities);
         let weight = |own: &f64| if most > 0.0 { most / own.max(IMMOBILE_SHARE * most) } else { 1.0 };
         Goal { weights: mobilities.iter().map(weight).collect(), ..self.goal() }
     }
 }
 
-/// The most that a unit step of the unknowns moves any coordinate of an equation's vectors.
-pub(crate) fn mobility(system: &System, equation: usize) -> f64 {
-    system.probe_rows(&[equation]).map(|row| norm(system.probes().row(row).1)).fold(0.0, f64::max)
+/// The most that a unit step of the unknowns moves any coordinate of a block's vectors.
+pub(crate) fn mobility(system: &System, block: usize) -> f64 {
+    let vectors = system.block_vectors(block);
+    (3 * vectors.start..3 * vectors.end).map(|row| norm(system.probes().row(row).1)).fold(0.0, f64::max)
 }
 
-/// The aim that weight · (row − offset) be zero for every row.
+/// The aim that every block's rows, less their offsets, be within its bound.
 #[derive(Clone, Debug)]
 pub struct Goal<'a> {
-    prepared: &'a Prepared,
-    /// One for each equation. An equation of weight 0 is removed.
-    pub weights: Vec<f64>,
+    pub(crate) prepared: &'a Prepared,
+    /// One for each block. A block of weight 0 is removed.
+    pub(crate) weights: Vec<f64>,
     /// One for each row.
-    pub offsets: Vec<f64>,
-    /// Whether to call it too close soon, rather than work long on a miss that is near the tolerance.
-    pub hasty: bool,
-}
-
-/// A goal's state at one x.
-#[derive(Clone, Debug)]
-pub(crate) struct Sample {
-    pub x: Vec<f64>,
-    pub vectors: Vec<Vec3>,
-    /// The weighted rows.
-    pub rows: Vec<f64>,
-    /// The sum of their squares; infinite if that is not a number.
-    pub cost: f64,
-    /// Whether every row that counts is zero, to the system's precision.
-    pub exact: bool,
+    pub(crate) offsets: Vec<f64>,
 }
 
 impl<'a> Goal<'a> {
@@ -93,47 +106,38 @@ impl<'a> Goal<'a> {
         &self.prepared.system
     }
 
-    pub(crate) fn gram(&self) -> Result<&'a Gram, Breakdown> {
-        self.prepared.gram()
+    /// The same goal without some requirements.
+    #[must_use]
+    pub fn without(mut self, requirements: impl IntoIterator<Item = usize>) -> Self {
+        requirements.into_iter().for_each(|index| self.weights[self.prepared.system.blocks_of(index)].fill(0.0));
+        self
     }
 
-    /// The equations that are not removed, with their indices.
-    pub(crate) fn active(&self) -> impl Iterator<Item = (usize, &'a Equation)> + '_ {
-        self.system().equations().iter().enumerate().filter(|(index, _)| self.weights[*index] > 0.0)
-    }
-
-    pub(crate) fn is_linear(&self) -> bool {
-        self.active().all(|(_, equation)| equation.relation.is_linear())
-    }
-
-    /// A measure that grows as the time of one step with this `damping` does, but is the same on every machine.
-    pub(crate) fn step_work(&self, damping: f64) -> usize {
-        let (rows, variables) = (self.system().rows(), self.system().variables());
-        let short = rows.min(variables);
-        let orthogonal = if damping < CHOLESKY_DAMPING { short.pow(2) * (rows + variables) / 3 } else { 0 };
-        2000 + 300 * rows + self.system().pattern().values().len() * (20 + short.min(40)) + orthogonal
-    }
-
-    pub(crate) fn sample(&self, x: Vec<f64>) -> Sample {
-        let system = self.system();
-        let vectors = system.vectors(&x);
-        let (mut rows, mut exact) = (system.residuals(&vectors), true);
-        for (index, &weight) in self.weights.iter().enumerate() {
-            for row in system.rows_of(index) {
-                let gap = if weight > 0.0 { rows[row] - self.offsets[row] } else { 0.0 };
-                exact &= gap.abs() <= system.scale().precision;
-                rows[row] = weight * gap;
+    /// The same goal, with some requirements asking for what they get where the system's vectors are `vectors`.
+    #[must_use]
+    pub fn amended(mut self, requirements: impl IntoIterator<Item = usize>, vectors: &[Vec3]) -> Self {
+        let (system, rows) = (self.system(), self.system().residuals(vectors));
+        for block in requirements.into_iter().flat_map(|index| system.blocks_of(index)) {
+            for row in system.block_rows(block) {
+                self.offsets[row] += system.blocks()[block].bound.excess(rows[row] - self.offsets[row]);
             }
         }
-        let cost = Some(dot(&rows, &rows)).filter(|cost| !cost.is_nan()).unwrap_or(f64::INFINITY);
-        Sample { x, vectors, rows, cost, exact }
+        self
+    }
+
+    /// The same goal, weighted so that every block's tolerance counts alike.
+    pub(crate) fn in_tolerances(&self) -> Self {
+        let mut even = self.clone();
+        let least = self.active().map(|(_, block)| block.radius()).fold(f64::INFINITY, f64::min);
+        self.active().for_each(|(index, block)| even.weights[index] = least / block.radius());
+        even
     }
 
     /// The Jacobian of the weighted rows.
     pub fn jacobian(&self, vectors: &[Vec3]) -> Sparse {
         let mut jacobian = self.system().jacobian(vectors);
-        for (index, &weight) in self.weights.iter().enumerate().filter(|(_, weight)| **weight != 1.0) {
-            let span = jacobian.span(self.system().rows_of(index));
+        for (block, &weight) in self.weights.iter().enumerate().filter(|(_, weight)| **weight != 1.0) {
+            let span = jacobian.span(self.system().block_rows(block));
             jacobian.values_mut()[span]
                 .iter_mut()
                 .for_each(|value| *value = if weight > 0.0 { weight * *value } else { 0.0 });
@@ -141,29 +145,42 @@ impl<'a> Goal<'a> {
         jacobian
     }
 
-    /// The same goal, content with the rows as they are at `x`.
-    pub fn content_at(&self, x: &[f64]) -> Self {
-        Self { offsets: self.system().residuals(&self.system().vectors(x)), ..self.clone() }
+    /// The same goal, with the limits that keep a shape from collapsing or running away. Also gives the requirement
+    /// that each of those belongs to.
+    pub(crate) fn guarded(&self) -> (Self, &'a [Option<usize>]) {
+        let (prepared, owners) = self.prepared.guarded.get_or_init(|| {
+            let Guarded { system, owners } = self.system().guarded();
+            (Box::new(Prepared::with_metric(system, self.prepared.metric.clone())), owners)
+        });
+        let weight =
+            |owner: &Option<usize>| owner.map_or(1.0, |owner| self.weights[self.system().blocks_of(owner).start]);
+        let mut goal = Self { prepared, ..self.clone() };
+        goal.weights.extend(owners.iter().map(weight));
+        goal.offsets.resize(prepared.system.rows(), 0.0);
+        (goal, owners)
     }
 
-    /// The multiple of `step` that is one stride from `vectors`; infinite if the goal is linear.
-    pub(crate) fn stride(&self, vectors: &[Vec3], step: &[f64]) -> f64 {
+    /// The blocks that are not removed, with their indices.
+    pub(crate) fn active(&self) -> impl Iterator<Item = (usize, &'a ResidualBlock)> + '_ {
+        self.system().blocks().iter().enumerate().filter(|(index, _)| self.weights[*index] > 0.0)
+    }
+
+    /// Those of them that are not linear.
+    pub(crate) fn curved(&self) -> impl Iterator<Item = (usize, &'a ResidualBlock)> + '_ {
+        self.active().filter(|(_, block)| !block.relation.is_linear())
+    }
+
+    pub(crate) fn is_linear(&self) -> bool {
+        self.curved().next().is_none()
+    }
+
+    /// The largest multiple of `step` that may be taken from `vectors`; infinite if the goal is linear.
+    pub(crate) fn step_bound(&self, vectors: &[Vec3], step: &[f64]) -> f64 {
         let system = self.system();
-        let mut most = f64::INFINITY;
-        for (index, equation) in self.active().filter(|(_, equation)| !equation.relation.is_linear()) {
-            for k in system.vectors_of(index) {
-                let change = Vec3::from_fn(|axis, _| system.probes().row_times(3 * k + axis, step)).norm();
-                most = most.min(STRIDE * vectors[k].norm().max(SHORTEST_SHARE * equation.reach()) / change);
-            }
-        }
-        most
-    }
-
-    /// The equations whose points have collapsed.
-    pub(crate) fn collapsed<'b>(&'b self, vectors: &'b [Vec3], exactly: bool) -> impl Iterator<Item = usize> + 'b {
-        let has = move |(index, equation): &(usize, &Equation)| {
-            equation.is_collapsed(&vectors[self.system().vectors_of(*index)], exactly)
-        };
-        self.active().filter(has).map(|(index, _)| index)
+        let bounds = self.curved().flat_map(|(index, block)| {
+            let length = move |k: usize| vectors[k].norm().max(SHORTEST_SHARE * block.reach());
+            system.block_vectors(index).map(move |k| STEP_BOUND * length(k) / system.change(k, step).norm())
+        });
+        bounds.fold(f64::INFINITY, f64::min)
     }
 }

@@ -1,30 +1,39 @@
-//! Finds shapes that meet a system's equations, and among them the one that moves least.
+//! Decides whether requirements can be met, and finds the shape of least objective that meets them.
 //!
-//! [`settle`] goes downhill from one start and judges the end by the tolerance. [`search`] tries many starts.
-//! [`nearest`] follows the targets from the initial shape and then minimises ‖x‖. A [`Reduction`] changes the
-//! unknowns so that any quadratic objective is ‖x‖², and [`minimise`] handles objectives that are not quadratic.
+//! There is one loop, a damped Newton method on a penalty function (`newton`, `merit`). Two solvers are built on it:
+//!
+//! - **Feasibility.** [`descend`] and [`follow`] answer from one start, and [`search`] and [`decide`] from many, with a
+//!   shape, a certificate, or "not known".
+//! - **Optimisation.** [`minimise`] finds the least quadratic objective, exactly or within tolerance. A [`Reduction`]
+//!   makes that small, [`give_way`] lets some requirements yield, and [`minimise_smooth`] takes other objectives.
 
-mod compliance;
-mod descent;
+mod certificate;
+mod condensation;
+mod decision;
+mod elastic;
+mod feasibility;
 mod goal;
-mod linear;
-mod minimise;
-mod nearest;
+mod merit;
+mod multistart;
 mod newton;
+mod optimise;
+mod perturbation;
+mod proximal;
 mod reduction;
-mod search;
-mod settle;
-mod shortest;
+mod step;
+#[cfg(test)]
+mod tests;
 mod watch;
 mod witness;
-mod yielding;
 
+pub use certificate::leave_one_out;
+pub use decision::{Decision, decide};
+pub use elastic::give_way;
+pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};
 pub use goal::{Goal, Prepared};
-pub use minimise::{Objective, minimise};
-pub use nearest::{Nearest, nearest};
+pub use multistart::{Effort, search};
+pub use optimise::{Optimum, Spend, minimise, nearest};
+pub use proximal::{Objective, minimise_smooth};
 pub use reduction::{Reduction, Sheet};
-pub use search::{Search, Shaker, search};
-pub use settle::{Attempt, Ending, STRESS_SHARE, settle};
 pub use watch::{Progress, Watch};
 pub use witness::Witness;
-pub use yielding::give_way;

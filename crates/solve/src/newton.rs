@@ -1,91 +1,484 @@
-//! Newton steps that need not go downhill, for where a descent is the wrong tool.
+//! The one iteration: a damped Newton method on the [`Merit`] function, as an argmin solver.
+//!
+//! Each step linearises, factors, takes a direction from the quadratic [`Model`], and shortens it until F falls. A
+//! trial is first bent back onto the rows that the model expected, by Newton corrections with the same factors (the
+//! second-order correction of Nocedal and Wright, Numerical Optimization, §15.6), since straight steps would have to be
+//! very short in a narrow, curved valley.
 
-use unknot_linalg::CHOLESKY_DAMPING;
-use unknot_linalg::vector::{add_scaled, scaled, shifted};
+use std::rc::Rc;
 
-use crate::descent::first_damping;
-use crate::goal::Sample;
-use crate::{Goal, Watch};
+use argmin::core::observers::ObserverMode;
+use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus};
+use unknot_linalg::vector::{dot, norm, shifted};
 
-/// From this share of the cost at which a descent crawled, another converges.
-const THROUGH: f64 = 1e-4;
+use crate::Watch;
+use crate::merit::{Degeneracy, Merit, Sample};
+use crate::step::{Model, Step};
 
-/// The tethers of successive walks, and the most steps of each.
-const TETHERS: [f64; 8] = [0.2, 0.5, 0.1, 1.0, 0.3, 0.7, 0.05, 0.4];
-const TETHERED_STEPS: usize = 40;
+/// A miss within this share of the tolerance is too close to call: another program's rounding could tip it.
+pub(crate) const MARGIN: f64 = 1e-4;
 
-/// A walk has this share of a descent's first damping. With more, it too comes to rest at the fold.
-const WALK_DAMPING: f64 = 1e-3;
+/// The most steps of one run. A half turn takes six at least, and a run that converges seldom takes fifty.
+const STEPS: u64 = 200;
 
-/// A tether is let go under this share of the first cost.
-const LET_GO: f64 = 1e-3;
+/// A run tells the listener of its progress every so many steps.
+const REPORTED_STEPS: u64 = 25;
 
-/// Relative damping that hides singular values under about 1e-3. Shrinking an arm changes a miss of one tolerance
-/// more slowly than that, and whatever else a step must do is far steeper.
-const FIRM_DAMPING: f64 = 1e-6;
+/// A step is taken if it gains the first share of what the model promised, and is good above the second.
+const GAINS: [f64; 2] = [0.02, 0.7];
 
-/// The most steps of an approach, and the share of the cost that each must shed.
-const APPROACH: (usize, f64) = (40, 0.02);
+/// Gauss-Newton steps are taken while they promise this share of F. Under it the residual is large and its curvature
+/// counts (Fletcher and Xu, "Hybrid methods for nonlinear least squares", IMA J. Numer. Anal. 7, 1987).
+const LARGE_GAIN: f64 = 0.2;
 
-/// The end of a walk.
-pub(crate) struct Walked {
-    /// Where it arrived, if it did.
-    pub sample: Option<Sample>,
-    pub uphill: bool,
-    pub steps: usize,
+/// A step that promises under this share of F is the last: it leaves the square of that.
+const STATIONARY: f64 = 1e-9;
+
+/// A run is as good as level once no move as long as the model could, by the gradient, take this share off F; and it
+/// creeps while a step takes off less.
+const LEVEL: f64 = 1e-2;
+
+/// Each correction must be at most this share of the one before. Simplified Newton steps that contract so cannot
+/// reach a root of the other orientation (Deuflhard, Newton Methods for Nonlinear Problems, §2.1).
+const CONTRACTION: f64 = 0.5;
+
+/// The most corrections to one trial: with the slowest contraction they gain three digits.
+const CORRECTIONS: usize = 10;
+
+/// A line search gives up at this share of its step. A path is then within that share of a limit point.
+const SHORTEST_SHARE: f64 = 1e-4;
+
+/// The factor by which a step's length may change from one trial, or one step, to the next.
+const GROWTH: f64 = 3.0;
+
+/// The most damping of a first step, as a share of the Gram matrix; and that at which a step is lost in rounding.
+const DAMPINGS: [f64; 2] = [1e-3, 1e8];
+
+/// Non-monotone steps have this share of a descent's damping, or they too would come to rest at the limit point. They
+/// drop their tether at this share of the first F, and have landed at its square.
+const SNAP: f64 = 1e-3;
+
+/// The most such steps: they either land soon or circle.
+const JUMPS: u64 = 40;
+
+/// How a step that asks too much is reined in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Strategy {
+    /// By more damping, which passes singular shapes but may change the branch. It starts with this much, if known.
+    LevenbergMarquardt(Option<f64>),
+    /// By shortening it until its corrections contract. Without an objective that traces the Newton homotopy
+    /// r(t) = (1 − t) r(0), in which every target moves steadily to its place. It keeps to the branch.
+    Continuation,
+    /// Not at all, but for the step bound: F may rise. That crosses a limit point which a descent only crawls round, as
+    /// when a shell must snap through, and lands on a branch that chance decides. To make it a near one, each step sheds
+    /// this share of the move that no row needs.
+    NonMonotone(f64),
 }
 
-/// Jumps the fold that a descent of this `cost` only crawls round, as when a shell must snap through. Full steps land
-/// on a branch that chance decides. Each sheds the share `tether` of the move that no equation needs.
-pub(crate) fn wander(goal: &Goal<'_>, start: &Sample, cost: f64, tether: f64, most: usize, watch: &Watch) -> Walked {
-    let (mut here, mut walked) = (start.clone(), Walked { sample: None, uphill: false, steps: 0 });
-    while walked.steps < most && !watch.expired() {
-        walked.steps += 1;
-        let share = if here.cost > LET_GO * start.cost { tether } else { 0.0 };
-        let pull = scaled(share, &shifted(&here.x, -1.0, &start.x));
-        let Some(next) = step(goal, &here, first_damping(goal, &here) * WALK_DAMPING, pull) else { break };
-        (walked.uphill, here) = (walked.uphill || next.cost > here.cost, next);
-        if here.cost < THROUGH * cost {
-            return Walked { sample: Some(here), ..walked };
+/// Where a run may stop before it is stationary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Until {
+    /// Only where F is zero.
+    Stationary,
+    /// Also where several steps in a row gain little: what is left is then noise, or in directions too weak to matter.
+    Settled,
+    /// At a shape within tolerance; where F is level; where no certificate is in sight and F gains little; or where it
+    /// creeps above the cost of a `rival` minimum. Unless the goal is `guarded`, also at a degenerate shape.
+    Decided { rival: f64, guarded: bool },
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// It got what it was after.
+    Reached,
+    /// At a local minimum.
+    Stationary,
+    /// The shape collapsed or ran away.
+    Degenerate,
+    /// Its steps or its time ran out, or it found no way on.
+    Unfinished,
+}
+
+/// The end of a run.
+pub(crate) struct Run {
+    pub sample: Rc<Sample>,
+    pub ending: Ending,
+    /// The force on each row at the last step that looked at curvature or an objective.
+    pub multipliers: Vec<f64>,
+    /// About how many multiplications it took. It grows as the time does, but is the same on every machine.
+    pub work: u64,
+    /// The damping that it ended with.
+    pub damping: f64,
+}
+
+type Iterate = IterState<Rc<Sample>, (), (), (), (), f64>;
+
+/// Minimises `merit` from `start`.
+pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: Until, watch: &Watch) -> Run {
+    let (system, first) = (merit.goal.system(), Rc::new(merit.sample(start)));
+    let damping = match strategy {
+        Strategy::LevenbergMarquardt(known) => known.unwrap_or_else(|| first_damping(&merit, &first)),
+        _ => 0.0,
+    };
+    let solver = Newton::new(strategy, until, damping);
+    let mut executor = Executor::new(merit, solver).configure(|state| {
+        let state = state.param(first.clone()).cost(first.cost);
+        state.max_iters(if watch.expired() { 0 } else { STEPS })
+    });
+    if let Some(left) = watch.left() {
+        executor = executor.timeout(left);
+    }
+    if let Some(observer) = watch.observer() {
+        executor = executor.add_observer(observer, ObserverMode::Every(REPORTED_STEPS));
+    }
+    let evaluation = 100 * system.rows() + 4 * system.probes().values().len();
+    let short = system.rows().min(system.variables());
+    let factorisation = 2000 + 2 * evaluation + system.pattern().values().len() * (10 + short.min(100) / 4);
+    let Ok(mut run) = executor.run() else {
+        return Run {
+            sample: first,
+            ending: Ending::Unfinished,
+            multipliers: Vec::new(),
+            work: factorisation as u64,
+            damping,
+        };
+    };
+    let count = |name: &str| run.problem.counts.get(name).copied().unwrap_or(0);
+    let products = 1 + count("operator_count") + 2 * run.solver.products as u64;
+    let work = count("jacobian_count") * factorisation as u64 + products * evaluation as u64;
+    let sample = run.state.take_param().unwrap_or(first);
+    let ending = run.solver.ending.or_else(|| run.solver.judge(&sample, u64::MAX)).unwrap_or(Ending::Unfinished);
+    Run { sample, ending, multipliers: run.solver.multipliers, work, damping: run.solver.damping }
+}
+
+/// Rows that are dependent where they hold have, a distance δ away, singular values of about δ ÷ reach. Damping by its
+/// square keeps the step from chasing those (Yamashita and Fukushima, Computing Supplementa 15, 2001).
+fn first_damping(merit: &Merit<'_>, start: &Sample) -> f64 {
+    let goal = merit.goal;
+    let shares = goal.active().map(|(index, block)| {
+        norm(&start.excess[goal.system().block_rows(index)]) / (goal.weights[index] * block.reach())
+    });
+    shares.fold(0.0, f64::max).powi(2).min(DAMPINGS[0])
+}
+
+struct Newton {
+    strategy: Strategy,
+    until: Until,
+    /// μ, as a share of the Gram matrix.
+    damping: f64,
+    /// The longest step that continuation tries.
+    radius: f64,
+    /// Whether the damping has been taken off, to see what it hid, since the last real gain.
+    undamped: bool,
+    /// How many steps in a row have crept.
+    creeping: usize,
+    multipliers: Vec<f64>,
+    products: usize,
+    first_cost: f64,
+    /// Whether the last line search ran into the barrier against degenerate shapes.
+    is_blocked: bool,
+    ending: Option<Ending>,
+}
+
+/// A trial that was accepted.
+struct Accepted {
+    sample: Rc<Sample>,
+    share: f64,
+    is_good: bool,
+}
+
+impl<'a> Solver<Merit<'a>, Iterate> for Newton {
+    fn name(&self) -> &str {
+        "damped Newton"
+    }
+
+    fn next_iter(&mut self, problem: &mut Problem<Merit<'a>>, state: Iterate) -> Result<(Iterate, Option<KV>), Error> {
+        let here = state.get_param().cloned().ok_or_else(|| Error::msg("no start"))?;
+        let merit = problem.problem.clone().ok_or_else(|| Error::msg("no problem"))?;
+        let (linear, gram) = (problem.jacobian(&here)?, merit.gram()?);
+        let scale = gram.scale(&linear.jacobian);
+        if let Strategy::NonMonotone(_) = self.strategy {
+            self.damping = SNAP * first_damping(&merit, &here);
+        }
+        self.damping = self.damping.max(gram.resolution());
+        let inverse = gram.invert_shifted(&linear.jacobian, (self.damping * scale).max(merit.alpha))?;
+        let model = Model::new(&merit, &here, &linear, inverse);
+        let step = self.direction(&model);
+        let next = if let Strategy::NonMonotone(tether) = self.strategy {
+            Some(self.jump(problem, &model, &step, tether, state.get_iter())?)
+        } else if self.is_small(&model, &step) {
+            self.conclude(problem, &model, &step, self.damping <= gram.resolution())?
+        } else {
+            let accepted = self.line_search(problem, &model, &step)?;
+            self.adapt(&model, &step, accepted.as_ref(), scale);
+            accepted.map(|accepted| accepted.sample)
+        };
+        let next = next.unwrap_or_else(|| here.clone());
+        let cost = next.cost;
+        Ok((state.param(next).cost(cost), None))
+    }
+
+    fn terminate(&mut self, state: &Iterate) -> TerminationStatus {
+        self.ending = state.get_param().and_then(|here| self.judge(here, state.get_iter())).or(self.ending);
+        match self.ending {
+            None => TerminationStatus::NotTerminated,
+            Some(Ending::Reached) => TerminationStatus::Terminated(TerminationReason::TargetCostReached),
+            Some(Ending::Stationary) => TerminationStatus::Terminated(TerminationReason::SolverConverged),
+            Some(other) => TerminationStatus::Terminated(TerminationReason::SolverExit(format!("{other:?}"))),
         }
     }
-    walked
 }
 
-/// Wanders from the start of the descent, tethered to it, so that the branch is a near one. A walk either
-/// lands soon or circles, so several short ones are taken.
-pub(crate) fn wander_near(goal: &Goal<'_>, start: &Sample, cost: f64, watch: &Watch) -> Walked {
-    let mut steps = 0;
-    for tether in TETHERS {
-        let walked = wander(goal, start, cost, tether, TETHERED_STEPS, watch);
-        steps += walked.steps;
-        if walked.sample.is_some() || !walked.uphill {
-            return Walked { steps, ..walked };
+impl Newton {
+    fn new(strategy: Strategy, until: Until, damping: f64) -> Self {
+        let (radius, multipliers) = (f64::INFINITY, Vec::new());
+        Self {
+            strategy,
+            until,
+            damping,
+            radius,
+            undamped: false,
+            creeping: 0,
+            multipliers,
+            products: 0,
+            first_cost: 0.0,
+            is_blocked: false,
+            ending: None,
         }
     }
-    Walked { sample: None, uphill: true, steps }
-}
 
-/// Goes from `start` only until a shape is `good`. A rounded angle leaves a miss that least squares would trade for
-/// an ever shorter or longer arm, although the tolerance allows it as it is.
-pub(crate) fn approach(goal: &Goal<'_>, start: Sample, good: impl Fn(&Sample) -> bool, watch: &Watch) -> Walked {
-    let (mut here, mut steps) = (start, 0);
-    while !good(&here) {
-        steps += 1;
-        let gains = |next: &Sample| steps < APPROACH.0 && next.cost < (1.0 - APPROACH.1) * here.cost;
-        match step(goal, &here, FIRM_DAMPING.max(first_damping(goal, &here)), vec![0.0; here.x.len()]).filter(gains) {
-            Some(next) if !watch.expired() => here = next,
-            _ => return Walked { sample: None, uphill: false, steps },
+    /// What the shape itself says, after so many steps, about going on.
+    fn judge(&self, here: &Sample, steps: u64) -> Option<Ending> {
+        let is_decided = matches!(self.until, Until::Decided { .. });
+        if here.pull.is_empty() && here.counts() && (here.exact || is_decided && here.worst <= 1.0 - MARGIN) {
+            Some(Ending::Reached)
+        } else if matches!(self.until, Until::Decided { guarded: false, .. })
+            && here.degeneracy == Degeneracy::Degenerate
+            && steps > 0
+        {
+            Some(Ending::Degenerate)
+        } else {
+            None
         }
     }
-    Walked { sample: Some(here), uphill: false, steps }
+
+    fn direction(&mut self, model: &Model<'_>) -> Step {
+        let (plain, has_objective) = (model.gauss_newton(), model.merit.alpha > 0.0);
+        let is_large =
+            matches!(self.strategy, Strategy::LevenbergMarquardt(_)) && plain.gain(1.0) < LARGE_GAIN * model.here.cost;
+        if has_objective || is_large {
+            self.multipliers = model.multipliers();
+        }
+        if model.merit.goal.is_linear() || !has_objective && !is_large {
+            return plain;
+        }
+        let longest = if has_objective { norm(&model.here.x) } else { 0.0 } + GROWTH * norm(&plain.direction);
+        let step = model.newton(&plain, &self.multipliers, self.radius.min(longest));
+        self.products += step.products;
+        step
+    }
+
+    /// Takes `step` whatever it does to F, as the one after so many `steps`.
+    fn jump(
+        &mut self,
+        problem: &mut Problem<Merit<'_>>,
+        model: &Model<'_>,
+        step: &Step,
+        tether: f64,
+        steps: u64,
+    ) -> Result<Rc<Sample>, Error> {
+        let here = model.here;
+        self.first_cost = if steps == 0 { here.cost } else { self.first_cost };
+        let tether = if here.cost > SNAP * self.first_cost { tether } else { 0.0 };
+        let direction = shifted(&step.direction, -tether, &model.inverse.project(&here.x));
+        let share = model.merit.goal.step_bound(&here.vectors, &direction).min(1.0);
+        let next = problem.apply(&shifted(&here.x, share, &direction))?;
+        if next.cost < SNAP.powi(2) * self.first_cost {
+            self.ending = Some(Ending::Reached);
+        } else if steps == JUMPS {
+            self.ending = Some(Ending::Unfinished);
+        }
+        Ok(next)
+    }
+
+    /// Whether there is nothing worth a line search.
+    fn is_small(&self, model: &Model<'_>, step: &Step) -> bool {
+        let (cost, precision) = (model.here.cost, model.merit.goal.system().scale().precision);
+        let is_path = self.strategy == Strategy::Continuation && model.merit.alpha == 0.0;
+        let least = if is_path {
+            LEVEL
+        } else if self.until == Until::Settled {
+            LEVEL.powi(2)
+        } else {
+            STATIONARY
+        } * cost
+            + LEVEL * precision.powi(2);
+        step.gain(1.0).is_nan()
+            || step.gain(1.0) <= least
+            || matches!(self.until, Until::Decided { .. }) && is_level(model, LEVEL)
+    }
+
+    /// Ends the run at a minimum, unless the damping or a saddle may be hiding a way down.
+    fn conclude(
+        &mut self,
+        problem: &mut Problem<Merit<'_>>,
+        model: &Model<'_>,
+        step: &Step,
+        is_undamped: bool,
+    ) -> Result<Option<Rc<Sample>>, Error> {
+        let last = Some(problem.apply(&shifted(&model.here.x, 1.0, &step.direction))?);
+        let last = last.filter(|last| last.cost <= model.here.cost);
+        if !is_undamped && !is_level(model, if self.undamped { 1.0 } else { LEVEL }) {
+            self.ending = self.undamped.then_some(Ending::Unfinished);
+            (self.damping, self.undamped) = (0.0, true);
+            return Ok(last);
+        }
+        if !model.merit.goal.is_linear()
+            && !self.multipliers.is_empty()
+            && let Some(down) = model.negative_curvature(&self.multipliers)
+            && let Some(accepted) = self.shorten(problem, model, &down, 1.0, LEVEL)?
+            && model.here.cost - accepted.sample.cost > STATIONARY.sqrt() * model.here.cost
+        {
+            self.radius = f64::INFINITY;
+            return Ok(Some(accepted.sample));
+        }
+        self.ending = Some(Ending::Stationary);
+        Ok(last)
+    }
+
+    fn line_search(
+        &mut self,
+        problem: &mut Problem<Merit<'_>>,
+        model: &Model<'_>,
+        step: &Step,
+    ) -> Result<Option<Accepted>, Error> {
+        let bound = model.merit.goal.step_bound(&model.here.vectors, &step.direction);
+        let first = bound.min(self.radius / norm(&step.direction)).min(1.0);
+        let least = match self.strategy {
+            Strategy::LevenbergMarquardt(_) if bound.is_finite() => GROWTH.powi(-2),
+            Strategy::Continuation if model.merit.alpha > 0.0 => SHORTEST_SHARE * first,
+            _ => SHORTEST_SHARE,
+        };
+        self.shorten(problem, model, step, first, least)
+    }
+
+    /// The longest share of `step`, from `first` down to `least`, that gains enough.
+    fn shorten(
+        &mut self,
+        problem: &mut Problem<Merit<'_>>,
+        model: &Model<'_>,
+        step: &Step,
+        first: f64,
+        least: f64,
+    ) -> Result<Option<Accepted>, Error> {
+        let mut share = first;
+        self.is_blocked = false;
+        while share >= least {
+            let [enough, good] = GAINS.map(|gain| model.here.cost - gain * step.gain(share).max(0.0));
+            let trial = self.corrected(problem, model, step, share, good)?;
+            self.is_blocked |= trial.as_ref().is_some_and(|trial| trial.degeneracy > model.merit.barrier);
+            if let Some(sample) = trial.filter(|trial| trial.cost < enough) {
+                return Ok(Some(Accepted { is_good: sample.cost <= good, sample, share }));
+            }
+            share /= GROWTH;
+        }
+        Ok(None)
+    }
+
+    /// The trial at `share` of `step`, corrected until it is `good` and further corrections gain little. None if it
+    /// may have left the branch that it must keep.
+    fn corrected(
+        &self,
+        problem: &mut Problem<Merit<'_>>,
+        model: &Model<'_>,
+        step: &Step,
+        share: f64,
+        good: f64,
+    ) -> Result<Option<Rc<Sample>>, Error> {
+        let (here, merit) = (model.here, model.merit);
+        let keeps_branch = self.strategy == Strategy::Continuation && !merit.goal.is_linear();
+        let mut trial = problem.apply(&shifted(&here.x, share, &step.direction))?;
+        let (mut best, mut before) = (trial.clone(), share * norm(&step.direction));
+        let negligible = merit.goal.system().scale().precision.max(STATIONARY * before);
+        // After a whole step towards a root, what the damping left undone is corrected too.
+        let is_closing =
+            share == 1.0 && merit.alpha == 0.0 && merit.power == 2.0 && step.gain(1.0) > (1.0 - LEVEL) * here.cost;
+        for round in 0..CORRECTIONS {
+            let is_sure = !keeps_branch || round > 2;
+            if is_closing && trial.exact || !is_closing && (merit.goal.is_linear() || trial.cost <= good && is_sure) {
+                break;
+            }
+            let moved = merit.weigh(model.linear, shifted(&trial.rows, -1.0, &here.rows));
+            let correction = if is_closing {
+                model.inverse.times(&shifted(&moved, 1.0, &here.excess))
+            } else {
+                // The whole correction is J⁺ of what the linear model does not explain.
+                let taken = shifted(&trial.x, -1.0, &here.x);
+                let whole = model.inverse.times(&shifted(&moved, -1.0, &model.linear.jacobian.times(&taken)));
+                shifted(&shifted(&whole, 1.0, &taken), -share, &step.direction)
+            };
+            let length = norm(&correction);
+            if length <= negligible && !is_closing {
+                break;
+            } else if length.is_nan() || length > CONTRACTION * before {
+                let is_noise = length <= SHORTEST_SHARE.powi(2) * share * norm(&step.direction) + negligible;
+                return Ok((is_sure || is_noise).then_some(best));
+            }
+            (trial, before) = (problem.apply(&shifted(&trial.x, -1.0, &correction))?, length);
+            if trial.cost < best.cost || keeps_branch && round <= 2 {
+                best = trial.clone();
+            }
+        }
+        Ok(Some(best))
+    }
+
+    /// Sets the damping or the radius for the next step, and ends a run that gets nowhere.
+    fn adapt(&mut self, model: &Model<'_>, step: &Step, accepted: Option<&Accepted>, scale: f64) {
+        let (length, before) = (norm(&step.direction), model.here.cost);
+        let left = accepted.map_or(1.0, |accepted| accepted.sample.cost / before);
+        match (self.strategy, accepted) {
+            (Strategy::Continuation, None) => self.ending = Some(Ending::Unfinished),
+            (Strategy::Continuation, Some(accepted)) if model.merit.goal.is_linear() => _ = accepted,
+            (Strategy::Continuation, Some(accepted)) => self.radius = GROWTH * accepted.share * length,
+            (_, Some(Accepted { share: 1.0, is_good: true, .. })) if !step.is_truncated() => {
+                self.damping *= left / GROWTH.powi(2);
+            }
+            (_, Some(Accepted { share: 1.0, .. })) => self.damping *= 2.0,
+            _ => {
+                // Damping as large as the curvature along a step halves it.
+                let stiffness = dot(&step.direction, &model.merit.goal.prepared.stiffen(&step.direction));
+                let curvature = dot(&step.change, &step.change) / (stiffness * scale) + self.damping;
+                self.damping += curvature * accepted.map_or(GROWTH.powi(2), |accepted| (1.0 - accepted.share) * 2.0);
+            }
+        }
+        self.undamped &= left > 1.0 - STATIONARY.sqrt();
+        let little = match self.until {
+            Until::Settled if model.merit.alpha == 0.0 => LARGE_GAIN,
+            Until::Settled => LEVEL.powi(2),
+            _ => LEVEL,
+        };
+        self.creeping = if left > 1.0 - little { self.creeping + usize::from(accepted.is_some()) } else { 0 };
+        let (is_beaten, is_open) = match self.until {
+            Until::Decided { rival, .. } => (
+                before * left > (1.0 - LEVEL) * rival,
+                model.here.mean <= 1.0 + MARGIN || model.merit.power > 2.0 && model.merit.goal.is_linear(),
+            ),
+            until => (until == Until::Settled, false),
+        };
+        let is_tired =
+            if is_open { self.creeping > 0 && step.gain(1.0) < LEVEL * before } else { is_beaten && self.creeping > 2 };
+        if self.is_blocked && left > 1.0 - LEVEL.powi(2) {
+            self.ending = Some(Ending::Degenerate);
+        } else if self.damping > DAMPINGS[1] || self.damping.is_nan() || is_tired {
+            self.ending = Some(Ending::Unfinished);
+        }
+    }
 }
 
-/// One step of at most a stride, which also sheds as much of `pull` as the equations allow.
-fn step(goal: &Goal<'_>, here: &Sample, damping: f64, mut pull: Vec<f64>) -> Option<Sample> {
-    let jacobian = goal.jacobian(&here.vectors);
-    let inverse = goal.gram().and_then(|gram| gram.invert(&jacobian, damping.max(CHOLESKY_DAMPING))).ok()?;
-    let towards = inverse.times(&shifted(&here.rows, -1.0, &jacobian.times(&pull)));
-    add_scaled(&mut pull, 1.0, &towards);
-    Some(goal.sample(shifted(&here.x, -goal.stride(&here.vectors, &pull).min(1.0), &pull)))
+/// Whether no move as long as the model could, by the gradient, take `share` off F.
+fn is_level(model: &Model<'_>, share: f64) -> bool {
+    let scale = model.merit.goal.system().scale();
+    let longest = if model.merit.goal.is_linear() { scale.runaway } else { scale.size };
+    2.0 * longest * norm(&model.gradient) <= share * model.here.cost
 }

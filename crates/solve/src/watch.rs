@@ -1,7 +1,10 @@
 //! The clock: a time limit, progress, and where time went.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+use argmin::core::observers::Observe;
+use argmin::core::{Error, KV, State};
 
 /// How far a stage has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +18,19 @@ pub struct Progress {
 }
 
 /// Told of progress, from any thread.
-type Listener = Box<dyn Fn(Progress) + Send + Sync>;
+type Listener = Arc<dyn Fn(Progress) + Send + Sync>;
+
+/// Tells the listener how many steps a long run of a solver has taken.
+pub(crate) struct StepObserver(Listener);
+
+impl<I: State> Observe<I> for StepObserver {
+    fn observe_iter(&mut self, state: &I, _: &KV) -> Result<(), Error> {
+        if state.get_iter() > 0 {
+            self.0(Progress { stage: "iterating", done: state.get_iter() as usize, total: 0 });
+        }
+        Ok(())
+    }
+}
 
 /// Keeps the time of one run. Without a limit, no result depends on it.
 #[derive(Default)]
@@ -34,6 +49,16 @@ impl Watch {
     /// Whether the time limit has passed.
     pub fn expired(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// The time until the limit, if there is one.
+    pub(crate) fn left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// What passes a solver's steps on to the listener, if there is one.
+    pub(crate) fn observer(&self) -> Option<StepObserver> {
+        self.listener.clone().map(StepObserver)
     }
 
     /// Does `work`, and adds its time to that of `stage`.

@@ -1,19 +1,21 @@
-//! A typical shape: one that meets the incidences, and is otherwise in no special position.
+//! A witness: a typical shape, which meets the incidences and is otherwise in no special position (Michelucci and
+//! Foufou, "Geometric constraint solving: the witness configuration method", Computer-Aided Design 38, 2006).
 //!
 //! The initial shape is often none. A flat panel makes independent distances look dependent, and a sketch that does
 //! not yet meet its incidences hides the dependence that follows from them.
 
-use unknot_linalg::RANK_CUTOFF;
 use unknot_linalg::vector::{gather, norm, scatter};
+use unknot_linalg::{RANK_CUTOFF, WEAK_PIVOT};
 use unknot_model::{Subsystem, System};
 
-use crate::{Ending, Prepared, Shaker, Watch, settle};
+use crate::perturbation::Perturbation;
+use crate::{Prepared, Watch, closest_fit, descend};
 
-/// How far the initial shape is shaken, as shares of its local lengths, in successive tries. Far enough that what is
-/// independent is clearly so; near enough that the incidences are met again on the designer's branch.
-const SHAKES: [f64; 5] = [0.15, 0.05, 0.15, 0.4, 0.01];
+/// How far the shape is perturbed, as shares of its local lengths. Far enough that what is independent is clearly so;
+/// and less, if the incidences are not met again from there.
+const PERTURBATIONS: [f64; 3] = [0.15, 0.05, 0.01];
 
-/// Where the incidences are missed by δ, dependent rows keep pivots of about δ ÷ reach. The cutoff is this many times that.
+/// Where an incidence is missed by δ, dependent rows keep pivots of about δ ÷ reach. The cutoff is this many times that.
 const CUTOFF_MARGIN: f64 = 30.0;
 
 /// A shape at which the rank is that of most shapes.
@@ -28,33 +30,43 @@ pub struct Witness {
 }
 
 impl Witness {
-    /// A witness of the given `equations` of `system`, near `start`. Each `seed` gives another.
-    pub fn new(system: &System, equations: &[usize], start: &[f64], seed: u64, watch: &Watch) -> Self {
+    /// A witness of the given `requirements` of `system`, near `start`. Each `seed` gives another.
+    pub fn new(system: &System, requirements: &[usize], start: &[f64], seed: u64, watch: &Watch) -> Self {
         let mut witness = Self { x: start.to_vec(), cutoff: RANK_CUTOFF, typical: true };
         if system.is_linear() {
             return witness;
         }
-        let incidences: Vec<usize> =
-            equations.iter().copied().filter(|&index| system.equations()[index].relation.is_incidence()).collect();
-        let Subsystem { system: part, variables } = system.select(&incidences);
-        let (part, mut shaker) = (Prepared::new(part), Shaker::gentle(system, start, seed));
-        for share in SHAKES {
-            witness.x = shaker.shake(start, share);
-            let attempt = settle(&part.goal(), gather(&witness.x, &variables), watch);
-            if attempt.ending == Ending::Met {
-                scatter(&mut witness.x, &variables, &attempt.x);
-                witness.cutoff = cutoff_at(part.system(), &attempt.x);
-                return witness;
+        let is_incidence = |&index: &usize| system.lead(index).relation.is_incidence();
+        let Subsystem { system: part, variables } =
+            system.select(&Vec::from_iter(requirements.iter().copied().filter(is_incidence)));
+        let (part, mut perturbation) = (Prepared::new(part), Perturbation::gentle(system, start, seed));
+        for share in PERTURBATIONS {
+            witness.x = perturbation.apply(start, share);
+            if let Some(met) = descend(&part.goal(), gather(&witness.x, &variables), watch).shape() {
+                let (x, cutoff) = sharpened(&part, met, watch);
+                scatter(&mut witness.x, &variables, &x);
+                return Self { cutoff, ..witness };
             }
         }
         Self { typical: false, ..witness }
     }
 }
 
-/// The cutoff for a shape that meets the equations of `system` only as nearly as `x` does.
-fn cutoff_at(system: &System, x: &[f64]) -> f64 {
-    let rows = system.residuals(&system.vectors(x));
-    let shares =
-        system.equations().iter().enumerate().map(|(index, each)| norm(&rows[system.rows_of(index)]) / each.reach());
-    (CUTOFF_MARGIN * shares.fold(0.0, f64::max)).max(RANK_CUTOFF)
+/// From a shape within tolerance, one that meets the incidences as exactly as their values allow, and the cutoff there.
+///
+/// Only the miss of a non-linear incidence without a value changes what its rows span. A normal's rows span the turns of
+/// that normal, whatever direction it asks for, so noise in the directions is left with them and does not blur the rank.
+fn sharpened(incidences: &Prepared, met: Vec<f64>, watch: &Watch) -> (Vec<f64>, f64) {
+    let (system, (mut x, exact)) = (incidences.system(), closest_fit(&incidences.goal(), met, watch));
+    let is_measured = |&index: &usize| {
+        !system.is_linear_in(index) && matches!(system.lead(index).relation.asked(), Some(("direction", _)))
+    };
+    let (measured, others): (Vec<usize>, Vec<usize>) = (0..system.requirements()).partition(is_measured);
+    if !exact && !measured.is_empty() {
+        x = closest_fit(&incidences.goal().without(measured), x, watch).0;
+    }
+    let rows = system.residuals(&system.vectors(&x));
+    let curved = others.into_iter().filter(|&index| !system.is_linear_in(index));
+    let blur = curved.map(|index| norm(&rows[system.rows_of(index)]) / system.lead(index).reach()).fold(0.0, f64::max);
+    (x, (CUTOFF_MARGIN * blur).clamp(RANK_CUTOFF, WEAK_PIVOT))
 }

@@ -88,8 +88,8 @@ impl Options {
 
     /// Does one call's work under the clock.
     pub(crate) fn watched<T>(&self, work: impl FnOnce(&Watch) -> T) -> T {
-        let listener = self.on_progress.clone().map(|listener| -> Box<dyn Fn(_) + Send + Sync> {
-            Box::new(move |unknot_solve::Progress { stage, done, total }| listener(Progress { stage, done, total }))
+        let listener = self.on_progress.clone().map(|listener| -> Arc<dyn Fn(_) + Send + Sync> {
+            Arc::new(move |unknot_solve::Progress { stage, done, total }| listener(Progress { stage, done, total }))
         });
         let watch = Watch::new(self.time_limit, listener);
         let result = work(&watch);

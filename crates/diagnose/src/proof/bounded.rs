@@ -102,7 +102,7 @@ impl<'a> Bounded<'a> {
         let (tolerance, angle_tolerance) = (self.layout.tolerance, self.angle_tolerance);
         match member.form {
             Form::Linear | Form::Length(0.0) => {
-                self.small(&member.form.equations(&*member.equation.relation, &vectors, Interval::exactly), tolerance)
+                self.small(&member.form.equations(&*member.block.relation, &vectors, Interval::exactly), tolerance)
             }
             Form::Length(length) => {
                 let (least, most) = ((length - tolerance).max(0.0), length + tolerance);
@@ -145,7 +145,7 @@ impl<'a> Bounded<'a> {
     fn flat(&mut self, member: &Member<'_>, arms: &[Arm]) {
         let directions: Vec<_> = arms.iter().map(|arm| arm.direction.clone()).collect();
         let slack = arms.iter().map(|arm| self.layout.length_tolerance / arm.least).sum();
-        self.small(&member.form.equations(&*member.equation.relation, &directions, Interval::exactly), slack);
+        self.small(&member.form.equations(&*member.block.relation, &directions, Interval::exactly), slack);
     }
 
     fn direction(&mut self, member: &Member<'_>, direction: Direction) -> Triple<Interval> {
@@ -185,7 +185,7 @@ impl<'a> Bounded<'a> {
             self.arms.insert(ends, arm);
         }
         let mut arm = self.arms[&ends].clone();
-        arm.least = arm.least.max(member.equation.least_arm(false));
+        arm.least = arm.least.max(member.block.least_arm(false));
         if to == ends[0] {
             arm.direction = arm.direction.map(|x| -x);
         }
@@ -203,7 +203,7 @@ impl<'a> Bounded<'a> {
             }
             _ => None,
         });
-        let least = member.equation.least_arm(true);
+        let least = member.block.least_arm(true);
         let open =
             if self.layout.scaled { Interval::new(0.0, 1.0) } else { Interval::new(least, least.max(UPWARD * reach)) };
         let length = self.layout.variable(asked.unwrap_or(open), false);

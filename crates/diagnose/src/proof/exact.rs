@@ -29,7 +29,7 @@ fn equations(scene: &Scene<'_>) -> Vec<Vec<Polynomial<Rational>>> {
             .vectors
             .iter()
             .map(|vector| vector.from.map_or(place(vector.to), |from| difference(&place(vector.to), &place(from))));
-        member.form.equations(&*member.equation.relation, &vectors.collect::<Vec<_>>(), number)
+        member.form.equations(&*member.block.relation, &vectors.collect::<Vec<_>>(), number)
     };
     scene.members.iter().map(own).collect()
 }
@@ -46,15 +46,14 @@ fn basis(
 
 /// Whether no shape meets the scene exactly: its basis is {1}.
 pub fn is_contradictory(scene: &Scene<'_>, budget: &mut Budget) -> bool {
-    scene.members.iter().all(|member| member.form.is_exact(&*member.equation.relation))
+    scene.members.iter().all(|member| member.form.is_exact(&*member.block.relation))
         && basis(equations(scene).concat(), &mut [], budget).is_some_and(|basis| basis.is_one())
 }
 
 /// Whether one member holds on every shape that meets the others exactly: adding it leaves their basis unchanged.
 pub fn follows(scene: &Scene<'_>, member: usize, budget: &mut Budget) -> bool {
-    let is_rounded = |member: &Member<'_>| {
-        matches!(member.form, Form::Angle(_)) && !member.form.is_exact(&*member.equation.relation)
-    };
+    let is_rounded =
+        |member: &Member<'_>| matches!(member.form, Form::Angle(_)) && !member.form.is_exact(&*member.block.relation);
     if !scene.members[member].form.is_sufficient() || scene.members.iter().any(is_rounded) {
         return false;
     }

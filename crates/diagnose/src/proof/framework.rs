@@ -3,12 +3,12 @@
 
 use unknot_model::{Draft, Fixed, Point, Problem, Site, Vec3};
 
+use super::prover::{MOST_STARTS, Prover, shape_near};
 use super::scene::{Scene, Vector};
-use super::{MOST_STARTS, Prover, shape_near};
 
 /// How many sets of one problem are solved as frameworks, and the least steps for each: about a tenth of a second. A
 /// search has by then spent longer on them.
-pub const MOST_TRIES: usize = 12;
+const MOST_TRIES: usize = 12;
 const LEAST_STEPS: u64 = 300_000_000;
 /// The most constraints of such a set.
 const MOST_MEMBERS: usize = 500;
@@ -16,8 +16,8 @@ const MOST_MEMBERS: usize = 500;
 impl Prover<'_> {
     /// A shape that meets `constraints`, from those that they have with each point taken as a joint.
     pub(super) fn as_framework(&mut self, constraints: &[usize]) -> Option<Vec<f64>> {
-        (constraints.len() <= MOST_MEMBERS).then_some(())?;
-        self.frameworks = self.frameworks.checked_sub(1)?;
+        let is_affordable = constraints.len() <= MOST_MEMBERS && self.frameworks.len() < MOST_TRIES;
+        (is_affordable && self.frameworks.insert(constraints.to_vec())).then_some(())?;
         let (problem, draft, scene) = (self.problem, self.problem.draft(), Scene::new(self.problem, constraints)?);
         let name = |entity: usize| draft.points[scene.entities[entity].point].name.clone();
         let joint = |entity: usize| {

@@ -56,7 +56,7 @@ impl Layout {
             back: (Matrix3::identity(), Vec3::zeros()),
         };
         layout.framed = scene.floats() && ties.iter().all(|tie| layout.slack(scene, tie) <= tolerance);
-        let arms = || scene.members.iter().filter(|member| !member.equation.relation.arms().is_empty());
+        let arms = || scene.members.iter().filter(|member| !member.block.relation.arms().is_empty());
         let asks_length =
             scene.members.iter().any(|member| matches!(member.form, Form::Length(length) if length > 0.0));
         layout.scaled = layout.framed
@@ -66,7 +66,7 @@ impl Layout {
         layout.scaled &= arms().next().is_some();
         if layout.scaled {
             // The arms add up to at least the shortest that one may be.
-            layout.tolerance /= arms().map(|member| member.equation.least_arm(false)).fold(0.0, f64::max);
+            layout.tolerance /= arms().map(|member| member.block.least_arm(false)).fold(0.0, f64::max);
         }
         layout.place(scene, ties);
         layout
@@ -111,7 +111,7 @@ impl Layout {
         let mut bounds: Vec<Option<(Triple<Interval>, f64)>> = vec![None; entities.len()];
         for member in &scene.members {
             if let (Form::Linear, Some(("target", Value::Vector(target)))) =
-                (member.form, member.equation.relation.asked())
+                (member.form, member.block.relation.asked())
             {
                 bounds[member.vectors[0].to] = Some((target.map(exactly), self.tolerance));
             }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use unknot_linalg::{Dependence, Sparse};
-use unknot_model::{Anchor, Equation, Form, Probe, Problem, Vec3};
+use unknot_model::{Anchor, Bound, Form, Probe, Problem, ResidualBlock, Vec3};
 use unknot_structure::components;
 
 /// A vector whose coefficients are within this of a combination of the others' is tied to them.
@@ -40,7 +40,7 @@ pub struct Vector {
 
 /// One constraint.
 pub struct Member<'a> {
-    pub equation: &'a Equation,
+    pub block: &'a ResidualBlock,
     pub form: Form,
     pub vectors: Vec<Vector>,
 }
@@ -57,12 +57,13 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    /// `None` if one of the constraints has no polynomial form.
+    /// `None` if one of the constraints is other than one equality with a polynomial form.
     pub fn new(problem: &'a Problem, constraints: &[usize]) -> Option<Self> {
         let system = problem.system();
         let (mut entities, mut known, mut members) = (Vec::new(), BTreeMap::new(), Vec::new());
         for &index in constraints {
-            let (equation, points) = (&system.equations()[index], &problem.constraints()[index].points);
+            (system.blocks_of(index).len() == 1 && system.lead(index).bound == Bound::Equal).then_some(())?;
+            let (block, points) = (system.lead(index), &problem.constraints()[index].points);
             let mut entity = |point: usize, tangent: Option<usize>, vector: usize| {
                 *known.entry((point, tangent)).or_insert_with(|| {
                     let (base, terms) = match tangent {
@@ -76,14 +77,14 @@ impl<'a> Scene<'a> {
                 })
             };
             let vectors =
-                equation.relation.probes().iter().zip(system.vectors_of(index)).map(|(probe, vector)| match *probe {
+                block.relation.probes().iter().zip(system.vectors_of(index)).map(|(probe, vector)| match *probe {
                     Probe::At(k) => Vector { to: entity(points[k], None, vector), from: None },
                     Probe::Between(from, to) => {
                         Vector { from: Some(entity(points[from], None, vector)), to: entity(points[to], None, vector) }
                     }
                     Probe::Tangent(k, axis) => Vector { to: entity(points[k], Some(axis), vector), from: None },
                 });
-            members.push(Member { equation, form: equation.relation.form()?, vectors: vectors.collect() });
+            members.push(Member { block, form: block.relation.form()?, vectors: vectors.collect() });
         }
         Some(Self { entities, members })
     }

@@ -1,19 +1,23 @@
-use unknot_findings::{Value, Verdict};
-use unknot_model::Fixed;
+use unknot_algebra::Budget;
+use unknot_findings::{Grounds, Value, Verdict as Found};
+use unknot_model::{Fixed, Vec3};
+use unknot_solve::{Effort, Watch, decide};
 
-use super::*;
+use super::exact;
+use super::prover::{Prover, USUAL, Verdict};
+use super::scene::Scene;
 use crate::tests::planted::met_by_construction;
 use crate::tests::sketch::Sketch;
 
 /// What comes of trying to prove all the constraints unsatisfiable.
-fn outcome(sketch: &Sketch) -> Outcome {
+fn outcome(sketch: &Sketch) -> Verdict {
     let (problem, watch) = (sketch.problem(), Watch::default());
     Prover::new(&problem, false, &watch).conflict(&Vec::from_iter(0..problem.constraints().len()))
 }
 
 /// Whether subdivision proves it for every shape, with no stated box.
 fn is_proved(sketch: &Sketch) -> bool {
-    matches!(outcome(sketch), Outcome::Proved(Grounds::Subdivision, evidence) if !evidence.contains("further than"))
+    matches!(outcome(sketch), Verdict::Proved(Grounds::Subdivision, evidence) if !evidence.contains("further than"))
 }
 
 fn joints(count: usize) -> Sketch {
@@ -32,7 +36,7 @@ fn angle(sketch: &mut Sketch, points: &str, degrees: f64) {
 fn the_triangle_inequality_is_proved_just_beyond_the_tolerance() {
     let triangle = |base: f64| joints(3).bar("a b", 3.0).bar("b c", 4.0).bar("a c", base).clone();
     assert!(is_proved(&triangle(10.0)) && is_proved(&triangle(7.0031)));
-    assert!(matches!(outcome(&triangle(7.0029)), Outcome::Met(_)));
+    assert!(matches!(outcome(&triangle(7.0029)), Verdict::Met(_)));
     let conflict = &triangle(10.0).findings().conflicts[0];
     assert!(conflict.proved && conflict.grounds == Grounds::Subdivision);
 }
@@ -47,7 +51,7 @@ fn three_angles_are_proved_to_disagree_at_every_scale() {
         sketch
     };
     assert!(is_proved(&triangle(50.0)) && is_proved(&triangle(30.031)));
-    assert!(matches!(outcome(&triangle(30.029)), Outcome::Met(_)));
+    assert!(matches!(outcome(&triangle(30.029)), Verdict::Met(_)));
 }
 
 #[test]
@@ -90,11 +94,11 @@ fn too_few_control_points_are_seen_within_a_stated_box() {
         .0
         .fixed
         .extend([[0, 0], [2, 3]].map(|rows| Fixed::Net { surface: "s".to_owned(), ranges: [Some(rows), None] }));
-    assert!(matches!(outcome(&sketch), Outcome::Met(_)));
+    assert!(matches!(outcome(&sketch), Verdict::Met(_)));
     sketch.on("c", "s", [0.2, 0.3]).ask("a", "position", "a", Some(Value::Axes { x: None, y: None, z: Some(0.0) }));
     sketch.ask("c", "position", "c", Some(Value::Axes { x: None, y: None, z: Some(1.0) }));
     assert!(
-        matches!(outcome(&sketch), Outcome::Proved(Grounds::Subdivision, evidence) if evidence.contains("further than"))
+        matches!(outcome(&sketch), Verdict::Proved(Grounds::Subdivision, evidence) if evidence.contains("further than"))
     );
 }
 
@@ -110,7 +114,7 @@ fn exact_algebra_tells_contradiction_from_complex_roots_and_rounding() {
     assert!(!is_one(joints(3).bar("a b", 3.0).bar("b c", 4.0).bar("a c", 10.0)));
 
     let (exact, rounded) = (span(0.5).findings(), span(0.5004).findings());
-    assert_eq!((exact.verdict, rounded.verdict), (Verdict::Redundant, Verdict::Redundant));
+    assert_eq!((exact.verdict, rounded.verdict), (Found::Redundant, Found::Redundant));
     assert!(exact.redundancies[0].proof.is_some() && rounded.redundancies[0].proof.is_none());
 }
 
@@ -138,8 +142,10 @@ fn subdivision_corrects_a_search_that_missed_the_one_branch() {
     let bars = (2..JOINTS).flat_map(|k| [[k - 2, k], [k - 1, k]]).chain([[0, JOINTS - 1], [1, JOINTS - 1]]);
     bars.for_each(|[a, b]| _ = sketch.bar(&format!("p{a} p{b}"), (planted[a] - planted[b]).norm()));
     let (problem, watch) = (sketch.problem(), Watch::default());
-    assert!(crate::satisfy(problem.system(), &Vec::from_iter(0..problem.constraints().len()), &watch).is_none());
-    assert_eq!(crate::diagnose(&problem, crate::Options::default(), &watch).findings.verdict, Verdict::Redundant);
+    let all = Vec::from_iter(0..problem.constraints().len());
+    assert!(decide(problem.system(), &all, &[], Effort::LOCAL, &watch).is_infeasible());
+    assert!(Prover::new(&problem, false, &watch).as_framework(&all).is_some());
+    assert_eq!(crate::diagnose(&problem, crate::Options::default(), &watch).findings.verdict, Found::Redundant);
 }
 
 #[test]
@@ -150,8 +156,8 @@ fn what_a_known_shape_meets_is_never_proved_a_conflict() {
         constraints.sort_by_key(|&index| problem.constraints()[index].points.iter().min());
         for set in constraints.chunks(2 + seed as usize % 4) {
             let outcome = Prover::new(&problem, false, &watch).conflict(set);
-            assert!(!matches!(outcome, Outcome::Proved(..)), "seed {seed}: {:?}", problem.names(set));
-            met += usize::from(matches!(outcome, Outcome::Met(_)));
+            assert!(!matches!(outcome, Verdict::Proved(..)), "seed {seed}: {:?}", problem.names(set));
+            met += usize::from(matches!(outcome, Verdict::Met(_)));
         }
     }
     assert!(met > 60, "only {met} shapes were found");

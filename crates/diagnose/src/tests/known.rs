@@ -153,15 +153,29 @@ fn what_is_taut_or_nearly_dependent_is_warned_of() {
     let mut taut = Sketch::default();
     taut.pin("a", &[0.0, 0.0]).pin("b", &[90.0, 0.0]).joint("p", &[30.0, 20.0]).bar("a p", 40.0).bar("p b", 50.0);
     assert_eq!(warned(&taut.findings(), WarningKind::Singular), ["ap+pb"]);
-    for gap in [1e-4, 1e-7] {
-        let mut near = Sketch::default();
-        near.patch("s", 6, dome).on("a", "s", [0.4, 0.5]).on("b", "s", [0.4 + gap, 0.5]);
-        let found = near.place("a", [40.0, 50.0, 20.0]).place("b", [40.0, 50.0, 21.0]).findings();
-        assert_eq!(
-            (found.verdict, warned(&found, WarningKind::NearDependent)),
-            (Verdict::Consistent, vec!["a+b".to_owned()])
-        );
-    }
+    let found = step_between_neighbours(1e-4).findings();
+    assert_eq!(
+        (found.verdict, warned(&found, WarningKind::NearDependent)),
+        (Verdict::Consistent, vec!["a+b".to_owned()])
+    );
+}
+
+/// Two points `gap` apart in u, of which one is to rise by 1 mm more than the other.
+fn step_between_neighbours(gap: f64) -> Sketch {
+    let mut sketch = Sketch::default();
+    sketch.patch("s", 6, dome).on("a", "s", [0.4, 0.5]).on("b", "s", [0.4 + gap, 0.5]);
+    sketch.place("a", [40.0, 50.0, 20.0]).place("b", [40.0, 50.0, 21.0]);
+    sketch
+}
+
+/// The slope would be 10⁷ mm over a unit of u, on a model of 100 mm.
+#[test]
+fn what_only_a_runaway_shape_meets_is_a_proved_conflict() {
+    let found = step_between_neighbours(1e-7).findings();
+    assert_eq!(
+        (fixes(&found), found.conflicts[0].grounds),
+        (vec!["a".to_owned(), "b".to_owned()], Grounds::Certificate)
+    );
 }
 
 /// A cubic has four coefficients, so five heights along it conflict until it gets a knot.

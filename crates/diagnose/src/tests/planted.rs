@@ -276,11 +276,13 @@ impl Planting {
         let culprits: BTreeSet<&String> = self.culprits.iter().collect();
         let repeats = |name: &String| found.redundancies.iter().any(|each| each.constraints.contains(name));
         let fixed = |conflict: &unknot_findings::Conflict| {
-            conflict.fixes.iter().any(|fix| fix.iter().all(|name| culprits.contains(name)))
+            conflict.fixes.iter().any(|fix| !fix.is_empty() && fix.iter().all(|name| culprits.contains(name)))
         };
         match (found.verdict, &self.repeat) {
             (Verdict::Conflicting, _) if culprits.is_empty() => Some("a false alarm"),
-            (Verdict::Conflicting, _) if !found.conflicts.iter().all(|each| fixed(each) || !each.complete) => {
+            (Verdict::Conflicting, _)
+                if !found.conflicts.iter().all(|each| fixed(each) || !each.complete && culprits.len() > 1) =>
+            {
                 Some("the planted fix is missing")
             }
             (Verdict::Conflicting, _)
@@ -337,6 +339,7 @@ fn run(count: u64) {
     );
     assert!(faults.is_empty(), "{faults:#?}");
     assert!(100 * undecided < count as usize);
+    assert!(100 * incomplete <= 3 * count as usize, "{incomplete} lists are incomplete");
 }
 
 #[test]

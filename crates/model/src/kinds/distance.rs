@@ -11,8 +11,8 @@ pub(super) const KIND: Kind = Kind {
 };
 
 #[derive(Debug)]
-struct Distance {
-    value: f64,
+pub(crate) struct Distance {
+    pub value: f64,
 }
 
 fn build(given: &Given<'_>) -> Result<Arc<dyn Relation>, Fault> {

@@ -13,6 +13,8 @@ mod position;
 mod symmetry;
 mod tangency;
 
+pub(crate) use distance::Distance;
+
 pub(crate) const ALL: &[&crate::Kind] = &[
     &position::KIND,
     &distance::KIND,

@@ -51,8 +51,9 @@ fn gradients_match_central_differences() {
 #[test]
 fn asking_for_the_achieved_value_leaves_no_miss() {
     for_each_sample(|kind, relation, v| {
-        if let Some(((key, _), achieved)) = relation.asked().zip(relation.achieved(v)) {
-            assert!(build(kind, &[(key, achieved)]).miss(v) < 1e-9, "{}", kind.name);
+        assert_eq!(relation.asked().is_some(), !kind.keys.is_empty(), "{}", kind.name);
+        if let Some((key, _)) = relation.asked() {
+            assert!(build(kind, &[(key, relation.achieved(v).unwrap())]).miss(v) < 1e-9, "{}", kind.name);
         }
     });
 }

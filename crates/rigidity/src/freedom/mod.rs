@@ -20,7 +20,7 @@ use unknot_findings::{FORMAT, Freedom, record};
 use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled};
 use unknot_linalg::{RowSpace, Sparse};
 use unknot_model::{Constraint, Problem, Request, System};
-use unknot_solve::{Attempt, Prepared, Watch, Witness, settle};
+use unknot_solve::{Attempt, Prepared, Watch, Witness, closest_fit, follow};
 
 use crate::parts::Moving;
 use crate::{Error, Point};
@@ -193,10 +193,15 @@ impl<'a> Motions<'a> {
     }
 
     fn settled(&self, watch: &Watch) -> Result<&Attempt, Error> {
-        if let Some(attempt) = self.settled.get() {
-            return Ok(attempt);
+        if let Some(shape) = self.settled.get() {
+            return Ok(shape);
         }
         let prepared = Prepared::new(self.system_of(0..self.constraints.len())?);
-        Ok(self.settled.get_or_init(|| settle(&prepared.goal(), vec![0.0; self.witness.x.len()], watch)))
+        let goal = prepared.goal();
+        Ok(self.settled.get_or_init(|| {
+            let mut end = follow(&goal, watch).end;
+            end.x = closest_fit(&goal, end.x, watch).0;
+            end
+        }))
     }
 }

@@ -8,7 +8,7 @@ use unknot_findings::{Trial, TrialStatus, Value, record};
 use unknot_linalg::vector::{largest, shifted};
 use unknot_linalg::{Sparse, null_space};
 use unknot_model::{KeyShape, Request, System};
-use unknot_solve::{Ending, Prepared, Watch, nearest};
+use unknot_solve::{Prepared, Watch, nearest};
 
 use super::{Motions, jacobian};
 use crate::Error;
@@ -55,8 +55,8 @@ impl Motions<'_> {
         let decided_by: Vec<String> = deciders.iter().map(|&index| self.constraints[index].name.clone()).collect();
         let (relation, ruler, name) = (&constraints[0].relation, self.problem.ruler(), &request.name);
         let shape = if status == TrialStatus::Decided { self.shape_meeting(deciders, watch)? } else { None };
-        let v = shape.map(|x| system.own_vectors(0, &x));
-        let holds = v.as_ref().filter(|_| stand_in.is_none()).map(|v| system.equations()[0].strain(v) <= 1.0);
+        let v = shape.map(|x| system.worst(0, &x).1);
+        let holds = v.as_ref().filter(|_| stand_in.is_none()).map(|v| system.lead(0).miss(v) <= 1.0);
 
         let by = if decided_by.is_empty() { "what is fixed".to_owned() } else { list(&decided_by) };
         let points: Vec<&str> = request.points.iter().map(String::as_str).collect();
@@ -98,9 +98,8 @@ impl Motions<'_> {
 
     /// The shape that the sketch solves to; or, where other constraints are in the way, the nearest that meets these.
     fn shape_meeting(&self, constraints: BTreeSet<usize>, watch: &Watch) -> Result<Option<Vec<f64>>, Error> {
-        let settled = self.settled(watch)?;
-        if settled.ending == Ending::Met {
-            return Ok(Some(settled.x.clone()));
+        if let Some(shape) = self.settled(watch)?.clone().shape() {
+            return Ok(Some(shape));
         }
         Ok(nearest(&Prepared::new(self.system_of(constraints)?).goal(), || None, watch).map(|found| found.x))
     }
@@ -132,6 +131,6 @@ impl Motions<'_> {
 
 /// Whether `x` can be a witness of one constraint.
 fn is_typical(system: &System, x: &[f64]) -> bool {
-    !system.equations()[0].relation.is_incidence()
+    !system.lead(0).relation.is_incidence()
         || largest(&system.residuals(&system.vectors(x))) <= system.scale().precision
 }

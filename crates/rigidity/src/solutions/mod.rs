@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use unknot_findings::words::counted;
 use unknot_findings::{Count, FORMAT, IndependentPart, Method, Solution, Solutions, record};
 use unknot_model::Problem;
-use unknot_solve::{Ending, Prepared, Watch, nearest, settle};
+use unknot_solve::{Prepared, Watch, closest_fit, descend, nearest};
 
 use crate::fit::{Pairs, Play};
 use crate::shapes::{Doubt, Found, Shape, Solver};
@@ -81,9 +81,9 @@ pub fn search(
 
     let prepared = Prepared::new(problem.system().clone());
     let checked = |shape: &Shape| {
-        let attempt = settle(&prepared.goal(), statement.unknowns(shape), watch);
-        let sound = attempt.ending == Ending::Met && (!slides || are_congruent(problem, &statement, shape, &attempt.x));
-        sound.then(|| solution(problem, &attempt.x))
+        let goal = prepared.goal();
+        let (x, _) = closest_fit(&goal, descend(&goal, statement.unknowns(shape), watch).shape()?, watch);
+        (!slides || are_congruent(problem, &statement, shape, &x)).then(|| solution(problem, &x))
     };
     let mut solutions: Vec<Solution> = found.nearest.shapes.iter().filter_map(checked).collect();
     solutions.sort_by(|a, b| a.distance.total_cmp(&b.distance));

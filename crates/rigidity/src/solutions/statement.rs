@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use unknot_algebra::Polynomial;
 use unknot_findings::Value;
-use unknot_model::{Anchor, Equation, Form, Probe, Problem, Triple, difference, dot};
+use unknot_model::{Anchor, Form, Probe, Problem, ResidualBlock, Triple, difference, dot};
 
 use crate::shapes::{Framework, Law, Shape, Tie};
 use crate::{Error, Point};
@@ -128,9 +128,10 @@ impl<'a> Statement<'a> {
             }
         };
         let mut ties = Vec::new();
-        for (index, equation) in problem.system().equations().iter().enumerate() {
+        for index in 0..problem.system().requirements() {
+            let block = problem.system().lead(index);
             let (joints, name) = (joints(index), &problem.constraints()[index].name);
-            let form = equation
+            let form = block
                 .relation
                 .form()
                 .ok_or_else(|| Error::Question(format!("constraint `{name}` has no polynomial form")))?;
@@ -138,11 +139,11 @@ impl<'a> Statement<'a> {
             let own = if is_whole || joints.iter().all(|&joint| pinned[joint]) {
                 Vec::new()
             } else {
-                self.ties_of(equation, form, &joints, length)
+                self.ties_of(block, form, &joints, length)
             };
             if own.is_empty() {
-                let v = problem.system().own_vectors(index, &drawn);
-                let strain = if equation.is_collapsed(&v, true) { f64::INFINITY } else { equation.strain(&v) };
+                let v = problem.system().worst(index, &drawn).1;
+                let strain = if block.is_collapsed(&v, true) { f64::INFINITY } else { block.miss(&v) };
                 self.pinned_strain = self.pinned_strain.max(strain);
             }
             let first = self.framework.ties.len() + ties.len();
@@ -155,7 +156,7 @@ impl<'a> Statement<'a> {
 
     fn ties_of(
         &self,
-        equation: &Equation,
+        block: &ResidualBlock,
         form: Form,
         joints: &[usize],
         length: impl Fn(usize, usize) -> Option<f64>,
@@ -173,20 +174,20 @@ impl<'a> Statement<'a> {
             Probe::Between(from, to) => (to, Some(from)),
             Probe::At(k) | Probe::Tangent(k, _) => (k, None),
         };
-        let ends: Vec<_> = equation.relation.probes().iter().map(ends).collect();
+        let ends: Vec<_> = block.relation.probes().iter().map(ends).collect();
         let v: Vec<_> = ends
             .iter()
             .map(|&(to, from)| from.map_or(place(to), |from| difference(&place(to), &place(from))))
             .collect();
         let arms: Option<f64> = ends.iter().map(|&(to, from)| length(joints[to], joints[from?])).product();
         let mut polynomials = match (form, arms) {
-            (Form::Angle(degrees), Some(arms)) if equation.relation.rows() == 1 => {
+            (Form::Angle(degrees), Some(arms)) if block.relation.rows() == 1 => {
                 vec![dot(&v[0], &v[1]) - Polynomial::constant(arms * (90.0 - degrees).to_radians().sin())]
             }
-            _ => form.equations(&*equation.relation, &v, |value| value),
+            _ => form.equations(&*block.relation, &v, |value| value),
         };
         polynomials.retain(|polynomial| polynomial.degree() > 0);
-        if polynomials.len() > equation.relation.rows() {
+        if polynomials.len() > block.relation.rows() {
             polynomials = COMBINATIONS
                 .map(|weights| polynomials.iter().zip(weights).map(|(part, weight)| part.scaled(&weight)).sum())
                 .to_vec();
@@ -202,12 +203,12 @@ impl<'a> Statement<'a> {
             let arm = second.map_or(v[first].clone(), |second| difference(&v[first], &v[second]));
             dot(&arm, &arm)
         };
-        let squares: Arc<[_]> = equation.relation.arms().iter().map(square).collect();
-        let (equation, centre) = (equation.clone(), self.centre);
+        let squares: Arc<[_]> = block.relation.arms().iter().map(square).collect();
+        let (block, centre) = (block.clone(), self.centre);
         let test = Arc::new(move |places: &[Point]| {
             let v: Vec<Point> =
                 ends.iter().map(|&(to, from)| places[to] - from.map_or(-centre, |from| places[from])).collect();
-            equation.strain(&v) <= 1.0 && !equation.is_collapsed(&v, true)
+            block.miss(&v) <= 1.0 && !block.is_collapsed(&v, true)
         });
         polynomials
             .into_iter()

@@ -1,4 +1,5 @@
-//! How one sheet gives, along one axis, under forces at a few probes.
+//! Static condensation of one sheet, along one axis: the Schur complement of its stiffness on a few probes (Guyan,
+//! "Reduction of stiffness and mass matrices", AIAA Journal 3, 1965).
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
@@ -16,19 +17,19 @@ const REFINEMENTS: usize = 30;
 /// Probes that reach no further than this in some direction do not reach in it. Coefficients are about 1.
 const PROBE_CUTOFF: f64 = 1e-11;
 
-/// Compliance under this share of the largest is rounding: of the factors alone, and of held rows too.
+/// Condensation under this share of the largest is rounding: of the factors alone, and of held rows too.
 const RIGID_SHARES: [f64; 2] = [1e-15, 1e-10];
 
-/// Minimises ½ qᵀK q − fᵀq subject to A q = b, through the factors of K + ρ AᵀA.
+/// Minimises ½ qᵀK q − fᵀq subject to A q = b, by the method of multipliers, on the factors of K + ρ AᵀA.
 #[derive(Debug)]
-pub(crate) struct HeldSheet {
+pub(crate) struct ConstrainedSheet {
     stiffness: Sparse,
     held: Sparse,
     penalty: f64,
     factor: Cholesky,
 }
 
-impl HeldSheet {
+impl ConstrainedSheet {
     /// `stiffness` is K in full, positive definite; `held` is A, whose rows may be dependent.
     pub fn new(stiffness: &Sparse, held: Sparse) -> Result<Self, Breakdown> {
         let count = stiffness.rows();
@@ -52,8 +53,9 @@ impl HeldSheet {
         dot(q, &self.stiffness.times(q))
     }
 
-    /// The move under each of `forces`, end to end, with the held rows at `values`.
-    pub fn respond(&self, forces: &[f64], values: &[f64]) -> Result<Vec<f64>, Breakdown> {
+    /// The move under each of `forces`, end to end, with the held rows at `values`; and for each, the sum of the sizes of
+    /// the held rows' multipliers.
+    pub fn respond(&self, forces: &[f64], values: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Breakdown> {
         let (count, mut moves) = (self.stiffness.rows(), vec![0.0; forces.len()]);
         let mut multipliers = vec![vec![0.0; values.len()]; forces.len() / count];
         for round in 0..REFINEMENTS {
@@ -76,8 +78,11 @@ impl HeldSheet {
                 worst = worst.max(largest(&excess));
             }
             let settled = round > 0 && largest(&change) <= HELD_SHARE.sqrt() * size;
-            if values.is_empty() || worst <= HELD_SHARE * size && settled || settled && round + 1 == REFINEMENTS {
-                return if size.is_finite() { Ok(moves) } else { Err(Breakdown) };
+            if values.is_empty()
+                || settled && worst <= HELD_SHARE * size * if round + 1 < REFINEMENTS { 1.0 } else { PENALTY.sqrt() }
+            {
+                let reactions = multipliers.iter().map(|lambda| lambda.iter().map(|each| each.abs()).sum()).collect();
+                return if size.is_finite() { Ok((moves, reactions)) } else { Err(Breakdown) };
             }
         }
         Err(Breakdown)
@@ -94,7 +99,7 @@ impl HeldSheet {
 /// keeps probes that are nearly alike from being squared into the rounding. The rotation W makes the product
 /// triangular, which halves the Jacobian.
 #[derive(Debug)]
-pub(crate) struct Compliance {
+pub(crate) struct Condensation {
     /// C L W: one row for each probe.
     pub probes: DMatrix<f64>,
     /// The unknowns that the probes use.
@@ -103,21 +108,24 @@ pub(crate) struct Compliance {
     basis: DMatrix<f64>,
     triangle: DMatrix<f64>,
     rotation: DMatrix<f64>,
+    /// For a unit force along each of those columns, the sum of the sizes of the held rows' multipliers.
+    reactions: Vec<f64>,
 }
 
-impl Compliance {
-    pub fn new(sheet: &HeldSheet, probes: &Sparse) -> Result<Self, Breakdown> {
+impl Condensation {
+    pub fn new(sheet: &ConstrainedSheet, probes: &Sparse) -> Result<Self, Breakdown> {
         let (probes, touched) = probes.select(0..probes.rows());
         let RowBasis { basis, coordinates } = RowBasis::new(&probes, PROBE_CUTOFF);
         let (count, rank) = (sheet.stiffness.rows(), basis.ncols());
         let batch = |first: usize| {
             let width = BATCH.min(rank - first);
             let forces = (first..first + width).flat_map(|k| spread(basis.column(k).as_slice(), &touched, count));
-            let moves = sheet.respond(&forces.collect::<Vec<f64>>(), &sheet.no_values())?;
+            let (moves, reactions) = sheet.respond(&forces.collect::<Vec<f64>>(), &sheet.no_values())?;
             let seen = DMatrix::from_fn(touched.len(), width, |i, k| moves[k * count + touched[i]]);
-            Ok(basis.tr_mul(&seen).data.into())
+            Ok((basis.tr_mul(&seen).data.into(), reactions))
         };
-        let batches: Vec<Vec<f64>> = (0..rank).into_par_iter().step_by(BATCH).map(batch).collect::<Result<_, _>>()?;
+        let (batches, reactions): (Vec<Vec<f64>>, Vec<Vec<f64>>) =
+            (0..rank).into_par_iter().step_by(BATCH).map(batch).collect::<Result<_, _>>()?;
         let compliance = DMatrix::from_vec(rank, rank, batches.concat());
         let scale = largest(compliance.as_slice()).max(PENALTY / sheet.penalty);
         let (root, pivots) = semidefinite_root(&compliance, RIGID_SHARES[usize::from(sheet.held.rows() > 0)] * scale);
@@ -131,17 +139,24 @@ impl Compliance {
             touched,
             basis: basis.select_columns(&pivots),
             triangle: root.select_rows(&pivots),
+            reactions: gather(&reactions.concat(), &pivots),
         })
     }
 
+    /// The forces along the columns of the basis that give `u`.
+    fn forces(&self, u: &[f64]) -> Result<DVector<f64>, Breakdown> {
+        self.triangle.tr_solve_lower_triangular(&(&self.rotation * DVector::from_column_slice(u))).ok_or(Breakdown)
+    }
+
     /// The move of the whole sheet at `u`.
-    pub fn lift(&self, sheet: &HeldSheet, u: &[f64]) -> Result<Vec<f64>, Breakdown> {
-        let weights = self
-            .triangle
-            .tr_solve_lower_triangular(&(&self.rotation * DVector::from_column_slice(u)))
-            .ok_or(Breakdown)?;
-        let force = spread((&self.basis * weights).as_slice(), &self.touched, sheet.stiffness.rows());
-        sheet.respond(&force, &sheet.no_values())
+    pub fn lift(&self, sheet: &ConstrainedSheet, u: &[f64]) -> Result<Vec<f64>, Breakdown> {
+        let force = spread((&self.basis * self.forces(u)?).as_slice(), &self.touched, sheet.stiffness.rows());
+        Ok(sheet.respond(&force, &sheet.no_values())?.0)
+    }
+
+    /// An upper bound on the sum of the sizes of the held rows' multipliers at `u`.
+    pub fn reaction(&self, u: &[f64]) -> f64 {
+        self.forces(u).map_or(f64::INFINITY, |forces| dot(forces.abs().as_slice(), &self.reactions))
     }
 
     /// The u that moves the probes as `q` does.

@@ -1,10 +1,10 @@
-//! Minimises an objective that is not quadratic, by projected gradient steps in the metric of a reduction.
+//! Minimises an objective that is not quadratic, by projected gradient steps in the metric of a reduction, with the
+//! step lengths of Barzilai and Borwein ("Two-point step size gradient methods", IMA J. Numer. Anal. 8, 1988).
 
-use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason};
+use argmin::core::{Error, Executor, IterState, KV, Operator, Problem, Solver, State, TerminationReason};
 use unknot_linalg::vector::{add_scaled, dot, scaled, shifted};
 
-use crate::shortest::shortest;
-use crate::{Goal, Reduction, Watch};
+use crate::{Goal, Reduction, Spend, Watch, minimise};
 
 /// The weight of ½ xᵀK x that is added to the objective. Sliding a net along its own surface changes no area; this
 /// picks one shape out of those, and leaves a dome that should go flat with this share of its height.
@@ -22,33 +22,53 @@ const SETTLED: (usize, f64) = (4, 2e-5);
 pub type Objective<'a> = &'a dyn Fn(&[f64]) -> (f64, Vec<f64>);
 
 /// Walks downhill from `start`, which meets `goal`, over the shapes that meet it. `goal` is one of `reduction`,
-/// which must hold no equations.
-pub fn minimise(
+/// which must hold no requirements.
+pub fn minimise_smooth(
     objective: Objective<'_>,
     reduction: &Reduction,
     goal: &Goal<'_>,
     start: Vec<f64>,
     watch: &Watch,
 ) -> Vec<f64> {
-    let goal = goal.content_at(&reduction.coordinates(&start));
-    let solver = ProjectedGradient { objective, reduction, goal: &goal, watch, length: 1.0, values: Vec::new() };
-    let first = solver.spot(start.clone());
-    let run = Executor::new((), solver).configure(|state| state.param(first).max_iters(STEPS)).run();
-    run.ok().and_then(|mut run| run.state.take_param()).map_or(start, |end| end.x)
+    let system = goal.system();
+    let goal = goal.clone().amended(0..system.requirements(), &system.vectors(&reduction.coordinates(&start)));
+    let problem = Regularised { objective, reduction };
+    let Ok(first) = problem.apply(&start) else { return start };
+    let solver = ProjectedGradient { reduction, goal: &goal, watch, length: 1.0, values: Vec::new() };
+    let mut executor = Executor::new(problem, solver).configure(|state| state.param(first).max_iters(STEPS));
+    if let Some(left) = watch.left() {
+        executor = executor.timeout(left);
+    }
+    executor.run().ok().and_then(|mut run| run.state.take_param()).map_or(start, |end| end.x)
+}
+
+/// The objective with its tie-break.
+struct Regularised<'a> {
+    objective: Objective<'a>,
+    reduction: &'a Reduction,
 }
 
 #[derive(Clone)]
-struct Spot {
+struct Evaluation {
     x: Vec<f64>,
     value: f64,
     /// The gradient without that of the tie-break.
     gradient: Vec<f64>,
 }
 
-type Walk = IterState<Spot, (), (), (), (), f64>;
+impl Operator for Regularised<'_> {
+    type Param = Vec<f64>;
+    type Output = Evaluation;
+
+    fn apply(&self, x: &Vec<f64>) -> Result<Evaluation, Error> {
+        let (value, gradient) = (self.objective)(x);
+        Ok(Evaluation { value: value + 0.5 * TIE_BREAK * self.reduction.measure(x), gradient, x: x.clone() })
+    }
+}
+
+type Iterate = IterState<Evaluation, (), (), (), (), f64>;
 
 struct ProjectedGradient<'a> {
-    objective: Objective<'a>,
     reduction: &'a Reduction,
     goal: &'a Goal<'a>,
     watch: &'a Watch,
@@ -57,14 +77,18 @@ struct ProjectedGradient<'a> {
     values: Vec<f64>,
 }
 
-impl Solver<(), Walk> for ProjectedGradient<'_> {
+impl<'a> Solver<Regularised<'a>, Iterate> for ProjectedGradient<'_> {
     fn name(&self) -> &str {
         "projected gradient"
     }
 
-    fn next_iter(&mut self, _: &mut Problem<()>, mut state: Walk) -> Result<(Walk, Option<KV>), Error> {
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<Regularised<'a>>,
+        mut state: Iterate,
+    ) -> Result<(Iterate, Option<KV>), Error> {
         let here = state.take_param().ok_or_else(|| Error::msg("no start"))?;
-        let next = if here.value.is_finite() && !self.watch.expired() { self.step(&here)? } else { None };
+        let next = if here.value.is_finite() { self.step(problem, &here)? } else { None };
         self.values.push(here.value);
         let earlier = self.values.len().checked_sub(SETTLED.0).map_or(f64::INFINITY, |step| self.values[step]);
         let state = match next {
@@ -76,23 +100,18 @@ impl Solver<(), Walk> for ProjectedGradient<'_> {
 }
 
 impl ProjectedGradient<'_> {
-    fn spot(&self, x: Vec<f64>) -> Spot {
-        let (value, gradient) = (self.objective)(&x);
-        Spot { value: value + 0.5 * TIE_BREAK * self.reduction.measure(&x), gradient, x }
-    }
-
-    fn step(&mut self, here: &Spot) -> Result<Option<Spot>, Error> {
+    fn step(&mut self, problem: &mut Problem<Regularised<'_>>, here: &Evaluation) -> Result<Option<Evaluation>, Error> {
         let mut downhill = scaled(-1.0, &self.reduction.respond(&here.gradient)?);
         add_scaled(&mut downhill, -TIE_BREAK, &here.x);
         let from = self.reduction.coordinates(&here.x);
         for _ in 0..SHORTENINGS {
             let mut x = shifted(&here.x, self.length, &downhill);
             let centre = self.reduction.coordinates(&x);
-            let nearest = shortest(self.goal, from.clone(), &centre, self.watch);
-            self.reduction.lift(&shifted(&nearest, -1.0, &centre), &mut x)?;
-            let next = self.spot(x);
+            let projected = minimise(self.goal, from.clone(), &centre, Spend::Nothing, self.watch).x;
+            self.reduction.lift(&shifted(&projected, -1.0, &centre), &mut x)?;
+            let next = problem.apply(&x)?;
             if next.value < here.value {
-                // Barzilai and Borwein's length: the inverse of the curvature along the step just taken.
+                // The inverse of the curvature along the step just taken.
                 let step = shifted(&next.x, -1.0, &here.x);
                 let curvature =
                     dot(&step, &shifted(&next.gradient, -1.0, &here.gradient)) / self.reduction.measure(&step);

@@ -1,90 +1,80 @@
-//! The numeric stage's first half: the rank, block by block, and the groups of constraints that are dependent.
+//! The rank, block by block, and the groups of constraints that are dependent.
 //!
 //! The Jacobian is block triangular. A combination of rows that vanishes must vanish on its last block alone, so a
 //! block of full rank with no deficient block after it takes part in none. Only the deficient blocks, with those that
 //! they build on, are analysed together.
 
+use std::cmp::Ordering;
+
 use unknot_linalg::{Breakdown, Combination, Dependence, Sparse};
 use unknot_model::System;
 use unknot_solve::{Watch, Witness};
+use unknot_structure::Block;
 
-use crate::component::Component;
-use crate::layout::Layout;
 use crate::sets;
 
 /// The dependence among a system's rows at one shape.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Analysis {
+pub(crate) struct Ranks {
     pub dependence: Dependence,
     /// The rank of each block by itself.
     pub block_ranks: Vec<usize>,
 }
 
 /// A component at a typical shape.
-pub(crate) struct Survey {
+pub(crate) struct RankAnalysis {
     pub witness: Witness,
     pub jacobian: Sparse,
-    pub analysis: Analysis,
-    /// The unions of the equations of overlapping circuits.
+    pub ranks: Ranks,
+    /// The unions of the requirements of overlapping circuits.
     pub groups: Vec<Vec<usize>>,
     /// Why the rank is not to be trusted, if it is not.
     pub doubt: Option<&'static str>,
 }
 
-pub(crate) fn survey(component: &Component, watch: &Watch) -> Survey {
-    let (system, start) = (&component.system, vec![0.0; component.system.variables()]);
-    Survey::new(system, &component.layout, &component.all(), &start, watch)
-}
+/// The most witnesses that are looked at.
+const WITNESSES: u64 = 5;
 
-impl Survey {
-    /// Surveys all of `system` at a witness of the given `equations`. An unlucky witness can only lower the rank, so
-    /// a second confirms it, and a third breaks a tie.
-    pub fn new(system: &System, layout: &Layout, equations: &[usize], start: &[f64], watch: &Watch) -> Self {
-        let at = |seed: u64| Self::at(system, layout, Witness::new(system, equations, start, seed, watch));
-        if system.is_linear() {
-            return at(0);
+impl RankAnalysis {
+    /// Analyses all of `system` at a witness of the given `requirements`. An unlucky witness can only lower the rank, so
+    /// one under the most that the structure allows is believed once a second witness has it too.
+    pub fn new(system: &System, blocks: &[Block], requirements: &[usize], start: &[f64], watch: &Watch) -> Self {
+        let at = |seed: u64| Self::at(system, blocks, Witness::new(system, requirements, start, seed, watch));
+        let standing = |each: &Self| (each.doubt.is_none(), each.witness.typical, each.ranks.dependence.rank());
+        let structural = blocks.iter().map(|block| block.rows.len().min(block.columns.len())).sum();
+        let (mut best, mut second) = rayon::join(|| at(0), || (!system.is_linear()).then(|| at(1)));
+        for seed in 1..WITNESSES {
+            if system.is_linear() || standing(&best) == (true, true, structural) {
+                return best;
+            }
+            let other = second.take().unwrap_or_else(|| at(seed));
+            match standing(&other).cmp(&standing(&best)) {
+                Ordering::Equal => return best,
+                Ordering::Greater => best = other,
+                Ordering::Less => {}
+            }
         }
-        let standing =
-            |survey: &Self| (survey.doubt.is_none(), survey.witness.typical, survey.analysis.dependence.rank());
-        let (first, second) = rayon::join(|| at(0), || at(1));
-        if standing(&first) == standing(&second) {
-            return first;
-        }
-        let better = if standing(&first) > standing(&second) { first } else { second };
-        let mut others = (2..5).map(at);
-        let confirmed = others.find(|other| standing(other) >= standing(&better));
-        confirmed.unwrap_or(Self { doubt: Some("their rank differs from one typical shape to the next"), ..better })
+        Self { doubt: Some("their rank differs from one typical shape to the next"), ..best }
     }
 
-    fn at(system: &System, layout: &Layout, witness: Witness) -> Self {
+    fn at(system: &System, blocks: &[Block], witness: Witness) -> Self {
         let jacobian = system.jacobian(&system.vectors(&witness.x));
-        let analysis = Analysis::new(layout, &jacobian, witness.cutoff);
-        let doubt = analysis.is_err().then_some("their Jacobian could not be factored");
-        let analysis = analysis.unwrap_or_default();
+        let ranks = Ranks::new(blocks, &jacobian, witness.cutoff);
+        let doubt = ranks.is_err().then_some("their Jacobian could not be factored");
+        let ranks = ranks.unwrap_or_default();
         let circuits: Vec<Vec<usize>> =
-            analysis.dependence.circuits.iter().map(|circuit| owners(system, circuit)).collect();
-        Self { witness, jacobian, analysis, groups: sets::merged(&circuits), doubt }
-    }
-
-    /// How many more rows a group has than rank.
-    pub fn surplus(&self, system: &System, group: &[usize]) -> usize {
-        self.analysis
-            .dependence
-            .circuits
-            .iter()
-            .filter(|circuit| sets::contains(group, system.owner(circuit.row)))
-            .count()
+            ranks.dependence.circuits.iter().map(|circuit| owners(system, circuit)).collect();
+        Self { witness, jacobian, ranks, groups: sets::merged(&circuits), doubt }
     }
 }
 
-/// The equations that have a row in a combination.
+/// The requirements that have a row in a combination.
 pub(crate) fn owners(system: &System, combination: &Combination) -> Vec<usize> {
     sets::collect(combination.rows().map(|row| system.owner(row)))
 }
 
-impl Analysis {
-    pub fn new(layout: &Layout, jacobian: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
-        let blocks = &layout.blocks;
+impl Ranks {
+    pub fn new(blocks: &[Block], jacobian: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
         let alone = blocks
             .iter()
             .map(|block| Dependence::of(&jacobian.block(block.rows.iter().copied(), &block.columns), cutoff));

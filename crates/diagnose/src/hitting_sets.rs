@@ -1,15 +1,12 @@
-//! The minimal sets that meet every set of a family.
-//!
-//! A fix must take something out of every minimal unsatisfiable set, and no more: fixes are the minimal transversals
-//! of those sets. Trying each transversal of the sets known so far either confirms a fix or turns up a new set, and
-//! when all are confirmed, both lists are whole.
+//! The minimal sets that meet every set of a family, by the depth-first search of Murakami and Uno ("Efficient
+//! algorithms for dualizing large-scale hypergraphs", Discrete Applied Mathematics 170, 2014).
 
 use crate::sets;
 
 /// The most branches of one enumeration: some tens of milliseconds.
 const BRANCHES: usize = 300_000;
 
-/// The minimal transversals of one size.
+/// The minimal hitting sets of one size.
 pub(crate) struct Level {
     /// In rising order.
     pub sets: Vec<Vec<usize>>,
@@ -19,8 +16,8 @@ pub(crate) struct Level {
     pub cut: bool,
 }
 
-/// The minimal transversals of `family` with exactly `size` members, up to `most` of them.
-pub(crate) fn transversals(family: &[&[usize]], size: usize, most: usize) -> Level {
+/// The minimal hitting sets of `family` with exactly `size` members, up to `most` of them.
+pub(crate) fn hitting_sets(family: &[&[usize]], size: usize, most: usize) -> Level {
     let items = sets::collect(family.iter().flat_map(|set| set.iter().copied()));
     let local = |set: &&[usize]| set.iter().map(|&item| items.partition_point(|&other| other < item)).collect();
     let family: Vec<Vec<usize>> = family.iter().map(local).collect();
@@ -28,21 +25,22 @@ pub(crate) fn transversals(family: &[&[usize]], size: usize, most: usize) -> Lev
     family.iter().enumerate().for_each(|(index, set)| set.iter().for_each(|&item| homes[item].push(index)));
     let (hits, barred) = (vec![0; family.len()], vec![false; items.len()]);
     let level = Level { sets: Vec::new(), deeper: false, cut: false };
-    let mut walk = Walk { family, homes, hits, barred, chosen: Vec::new(), size, most, branches: 0, level };
-    walk.extend();
-    let mut level = walk.level;
+    let mut enumeration =
+        Enumeration { family, homes, hits, barred, chosen: Vec::new(), size, most, branches: 0, level };
+    enumeration.extend();
+    let mut level = enumeration.level;
     level.sets.iter_mut().for_each(|set| *set = sets::collect(set.iter().map(|&item| items[item])));
     level.sets.sort();
     level
 }
 
-struct Walk {
+struct Enumeration {
     family: Vec<Vec<usize>>,
     /// The sets that each item is in.
     homes: Vec<Vec<usize>>,
     /// How many chosen items each set has.
     hits: Vec<u32>,
-    /// Items whose transversals an earlier branch has listed.
+    /// Items whose hitting sets an earlier branch has listed.
     barred: Vec<bool>,
     chosen: Vec<usize>,
     size: usize,
@@ -51,7 +49,7 @@ struct Walk {
     level: Level,
 }
 
-impl Walk {
+impl Enumeration {
     /// Branches on the missed set with the fewest items left to choose.
     fn extend(&mut self) {
         let open = |set: &Vec<usize>| set.iter().filter(|&&item| !self.barred[item]).count();
@@ -90,7 +88,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn random_families_have_the_transversals_that_brute_force_finds() {
+    fn random_families_have_the_hitting_sets_that_brute_force_finds() {
         let rng = &mut fastrand::Rng::with_seed(2);
         let items = |mask: u32| (0..8).filter(|item| mask >> item & 1 == 1).collect::<Vec<usize>>();
         for _ in 0..200 {
@@ -103,7 +101,7 @@ mod tests {
             let family: Vec<Vec<usize>> = masks.iter().copied().map(items).collect();
             let (family, mut found) = (family.iter().map(Vec::as_slice).collect::<Vec<_>>(), Vec::new());
             for size in 1.. {
-                let level = transversals(&family, size, usize::MAX);
+                let level = hitting_sets(&family, size, usize::MAX);
                 found.extend(level.sets);
                 if !level.deeper {
                     break;

@@ -1,0 +1,159 @@
+//! Finds one minimal correction set: requirements without which the rest can be met, and none of which can go back.
+//!
+//! Requirements are taken out, likeliest culprit first, until a shape is found, and then put back one by one. Each that
+//! cannot go back leaves an unsatisfiable set in which it is the only one taken out.
+
+use rayon::prelude::*;
+use unknot_linalg::vector::gather;
+use unknot_model::Subsystem;
+use unknot_solve::{Decision, Effort, Outcome, Prepared, leave_one_out};
+
+use crate::oracle::{Oracle, SHRINKING};
+use crate::sets;
+
+/// How many of the most stressed requirements are weighed as culprits, and as many of those that the initial shape
+/// misses most. Each costs a solve with factors that exist.
+const SUSPECTS: usize = 16;
+
+/// Culprits that would take away the misses to within this share are as likely as each other.
+const SAME_GAIN: f64 = 0.02;
+
+/// A culprit stands out if it would take away this share of the misses. If none does, they are noise that exceeds the
+/// tolerance, and the largest force is the better guide.
+const STANDS_OUT: f64 = 0.1;
+
+/// One way to satisfy a set of requirements.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Correction {
+    /// What is taken out.
+    pub removed: Vec<usize>,
+    /// A shape that meets the rest, if it `is_solved`.
+    pub shape: Vec<f64>,
+    pub is_solved: bool,
+    /// Unsatisfiable sets, of which each requirement taken out has one to itself, unless that is in `doubt`.
+    pub cores: Vec<Decision>,
+    /// A question that could not be settled.
+    pub doubt: Option<Decision>,
+    /// If following the targets did not lead to the shape, how it ended.
+    pub obstacle: Option<Decision>,
+}
+
+impl Oracle<'_> {
+    /// Corrects the whole component. Most conflicts lie within a dependent group, which is small and quick to solve.
+    /// What is left is then solved as a whole, which finds the conflicts at full rank.
+    pub fn correct_all(&self) -> Correction {
+        let (all, origin) = (self.component.all(), vec![0.0; self.component.system.variables()]);
+        let parts: Vec<_> = self.groups.par_iter().map(|group| self.correct(group, Correction::default())).collect();
+        let mut whole = Correction { shape: origin, ..Correction::default() };
+        for (group, part) in self.groups.iter().zip(parts) {
+            if !part.is_solved && *group == all {
+                return part;
+            }
+            let own = group.iter().flat_map(|&index| self.component.system.variables_of(index));
+            own.for_each(|variable| whole.shape[variable] = part.shape[variable]);
+            whole.removed = sets::union(&whole.removed, &part.removed);
+            whole.cores.extend(part.cores);
+        }
+        let followed = self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]);
+        if followed.is_feasible() {
+            followed.apply(&mut whole.shape);
+            whole.obstacle = followed.snapped.then_some(followed);
+        } else {
+            whole.shape = if self.groups.is_empty() { followed.applied(whole.shape) } else { whole.shape };
+            whole.obstacle = Some(followed);
+        }
+        self.correct(&all, whole)
+    }
+
+    /// Takes more out of `set` than `so_far` has, if it must. With no shape so far, it starts by following the targets.
+    fn correct(&self, set: &[usize], mut so_far: Correction) -> Correction {
+        let (start, mut effort, known) = (so_far.shape.clone(), Effort::THOROUGH, so_far.cores.len());
+        so_far.shape.resize(self.component.system.variables(), 0.0);
+        loop {
+            let from = if effort == Effort::THOROUGH { &start } else { &so_far.shape };
+            let decision = self.decide(&sets::without(set, &so_far.removed), from, effort, &[]);
+            decision.apply(&mut so_far.shape);
+            so_far.is_solved = decision.is_feasible();
+            if so_far.is_solved {
+                break;
+            } else if !decision.is_infeasible() && effort == Effort::THOROUGH || self.watch.expired() {
+                return self.put_back(set, Correction { doubt: Some(decision), ..so_far }, known);
+            }
+            so_far.removed = sets::union(&so_far.removed, &[self.likeliest_culprit(&decision, &so_far.shape)]);
+            // Only the first question is searched: until the culprits are out, a search would find nothing.
+            so_far.cores.extend((effort == Effort::THOROUGH).then_some(decision));
+            effort = Effort::LOCAL;
+        }
+        self.put_back(set, so_far, known)
+    }
+
+    /// Puts back what can go back: first by going downhill, and then with a search. The `known` first cores are minimal.
+    fn put_back(&self, set: &[usize], mut correction: Correction, known: usize) -> Correction {
+        let is_solved = correction.is_solved;
+        let mut fresh = correction.cores.split_off(known);
+        for is_search in [false, true].into_iter().filter(|_| is_solved) {
+            let effort = if is_search { Effort::THOROUGH.shared(correction.removed.len()) } else { Effort::LOCAL };
+            for member in correction.removed.clone() {
+                let others = sets::without(&correction.removed, &[member]);
+                if correction
+                    .cores
+                    .iter()
+                    .chain(&fresh)
+                    .any(|core| sets::common(&core.members, &correction.removed) == [member])
+                {
+                    continue;
+                }
+                let decision = self.decide(&sets::without(set, &others), &correction.shape, effort, &[]);
+                match decision.outcome {
+                    Outcome::Feasible => {
+                        decision.apply(&mut correction.shape);
+                        correction.removed = others;
+                    }
+                    Outcome::Infeasible { .. } if is_search || self.component.is_linear(&decision.members) => {
+                        fresh.push(decision)
+                    }
+                    _ if is_search => correction.doubt = Some(decision),
+                    _ => {}
+                }
+            }
+        }
+        let is_own = |core: &Decision| sets::common(&core.members, &correction.removed).len() == 1;
+        let has_own =
+            |member: usize| fresh.iter().any(|core| sets::common(&core.members, &correction.removed) == [member]);
+        // A core with several culprits says nothing more once each has its own; one with none is refuted by the shape.
+        let is_news = |core: &&Decision| {
+            is_own(core) || !sets::common(&core.members, &correction.removed).into_iter().all(has_own)
+        };
+        let fresh: Vec<&Decision> = fresh.iter().filter(is_news).collect();
+        let each = SHRINKING / fresh.len().max(1) as u64;
+        let shrunk: Vec<Decision> =
+            fresh.into_par_iter().map(|core| self.shrink(core, &correction.shape, &[], each)).collect();
+        correction.cores.extend(shrunk);
+        correction.cores.retain(|core| sets::overlap(&core.members, &correction.removed));
+        correction
+    }
+
+    /// The member that may be removed and whose going takes most of the misses at `x` with it. Of equals, the one that
+    /// the initial shape is furthest from meeting: without it, the rest is solved soonest.
+    fn likeliest_culprit(&self, core: &Decision, x: &[f64]) -> usize {
+        let system = &self.component.system;
+        let mut open: Vec<usize> = core.by_stress().into_iter().rev().collect();
+        if open.iter().any(|&member| !self.required[member]) {
+            open.retain(|&member| !self.required[member]);
+        }
+        let mut by_miss: Vec<(f64, usize)> = open.iter().map(|&member| (system.miss(member, &[]), member)).collect();
+        by_miss.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let most_stressed = sets::collect(open.iter().copied().take(SUSPECTS));
+        let suspects = by_miss
+            .iter()
+            .enumerate()
+            .filter(|(rank, each)| *rank < SUSPECTS || sets::contains(&most_stressed, each.1));
+        let suspects: Vec<usize> = suspects.map(|(_, each)| each.1).collect();
+        let Subsystem { system: part, variables } = system.select(&core.members);
+        let places: Vec<usize> = suspects.iter().map(|&member| sets::place(&core.members, member)).collect();
+        let gains = leave_one_out(&Prepared::new(part).goal(), &gather(x, &variables), &places);
+        let most = gains.iter().copied().fold(0.0, f64::max);
+        let likeliest = gains.iter().position(|&gain| gain >= (1.0 - SAME_GAIN) * most && gain >= STANDS_OUT);
+        likeliest.map_or(open[0], |index| suspects[index])
+    }
+}

@@ -1,0 +1,141 @@
+//! The model that constraints act on: its nets, seams and named points. It is built once, and knows no constraint.
+
+use unknot_findings::Warning;
+use unknot_findings::words::Ruler;
+use unknot_nurbs::{Face, Patch, Vec3};
+use unknot_seams::{Demands, Nets, Seam};
+
+use crate::fixed::Rules;
+use crate::mistake::Fault;
+use crate::nodes::Joint;
+use crate::points::anchor;
+use crate::{Anchor, Draft, Mistake, Nodes, Point, Section, Site, Surface};
+
+/// The most pieces that `refine` may cut a knot span into.
+pub const MOST_REFINEMENT: usize = 256;
+
+/// The most control points of all surfaces together, after `refine`: some tens of times the largest panels.
+pub const MOST_CONTROL_POINTS: usize = 1_000_000;
+
+/// The surfaces, points and `fixed` of a draft, checked. If there were mistakes, it holds stand-ins.
+#[derive(Clone, Debug)]
+pub(crate) struct Stated {
+    /// The surfaces after `refine`, which `fixed` counts its rows in.
+    pub faces: Vec<Face>,
+    pub rules: Rules,
+    pub anchors: Vec<Anchor>,
+    /// Where each named point is on the initial shape.
+    pub places: Vec<Vec3>,
+    pub warnings: Vec<Warning>,
+}
+
+/// A stated model, with the freedom that its seams and `fixed` leave it.
+#[derive(Debug)]
+pub(crate) struct Geometry {
+    pub stated: Stated,
+    pub seams: Vec<Seam>,
+    /// The surfaces, refined further where a seam needs it; none if no seam does.
+    refined: Option<Vec<Face>>,
+    pub nodes: Nodes,
+}
+
+impl Stated {
+    pub fn new(draft: &Draft, mistakes: &mut Vec<Mistake>) -> Self {
+        let (faces, mut warnings) = (refine(&draft.surfaces, mistakes), Vec::new());
+        let ruler = Ruler { units: draft.units, tolerance: draft.tolerance };
+        let anchors = anchor(&draft.points, &faces, ruler, mistakes, &mut warnings);
+        let rules = Rules::new(&draft.fixed, &faces, &draft.points, mistakes);
+        let place = |(point, anchor): (&Point, &Option<Anchor>)| match (anchor, &point.site) {
+            (Some(Anchor::Surface(surface, uv)), _) => faces[*surface].patch.point(*uv),
+            (_, Site::Joint { at, .. }) => *at,
+            _ => Vec3::zeros(),
+        };
+        let places = draft.points.iter().zip(&anchors).map(place).collect();
+        Self { faces, rules, anchors: anchors.into_iter().flatten().collect(), places, warnings }
+    }
+}
+
+impl Geometry {
+    /// Finds the seams of a draft without mistakes, and holds them.
+    pub fn new(draft: &Draft, stated: Stated) -> Self {
+        let seams =
+            if draft.keep_seams { unknot_seams::find(&stated.faces, draft.tolerance.length) } else { Vec::new() };
+        Self::holding(draft, stated, seams, None)
+    }
+
+    /// The same seams, on nets that hold them through moves as long as `reach`.
+    pub fn refined_for(&self, draft: &Draft, reach: f64) -> Self {
+        Self::holding(draft, self.stated.clone(), self.seams.clone(), Some(reach))
+    }
+
+    fn holding(draft: &Draft, stated: Stated, seams: Vec<Seam>, reach: Option<f64>) -> Self {
+        let Stated { faces, rules, anchors, .. } = &stated;
+        let fixed = |surface: usize, patch: &Patch| {
+            let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
+            rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&faces[surface], patch, &mut held));
+            held
+        };
+        let on_surface =
+            |anchor: &Anchor| if let Anchor::Surface(surface, uv) = *anchor { Some((surface, uv)) } else { None };
+        let demands = Demands {
+            fixed: &fixed,
+            tolerance: draft.tolerance.length,
+            nets: if draft.surfaces.iter().any(|surface| surface.imported) { Nets::Imported } else { Nets::Chosen },
+            reach: reach.unwrap_or(0.0),
+            thorough: reach.is_some(),
+            points: &anchors.iter().filter_map(on_surface).collect::<Vec<_>>(),
+        };
+        let held = unknot_seams::hold(faces, &seams, demands);
+        let changed = faces.iter().zip(&held.patches).any(|(face, patch)| face.patch != *patch);
+        let with_patch =
+            |(face, patch): (&Face, Patch)| Face { name: face.name.clone(), patch, trim: face.trim.clone() };
+        let refined: Option<Vec<Face>> = changed.then(|| faces.iter().zip(held.patches).map(with_patch).collect());
+        let joints = draft.points.iter().zip(&rules.by_point).filter_map(|(point, pins)| match point.site {
+            Site::Joint { at, planar } => Some(Joint { at, planar, fixed: !pins.is_empty() }),
+            _ => None,
+        });
+        let nodes =
+            Nodes::new(refined.as_deref().unwrap_or(faces), held.moves, held.handles, &joints.collect::<Vec<_>>());
+        Self { stated, seams, refined, nodes }
+    }
+
+    /// The initial surfaces, with the nets whose control points are the nodes.
+    pub fn faces(&self) -> &[Face] {
+        self.refined.as_ref().unwrap_or(&self.stated.faces)
+    }
+}
+
+/// Each surface after its `refine`; one with a mistake stays as it is.
+fn refine(surfaces: &[Surface], mistakes: &mut Vec<Mistake>) -> Vec<Face> {
+    let mut total = 0;
+    let mut refined = |surface: &Surface| {
+        let patch = &surface.face.patch;
+        Fault::unless_bounded("control_points", patch.points().iter().flatten())?;
+        if surface.refine.iter().any(|pieces| !(1..=MOST_REFINEMENT).contains(pieces)) {
+            return Err(Fault::new(
+                "refine",
+                format!("`refine` must be two whole numbers from 1 to {MOST_REFINEMENT}"),
+            ));
+        }
+        let rows =
+            |axis: usize| patch.counts()[axis] + (patch.knots(axis).breaks().len() - 1) * (surface.refine[axis] - 1);
+        let count = rows(0).saturating_mul(rows(1));
+        if count > MOST_CONTROL_POINTS - total {
+            return Err(Fault::new(
+                "refine",
+                format!("its {count} control points take the model past the limit of {MOST_CONTROL_POINTS}"),
+            ));
+        }
+        total += count;
+        if surface.refine == [1, 1] {
+            return Ok(patch.clone());
+        }
+        patch.refined(surface.refine).map_err(|error| Fault::new("refine", error.to_string()))
+    };
+    let face = |(index, surface): (usize, &Surface)| {
+        let Face { name, patch, trim } = &surface.face;
+        let refined = refined(surface).map_err(|fault| mistakes.push(fault.at(Section::Surfaces, index, name)));
+        Face { name: name.clone(), patch: refined.unwrap_or_else(|()| patch.clone()), trim: trim.clone() }
+    };
+    surfaces.iter().enumerate().map(face).collect()
+}

@@ -1,0 +1,97 @@
+//! What the forces at a least-squares minimum prove.
+//!
+//! For multipliers y, every shape has yᵀr ≤ (worst miss) · Σ ‖y_b‖ · tolerance_b. If Jᵀy = 0 then yᵀr is the same for
+//! all shapes, so the quotient bounds the worst miss from below: that is weak duality, and with a bound over 1 it is
+//! Farkas's certificate. For non-linear rows it holds near the shape only.
+
+use nalgebra::DMatrix;
+use unknot_linalg::vector::{add_scaled, dot, norm, shifted};
+
+use crate::Goal;
+use crate::merit::{Merit, Sample};
+
+/// How often the forces are projected onto Jᵀy = 0. Each time gains as many digits as the Gram matrix keeps.
+const PROJECTIONS: usize = 3;
+
+/// A direction of a requirement's rows that the others check less than this share is not checked at all.
+const UNCHECKED: f64 = 1e-9;
+
+/// Multipliers, and the bound that they give.
+pub(crate) struct Certificate {
+    /// The least that the worst miss can be, in tolerances.
+    pub bound: f64,
+    /// For each requirement, the length of its multipliers.
+    pub stress: Vec<f64>,
+}
+
+impl Certificate {
+    /// From the forces at `end`, which is stationary for `merit`.
+    pub fn near(merit: &Merit<'_>, end: &Sample) -> Self {
+        Self::of(merit.goal, end, &end.forces, |_| 0.0)
+    }
+
+    /// For every shape of the linear `goal` that does not run away, wherever `end` is. The `merit` may be that of the
+    /// guarded goal. What is left of Jᵀy is charged for the longest moves that count, so rounding cannot make it false.
+    pub fn everywhere(goal: &Goal<'_>, merit: &Merit<'_>, end: &Sample) -> Self {
+        let system = goal.system();
+        let charge = |y: &[f64]| {
+            let slope = system.pattern().transpose_times(y);
+            let others = system.handles().last().map_or(0, |own| own.end)..slope.len();
+            let slopes = system.handles().chain([others]).map(|own| norm(&slope[own]));
+            dot(&slope, &end.x) + system.scale().runaway * slopes.sum::<f64>()
+        };
+        let plain = Self::of(goal, end, &end.forces[..system.rows()], charge);
+        if plain.bound > 2.0 {
+            return plain;
+        }
+        let (model, mut stress) = (merit.linearise(end), end.excess.clone());
+        let inverse = merit
+            .gram()
+            .and_then(|gram| gram.invert_shifted(&model.jacobian, gram.resolution() * gram.scale(&model.jacobian)));
+        let Ok(inverse) = inverse else { return plain };
+        for _ in 0..PROJECTIONS {
+            stress = shifted(&stress, -1.0, &inverse.transpose_times(&model.jacobian.transpose_times(&stress)));
+        }
+        let mut y = merit.weigh(&model, stress);
+        y.truncate(system.rows());
+        for (index, block) in system.blocks().iter().enumerate() {
+            y[system.block_rows(index)].iter_mut().for_each(|force| *force = block.bound.excess(*force));
+        }
+        Some(Self::of(goal, end, &y, charge)).filter(|projected| projected.bound > plain.bound).unwrap_or(plain)
+    }
+
+    fn of(goal: &Goal<'_>, end: &Sample, y: &[f64], charge: impl Fn(&[f64]) -> f64) -> Self {
+        let system = goal.system();
+        let (mut work, mut allowed) = (0.0, 0.0);
+        for (index, block) in goal.active() {
+            let rows = system.block_rows(index);
+            work += dot(&y[rows.clone()], &end.rows[rows.clone()]);
+            allowed += norm(&y[rows]) * block.radius();
+        }
+        let stress = (0..system.requirements()).map(|index| norm(&y[system.rows_of(index)])).collect();
+        Self { bound: if allowed > 0.0 { (work - charge(y)) / allowed } else { 0.0 }, stress }
+    }
+}
+
+/// For each of the `candidates`, the share of the squared misses at the least-squares shape `x` that would go with it,
+/// by the linear model: eᵀ(I − H)⁻¹e over its rows, where H = J J⁺ (Cook and Weisberg, Residuals and Influence in
+/// Regression, 1982). Unlike the miss itself, this is not misled by a requirement that pulls the fit towards itself.
+pub fn leave_one_out(goal: &Goal<'_>, x: &[f64], candidates: &[usize]) -> Vec<f64> {
+    let merit = Merit::misses(goal);
+    let here = merit.sample(x.to_vec());
+    let jacobian = merit.linearise(&here).jacobian;
+    let inverse =
+        merit.gram().and_then(|gram| gram.invert_shifted(&jacobian, gram.resolution() * gram.scale(&jacobian)));
+    let share = |&requirement: &usize| {
+        let (rows, inverse) = (goal.system().rows_of(requirement), inverse.as_ref().ok()?);
+        let mut checked = DMatrix::identity(rows.len(), rows.len()) * (1.0 + UNCHECKED);
+        for (k, row) in rows.clone().enumerate() {
+            let mut gradient = vec![0.0; jacobian.columns()];
+            jacobian.entries(row).for_each(|(column, value)| gradient[column as usize] = value);
+            add_scaled(checked.column_mut(k).as_mut_slice(), -1.0, &inverse.transpose_times(&gradient)[rows.clone()]);
+        }
+        let own = DMatrix::from_column_slice(rows.len(), 1, &here.excess[rows]);
+        Some((own.dot(&checked.cholesky()?.solve(&own)) / here.cost).min(1.0))
+    };
+    candidates.iter().map(|candidate| share(candidate).unwrap_or(1.0)).collect()
+}

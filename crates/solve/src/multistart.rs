@@ -1,0 +1,133 @@
+//! Looks for a shape on other branches, from many starts.
+//!
+//! Most starts come from the [`Lifted`] relaxation, which has few local minima. The others are plain perturbations of
+//! the initial shape, and basin hopping from the best so far (Wales and Doye, J. Phys. Chem. A 101, 1997).
+
+use unknot_linalg::vector::largest;
+use unknot_model::Lifted;
+
+use crate::feasibility::descend_against;
+use crate::merit::Merit;
+use crate::newton::{Strategy, Until, run};
+use crate::perturbation::Perturbation;
+use crate::{Attempt, Goal, Outcome, Prepared, Watch};
+
+/// The sizes of successive perturbations, as shares of the local lengths: from a dent to a shape unlike the first.
+const SHARES: [f64; 4] = [0.3, 1.0, 0.1, 2.0];
+
+/// The weights on the fourth coordinates, in turn: from next to none, to enough that little is left of them.
+const FLATTENING: [f64; 3] = [0.003, 0.03, 0.3];
+
+/// A search ends when the minima that it has not seen are expected to draw under this share of all starts.
+const UNSEEN: f64 = 0.01;
+
+/// Minima whose costs agree to this share count as one: a descent that cannot beat the best is cut short near there.
+const SAME_COST: f64 = 0.05;
+
+/// In hopping, every requirement has this share of the largest stress added to its chance.
+const LEAST_CHANCE: f64 = 0.1;
+
+/// How hard to look, in multiplications, which grow as the time does but are the same on every machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort(pub u64);
+
+impl Effort {
+    /// Only downhill from the start.
+    pub const LOCAL: Self = Self(0);
+    /// Some milliseconds.
+    pub const BRIEF: Self = Self(10_000_000);
+    /// Some tenths of a second.
+    pub const THOROUGH: Self = Self(500_000_000);
+
+    /// The share of each of so many questions, but no less than a brief one.
+    #[must_use]
+    pub fn shared(self, questions: usize) -> Self {
+        Self((self.0 / questions.max(1) as u64).max(Self::BRIEF.0))
+    }
+}
+
+/// Carries on from a `first` attempt until the goal is met. Gives the best attempt, and how many starts were tried.
+pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch: &Watch) -> (Attempt, usize) {
+    let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
+    if goal.is_linear() || effort == Effort::LOCAL || first.outcome == Outcome::Feasible {
+        return (first, 1);
+    }
+    let Lifted { system: lifted, sources } = system.lifted();
+    let (lifted, mut rough) = (Prepared::new(lifted), Perturbation::rough(system, &origin, seed));
+    let lengths = Perturbation::gentle(system, &origin, seed).scales;
+    let (mut costs, mut work, mut best) = (vec![first.cost], 0, first);
+    while best.outcome != Outcome::Feasible && work < effort.0 && !is_exhausted(&costs) && !watch.expired() {
+        let turn = costs.len() - 1;
+        let share = SHARES[turn / 4 % SHARES.len()];
+        let mut relaxed = |spread: f64| {
+            let mut x = rough.apply(&origin, spread * share);
+            x.extend(sources.iter().map(|&k| share * lengths[k] * (2.0 * rough.rng.f64() - 1.0)));
+            flattened(goal, &lifted, x, &mut work, watch)
+        };
+        let start = match turn % 4 {
+            0 => relaxed(SHARES[2]),
+            1 => hop(&mut rough, goal, &best, share),
+            2 => relaxed(1.0),
+            _ => rough.apply(&origin, share),
+        };
+        let attempt = descend_against(goal, start, best.cost, watch);
+        work += attempt.work;
+        costs.push(attempt.cost);
+        if standing(&attempt) < standing(&best) {
+            best = attempt;
+        }
+    }
+    // A search that the clock has cut short says nothing about what it did not reach.
+    let outcome = if watch.expired() && best.outcome != Outcome::Feasible { Outcome::Unknown } else { best.outcome };
+    (Attempt { outcome, work, ..best }, costs.len())
+}
+
+/// Solves the `lifted` goal from `x`, pressing it ever harder into three dimensions, and drops the fourth.
+fn flattened(goal: &Goal<'_>, lifted: &Prepared, mut x: Vec<f64>, work: &mut u64, watch: &Watch) -> Vec<f64> {
+    for weight in FLATTENING {
+        let mut relaxed = lifted.goal();
+        relaxed.weights.fill(weight);
+        relaxed.weights[..goal.weights.len()].copy_from_slice(&goal.weights);
+        let until = Until::Decided { rival: 0.0, guarded: true };
+        let end = run(Merit::misses(&relaxed), x, Strategy::LevenbergMarquardt(None), until, watch);
+        (x, *work) = (end.sample.x.clone(), *work + end.work);
+    }
+    x.truncate(goal.system().variables());
+    x
+}
+
+/// The stopping rule of Boender and Rinnooy Kan (Mathematical Programming 37, 1987): with w minima from n starts, those
+/// not yet seen are expected to draw w (w + 1) ÷ n (n − 1) of all starts.
+fn is_exhausted(costs: &[f64]) -> bool {
+    let mut sorted = costs.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted.dedup_by(|next, first| *next <= (1.0 + SAME_COST) * *first);
+    let minima = sorted.len();
+    (minima * (minima + 1)) as f64 <= UNSEEN * (costs.len() * (costs.len() - 1)) as f64
+}
+
+/// `best`, with only the unknowns of one or two requirements perturbed, chosen by their stress. The rest keeps the
+/// branches that it has found.
+fn hop(perturbation: &mut Perturbation, goal: &Goal<'_>, best: &Attempt, share: f64) -> Vec<f64> {
+    let (perturbed, mut x, least) =
+        (perturbation.apply(&best.x, share), best.x.clone(), LEAST_CHANCE * largest(&best.stress));
+    for _ in 0..perturbation.rng.usize(1..=2) {
+        let mut left = perturbation.rng.f64() * best.stress.iter().map(|stress| stress + least).sum::<f64>();
+        let chosen = best.stress.iter().position(|stress| {
+            left -= stress + least;
+            left <= 0.0
+        });
+        goal.system().variables_of(chosen.unwrap_or(0)).for_each(|variable| x[variable] = perturbed[variable]);
+    }
+    x
+}
+
+/// A descent that was cut short casts doubt only if it had got clearly further than any that finished.
+fn standing(attempt: &Attempt) -> (u8, f64) {
+    match attempt.outcome {
+        Outcome::Feasible => (0, 0.0),
+        Outcome::Borderline(..) => (1, attempt.cost),
+        Outcome::Infeasible { .. } => (2, attempt.cost),
+        Outcome::Unknown => (2, 2.0 * attempt.cost),
+    }
+}
