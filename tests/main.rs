@@ -11,5 +11,6 @@ mod industrial;
 mod limits;
 mod rigidity;
 mod scoring;
+mod shapes;
 mod support;
 mod tutorial;

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use crate::support::{Folder, Run, assert_close, names};
 
-fn run(problem: &Json, command: &str, more: &[&str]) -> (Run, Folder) {
+pub fn run(problem: &Json, command: &str, more: &[&str]) -> (Run, Folder) {
     let folder = Folder::with("p.json", problem.to_string());
     (folder.run(&[&[command, "p.json", "--json"], more].concat()), folder)
 }
@@ -14,7 +14,7 @@ fn ways(problem: &Json, more: &[&str]) -> Vec<Json> {
 }
 
 /// The account of the solve, and the problem that it wrote, which must itself be satisfiable.
-fn solve(problem: &Json, more: &[&str]) -> (Json, Json) {
+pub fn solve(problem: &Json, more: &[&str]) -> (Json, Json) {
     let (solved, folder) = run(problem, "solve", &[more, &["-o", "out.json"]].concat());
     let account = solved.exits(0).json();
     folder.run(&["check", "out.json"]).exits(0);
@@ -22,14 +22,14 @@ fn solve(problem: &Json, more: &[&str]) -> (Json, Json) {
 }
 
 /// A bicubic patch over 0..100 in x and y, placed by `place`.
-fn patch(count: usize, place: impl Fn(f64, f64) -> [f64; 3]) -> Json {
+pub fn patch(count: usize, place: impl Fn(f64, f64) -> [f64; 3]) -> Json {
     let knot = |k: usize| (k.saturating_sub(3) as f64 / (count - 3) as f64).min(1.0);
     let at = |i: usize| 100.0 * (knot(i + 1) + knot(i + 2) + knot(i + 3)) / 3.0;
     let net: Vec<Vec<[f64; 3]>> = (0..count).map(|i| (0..count).map(|j| place(at(i), at(j))).collect()).collect();
     json!({"name": "s", "degree": [3, 3], "control_points": net})
 }
 
-fn border(rows: i64) -> Json {
+pub fn border(rows: i64) -> Json {
     json!(
         ["u", "v"].map(|axis| [[0, rows - 1], [-rows, -1]].map(|range| json!({"surface": "s", axis: range}))).concat()
     )

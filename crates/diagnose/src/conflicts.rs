@@ -44,6 +44,17 @@ impl Oracle<'_> {
         }
     }
 
+    /// Shapes for any of the sets on which the verdict rests that are not proved, and that a longer search can meet.
+    pub fn refutations(&self, base: &Correction) -> Vec<Decision> {
+        let is_open = |core: &&Decision| {
+            !self.component.is_linear(&core.members) && self.known.proved_within(&core.members).is_none()
+        };
+        let open: Vec<&Decision> = base.cores.iter().filter(is_open).collect();
+        let again = |core: &&Decision| self.decide(&core.members, &[], Effort::SCEPTICAL.shared(open.len()), &[]);
+        let found: Vec<Decision> = open.par_iter().map(again).collect();
+        found.into_iter().filter(Decision::is_feasible).collect()
+    }
+
     /// Each conflict's fixes were tried with the others corrected in one way only. Tries other ways, for the conflicts
     /// that are dependent with each other or owed to no dependence, and gives any new unsatisfiable sets.
     fn cross_check(&self, conflicts: &[Conflict], base: &Correction) -> Vec<Decision> {

@@ -4,9 +4,9 @@
 //! cannot go back leaves an unsatisfiable set in which it is the only one taken out.
 
 use rayon::prelude::*;
-use unknot_linalg::vector::gather;
+use unknot_linalg::vector::{gather, scatter};
 use unknot_model::Subsystem;
-use unknot_solve::{Decision, Effort, Outcome, Prepared, leave_one_out};
+use unknot_solve::{Decision, Effort, Outcome, Prepared, fewest_violated, leave_one_out, restrained_fit};
 
 use crate::oracle::{Oracle, SHRINKING};
 use crate::sets;
@@ -19,8 +19,11 @@ const SUSPECTS: usize = 16;
 const SAME_GAIN: f64 = 0.02;
 
 /// A culprit stands out if it would take away this share of the misses. If none does, they are noise that exceeds the
-/// tolerance, and the largest force is the better guide.
+/// tolerance, and all go that an elastic fit leaves beyond it.
 const STANDS_OUT: f64 = 0.1;
+
+/// The work that may go into putting requirements back: some seconds, which only scores of noisy measurements take.
+const PUTTING_BACK: u64 = 3_000_000_000;
 
 /// One way to satisfy a set of requirements.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +33,8 @@ pub(crate) struct Correction {
     /// A shape that meets the rest, if it `is_solved`.
     pub shape: Vec<f64>,
     pub is_solved: bool,
+    /// Whether the work ran out before each had been tried for going back.
+    pub is_unpruned: bool,
     /// Unsatisfiable sets, of which each requirement taken out has one to itself, unless that is in `doubt`.
     pub cores: Vec<Decision>,
     /// A question that could not be settled.
@@ -53,6 +58,7 @@ impl Oracle<'_> {
             own.for_each(|variable| whole.shape[variable] = part.shape[variable]);
             whole.removed = sets::union(&whole.removed, &part.removed);
             whole.cores.extend(part.cores);
+            whole.is_unpruned |= part.is_unpruned;
         }
         let followed = self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]);
         if followed.is_feasible() {
@@ -79,7 +85,7 @@ impl Oracle<'_> {
             } else if !decision.is_infeasible() && effort == Effort::THOROUGH || self.watch.expired() {
                 return self.put_back(set, Correction { doubt: Some(decision), ..so_far }, known);
             }
-            so_far.removed = sets::union(&so_far.removed, &[self.likeliest_culprit(&decision, &so_far.shape)]);
+            so_far.removed = sets::union(&so_far.removed, &self.culprits(&decision, &mut so_far.shape));
             // Only the first question is searched: until the culprits are out, a search would find nothing.
             so_far.cores.extend((effort == Effort::THOROUGH).then_some(decision));
             effort = Effort::LOCAL;
@@ -89,11 +95,15 @@ impl Oracle<'_> {
 
     /// Puts back what can go back: first by going downhill, and then with a search. The `known` first cores are minimal.
     fn put_back(&self, set: &[usize], mut correction: Correction, known: usize) -> Correction {
-        let is_solved = correction.is_solved;
-        let mut fresh = correction.cores.split_off(known);
+        let is_solved = correction.is_solved && !correction.is_unpruned;
+        let (mut fresh, mut work) = (correction.cores.split_off(known), 0);
         for is_search in [false, true].into_iter().filter(|_| is_solved) {
             let effort = if is_search { Effort::THOROUGH.shared(correction.removed.len()) } else { Effort::LOCAL };
             for member in correction.removed.clone() {
+                if work > PUTTING_BACK && !fresh.is_empty() {
+                    correction.is_unpruned = true;
+                    break;
+                }
                 let others = sets::without(&correction.removed, &[member]);
                 if correction
                     .cores
@@ -104,6 +114,7 @@ impl Oracle<'_> {
                     continue;
                 }
                 let decision = self.decide(&sets::without(set, &others), &correction.shape, effort, &[]);
+                work += decision.work;
                 match decision.outcome {
                     Outcome::Feasible => {
                         decision.apply(&mut correction.shape);
@@ -134,8 +145,9 @@ impl Oracle<'_> {
     }
 
     /// The member that may be removed and whose going takes most of the misses at `x` with it. Of equals, the one that
-    /// the initial shape is furthest from meeting: without it, the rest is solved soonest.
-    fn likeliest_culprit(&self, core: &Decision, x: &[f64]) -> usize {
+    /// the initial shape is furthest from meeting: without it, the rest is solved soonest. If `x` is degenerate, it is
+    /// first replaced by a shape that is not.
+    fn culprits(&self, core: &Decision, x: &mut [f64]) -> Vec<usize> {
         let system = &self.component.system;
         let mut open: Vec<usize> = core.by_stress().into_iter().rev().collect();
         if open.iter().any(|&member| !self.required[member]) {
@@ -151,9 +163,17 @@ impl Oracle<'_> {
         let suspects: Vec<usize> = suspects.map(|(_, each)| each.1).collect();
         let Subsystem { system: part, variables } = system.select(&core.members);
         let places: Vec<usize> = suspects.iter().map(|&member| sets::place(&core.members, member)).collect();
-        let gains = leave_one_out(&Prepared::new(part).goal(), &gather(x, &variables), &places);
+        let (part, mut own) = (Prepared::new(part), gather(x, &variables));
+        if matches!(core.outcome, Outcome::Infeasible { degenerate: true, .. }) {
+            own = restrained_fit(&part.goal(), &own, self.watch);
+            scatter(x, &variables, &own);
+        }
+        let gains = leave_one_out(&part.goal(), &own, &places);
         let most = gains.iter().copied().fold(0.0, f64::max);
         let likeliest = gains.iter().position(|&gain| gain >= (1.0 - SAME_GAIN) * most && gain >= STANDS_OUT);
-        likeliest.map_or(open[0], |index| suspects[index])
+        likeliest.map(|index| vec![suspects[index]]).unwrap_or_else(|| {
+            let violated = fewest_violated(&part.goal(), own, self.watch).into_iter().map(|k| core.members[k]);
+            sets::collect(violated.filter(|&member| !self.required[member]).chain([open[0]]))
+        })
     }
 }

@@ -68,7 +68,9 @@ impl Context<'_> {
                 size - 1
             )),
         };
-        doubted.into_iter().chain(rest).reduce(|first, second| format!("{first} {second}"))
+        let unpruned = self.conflicts.base.is_unpruned && cut.is_some();
+        let unpruned = unpruned.then(|| "The largest fix works, but may take out more than it must.".to_owned());
+        doubted.into_iter().chain(rest).chain(unpruned).reduce(|first, second| format!("{first} {second}"))
     }
 
     /// How a conflict is known: by the least certain of its sets if they are all known, and else by the most certain.

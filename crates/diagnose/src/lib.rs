@@ -39,7 +39,7 @@ use crate::rank::RankAnalysis;
 use crate::record::Account;
 pub use crate::warnings::far_branch;
 
-/// The most times that a component's conflicts are found again because a proof contradicted the search.
+/// The most times that a component's conflicts are found again because a proof or a longer search contradicted the search.
 const CORRECTIONS: usize = 8;
 
 /// How hard to work.
@@ -94,7 +94,11 @@ impl Case {
     fn prove(&mut self, prover: &mut proof::Prover<'_>, watch: &Watch) {
         for _ in 0..CORRECTIONS {
             if !prover.confirm(&self.component, &self.conflicts, &mut self.known) {
-                return;
+                let shapes = self.oracle(watch).refutations(&self.conflicts.base);
+                if shapes.is_empty() {
+                    return;
+                }
+                self.known.shapes.extend(shapes);
             }
             self.conflicts = self.oracle(watch).conflicts();
         }

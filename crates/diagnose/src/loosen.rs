@@ -4,9 +4,10 @@
 
 use unknot_findings::words::list;
 use unknot_findings::{Loosening, LooseningKind, record};
+use unknot_linalg::vector::largest;
 use unknot_linalg::{Dependence, RANK_CUTOFF};
 use unknot_model::{Anchor, Draft, Excerpt, Probe, Problem};
-use unknot_solve::{Effort, decide};
+use unknot_solve::{Effort, Watch, decide};
 
 use crate::context::Context;
 use crate::fixes::Conflict;
@@ -32,6 +33,26 @@ pub(crate) struct Loosened {
     pub ways: Vec<Loosening>,
 }
 
+/// Solves changed problems, within one budget.
+struct Trials<'a> {
+    watch: &'a Watch,
+    left: u64,
+}
+
+impl Trials<'_> {
+    /// Whether the problem has a shape that a designer might keep: one in which nothing moves further than the model is
+    /// long, or than is asked.
+    fn solves(&mut self, draft: Draft) -> bool {
+        let all: Vec<usize> = (0..draft.constraints.len()).collect();
+        let Some(Ok(changed)) = (self.left > 0 && !self.watch.expired()).then(|| Problem::new(draft)) else {
+            return false;
+        };
+        let decision = decide(changed.system(), &all, &[], Effort::BRIEF, self.watch);
+        self.left = self.left.saturating_sub(decision.work);
+        decision.is_feasible() && largest(&decision.values) <= changed.system().scale().far
+    }
+}
+
 impl Context<'_> {
     pub fn loosen(&self, conflict: &Conflict) -> Loosened {
         let (problem, members) = (self.problem, self.oracle.component.constraints(&conflict.members));
@@ -40,20 +61,21 @@ impl Context<'_> {
         }
         let scope = self.oracle.component.constraints(&self.scope(&conflict.members));
         let (seamed, apart) = (!problem.seams().is_empty(), problem.excerpt(&members, false));
-        let mut loosened = Loosened::default();
-        if self.solves(released(&apart, &apart.rules)) {
-            let (by_seams, excerpt) = (seamed && self.solves(apart.draft.clone()), problem.excerpt(&members, seamed));
-            let rules = self.rules_to_release(&excerpt);
+        let (mut loosened, trials) =
+            (Loosened::default(), &mut Trials { watch: self.oracle.watch, left: Effort::THOROUGH.work });
+        if trials.solves(released(&apart, &apart.rules)) {
+            let (by_seams, excerpt) = (seamed && trials.solves(apart.draft.clone()), problem.excerpt(&members, seamed));
+            let rules = self.rules_to_release(&excerpt, trials);
             let both = seamed && !by_seams && rules.is_empty();
-            let rules = if both { self.rules_to_release(&apart) } else { rules };
+            let rules = if both { self.rules_to_release(&apart, trials) } else { rules };
             loosened.fixed = rules.iter().map(|&rule| problem.draft().fixed[rule].describe()).collect();
             loosened.seams = if by_seams || both { problem.seams_near(&members) } else { Vec::new() };
-            if !both && !rules.is_empty() && self.solves(released(&problem.excerpt(&scope, seamed), &rules)) {
+            if !both && !rules.is_empty() && trials.solves(released(&problem.excerpt(&scope, seamed), &rules)) {
                 let message = format!("Release {}.", list(&loosened.fixed));
                 loosened.ways.push(record!(Loosening { kind: LooseningKind::Release, fixed: rules, message }));
             }
         }
-        loosened.ways.extend(self.refinement(&members, &scope, seamed));
+        loosened.ways.extend(self.refinement(&members, &scope, seamed, trials));
         loosened
     }
 
@@ -69,33 +91,31 @@ impl Context<'_> {
             && Dependence::of(&moves.select(rows).0, RANK_CUTOFF).is_ok_and(|found| found.circuits.is_empty())
     }
 
-    fn solves(&self, draft: Draft) -> bool {
-        let all: Vec<usize> = (0..draft.constraints.len()).collect();
-        !self.oracle.watch.expired()
-            && Problem::new(draft).is_ok_and(|changed| {
-                decide(changed.system(), &all, &[], Effort::BRIEF, self.oracle.watch).is_feasible()
-            })
-    }
-
     /// A minimal set of rules without which the excerpt can be met; empty if releasing all does not help.
-    fn rules_to_release(&self, excerpt: &Excerpt) -> Vec<usize> {
-        if excerpt.rules.is_empty() || !self.solves(released(excerpt, &excerpt.rules)) {
+    fn rules_to_release(&self, excerpt: &Excerpt, trials: &mut Trials<'_>) -> Vec<usize> {
+        if excerpt.rules.is_empty() || !trials.solves(released(excerpt, &excerpt.rules)) {
             return Vec::new();
         }
         excerpt.rules.iter().take(RULES_TRIED).fold(excerpt.rules.clone(), |needed, &rule| {
             let others = sets::without(&needed, &[rule]);
-            if !others.is_empty() && self.solves(released(excerpt, &others)) { others } else { needed }
+            if !others.is_empty() && trials.solves(released(excerpt, &others)) { others } else { needed }
         })
     }
 
     /// The coarsest refinement of the conflict's surfaces with which `scope` can be met.
-    fn refinement(&self, members: &[usize], scope: &[usize], seamed: bool) -> Option<Loosening> {
+    fn refinement(
+        &self,
+        members: &[usize],
+        scope: &[usize],
+        seamed: bool,
+        trials: &mut Trials<'_>,
+    ) -> Option<Loosening> {
         let problem = self.problem;
         let surfaces: Vec<_> =
             problem.surfaces_of(members).into_iter().map(|index| &problem.draft().surfaces[index]).collect();
         let names: Vec<String> = surfaces.iter().map(|surface| surface.face.name.clone()).collect();
         let now = [0, 1].map(|axis| surfaces.iter().map(|surface| surface.refine[axis]).max().unwrap_or(1));
-        let largest = surfaces.iter().map(|surface| surface.face.patch.points().len()).max()?;
+        let most = surfaces.iter().map(|surface| surface.face.patch.points().len()).max()?;
         let refined = |constraints: &[usize], seams: bool, refine: [usize; 2]| {
             let mut draft = problem.excerpt(constraints, seams).draft;
             draft
@@ -107,12 +127,14 @@ impl Context<'_> {
         };
         let options = REFINEMENTS.into_iter().map(|times| [0, 1].map(|axis| times[axis] * now[axis]));
         let options: Vec<[usize; 2]> =
-            options.filter(|refine| largest * refine[0] * refine[1] <= MOST_CONTROL_POINTS).collect();
-        self.solves(refined(members, false, *options.last()?)).then_some(())?;
-        let hopeful = options.into_iter().filter(|&refine| self.solves(refined(members, false, refine)));
-        let refine = hopeful
-            .take(if seamed { TRIES_WITH_SEAMS } else { usize::MAX })
-            .find(|&refine| self.solves(refined(scope, seamed, refine)))?;
+            options.filter(|refine| most * refine[0] * refine[1] <= MOST_CONTROL_POINTS).collect();
+        trials.solves(refined(members, false, *options.last()?)).then_some(())?;
+        let mut tries = if seamed { TRIES_WITH_SEAMS } else { usize::MAX };
+        let refine = options.into_iter().find(|&refine| {
+            let is_hopeful = tries > 0 && trials.solves(refined(members, false, refine));
+            tries -= usize::from(is_hopeful);
+            is_hopeful && trials.solves(refined(scope, seamed, refine))
+        })?;
         let message =
             format!("Give {} more control points, with refine = [{}, {}].", list(&names), refine[0], refine[1]);
         Some(record!(Loosening { kind: LooseningKind::Refine, surfaces: names, refine: Some(refine), message }))

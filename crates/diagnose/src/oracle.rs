@@ -105,7 +105,7 @@ impl Oracle<'_> {
         }
         // The fewer the members, the more branches they leave open, so a brief search is not enough to believe them.
         if least.members != core.members && !self.component.is_linear(&least.members) {
-            least = self.decide(&least.members, start, Effort(most / 2).shared(1), found);
+            least = self.decide(&least.members, start, Effort { work: most / 2, ..Effort::BRIEF }, found);
             work += least.work;
         }
         Decision { work, ..if least.is_infeasible() { least } else { core.clone() } }

@@ -18,6 +18,9 @@ const NAMED_SHARE: f64 = 0.05;
 /// At a singular root the solver stops where the pivot is about the square root of its precision, under this.
 const SINGULAR_PIVOT: f64 = 1e-4;
 
+/// A model that is carried and turned moves by up to about this many times its size, or what is asked.
+const FAR_TIMES: f64 = 3.0;
+
 /// Rows that nearly cancel.
 struct Weakness {
     members: Vec<usize>,
@@ -51,7 +54,7 @@ impl Context<'_> {
         }
         let clusters = sets::clusters(found.iter().map(|weakness| &weakness.members));
         let warn = |cluster: Vec<usize>| self.warn(cluster.iter().map(|&index| &found[index]));
-        clusters.into_iter().map(warn).chain(escaped).chain(self.only_far()).collect()
+        clusters.into_iter().map(warn).chain(escaped).chain(self.only_far()).chain(self.only_large()).collect()
     }
 
     /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere; and a warning
@@ -118,6 +121,20 @@ impl Context<'_> {
             ),
         };
         record!(Warning { kind, constraints, message })
+    }
+
+    /// That the shape found for constraints without a conflict moves further than the model is long.
+    fn only_large(&self) -> Option<Warning> {
+        let (base, furthest) = (&self.conflicts.base, unknot_linalg::vector::largest(self.shape()));
+        (base.is_solved && base.removed.is_empty() && furthest > FAR_TIMES * self.system().scale().far).then(|| {
+            let (constraints, length) =
+                (self.names(&self.oracle.component.all()), self.problem.ruler().length(furthest));
+            let message = format!(
+                "The shape found for {} moves by {length}, far more than the model's size.",
+                list(&constraints)
+            );
+            record!(Warning { kind: WarningKind::LargeMove, constraints, message })
+        })
     }
 
     /// With conflicts, each configuration gets this warning for itself when it is scored.

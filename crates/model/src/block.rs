@@ -6,7 +6,7 @@ use unknot_findings::{Measure, Tolerance};
 use unknot_nurbs::Vec3;
 
 use crate::relation::{Gradient, MOST_PROBES};
-use crate::space::width;
+use crate::space::{growth, width};
 use crate::{Form, Probe, Relation};
 
 /// An arm under this share of the constraint's initial reach is collapsing, unless the problem itself has lengths that
@@ -63,6 +63,8 @@ pub struct ResidualBlock {
     pub(crate) least_widths: [f64; MOST_PROBES / 2],
     /// The length of its shortest initial vector, or failing that the model's size: how far it can move and stay alike.
     reach: f64,
+    /// The length of its longest initial vector.
+    pub(crate) longest: f64,
 }
 
 /// What a block needs to know of the whole problem.
@@ -103,6 +105,7 @@ impl ResidualBlock {
             least_arms: [certain, (collapsing / 2.0).max(certain)],
             least_widths: std::array::from_fn(least_width),
             reach,
+            longest,
             relation,
         }
     }
@@ -118,6 +121,7 @@ impl ResidualBlock {
             least_arms: [0.0; 2],
             least_widths: [0.0; MOST_PROBES / 2],
             reach,
+            longest: reach,
             relation: Arc::new(relation),
         }
     }
@@ -154,11 +158,13 @@ impl ResidualBlock {
     }
 
     /// Whether its points have collapsed onto each other, so that meeting it does not count. A short arm is believed
-    /// sooner on a shape that meets every constraint `exactly` than on one that leans on the tolerance.
+    /// sooner on a shape that meets every constraint `exactly` than on one that leans on the tolerance, where it
+    /// is measured against the constraint's longest vector.
     pub fn is_collapsed(&self, v: &[Vec3], exactly: bool) -> bool {
         let mut planes = v.chunks_exact(2).zip(self.least_widths);
-        self.shortest_arm(v).is_some_and(|length| length < self.least_arm(exactly))
-            || planes.any(|(tangents, least)| least > 0.0 && width(tangents) < least)
+        self.shortest_arm(v).is_some_and(|length| {
+            length < self.least_arm(exactly) * if exactly { 1.0 } else { growth(v, self.longest) }
+        }) || planes.any(|(tangents, least)| least > 0.0 && width(tangents) < least)
     }
 
     /// The length under which an arm has collapsed; see [`Self::is_collapsed`].

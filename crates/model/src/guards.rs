@@ -8,7 +8,7 @@ use unknot_nurbs::Vec3;
 
 use crate::kinds::Distance;
 use crate::relation::{Formula, Real};
-use crate::space::{one_row, width};
+use crate::space::{growth, length, one_row, width};
 use crate::system::Extra;
 use crate::{Bound, Probe, Relation, ResidualBlock, System};
 
@@ -22,6 +22,32 @@ pub struct Guarded {
     pub system: System,
     /// For each guard, the requirement whose points it keeps apart; none for one that bounds a move.
     pub owners: Vec<Option<usize>>,
+}
+
+/// The length of one of a block's arms, less the least that it may be beside the others.
+#[derive(Debug)]
+struct Arm {
+    ends: (usize, Option<usize>),
+    least: f64,
+    longest: f64,
+    probes: &'static [Probe],
+}
+
+impl Formula for Arm {
+    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
+        let arm = self.ends.1.map_or(v[self.ends.0], |from| v[self.ends.0] - v[from]);
+        one_row(length(&arm) / growth(v, self.longest) - D::from(self.least))
+    }
+}
+
+impl Relation for Arm {
+    fn probes(&self) -> &'static [Probe] {
+        self.probes
+    }
+
+    fn rows(&self) -> usize {
+        1
+    }
 }
 
 /// The width of the parallelogram of two tangents, less this.
@@ -67,15 +93,10 @@ impl System {
     fn collapse_guards(&self, index: usize) -> Vec<(ResidualBlock, Vec<Extra>)> {
         let (block, first) = (&self.blocks()[index], self.block_vectors(index).start);
         let (least, reach) = (block.least_arm(false), block.reach());
-        let arms = block.relation.arms().iter().map(|&(to, from)| {
-            let (mut at, mut rows) = self.extra(first + to);
-            if let Some((start, back)) = from.map(|from| self.extra(first + from)) {
-                at -= start;
-                rows.iter_mut()
-                    .zip(back)
-                    .for_each(|(row, back)| row.extend(back.iter().map(|&(k, share)| (k, -share))));
-            }
-            (ResidualBlock::auxiliary(Distance { value: 2.0 * least }, Bound::AtLeast, least, reach), vec![(at, rows)])
+        let arms = block.relation.arms().iter().map(|&ends| {
+            let arm = Arm { ends, least: 2.0 * least, longest: block.longest, probes: block.relation.probes() };
+            let vectors = self.block_vectors(index).map(|k| self.extra(k)).collect();
+            (ResidualBlock::auxiliary(arm, Bound::AtLeast, least, reach), vectors)
         });
         let planes = (0..).zip(block.least_widths).filter(|plane| plane.1 > 0.0).map(|(plane, least)| {
             let tangents = (0..2).map(|k| self.extra(first + 2 * plane + k)).collect();

@@ -92,10 +92,12 @@ impl Lowering<'_> {
         let or_default = |length: f64| if length > tolerance { length } else { tolerance * of_tolerance / of_size };
         let size = or_default((2.0 * self.geometry.nodes.radius()).max(asked));
         let furthest = self.geometry.nodes.places().iter().map(Vec3::amax).fold(0.0, f64::max) + asked;
+        let far = or_default(diagonal(self.geometry.nodes.places()).max(asked).max(longest));
         Scale {
             size,
             precision: (of_tolerance * tolerance).min(of_size * size).max(ROUNDING_SHARE * furthest),
-            runaway: RUNAWAY * or_default(diagonal(self.geometry.nodes.places()).max(asked).max(longest)),
+            far,
+            runaway: RUNAWAY * far,
         }
     }
 

@@ -90,3 +90,8 @@ pub(crate) fn width<D: Real>(tangents: &[Vector3<D>]) -> D {
     let (a, b) = (length(&tangents[0]), length(&tangents[1]));
     length(&tangents[0].cross(&tangents[1])) / if a > b { a } else { b }
 }
+
+/// How many times as long as `initial` the longest of the vectors is; at least 1.
+pub(crate) fn growth<D: Real>(v: &[Vector3<D>], initial: f64) -> D {
+    v.iter().map(|each| length(each) / D::from(initial)).fold(D::one(), |most, own| if own > most { own } else { most })
+}

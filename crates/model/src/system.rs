@@ -16,6 +16,8 @@ pub struct Scale {
     pub size: f64,
     /// A row this near to zero is zero: far under the tolerance, and just over the coordinates' rounding.
     pub precision: f64,
+    /// The diagonal of the model's box, or the largest move or distance that is asked. No remedy may move further.
+    pub far: f64,
     /// A shape in which a control point or joint moves further than this does not count.
     pub runaway: f64,
 }

@@ -2,7 +2,7 @@
 
 use unknot_findings::words::{Ruler, counted, list, significant};
 use unknot_findings::{
-    Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Value, Verdict,
+    Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Value, Verdict, WarningKind,
 };
 
 /// Scores are compared, not machined: this many significant digits tell them apart.
@@ -96,9 +96,23 @@ pub(crate) fn best(findings: &Findings) -> Option<&Configuration> {
     findings.configurations.first().filter(|best| best.failure.is_none())
 }
 
+/// Why the best configuration is not recommended, if its shape is one that no designer would keep.
+pub(crate) fn not_recommended(best: &Configuration) -> Option<String> {
+    let flaw = best.warnings.iter().find_map(|warning| match warning.kind {
+        WarningKind::Fold => Some("folds the surface"),
+        WarningKind::Collapse => Some("almost collapses the shape"),
+        _ => None,
+    })?;
+    Some(format!("No way out is recommended: even the best, removing {}, {flaw}.", list(&best.remove)))
+}
+
 /// The fix that the recommended configuration takes for a conflict.
 pub(crate) fn recommended_fix(findings: &Findings, conflict: usize) -> Option<&[String]> {
-    Some(findings.conflicts[conflict].fixes.get(*best(findings)?.fixes.get(conflict)?)?)
+    Some(
+        findings.conflicts[conflict]
+            .fixes
+            .get(*best(findings).filter(|best| not_recommended(best).is_none())?.fixes.get(conflict)?)?,
+    )
 }
 
 /// Why there is no configuration to recommend.

@@ -61,6 +61,8 @@ pub(crate) struct Part {
     pub objective: f64,
     /// The most that the tolerances could take off it.
     pub saving: f64,
+    /// Whether it meets its constraints exactly.
+    pub exact: bool,
     /// Each removed constraint, with the vectors that it sees at its worst place.
     pub removed: Vec<(usize, Vec<Vec3>)>,
     pub range: Option<SingularRange>,
@@ -160,6 +162,7 @@ impl Body {
         if reduction.may_run_away(&found.x) && problem.system().runs_away(&lifted()?) {
             return None;
         }
+        found.exact &= reduction.is_exact();
         let mut state = State::Reduced(found.x.clone());
         if let Some(area) = &self.area {
             let x = minimise_smooth(&|x| area.energy(problem, x), reduction, goal, lifted()?, watch);
@@ -199,6 +202,7 @@ impl Body {
             state,
             objective: found.objective,
             saving: found.saving,
+            exact: found.exact,
             removed: task
                 .removed
                 .iter()

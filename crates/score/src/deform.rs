@@ -87,7 +87,9 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
     let mut yielding = amended.clone();
     if plan.compromise {
         let (diagnosis, kept) = diagnose_without(problem, &(&removed | &amended), watch)?;
-        if diagnosis.conflicts.iter().any(|conflict| conflict.fixes.is_empty()) {
+        if watch.expired() {
+            return Err(Unsolved::Undecided(Box::new(diagnosis.findings)));
+        } else if diagnosis.findings.conflicts.iter().any(|conflict| conflict.complete && conflict.fixes.is_empty()) {
             return Err(Unsolved::Conflicting(Box::new(diagnosis.findings)));
         }
         let members = diagnosis.conflicts.iter().flat_map(|conflict| &conflict.members).map(|&k| kept[k]);

@@ -75,10 +75,15 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
             configuration.seams = inspection.seams;
         });
     });
+    // Inspection may have shown the best to fold.
+    let mut ranked: Vec<_> = configurations.into_iter().zip(std::mem::take(&mut scores.solutions)).collect();
+    let seen = inspected.min(ranked.len());
+    ranking::rank(&mut ranked[..seen]);
+    (configurations, scores.solutions) = ranked.into_iter().unzip();
     let findings = &mut scores.findings;
     // The diagnosis judged the branch by the least move; the best shape's own path is what counts now.
     if let Some(best) = configurations.first().filter(|best| best.failure.is_none()) {
-        findings.warnings.retain(|warning| warning.kind != WarningKind::FarBranch);
+        findings.warnings.retain(|warning| !matches!(warning.kind, WarningKind::FarBranch | WarningKind::LargeMove));
         findings.warnings.extend(best.warnings.iter().cloned());
     }
     (findings.configurations, findings.timed_out) = (configurations, watch.expired());

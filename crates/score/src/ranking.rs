@@ -1,4 +1,4 @@
-//! The rule of recommendation: do not collapse; then give up the least priority; then miss by the least; then deform the least.
+//! The rule of recommendation: do not fold or collapse; then give up the least priority; then miss by the least; then deform the least.
 //!
 //! Misses are counted in tolerances and priorities have no unit, so the order does not change with the origin or the
 //! units. What is still level goes by the constraints' names, not by their order in the file.
@@ -24,14 +24,14 @@ type Criterion = (fn(&Configuration) -> f64, fn(f64) -> f64);
 
 const CRITERIA: [Criterion; 5] = [
     (|each| f64::from(each.failure.is_some()), |_| 0.0),
-    (|each| f64::from(collapses(each)), |_| 0.0),
+    (|each| f64::from(is_spoilt(each)), |_| 0.0),
     (|each| each.priority, |least| SAME_PRIORITY * least),
     (|each| each.miss.unwrap_or(0.0), |_| SAME_MISS),
     (|each| each.dg.unwrap_or(0.0), |least| SAME_SCORE * least),
 ];
 
-fn collapses(configuration: &Configuration) -> bool {
-    configuration.warnings.iter().any(|warning| warning.kind == WarningKind::Collapse)
+fn is_spoilt(configuration: &Configuration) -> bool {
+    configuration.warnings.iter().any(|warning| matches!(warning.kind, WarningKind::Collapse | WarningKind::Fold))
 }
 
 /// Sorts configurations, each with a companion, best first.
@@ -70,7 +70,7 @@ pub(crate) fn mark_unbeaten(configurations: &mut [Configuration]) {
 /// Why the first is the best.
 pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<String> {
     let ranked = &findings.configurations;
-    let best = ranked.first().filter(|best| best.failure.is_none() && !collapses(best) && !best.remove.is_empty())?;
+    let best = ranked.first().filter(|best| best.failure.is_none() && !is_spoilt(best) && !best.remove.is_empty())?;
     let Some(next) = ranked.get(1) else {
         let only = match findings.configuration_count.to_usize() {
             Some(1) if findings.conflicts.iter().all(|conflict| conflict.complete) => "It is the only way out.",
@@ -94,7 +94,7 @@ pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<S
     let decider = CRITERIA.iter().position(|(key, slack)| key(next) > key(best) + slack(key(best)));
     let reason = match decider {
         Some(0) => "It is the only way out that could be solved.".to_owned(),
-        Some(1) => "It is the only way out whose points do not almost collapse.".to_owned(),
+        Some(1) => "It is the only way out that neither folds nor almost collapses.".to_owned(),
         Some(2) => format!(
             "It gives up the least priority: {}, against {} for the next best.",
             significant(best.priority, 4),

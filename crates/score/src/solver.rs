@@ -19,6 +19,10 @@ use crate::objective::CoupledPatches;
 /// is following noise, as a surface does that ripples through every point of a scan.
 const WORTH_SPENDING: f64 = 2.0;
 
+/// Where there is no exact shape the tolerances are spent, unless the closest fit is within this factor of the least
+/// anyway. A value that is only rounded then leaves the other constraints exact.
+const WORTH_FITTING: f64 = 1.05;
+
 /// A problem's bodies, ready for any configuration.
 pub(crate) struct Solver {
     bodies: Vec<Body>,
@@ -153,14 +157,15 @@ impl Solver {
     /// show that it cannot be, so that it need not be found.
     fn spent(&self, problem: &Problem, exact: Whole, task: Task<'_>, watch: &Watch) -> Result<Whole, String> {
         let saving: f64 = exact.parts().map(|part| part.saving.min(part.objective)).sum();
-        let is_worth = |least: f64| self.objective(&exact) > WORTH_SPENDING * least;
+        let factor = if exact.parts().all(|part| part.exact) { WORTH_SPENDING } else { WORTH_FITTING };
+        let is_worth = |least: f64| self.objective(&exact) > factor * least;
         let least = self.objective(&exact) - saving;
         if !is_worth(least) {
             return Ok(exact);
         }
         let relax = |index: usize, own: Task<'_>| {
             let part = &exact.0[index];
-            let worth = (part.objective - part.saving).max(0.0) + self.objective(&exact) / WORTH_SPENDING - least;
+            let worth = (part.objective - part.saving).max(0.0) + self.objective(&exact) / factor - least;
             let relaxed =
                 (part.saving > 0.0).then(|| self.bodies[index].relax(problem, part, worth, own, watch)).flatten();
             relaxed.map_or_else(|| part.clone(), Arc::new)

@@ -4,17 +4,13 @@
 //! all shapes, so the quotient bounds the worst miss from below: that is weak duality, and with a bound over 1 it is
 //! Farkas's certificate. For non-linear rows it holds near the shape only.
 
-use nalgebra::DMatrix;
-use unknot_linalg::vector::{add_scaled, dot, norm, shifted};
+use unknot_linalg::vector::{dot, norm, shifted};
 
 use crate::Goal;
 use crate::merit::{Merit, Sample};
 
 /// How often the forces are projected onto Jᵀy = 0. Each time gains as many digits as the Gram matrix keeps.
 const PROJECTIONS: usize = 3;
-
-/// A direction of a requirement's rows that the others check less than this share is not checked at all.
-const UNCHECKED: f64 = 1e-9;
 
 /// Multipliers, and the bound that they give.
 pub(crate) struct Certificate {
@@ -71,27 +67,4 @@ impl Certificate {
         let stress = (0..system.requirements()).map(|index| norm(&y[system.rows_of(index)])).collect();
         Self { bound: if allowed > 0.0 { (work - charge(y)) / allowed } else { 0.0 }, stress }
     }
-}
-
-/// For each of the `candidates`, the share of the squared misses at the least-squares shape `x` that would go with it,
-/// by the linear model: eᵀ(I − H)⁻¹e over its rows, where H = J J⁺ (Cook and Weisberg, Residuals and Influence in
-/// Regression, 1982). Unlike the miss itself, this is not misled by a requirement that pulls the fit towards itself.
-pub fn leave_one_out(goal: &Goal<'_>, x: &[f64], candidates: &[usize]) -> Vec<f64> {
-    let merit = Merit::misses(goal);
-    let here = merit.sample(x.to_vec());
-    let jacobian = merit.linearise(&here).jacobian;
-    let inverse =
-        merit.gram().and_then(|gram| gram.invert_shifted(&jacobian, gram.resolution() * gram.scale(&jacobian)));
-    let share = |&requirement: &usize| {
-        let (rows, inverse) = (goal.system().rows_of(requirement), inverse.as_ref().ok()?);
-        let mut checked = DMatrix::identity(rows.len(), rows.len()) * (1.0 + UNCHECKED);
-        for (k, row) in rows.clone().enumerate() {
-            let mut gradient = vec![0.0; jacobian.columns()];
-            jacobian.entries(row).for_each(|(column, value)| gradient[column as usize] = value);
-            add_scaled(checked.column_mut(k).as_mut_slice(), -1.0, &inverse.transpose_times(&gradient)[rows.clone()]);
-        }
-        let own = DMatrix::from_column_slice(rows.len(), 1, &here.excess[rows]);
-        Some((own.dot(&checked.cholesky()?.solve(&own)) / here.cost).min(1.0))
-    };
-    candidates.iter().map(|candidate| share(candidate).unwrap_or(1.0)).collect()
 }

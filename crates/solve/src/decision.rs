@@ -83,7 +83,8 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
         };
         work += first.work;
         let found;
-        (found, starts) = search(&part.goal(), Attempt { work: 0, ..first }, effort, 0, watch);
+        // Seeded by the effort, so that a second opinion does not retrace the first.
+        (found, starts) = search(&part.goal(), Attempt { work: 0, ..first }, effort, effort.work, watch);
         work += found.work;
         if is_all
             || matches!(found.outcome, Outcome::Infeasible { .. })

@@ -1,14 +1,18 @@
 //! Elastic relaxation: some requirements give way, by as little as lets the others hold.
 
-use unknot_linalg::vector::largest;
+use unknot_linalg::vector::{largest, shifted};
 
 use crate::merit::Merit;
-use crate::newton::{Strategy, Until, run};
+use crate::newton::{Ending, Strategy, Until, run};
 use crate::{Goal, Watch, closest_fit, descend};
 
 /// The weight of a yielding row beside a firm one, in successive solves of the quadratic penalty method. The last leaves
 /// the misses within its square of their least.
 const SOFTNESS: [f64; 3] = [1e-1, 1e-2, 5e-4];
+
+/// Where the misses are least only on a shape that has run far or collapsed, a move of this share of the model is made to
+/// cost as much as all of them.
+const RESTRAINED_MOVE: f64 = 0.1;
 
 /// A shape that meets the firm requirements of `goal`, and makes Σ priority · (miss ÷ tolerance)² least over those that
 /// `priorities` gives a number. `start` meets the firm ones, and is returned if nothing better is found.
@@ -24,13 +28,19 @@ pub fn give_way(goal: &Goal<'_>, priorities: &[Option<f64>], start: Vec<f64>, wa
         yielding.for_each(|(weight, stiffness)| *weight = share * stiffness);
         soft
     };
-    let relax = |x: Vec<f64>, softness: f64| {
-        let soft = softened(softness);
-        let merit = Merit::misses(&soft).no_worse_than(&x);
-        run(merit, x, Strategy::LevenbergMarquardt(None), Until::Stationary, watch).sample.x.clone()
-    };
-    let (firm, whole) = (softened(0.0), softened(1.0));
-    let met = descend(&firm, SOFTNESS.into_iter().fold(start.clone(), relax), watch).shape();
+    let (firm, whole, far) = (softened(0.0), softened(1.0), system.scale().far);
     let misses = |x: &[f64]| Merit::misses(&whole).sample(x.to_vec()).cost;
+    // `restraint` is the cost of a unit move beside that of the yielding misses.
+    let relaxed = |restraint: f64, until: Until| {
+        SOFTNESS.into_iter().try_fold(start.clone(), |x, softness| {
+            let soft = softened(softness);
+            let merit = Merit { alpha: restraint * softness.powi(2), centre: &start, ..Merit::misses(&soft) };
+            let end = run(merit.no_worse_than(&x), x, Strategy::LevenbergMarquardt(None), until, watch);
+            let is_sound = end.ending != Ending::Degenerate && largest(&shifted(&end.sample.x, -1.0, &start)) <= far;
+            is_sound.then(|| end.sample.x.clone())
+        })
+    };
+    let restrained = || relaxed(misses(&start) / (RESTRAINED_MOVE * far).powi(2), Until::Settled);
+    let met = relaxed(0.0, Until::Stationary).or_else(restrained).and_then(|x| descend(&firm, x, watch).shape());
     met.map(|x| closest_fit(&firm, x, watch).0).filter(|x| misses(x) <= misses(&start)).unwrap_or(start)
 }

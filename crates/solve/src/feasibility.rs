@@ -11,6 +11,7 @@ use unknot_linalg::vector::{largest, norm, shifted};
 use crate::certificate::Certificate;
 use crate::merit::{Degeneracy, Merit};
 use crate::newton::{Ending, MARGIN, Strategy, Until, run};
+use crate::placement::carried;
 use crate::{Goal, Watch};
 
 /// On a path, a block that already holds weighs this many times as much as the one with the furthest to go. Where the
@@ -86,17 +87,17 @@ pub struct Path {
 
 /// Goes downhill from `start`, until a shape is within tolerance or none nearby can be.
 pub fn descend(goal: &Goal<'_>, start: Vec<f64>, watch: &Watch) -> Attempt {
-    descend_against(goal, start, f64::INFINITY, watch)
+    descend_against(goal, start, f64::INFINITY, u64::MAX, watch)
 }
 
-/// The same, but gives up if it creeps along above the cost of a `rival` minimum.
-pub(crate) fn descend_against(goal: &Goal<'_>, start: Vec<f64>, rival: f64, watch: &Watch) -> Attempt {
-    let (free, is_degenerate) = minimax(goal, None, start.clone(), rival, watch);
+/// The same, but gives up if it creeps along above the cost of a `rival` minimum, or has taken the `most` work.
+pub(crate) fn descend_against(goal: &Goal<'_>, start: Vec<f64>, rival: f64, most: u64, watch: &Watch) -> Attempt {
+    let (free, is_degenerate) = minimax(goal, None, start.clone(), rival, most, watch);
     if !is_degenerate {
         return free;
     }
     let (guarded, owners) = goal.guarded();
-    let mut attempt = minimax(goal, Some(&guarded), start, rival, watch).0;
+    let mut attempt = minimax(goal, Some(&guarded), start, rival, most, watch).0;
     let guards = attempt.stress.split_off(goal.system().requirements().min(attempt.stress.len()));
     for (owner, force) in owners.iter().zip(&guards) {
         owner.inspect(|&owner| attempt.stress[owner] += force);
@@ -108,8 +109,15 @@ pub(crate) fn descend_against(goal: &Goal<'_>, start: Vec<f64>, rival: f64, watc
 }
 
 /// Closes the bounds on the least worst miss, with the guards or without. Also says if it ended on a degenerate shape.
-fn minimax(goal: &Goal<'_>, guarded: Option<&Goal<'_>>, x: Vec<f64>, rival: f64, watch: &Watch) -> (Attempt, bool) {
-    let until = |rival: f64| Until::Decided { rival, guarded: guarded.is_some() };
+fn minimax(
+    goal: &Goal<'_>,
+    guarded: Option<&Goal<'_>>,
+    x: Vec<f64>,
+    rival: f64,
+    most: u64,
+    watch: &Watch,
+) -> (Attempt, bool) {
+    let until = |rival: f64| Until::Decided { rival, guarded: guarded.is_some(), work: most };
     let (mut merit, even) = (Merit::misses(guarded.unwrap_or(goal)), OnceCell::new());
     let mut end = run(merit.clone(), x, Strategy::LevenbergMarquardt(None), until(rival), watch);
     let (cost, mut work) = (end.sample.cost, end.work);
@@ -129,7 +137,7 @@ fn minimax(goal: &Goal<'_>, guarded: Option<&Goal<'_>>, x: Vec<f64>, rival: f64,
         };
         let is_degenerate = !sample.counts() && (outcome == Outcome::Unknown || !is_proof);
         let is_stalled = sample.mean > 1.0 + MARGIN && !is_proof || !sample.cost.is_finite();
-        let is_spent = merit.power > 2f64.powi(DOUBLINGS) || watch.expired();
+        let is_spent = merit.power > 2f64.powi(DOUBLINGS) || work > most || watch.expired();
         if outcome != Outcome::Unknown || is_degenerate && guarded.is_none() || is_stalled || is_spent {
             return (Attempt { x: sample.x.clone(), outcome, stress, cost, work, snapped: false }, is_degenerate);
         }
@@ -153,13 +161,14 @@ pub fn follow(goal: &Goal<'_>, watch: &Watch) -> Path {
     if goal.is_linear() {
         return Path { end: descend(goal, origin, watch), regular: true };
     }
+    let origin = carried(goal).unwrap_or(origin);
     let start = Merit::misses(goal).sample(origin.clone());
     let travels: Vec<f64> =
         (0..goal.weights.len()).map(|block| norm(&start.excess[system.block_rows(block)])).collect();
     let (mut dragged, furthest) = (goal.clone(), largest(&travels).max(f64::MIN_POSITIVE));
     let weights = dragged.weights.iter_mut().zip(&travels);
     weights.for_each(|(weight, travel)| *weight /= (travel / furthest).max(HOLDING_WEIGHT.recip()));
-    let until = Until::Decided { rival: f64::INFINITY, guarded: false };
+    let until = Until::Decided { rival: f64::INFINITY, guarded: false, work: u64::MAX };
     let path = run(Merit::misses(&dragged), origin.clone(), Strategy::Continuation, until, watch);
     let (mut work, has_moved) = (path.work, path.sample.cost < Merit::misses(&dragged).sample(origin.clone()).cost);
     // With more rows than unknowns, a Newton step does not aim at a root.

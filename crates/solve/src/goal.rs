@@ -155,7 +155,11 @@ impl<'a> Goal<'a> {
         let weight =
             |owner: &Option<usize>| owner.map_or(1.0, |owner| self.weights[self.system().blocks_of(owner).start]);
         let mut goal = Self { prepared, ..self.clone() };
-        goal.weights.extend(owners.iter().map(weight));
+        // A guard holds back what the rows barely feel. As stiff as they are, it would make every step chatter against it;
+        // as soft as its tolerance, it would be lost in the damping. So it gets the geometric mean.
+        let least = self.active().map(|(_, block)| block.radius()).fold(f64::INFINITY, f64::min);
+        let guards = owners.iter().zip(&prepared.system.blocks()[self.weights.len()..]);
+        goal.weights.extend(guards.map(|(owner, guard)| weight(owner) * (least / guard.radius()).sqrt().min(1.0)));
         goal.offsets.resize(prepared.system.rows(), 0.0);
         (goal, owners)
     }

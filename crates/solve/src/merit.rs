@@ -35,6 +35,8 @@ pub(crate) struct Merit<'a> {
     pub power: f64,
     /// Where its wall is, in tolerances.
     pub level: f64,
+    /// Whether the wall gives: beyond it the force stays as it is there, which makes F an L1 norm of what is beyond.
+    pub elastic: bool,
     /// α.
     pub alpha: f64,
     /// Empty for the origin.
@@ -85,7 +87,7 @@ pub(crate) struct Linearisation {
 impl<'a> Merit<'a> {
     /// The sum of the squared misses.
     pub fn misses(goal: &'a Goal<'a>) -> Self {
-        Self { goal, power: 2.0, level: 1.0, alpha: 0.0, centre: &[], barrier: Degeneracy::Degenerate }
+        Self { goal, power: 2.0, level: 1.0, elastic: false, alpha: 0.0, centre: &[], barrier: Degeneracy::Degenerate }
     }
 
     /// The same, forbidding shapes that count less than `start` does.
@@ -106,11 +108,15 @@ impl<'a> Merit<'a> {
                 .zip(&rows[system.block_rows(index)])
                 .for_each(|(beyond, &row)| *beyond = block.bound.excess(row));
             let length = norm(own);
-            let weight = self.weight(index, length);
+            let (weight, power) = self.weight(index, length);
             for (beyond, force) in own.iter_mut().zip(&mut forces[system.block_rows(index)]) {
-                (*beyond, *force) = (*beyond * weight / (self.power - 1.0).sqrt(), *beyond * weight * weight);
+                (*beyond, *force) = (*beyond * weight / (power - 1.0).sqrt(), *beyond * weight * weight);
             }
             cost += 2.0 / self.power * (weight * length).powi(2);
+            if power < self.power {
+                let wall = self.level * radius;
+                cost += (2.0 - 2.0 / self.power) * self.goal.weights[index].powi(2) * wall * (length - wall);
+            }
             (work, allowed) = (work + (weight * length).powi(2), allowed + weight * weight * length * radius);
             worst = if length.is_nan() { f64::INFINITY } else { worst.max(length / radius) };
             exact &= length <= system.scale().precision;
@@ -130,12 +136,14 @@ impl<'a> Merit<'a> {
         Sample { x, vectors, rows, excess, forces, pull, cost, worst, mean, exact, degeneracy }
     }
 
-    /// w (‖q‖ ÷ ρ)^(p ÷ 2 − 1), for a block whose q has this `length`.
-    fn weight(&self, block: usize, length: f64) -> f64 {
+    /// w (‖q‖ ÷ ρ)^(p ÷ 2 − 1), for a block whose q has this `length`, and the power of its model. Beyond an elastic wall
+    /// those are of reweighted least squares.
+    fn weight(&self, block: usize, length: f64) -> (f64, f64) {
         let share = || length / (self.level * self.goal.system().blocks()[block].radius());
         match self.goal.weights[block] {
-            weight if self.power == 2.0 || weight == 0.0 => weight,
-            weight => weight * share().powf(self.power / 2.0 - 1.0),
+            weight if self.power == 2.0 || weight == 0.0 => (weight, self.power),
+            weight if self.elastic && share() > 1.0 => (weight / share().sqrt(), 2.0),
+            weight => (weight * share().powf(self.power / 2.0 - 1.0), self.power),
         }
     }
 
@@ -181,7 +189,8 @@ impl<'a> Merit<'a> {
         let beyond = padded(&at.rows[self.goal.system().block_rows(index)]).map(|row| bound.excess(row));
         let counted = Matrix3::from_diagonal(&beyond.map(|row| f64::from(bound == Bound::Equal || row != 0.0)));
         let along = beyond.try_normalize(f64::MIN_POSITIVE.sqrt()).unwrap_or_default();
-        (counted + along * along.transpose() * ((self.power - 1.0).sqrt() - 1.0)) * self.weight(index, beyond.norm())
+        let (weight, power) = self.weight(index, beyond.norm());
+        (counted + along * along.transpose() * ((power - 1.0).sqrt() - 1.0)) * weight
     }
 
     /// W times a vector with an entry for each row.

@@ -3,14 +3,15 @@
 //! Most starts come from the [`Lifted`] relaxation, which has few local minima. The others are plain perturbations of
 //! the initial shape, and basin hopping from the best so far (Wales and Doye, J. Phys. Chem. A 101, 1997).
 
-use unknot_linalg::vector::largest;
-use unknot_model::Lifted;
+use unknot_linalg::vector::{gather, largest};
+use unknot_model::{Lifted, System};
 
 use crate::feasibility::descend_against;
 use crate::merit::Merit;
 use crate::newton::{Strategy, Until, run};
 use crate::perturbation::Perturbation;
-use crate::{Attempt, Goal, Outcome, Prepared, Watch};
+use crate::work::StepWork;
+use crate::{Attempt, Effort, Goal, Outcome, Prepared, Watch};
 
 /// The sizes of successive perturbations, as shares of the local lengths: from a dent to a shape unlike the first.
 const SHARES: [f64; 4] = [0.3, 1.0, 0.1, 2.0];
@@ -18,59 +19,52 @@ const SHARES: [f64; 4] = [0.3, 1.0, 0.1, 2.0];
 /// The weights on the fourth coordinates, in turn: from next to none, to enough that little is left of them.
 const FLATTENING: [f64; 3] = [0.003, 0.03, 0.3];
 
-/// A search ends when the minima that it has not seen are expected to draw under this share of all starts.
-const UNSEEN: f64 = 0.01;
-
 /// Minima whose costs agree to this share count as one: a descent that cannot beat the best is cut short near there.
 const SAME_COST: f64 = 0.05;
 
 /// In hopping, every requirement has this share of the largest stress added to its chance.
 const LEAST_CHANCE: f64 = 0.1;
 
-/// How hard to look, in multiplications, which grow as the time does but are the same on every machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Effort(pub u64);
+/// A descent from afar takes at least so many steps. A start is not made unless the effort left would pay for them.
+const LEAST_STEPS: u64 = 30;
 
-impl Effort {
-    /// Only downhill from the start.
-    pub const LOCAL: Self = Self(0);
-    /// Some milliseconds.
-    pub const BRIEF: Self = Self(10_000_000);
-    /// Some tenths of a second.
-    pub const THOROUGH: Self = Self(500_000_000);
-
-    /// The share of each of so many questions, but no less than a brief one.
-    #[must_use]
-    pub fn shared(self, questions: usize) -> Self {
-        Self((self.0 / questions.max(1) as u64).max(Self::BRIEF.0))
-    }
-}
+/// One start may take the whole effort divided by this.
+const LONGEST_START: u64 = 8;
 
 /// Carries on from a `first` attempt until the goal is met. Gives the best attempt, and how many starts were tried.
 pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch: &Watch) -> (Attempt, usize) {
     let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
-    if goal.is_linear() || effort == Effort::LOCAL || first.outcome == Outcome::Feasible {
+    let least = LEAST_STEPS * StepWork::of(system).factorisation;
+    if goal.is_linear() || effort.work < least || first.outcome == Outcome::Feasible {
         return (first, 1);
     }
-    let Lifted { system: lifted, sources } = system.lifted();
-    let (lifted, mut rough) = (Prepared::new(lifted), Perturbation::rough(system, &origin, seed));
-    let lengths = Perturbation::gentle(system, &origin, seed).scales;
+    let (relaxation, mut rough) = (Relaxation::new(system), Perturbation::rough(system, &origin, seed));
+    let each = (effort.work / LONGEST_START).max(least);
     let (mut costs, mut work, mut best) = (vec![first.cost], 0, first);
-    while best.outcome != Outcome::Feasible && work < effort.0 && !is_exhausted(&costs) && !watch.expired() {
+    while best.outcome != Outcome::Feasible
+        && work + least <= effort.work
+        && unseen(&costs) > effort.unseen
+        && !watch.expired()
+    {
         let turn = costs.len() - 1;
         let share = SHARES[turn / 4 % SHARES.len()];
         let mut relaxed = |spread: f64| {
-            let mut x = rough.apply(&origin, spread * share);
-            x.extend(sources.iter().map(|&k| share * lengths[k] * (2.0 * rough.rng.f64() - 1.0)));
-            flattened(goal, &lifted, x, &mut work, watch)
+            let (x, spent) =
+                relaxation.solve(goal, rough.apply(&origin, spread * share), share, &mut rough.rng, each, watch);
+            work += spent;
+            x
         };
+        // The best may only have been cut short.
+        let is_resumed = turn % 4 == 1 && best.outcome == Outcome::Unknown;
+        let rival = if is_resumed { f64::INFINITY } else { best.cost };
         let start = match turn % 4 {
             0 => relaxed(SHARES[2]),
+            1 if is_resumed => best.x.clone(),
             1 => hop(&mut rough, goal, &best, share),
             2 => relaxed(1.0),
             _ => rough.apply(&origin, share),
         };
-        let attempt = descend_against(goal, start, best.cost, watch);
+        let attempt = descend_against(goal, start, rival, each, watch);
         work += attempt.work;
         costs.push(attempt.cost);
         if standing(&attempt) < standing(&best) {
@@ -82,28 +76,58 @@ pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch:
     (Attempt { outcome, work, ..best }, costs.len())
 }
 
-/// Solves the `lifted` goal from `x`, pressing it ever harder into three dimensions, and drops the fourth.
-fn flattened(goal: &Goal<'_>, lifted: &Prepared, mut x: Vec<f64>, work: &mut u64, watch: &Watch) -> Vec<f64> {
-    for weight in FLATTENING {
-        let mut relaxed = lifted.goal();
-        relaxed.weights.fill(weight);
-        relaxed.weights[..goal.weights.len()].copy_from_slice(&goal.weights);
-        let until = Until::Decided { rival: 0.0, guarded: true };
-        let end = run(Merit::misses(&relaxed), x, Strategy::LevenbergMarquardt(None), until, watch);
-        (x, *work) = (end.sample.x.clone(), *work + end.work);
+/// One start from the relaxation, near the initial shape.
+pub(crate) fn relaxed_start(goal: &Goal<'_>, watch: &Watch) -> Vec<f64> {
+    let (origin, rng) = (vec![0.0; goal.system().variables()], &mut fastrand::Rng::with_seed(0));
+    Relaxation::new(goal.system()).solve(goal, origin, SHARES[0], rng, u64::MAX, watch).0
+}
+
+/// A system in four dimensions, with a length for each fourth coordinate.
+struct Relaxation(Prepared, Vec<f64>);
+
+impl Relaxation {
+    fn new(system: &System) -> Self {
+        let Lifted { system: lifted, sources } = system.lifted();
+        Self(
+            Prepared::new(lifted),
+            gather(&Perturbation::gentle(system, &vec![0.0; system.variables()], 0).scales, &sources),
+        )
     }
-    x.truncate(goal.system().variables());
-    x
+
+    /// Lifts `x` at random by `share` of those lengths, solves `goal` while pressing it ever harder into three
+    /// dimensions, and drops the fourth. Also gives the work, of which each solve may take the `most`.
+    fn solve(
+        &self,
+        goal: &Goal<'_>,
+        mut x: Vec<f64>,
+        share: f64,
+        rng: &mut fastrand::Rng,
+        most: u64,
+        watch: &Watch,
+    ) -> (Vec<f64>, u64) {
+        x.extend(self.1.iter().map(|length| share * length * (2.0 * rng.f64() - 1.0)));
+        let mut work = 0;
+        for weight in FLATTENING {
+            let mut relaxed = self.0.goal();
+            relaxed.weights.fill(weight);
+            relaxed.weights[..goal.weights.len()].copy_from_slice(&goal.weights);
+            let until = Until::Decided { rival: 0.0, guarded: true, work: most };
+            let end = run(Merit::misses(&relaxed), x, Strategy::LevenbergMarquardt(None), until, watch);
+            (x, work) = (end.sample.x.clone(), work + end.work);
+        }
+        x.truncate(goal.system().variables());
+        (x, work)
+    }
 }
 
 /// The stopping rule of Boender and Rinnooy Kan (Mathematical Programming 37, 1987): with w minima from n starts, those
 /// not yet seen are expected to draw w (w + 1) ÷ n (n − 1) of all starts.
-fn is_exhausted(costs: &[f64]) -> bool {
+fn unseen(costs: &[f64]) -> f64 {
     let mut sorted = costs.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted.dedup_by(|next, first| *next <= (1.0 + SAME_COST) * *first);
     let minima = sorted.len();
-    (minima * (minima + 1)) as f64 <= UNSEEN * (costs.len() * (costs.len() - 1)) as f64
+    (minima * (minima + 1)) as f64 / (costs.len() * (costs.len() - 1)) as f64
 }
 
 /// `best`, with only the unknowns of one or two requirements perturbed, chosen by their stress. The rest keeps the

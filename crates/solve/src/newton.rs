@@ -9,11 +9,12 @@ use std::rc::Rc;
 
 use argmin::core::observers::ObserverMode;
 use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus};
-use unknot_linalg::vector::{dot, norm, shifted};
+use unknot_linalg::vector::{dot, largest, norm, shifted};
 
 use crate::Watch;
 use crate::merit::{Degeneracy, Merit, Sample};
 use crate::step::{Model, Step};
+use crate::work::StepWork;
 
 /// A miss within this share of the tolerance is too close to call: another program's rounding could tip it.
 pub(crate) const MARGIN: f64 = 1e-4;
@@ -83,8 +84,8 @@ pub(crate) enum Until {
     /// Also where several steps in a row gain little: what is left is then noise, or in directions too weak to matter.
     Settled,
     /// At a shape within tolerance; where F is level; where no certificate is in sight and F gains little; or where it
-    /// creeps above the cost of a `rival` minimum. Unless the goal is `guarded`, also at a degenerate shape.
-    Decided { rival: f64, guarded: bool },
+    /// creeps above the cost of a `rival` minimum. Unless the goal is `guarded`, also at a degenerate shape. And once it has taken so much `work`.
+    Decided { rival: f64, guarded: bool, work: u64 },
 }
 
 /// Why a run ended.
@@ -121,7 +122,7 @@ pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: 
         Strategy::LevenbergMarquardt(known) => known.unwrap_or_else(|| first_damping(&merit, &first)),
         _ => 0.0,
     };
-    let solver = Newton::new(strategy, until, damping);
+    let solver = Newton::new(strategy, until, damping, StepWork::of(system));
     let mut executor = Executor::new(merit, solver).configure(|state| {
         let state = state.param(first.clone()).cost(first.cost);
         state.max_iters(if watch.expired() { 0 } else { STEPS })
@@ -132,21 +133,10 @@ pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: 
     if let Some(observer) = watch.observer() {
         executor = executor.add_observer(observer, ObserverMode::Every(REPORTED_STEPS));
     }
-    let evaluation = 100 * system.rows() + 4 * system.probes().values().len();
-    let short = system.rows().min(system.variables());
-    let factorisation = 2000 + 2 * evaluation + system.pattern().values().len() * (10 + short.min(100) / 4);
     let Ok(mut run) = executor.run() else {
-        return Run {
-            sample: first,
-            ending: Ending::Unfinished,
-            multipliers: Vec::new(),
-            work: factorisation as u64,
-            damping,
-        };
+        return Run { sample: first, ending: Ending::Unfinished, multipliers: Vec::new(), work: 0, damping };
     };
-    let count = |name: &str| run.problem.counts.get(name).copied().unwrap_or(0);
-    let products = 1 + count("operator_count") + 2 * run.solver.products as u64;
-    let work = count("jacobian_count") * factorisation as u64 + products * evaluation as u64;
+    let work = run.solver.work(&run.problem);
     let sample = run.state.take_param().unwrap_or(first);
     let ending = run.solver.ending.or_else(|| run.solver.judge(&sample, u64::MAX)).unwrap_or(Ending::Unfinished);
     Run { sample, ending, multipliers: run.solver.multipliers, work, damping: run.solver.damping }
@@ -169,6 +159,9 @@ struct Newton {
     damping: f64,
     /// The longest step that continuation tries.
     radius: f64,
+    /// The share of its last step that continuation took, and whether that was more than of the one before.
+    share: f64,
+    is_speeding: bool,
     /// Whether the damping has been taken off, to see what it hid, since the last real gain.
     undamped: bool,
     /// How many steps in a row have crept.
@@ -176,6 +169,7 @@ struct Newton {
     multipliers: Vec<f64>,
     products: usize,
     first_cost: f64,
+    costs: StepWork,
     /// Whether the last line search ran into the barrier against degenerate shapes.
     is_blocked: bool,
     ending: Option<Ending>,
@@ -214,6 +208,9 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
             self.adapt(&model, &step, accepted.as_ref(), scale);
             accepted.map(|accepted| accepted.sample)
         };
+        if matches!(self.until, Until::Decided { work, .. } if self.work(problem) > work) {
+            self.ending.get_or_insert(Ending::Unfinished);
+        }
         let next = next.unwrap_or_else(|| here.clone());
         let cost = next.cost;
         Ok((state.param(next).cost(cost), None))
@@ -231,7 +228,7 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
 }
 
 impl Newton {
-    fn new(strategy: Strategy, until: Until, damping: f64) -> Self {
+    fn new(strategy: Strategy, until: Until, damping: f64, costs: StepWork) -> Self {
         let (radius, multipliers) = (f64::INFINITY, Vec::new());
         Self {
             strategy,
@@ -243,9 +240,19 @@ impl Newton {
             multipliers,
             products: 0,
             first_cost: 0.0,
+            share: 0.0,
+            is_speeding: true,
+            costs,
             is_blocked: false,
             ending: None,
         }
+    }
+
+    /// The work so far, from argmin's counts of evaluations.
+    fn work(&self, problem: &Problem<Merit<'_>>) -> u64 {
+        let count = |name: &str| problem.counts.get(name).copied().unwrap_or(0);
+        let evaluations = 1 + count("operator_count") + 2 * self.products as u64;
+        count("jacobian_count") * self.costs.factorisation + evaluations * self.costs.evaluation
     }
 
     /// What the shape itself says, after so many steps, about going on.
@@ -358,6 +365,8 @@ impl Newton {
         let least = match self.strategy {
             Strategy::LevenbergMarquardt(_) if bound.is_finite() => GROWTH.powi(-2),
             Strategy::Continuation if model.merit.alpha > 0.0 => SHORTEST_SHARE * first,
+            // A path that starts beside a singular shape needs very short steps, but each is longer than the last.
+            Strategy::Continuation if self.is_speeding => SHORTEST_SHARE.powi(2),
             _ => SHORTEST_SHARE,
         };
         self.shorten(problem, model, step, first, least)
@@ -440,7 +449,10 @@ impl Newton {
         match (self.strategy, accepted) {
             (Strategy::Continuation, None) => self.ending = Some(Ending::Unfinished),
             (Strategy::Continuation, Some(accepted)) if model.merit.goal.is_linear() => _ = accepted,
-            (Strategy::Continuation, Some(accepted)) => self.radius = GROWTH * accepted.share * length,
+            (Strategy::Continuation, Some(accepted)) => {
+                self.is_speeding = accepted.share > std::mem::replace(&mut self.share, accepted.share);
+                self.radius = GROWTH * accepted.share * length;
+            }
             (_, Some(Accepted { share: 1.0, is_good: true, .. })) if !step.is_truncated() => {
                 self.damping *= left / GROWTH.powi(2);
             }
@@ -479,6 +491,6 @@ impl Newton {
 /// Whether no move as long as the model could, by the gradient, take `share` off F.
 fn is_level(model: &Model<'_>, share: f64) -> bool {
     let scale = model.merit.goal.system().scale();
-    let longest = if model.merit.goal.is_linear() { scale.runaway } else { scale.size };
+    let longest = if model.merit.goal.is_linear() { scale.runaway } else { scale.size.max(largest(&model.here.x)) };
     2.0 * longest * norm(&model.gradient) <= share * model.here.cost
 }

@@ -53,6 +53,8 @@ pub struct Optimum {
     pub objective: f64,
     /// The most that the tolerances could take off the objective, by its multipliers.
     pub saving: f64,
+    /// Whether it meets the goal exactly, to a hundredth of the tolerances.
+    pub exact: bool,
     /// If following the targets from the initial shape did not lead to it, the requirements that stood in the way.
     pub obstacles: Vec<usize>,
     /// About how many multiplications it took.
@@ -69,7 +71,8 @@ pub fn minimise(goal: &Goal<'_>, start: Vec<f64>, centre: &[f64], spend: Spend, 
         dot(&moved, &goal.prepared.stiffen(&moved))
     };
     let (start, exact) = if spend == Spend::Nothing { closest_fit(goal, start, watch) } else { (start, true) };
-    let mut found = Optimum { objective: objective(&start), x: start, ..Optimum::default() };
+    let is_close = exact || Merit::misses(goal).sample(start.clone()).worst <= RESERVE;
+    let mut found = Optimum { objective: objective(&start), x: start, exact: is_close, ..Optimum::default() };
     if found.objective <= goal.system().scale().precision.powi(2) {
         return found;
     }
@@ -161,7 +164,7 @@ pub fn nearest(goal: &Goal<'_>, known: impl FnOnce() -> Option<Vec<f64>>, watch:
     }
     let (origin, mut work) = (vec![0.0; system.variables()], end.work + best.as_ref().map_or(0, |best| best.work));
     let mut consider = |best: &mut Option<Optimum>, attempt: &dyn Fn() -> Attempt| {
-        if work > Effort::THOROUGH.0 / 10 {
+        if work > Effort::THOROUGH.work / 20 {
             return;
         }
         let attempt = attempt();

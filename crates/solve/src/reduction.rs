@@ -53,6 +53,8 @@ struct Layer {
     rest: Vec<f64>,
     /// The sum of the sizes of the held rows' multipliers there.
     reaction: f64,
+    /// Whether the held requirements agree exactly.
+    exact: bool,
     /// Its share of the new unknowns.
     range: Range<usize>,
 }
@@ -159,6 +161,11 @@ impl Reduction {
         self.least + dot(own, own)
     }
 
+    /// Whether the held requirements are met exactly, and not only as nearly as they agree.
+    pub fn is_exact(&self) -> bool {
+        self.layers.iter().all(|layer| layer.exact)
+    }
+
     /// The most that the tolerances of the held requirements could take off the objective at `u`.
     pub fn saving(&self, u: &[f64]) -> f64 {
         let reaction = |layer: &Layer| layer.reaction + layer.condensation.reaction(&u[layer.range.clone()]);
@@ -222,7 +229,7 @@ fn layers(system: &System, sheet: &Sheet, shares: &[Vec<Share>], watch: &Watch) 
     // Taking the values from a shape keeps dependent rows consistent.
     let Subsystem { system: held, variables } = system.select(&sheet.held);
     let (held, origin) = (Prepared::new(held), vec![0.0; variables.len()]);
-    let fit = closest_fit(&held.goal(), descend(&held.goal(), origin, watch).shape().ok_or(Breakdown)?, watch).0;
+    let (fit, exact) = closest_fit(&held.goal(), descend(&held.goal(), origin, watch).shape().ok_or(Breakdown)?, watch);
     let changes = held.system().pattern().times(&fit);
     let (mut layers, mut last_probes) = (Vec::<Layer>::new(), None);
     for (axis, shares) in shares.iter().enumerate() {
@@ -239,7 +246,7 @@ fn layers(system: &System, sheet: &Sheet, shares: &[Vec<Share>], watch: &Watch) 
             None => Arc::new(Condensation::new(&held, &probes)?),
         };
         let (rest, reaction) = held.respond(&vec![0.0; unknowns.len()], &values)?;
-        layers.push(Layer { unknowns, sheet: held, condensation, rest, reaction: reaction[0], range: 0..0 });
+        layers.push(Layer { unknowns, sheet: held, condensation, rest, reaction: reaction[0], exact, range: 0..0 });
         last_probes = Some(probes);
     }
     Ok(layers)

@@ -7,9 +7,8 @@ use unknot_algebra::Budget;
 use unknot_algebra::subdivision::{Feasibility, feasible};
 use unknot_findings::words::significant;
 use unknot_findings::{Grounds, Redundancy};
-use unknot_linalg::Gram;
 use unknot_model::{Problem, System, Vec3};
-use unknot_solve::{Prepared, Watch, descend};
+use unknot_solve::{Prepared, Watch, descend, shape_with};
 
 use super::bounded::Bounded;
 use super::exact;
@@ -125,9 +124,5 @@ impl<'a> Prover<'a> {
 
 /// A shape that meets `system`, found from the one whose vectors are as near to `vectors` as can be.
 pub(super) fn shape_near(system: &System, vectors: &[Vec3], watch: &Watch) -> Option<Vec<f64>> {
-    let moves: Vec<f64> =
-        vectors.iter().zip(system.base()).flat_map(|(to, from)| <[f64; 3]>::from(to - from)).collect();
-    (system.variables() > 0).then_some(())?;
-    let start = Gram::new(system.probes()).ok()?.invert(system.probes(), 0.0).ok()?.times(&moves);
-    descend(&Prepared::new(system.clone()).goal(), start, watch).shape()
+    descend(&Prepared::new(system.clone()).goal(), shape_with(system, vectors)?, watch).shape()
 }

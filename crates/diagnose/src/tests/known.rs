@@ -168,6 +168,33 @@ fn step_between_neighbours(gap: f64) -> Sketch {
     sketch
 }
 
+/// A measured sheet that is bent by 70°, with one value mistyped.
+#[test]
+fn a_typo_among_many_distances_and_angles_is_a_fix_by_itself() {
+    for seed in 0..4 {
+        let (rng, mut sketch) = (&mut fastrand::Rng::with_seed(seed), Sketch::default());
+        sketch.patch("s", 4, |_, _| 0.0);
+        (0..14).for_each(|k| _ = sketch.on(&format!("p{k}"), "s", [rng.f64(), rng.f64()]));
+        let mut bent = sketch.clone();
+        let patch = &mut bent.0.surfaces[0].face.patch;
+        let rolled = patch
+            .points()
+            .iter()
+            .map(|at| [80.0 * (at.x / 80.0).sin(), at.y, 80.0 * (1.0 - (at.x / 80.0).cos())].into());
+        *patch = patch.with_points(rolled.collect()).unwrap();
+        let at = bent.problem().places().to_vec();
+        for (a, b) in (0..14).flat_map(|a| [1, 3, 6].map(|step| (a, (a + step) % 14))) {
+            sketch.bar(&format!("p{a} p{b}"), (at[a] - at[b]).norm() + if (a, b) == (4, 7) { 8.0 } else { 0.0 });
+            let (c, name) = ((a + 9) % 14, format!("at{a}.{b}"));
+            let degrees = (at[b] - at[a]).angle(&(at[c] - at[a])).to_degrees();
+            sketch.ask(&name, "angle", &format!("p{b} p{a} p{c}"), Some(Value::Number(degrees)));
+        }
+        let found = sketch.findings();
+        assert_eq!((found.conflicts.len(), fixes(&found)[0].as_str()), (1, "p4p7"), "seed {seed}");
+        assert!(found.conflicts[0].lacks.as_ref().unwrap().contains("fix of"), "{:?}", found.conflicts[0].lacks);
+    }
+}
+
 /// The slope would be 10⁷ mm over a unit of u, on a model of 100 mm.
 #[test]
 fn what_only_a_runaway_shape_meets_is_a_proved_conflict() {

@@ -94,7 +94,7 @@ fn card(report: &Report<'_>, index: usize, conflict: &Conflict) -> Markup {
             @if conflict.fixes.len() > listed {
                 p.quiet { "result.json lists " (counted(conflict.fixes.len() - listed, "other")) "." }
             }
-            @if !conflict.complete && listed > 0 { p.quiet { "There are too many fixes to list them all." } }
+            @if let Some(lacks) = &conflict.lacks { p.quiet { (lacks) } }
             @for loosening in &conflict.loosenings {
                 p { strong { "Or add freedom. " } (sentence(&loosening.message)) }
             }

@@ -138,6 +138,7 @@ fn verdict(report: &Report<'_>) -> Markup {
                 p.caution { "The time limit cut the work short." }
             }
             @match prose::best(findings) {
+                Some(best) if !best.remove.is_empty() && let Some(why) = prose::not_recommended(best) => p.caution { (why) },
                 Some(best) if !best.remove.is_empty() => div.advice {
                     h2 { "Recommended way out" }
                     p.action { "Remove " (list(&best.remove)) "." }

@@ -107,11 +107,12 @@ fn conflict(number: usize, conflict: &Conflict, ruler: Ruler) -> Paragraph {
     lines.push(sentence(&conflict.evidence));
     let fix = |names: &Vec<String>| if names.len() > 1 { format!("({})", list(names)) } else { list(names) };
     let fixes: Vec<String> = conflict.fixes.iter().map(fix).collect();
-    lines.push(match (fixes.is_empty(), conflict.complete) {
-        (true, _) => prose::no_fix(conflict).to_owned(),
-        (false, true) => format!("Remove {}.", choice(&fixes)),
-        (false, false) => format!("Remove {}. There are too many fixes to list them all.", choice(&fixes)),
+    lines.push(if fixes.is_empty() {
+        prose::no_fix(conflict).to_owned()
+    } else {
+        format!("Remove {}.", choice(&fixes))
     });
+    lines.extend(conflict.lacks.clone());
     for amendments in conflict.amendments.iter().take(MOST_AMENDMENTS) {
         let changes: Vec<String> = amendments.iter().map(|change| prose::amendment(change, ruler)).collect();
         lines.push(format!("Or change {}.", list(&changes)));
@@ -168,7 +169,9 @@ fn recommendation(findings: &Findings, path: &str) -> Paragraph {
             prose::score(best.cond)
         ));
     } else {
-        lines.push(format!("Recommended: remove {}.", list(&best.remove)));
+        lines.push(
+            prose::not_recommended(best).unwrap_or_else(|| format!("Recommended: remove {}.", list(&best.remove))),
+        );
         lines.extend(findings.recommendation.as_deref().map(sentence));
     }
     lines.extend(

@@ -1,0 +1,48 @@
+//! Work, counted in multiplications. It grows as the time does, at about a nanosecond each, but is the same on every
+//! machine, so that no result depends on the clock.
+
+use unknot_model::System;
+
+/// How hard to look.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Effort {
+    /// The most work.
+    pub work: u64,
+    /// A search ends sooner once the minima that it has not seen are expected to draw under this share of all starts.
+    pub unseen: f64,
+}
+
+impl Effort {
+    /// Only downhill from the start.
+    pub const LOCAL: Self = Self { work: 0, unseen: 1.0 };
+    /// Some milliseconds.
+    pub const BRIEF: Self = Self { work: 10_000_000, unseen: 1e-2 };
+    /// Up to about a second.
+    pub const THOROUGH: Self = Self { work: 1_000_000_000, ..Self::BRIEF };
+    /// A second opinion on a set that no proof reaches, which goes on long after the starts have begun to agree.
+    pub const SCEPTICAL: Self = Self { work: 300_000_000, unseen: 1e-4 };
+
+    /// The share of each of so many questions, but no less than a brief one.
+    #[must_use]
+    pub fn shared(self, questions: usize) -> Self {
+        Self { work: (self.work / questions.max(1) as u64).max(Self::BRIEF.work), ..self }
+    }
+}
+
+/// What the parts of a step cost. The factors are fitted to timings of small and middling systems.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StepWork {
+    /// The rows at one shape.
+    pub evaluation: u64,
+    /// The Jacobian, its Gram matrix and the factors of that.
+    pub factorisation: u64,
+}
+
+impl StepWork {
+    pub fn of(system: &System) -> Self {
+        let evaluation = 100 * system.rows() + 4 * system.probes().values().len();
+        let width = system.rows().min(system.variables()).min(100);
+        let factorisation = 2000 + 2 * evaluation + system.pattern().values().len() * (10 + width / 4);
+        Self { evaluation: evaluation as u64, factorisation: factorisation as u64 }
+    }
+}
