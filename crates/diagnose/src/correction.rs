@@ -75,6 +75,7 @@ impl Oracle<'_> {
     fn correct(&self, set: &[usize], mut so_far: Correction) -> Correction {
         let (start, mut effort, known) = (so_far.shape.clone(), Effort::THOROUGH, so_far.cores.len());
         so_far.shape.resize(self.component.system.variables(), 0.0);
+        let (before, mut is_second) = (so_far.removed.clone(), false);
         loop {
             let from = if effort == Effort::THOROUGH { &start } else { &so_far.shape };
             let decision = self.decide(&sets::without(set, &so_far.removed), from, effort, &[]);
@@ -85,12 +86,35 @@ impl Oracle<'_> {
             } else if !decision.is_infeasible() && effort == Effort::THOROUGH || self.watch.expired() {
                 return self.put_back(set, Correction { doubt: Some(decision), ..so_far }, known);
             }
+            // The likeliest culprit was not the only one, or the least-squares shape is on another branch than the true one.
+            if std::mem::take(&mut is_second)
+                && let Some((removed, shape)) =
+                    so_far.cores.last().and_then(|core| self.sole_culprit(set, core, &before))
+            {
+                shape.apply(&mut so_far.shape);
+                return self.put_back(set, Correction { removed, is_solved: true, ..so_far }, known);
+            }
+            is_second = effort == Effort::THOROUGH;
             so_far.removed = sets::union(&so_far.removed, &self.culprits(&decision, &mut so_far.shape));
             // Only the first question is searched: until the culprits are out, a search would find nothing.
             so_far.cores.extend((effort == Effort::THOROUGH).then_some(decision));
             effort = Effort::LOCAL;
         }
         self.put_back(set, so_far, known)
+    }
+
+    /// A member of a non-linear `core` without which `set`, less what was removed `before`, has a shape on any branch;
+    /// with those others. A gross error can pull the least-squares shape so far that it no longer stands out.
+    fn sole_culprit(&self, set: &[usize], core: &Decision, before: &[usize]) -> Option<(Vec<usize>, Decision)> {
+        let (effort, mut left) = (Effort::THOROUGH.shared(core.members.len()), 2 * Effort::THOROUGH.work);
+        let suspects = core.by_stress().into_iter().rev().filter(|_| !self.component.is_linear(&core.members));
+        let decisions = suspects.map_while(|member| {
+            let removed = sets::union(before, &[member]);
+            let decision = (left > 0).then(|| self.decide(&sets::without(set, &removed), &[], effort, &[]))?;
+            left = left.saturating_sub(decision.work);
+            Some((removed, decision))
+        });
+        decisions.into_iter().find(|(_, decision)| decision.is_feasible())
     }
 
     /// Puts back what can go back: first by going downhill, and then with a search. The `known` first cores are minimal.

@@ -2,6 +2,7 @@
 
 use unknot_findings::Findings;
 use unknot_linalg::vector::scatter;
+use unknot_model::Problem;
 
 use crate::sets;
 
@@ -37,6 +38,14 @@ pub struct Fix {
 }
 
 impl Diagnosis {
+    /// The same conflicts, for `problem` on other nets, where the initial shape must stand in for those found.
+    #[must_use]
+    pub fn without_shapes(&self, problem: &Problem) -> Self {
+        let mut bare = Self { shape: vec![0.0; problem.system().variables()], ..self.clone() };
+        bare.conflicts.iter_mut().flat_map(|conflict| &mut conflict.fixes).for_each(|fix| fix.variables.clear());
+        bare
+    }
+
     /// Whether a shape was found for all but one fix of each conflict.
     pub fn is_settled(&self) -> bool {
         self.is_settled

@@ -58,10 +58,16 @@ impl Problem {
     }
 
     /// Only the given constraints, on the same geometry.
-    pub fn keeping(&self, kept: &[usize]) -> Result<Self, Vec<Mistake>> {
+    #[must_use]
+    pub fn keeping(&self, kept: &[usize]) -> Self {
         let requests = kept.iter().map(|&index| self.draft.constraints[index].clone()).collect();
-        let constraints = kept.iter().map(|&index| self.constraints[index].clone()).collect();
-        Self::on(self.geometry.clone(), Draft { constraints: requests, ..self.draft.clone() }, constraints)
+        Self {
+            draft: Draft { constraints: requests, ..self.draft.clone() },
+            geometry: self.geometry.clone(),
+            constraints: kept.iter().map(|&index| self.constraints[index].clone()).collect(),
+            system: self.system.keeping(kept),
+            warnings: self.warnings.clone(),
+        }
     }
 
     /// The same problem, with its seams ready for moves as far as `reach`; none if that changes no net.

@@ -293,6 +293,16 @@ impl System {
         Self::new(blocks, vectors().map(|k| self.base[k]).collect(), probes, handles, self.scale)
     }
 
+    /// The given requirements, numbered anew, over the same unknowns and with the same shapes counting.
+    pub(crate) fn keeping(&self, requirements: &[usize]) -> Self {
+        let mut kept = self.over(requirements, &Vec::from_iter(0..self.variables()));
+        for index in 0..kept.requirements() {
+            let own = kept.blocks_of(index);
+            kept.blocks[own].iter_mut().for_each(|block| block.constraint = index);
+        }
+        kept
+    }
+
     /// The same, with `more` blocks after its own, each a requirement by itself. Each comes with its vectors: their
     /// initial values, and their three rows of P, which may use up to `variables` unknowns.
     pub fn extended(&self, more: impl IntoIterator<Item = (ResidualBlock, Vec<Extra>)>, variables: usize) -> Self {

@@ -10,7 +10,7 @@ use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
 use unknot_solve::{Decision, Effort, Prepared, Watch, decide, give_way};
 
 use crate::body::{NO_SHAPE, Task};
-use crate::inspect::inspect;
+use crate::inspect::{inspect, refined};
 use crate::solver::{Solver, Whole};
 
 /// A way out, by the names of constraints.
@@ -48,12 +48,6 @@ pub enum Unsolved {
     Failed(String),
 }
 
-/// Seams that were not held are made ready for this many times the move that they had to follow.
-const SAFETY: f64 = 4.0;
-
-/// They were already made ready for about this share of the model's size.
-const LEAST_REACH: f64 = 0.01;
-
 /// Carries out `plan`. The nets along seams are sized before the shape is known, so if a seam gives way it is solved
 /// once more on finer ones.
 pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed, Unsolved> {
@@ -61,9 +55,8 @@ pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed,
     if broken == 0 || watch.expired() {
         return Ok(first);
     }
-    let reach = SAFETY * first.solved.largest_move.max(LEAST_REACH * problem.system().scale().size);
-    let finer = watch.stage("finer seams", || problem.with_finer_seams(reach));
-    let second = finer.and_then(|finer| deform_on_these_nets(&finer, plan, watch).ok());
+    let second = refined(problem, first.solved.largest_move, watch)
+        .and_then(|finer| deform_on_these_nets(&finer, plan, watch).ok());
     Ok(second.filter(|second| second.1 < broken).map_or(first, |second| second.0))
 }
 
@@ -86,7 +79,7 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
     }
     let mut yielding = amended.clone();
     if plan.compromise {
-        let (diagnosis, kept) = diagnose_without(problem, &(&removed | &amended), watch)?;
+        let (diagnosis, kept) = diagnose_without(problem, &(&removed | &amended), watch);
         if watch.expired() {
             return Err(Unsolved::Undecided(Box::new(diagnosis.findings)));
         } else if diagnosis.findings.conflicts.iter().any(|conflict| conflict.complete && conflict.fixes.is_empty()) {
@@ -175,7 +168,7 @@ fn start_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> Re
     if let Some(start) = start(&whole, &Vec::from_iter(gone.iter().copied())) {
         return Ok(start);
     }
-    let rest = if gone.is_empty() { whole } else { diagnose_without(problem, gone, watch)?.0 };
+    let rest = if gone.is_empty() { whole } else { diagnose_without(problem, gone, watch).0 };
     start(&rest, &[]).ok_or(match rest.findings.verdict {
         Verdict::Conflicting => Unsolved::Conflicting(Box::new(rest.findings)),
         _ => Unsolved::Undecided(Box::new(rest.findings)),
@@ -183,16 +176,9 @@ fn start_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> Re
 }
 
 /// The diagnosis of the problem without `gone`, and the constraints that it is of.
-fn diagnose_without(
-    problem: &Problem,
-    gone: &BTreeSet<usize>,
-    watch: &Watch,
-) -> Result<(Diagnosis, Vec<usize>), Unsolved> {
+fn diagnose_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> (Diagnosis, Vec<usize>) {
     let kept: Vec<usize> = (0..problem.constraints().len()).filter(|index| !gone.contains(index)).collect();
-    let smaller = problem
-        .keeping(&kept)
-        .map_err(|mistakes| Unsolved::Failed(mistakes.iter().map(ToString::to_string).collect()))?;
-    Ok((diagnose(&smaller, Options::default(), watch), kept))
+    (diagnose(&problem.keeping(&kept), Options::default(), watch), kept)
 }
 
 /// A shape that meets what is firm of `kept`, and misses what is `yielding` by the least. Each component is taken by

@@ -5,6 +5,7 @@ use unknot_findings::words::significant;
 use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
 use unknot_model::{Anchor, Problem, Shape};
 use unknot_seams::{Measured, SeamKind, measure};
+use unknot_solve::Watch;
 
 /// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
 /// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
@@ -12,6 +13,12 @@ const LARGE_MOVE: f64 = 12.0;
 
 /// A warning about a surface names at most this many of its constraints: those that ask for the most.
 const NAMED: usize = 8;
+
+/// Seams that were not held are made ready for this many times the move that they had to follow.
+const SAFETY: f64 = 4.0;
+
+/// They were already made ready for about this share of the model's size.
+const LEAST_REACH: f64 = 0.01;
 
 /// What was seen.
 pub(crate) struct Inspection {
@@ -73,6 +80,12 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
     let seams = (!measured.is_empty()).then(|| seam_quality(problem, &measured, &mut warnings));
     let broken = problem.seams().iter().zip(&measured).filter(|(seam, now)| !now.held && seam.kind != SeamKind::Pole);
     Inspection { warnings, seams, largest_move, too_coarse: broken.count() }
+}
+
+/// The problem on nets that should hold its seams through a shape with this `largest_move`; none if they are no finer.
+pub(crate) fn refined(problem: &Problem, largest_move: f64, watch: &Watch) -> Option<Problem> {
+    let reach = SAFETY * largest_move.max(LEAST_REACH * problem.system().scale().size);
+    watch.stage("finer seams", || problem.with_finer_seams(reach))
 }
 
 /// Sums up the `measured` seams, and warns of each that was not held.

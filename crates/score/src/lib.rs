@@ -33,20 +33,46 @@ const INSPECTED_NODES: usize = 4000;
 pub struct Scores {
     /// The findings, with the configurations.
     pub findings: Findings,
+    /// The problem on finer nets, if the best shape needed them to hold its seams.
+    refined: Option<Problem>,
     solver: Solver,
     /// One for each configuration of the findings.
     solutions: Vec<Option<Whole>>,
 }
 
 impl Scores {
+    /// The problem that the shapes are of: the `scored` one, or the same on finer nets.
+    pub fn problem<'a>(&'a self, scored: &'a Problem) -> &'a Problem {
+        self.refined.as_ref().unwrap_or(scored)
+    }
+
     /// The shape of the `index`-th configuration; none if it was not solved.
     pub fn shape(&self, problem: &Problem, index: usize) -> Option<Shape> {
+        let problem = self.problem(problem);
         problem.shape(self.solver.lift(problem, self.solutions.get(index)?.as_ref()?)?).ok()
     }
 }
 
-/// Scores every configuration if there are at most `limit`, and otherwise the best `limit`.
+/// Scores every configuration if there are at most `limit`, and otherwise the best `limit`. If a seam gives way in
+/// the best shape, they are scored on finer nets, as [`deform`] would solve it.
 pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
+    let (first, (broken, largest_move)) = score_on_these_nets(problem, diagnosis, limit, watch);
+    let again = |finer: Problem| {
+        let (second, (still_broken, _)) = score_on_these_nets(&finer, &diagnosis.without_shapes(&finer), limit, watch);
+        (still_broken < broken && !watch.expired()).then_some(Scores { refined: Some(finer), ..second })
+    };
+    let finer =
+        (broken > 0 && largest_move > 0.0 && !watch.expired()).then(|| inspect::refined(problem, largest_move, watch));
+    finer.flatten().and_then(again).unwrap_or(first)
+}
+
+/// Also gives, of the best shape, the number of seams that finer nets may hold and its largest move.
+fn score_on_these_nets(
+    problem: &Problem,
+    diagnosis: &Diagnosis,
+    limit: Option<usize>,
+    watch: &Watch,
+) -> (Scores, (usize, f64)) {
     let disputed = diagnosis.conflicts.iter().flat_map(|conflict| &conflict.fixes).flat_map(|fix| fix.members.clone());
     let redundancy_of = redundancy_of(problem, &diagnosis.findings);
     let solver = watch.stage("reduction", || Solver::new(problem, disputed, Some(&redundancy_of), watch));
@@ -65,15 +91,22 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
     let (mut configurations, solutions): (Vec<Configuration>, Vec<_>) = ranked.into_iter().unzip();
     ranking::mark_unbeaten(&mut configurations);
 
-    let mut scores = Scores { findings: diagnosis.findings.clone(), solver, solutions };
+    let mut scores = Scores { findings: diagnosis.findings.clone(), refined: None, solver, solutions };
     let inspected = (INSPECTED_NODES / problem.nodes().places().len().max(1)).max(1);
-    watch.stage("inspection", || {
-        configurations.par_iter_mut().take(inspected).enumerate().for_each(|(index, configuration)| {
-            let Some(shape) = scores.shape(problem, index) else { return };
-            let inspection = inspect::inspect(problem, &shape, &selection::removal(diagnosis, &configuration.fixes));
-            configuration.warnings.extend(inspection.warnings);
-            configuration.seams = inspection.seams;
-        });
+    let seams: Vec<(usize, f64)> = watch.stage("inspection", || {
+        configurations
+            .par_iter_mut()
+            .take(inspected)
+            .enumerate()
+            .map(|(index, configuration)| {
+                let Some(shape) = scores.shape(problem, index) else { return (usize::MAX, 0.0) };
+                let inspection =
+                    inspect::inspect(problem, &shape, &selection::removal(diagnosis, &configuration.fixes));
+                configuration.warnings.extend(inspection.warnings);
+                configuration.seams = inspection.seams;
+                (inspection.too_coarse, inspection.largest_move)
+            })
+            .collect()
     });
     // Inspection may have shown the best to fold.
     let mut ranked: Vec<_> = configurations.into_iter().zip(std::mem::take(&mut scores.solutions)).collect();
@@ -88,7 +121,7 @@ pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, wat
     }
     (findings.configurations, findings.timed_out) = (configurations, watch.expired());
     findings.recommendation = ranking::recommendation(problem, findings);
-    scores
+    (scores, seams.first().copied().unwrap_or_default())
 }
 
 /// For each constraint, the index of the redundancy that it is in.

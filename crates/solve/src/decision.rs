@@ -3,7 +3,8 @@
 use unknot_linalg::vector::{gather, largest, scatter};
 use unknot_model::{Subsystem, System};
 
-use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, follow, search};
+use crate::feasibility::follow_within;
+use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, search};
 
 /// A requirement is under stress if it carries this share of the largest force: a descent leaves less on bystanders.
 const STRESS_SHARE: f64 = 1e-3;
@@ -67,7 +68,9 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
     let Subsystem { system: whole, variables } = system.select(set);
     let whole = Prepared::new(whole);
     let mut attempt = match start {
-        [] => follow(&whole.goal(), watch).end,
+        [] if effort == Effort::LOCAL => follow_within(&whole.goal(), u64::MAX, watch).end,
+        // With a search to come, this is one start among others.
+        [] => follow_within(&whole.goal(), effort.for_one_start(whole.system()), watch).end,
         _ => descend(&whole.goal(), gather(start, &variables), watch),
     };
     let (mut suspects, mut work, mut starts) = (Vec::new(), attempt.work, 1);

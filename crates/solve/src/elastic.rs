@@ -3,7 +3,8 @@
 use unknot_linalg::vector::{largest, shifted};
 
 use crate::merit::Merit;
-use crate::newton::{Ending, Strategy, Until, run};
+use crate::newton::run;
+use crate::strategy::{Ending, Strategy, Until};
 use crate::{Goal, Watch, closest_fit, descend};
 
 /// The weight of a yielding row beside a firm one, in successive solves of the quadratic penalty method. The last leaves

@@ -10,8 +10,9 @@ use unknot_linalg::vector::{largest, norm, shifted};
 
 use crate::certificate::Certificate;
 use crate::merit::{Degeneracy, Merit};
-use crate::newton::{Ending, MARGIN, Strategy, Until, run};
+use crate::newton::{MARGIN, run};
 use crate::placement::carried;
+use crate::strategy::{Ending, Strategy, Until};
 use crate::{Goal, Watch};
 
 /// On a path, a block that already holds weighs this many times as much as the one with the furthest to go. Where the
@@ -157,6 +158,11 @@ fn minimax(
 /// Moves every target steadily from where it is on the initial shape to where it is asked to be, and takes the shape
 /// along. It jumps a limit point, and from any other singular shape goes on downhill.
 pub fn follow(goal: &Goal<'_>, watch: &Watch) -> Path {
+    follow_within(goal, u64::MAX, watch)
+}
+
+/// The same, where each run may take the `most` work.
+pub(crate) fn follow_within(goal: &Goal<'_>, most: u64, watch: &Watch) -> Path {
     let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
     if goal.is_linear() {
         return Path { end: descend(goal, origin, watch), regular: true };
@@ -168,13 +174,16 @@ pub fn follow(goal: &Goal<'_>, watch: &Watch) -> Path {
     let (mut dragged, furthest) = (goal.clone(), largest(&travels).max(f64::MIN_POSITIVE));
     let weights = dragged.weights.iter_mut().zip(&travels);
     weights.for_each(|(weight, travel)| *weight /= (travel / furthest).max(HOLDING_WEIGHT.recip()));
-    let until = Until::Decided { rival: f64::INFINITY, guarded: false, work: u64::MAX };
+    let until = Until::Decided { rival: f64::INFINITY, guarded: false, work: most };
     let path = run(Merit::misses(&dragged), origin.clone(), Strategy::Continuation, until, watch);
     let (mut work, has_moved) = (path.work, path.sample.cost < Merit::misses(&dragged).sample(origin.clone()).cost);
     // With more rows than unknowns, a Newton step does not aim at a root.
     let rows: usize = goal.active().map(|(_, block)| block.rows()).sum();
     for tether in TETHERS.into_iter().filter(|_| path.ending == Ending::Unfinished && has_moved && rows <= origin.len())
     {
+        if work > most {
+            break;
+        }
         let jump = run(Merit::misses(goal), origin.clone(), Strategy::NonMonotone(tether), until, watch);
         work += jump.work;
         let landed = (jump.ending == Ending::Reached).then(|| descend(goal, jump.sample.x.clone(), watch));
@@ -188,7 +197,7 @@ pub fn follow(goal: &Goal<'_>, watch: &Watch) -> Path {
     } else {
         &origin
     };
-    let mut end = descend(goal, from.clone(), watch);
+    let mut end = descend_against(goal, from.clone(), f64::INFINITY, most, watch);
     end.work += work;
     Path { regular: are_alike(goal, &path.sample.x, &end.x), end }
 }

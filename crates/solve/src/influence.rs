@@ -5,7 +5,8 @@ use unknot_linalg::vector::add_scaled;
 
 use crate::merit::Merit;
 use crate::multistart::relaxed_start;
-use crate::newton::{Strategy, Until, run};
+use crate::newton::run;
+use crate::strategy::{Strategy, Until};
 use crate::{Goal, Watch};
 
 /// A direction of a requirement's rows that the others check less than this share is not checked at all.

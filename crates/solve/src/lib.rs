@@ -14,6 +14,7 @@ mod elastic;
 mod feasibility;
 mod goal;
 mod influence;
+mod line_search;
 mod merit;
 mod multistart;
 mod newton;
@@ -23,6 +24,7 @@ mod placement;
 mod proximal;
 mod reduction;
 mod step;
+mod strategy;
 #[cfg(test)]
 mod tests;
 mod watch;

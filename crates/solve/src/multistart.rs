@@ -8,8 +8,9 @@ use unknot_model::{Lifted, System};
 
 use crate::feasibility::descend_against;
 use crate::merit::Merit;
-use crate::newton::{Strategy, Until, run};
+use crate::newton::run;
 use crate::perturbation::Perturbation;
+use crate::strategy::{Strategy, Until};
 use crate::work::StepWork;
 use crate::{Attempt, Effort, Goal, Outcome, Prepared, Watch};
 
@@ -25,21 +26,15 @@ const SAME_COST: f64 = 0.05;
 /// In hopping, every requirement has this share of the largest stress added to its chance.
 const LEAST_CHANCE: f64 = 0.1;
 
-/// A descent from afar takes at least so many steps. A start is not made unless the effort left would pay for them.
-const LEAST_STEPS: u64 = 30;
-
-/// One start may take the whole effort divided by this.
-const LONGEST_START: u64 = 8;
-
 /// Carries on from a `first` attempt until the goal is met. Gives the best attempt, and how many starts were tried.
 pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch: &Watch) -> (Attempt, usize) {
     let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
-    let least = LEAST_STEPS * StepWork::of(system).factorisation;
+    let least = StepWork::of(system).least_start();
     if goal.is_linear() || effort.work < least || first.outcome == Outcome::Feasible {
         return (first, 1);
     }
     let (relaxation, mut rough) = (Relaxation::new(system), Perturbation::rough(system, &origin, seed));
-    let each = (effort.work / LONGEST_START).max(least);
+    let each = effort.for_one_start(system);
     let (mut costs, mut work, mut best) = (vec![first.cost], 0, first);
     while best.outcome != Outcome::Feasible
         && work + least <= effort.work

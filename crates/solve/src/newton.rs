@@ -1,9 +1,7 @@
 //! The one iteration: a damped Newton method on the [`Merit`] function, as an argmin solver.
 //!
-//! Each step linearises, factors, takes a direction from the quadratic [`Model`], and shortens it until F falls. A
-//! trial is first bent back onto the rows that the model expected, by Newton corrections with the same factors (the
-//! second-order correction of Nocedal and Wright, Numerical Optimization, §15.6), since straight steps would have to be
-//! very short in a narrow, curved valley.
+//! Each step linearises, factors, takes a direction from the quadratic [`Model`], searches along it, and adapts the
+//! damping or the radius to what it found.
 
 use std::rc::Rc;
 
@@ -12,8 +10,10 @@ use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, Termi
 use unknot_linalg::vector::{dot, largest, norm, shifted};
 
 use crate::Watch;
+use crate::line_search::{Accepted, GROWTH, LineSearch};
 use crate::merit::{Degeneracy, Merit, Sample};
 use crate::step::{Model, Step};
+use crate::strategy::{Ending, Strategy, Until};
 use crate::work::StepWork;
 
 /// A miss within this share of the tolerance is too close to call: another program's rounding could tip it.
@@ -24,9 +24,6 @@ const STEPS: u64 = 200;
 
 /// A run tells the listener of its progress every so many steps.
 const REPORTED_STEPS: u64 = 25;
-
-/// A step is taken if it gains the first share of what the model promised, and is good above the second.
-const GAINS: [f64; 2] = [0.02, 0.7];
 
 /// Gauss-Newton steps are taken while they promise this share of F. Under it the residual is large and its curvature
 /// counts (Fletcher and Xu, "Hybrid methods for nonlinear least squares", IMA J. Numer. Anal. 7, 1987).
@@ -39,18 +36,8 @@ const STATIONARY: f64 = 1e-9;
 /// creeps while a step takes off less.
 const LEVEL: f64 = 1e-2;
 
-/// Each correction must be at most this share of the one before. Simplified Newton steps that contract so cannot
-/// reach a root of the other orientation (Deuflhard, Newton Methods for Nonlinear Problems, §2.1).
-const CONTRACTION: f64 = 0.5;
-
-/// The most corrections to one trial: with the slowest contraction they gain three digits.
-const CORRECTIONS: usize = 10;
-
 /// A line search gives up at this share of its step. A path is then within that share of a limit point.
 const SHORTEST_SHARE: f64 = 1e-4;
-
-/// The factor by which a step's length may change from one trial, or one step, to the next.
-const GROWTH: f64 = 3.0;
 
 /// The most damping of a first step, as a share of the Gram matrix; and that at which a step is lost in rounding.
 const DAMPINGS: [f64; 2] = [1e-3, 1e8];
@@ -61,45 +48,6 @@ const SNAP: f64 = 1e-3;
 
 /// The most such steps: they either land soon or circle.
 const JUMPS: u64 = 40;
-
-/// How a step that asks too much is reined in.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Strategy {
-    /// By more damping, which passes singular shapes but may change the branch. It starts with this much, if known.
-    LevenbergMarquardt(Option<f64>),
-    /// By shortening it until its corrections contract. Without an objective that traces the Newton homotopy
-    /// r(t) = (1 − t) r(0), in which every target moves steadily to its place. It keeps to the branch.
-    Continuation,
-    /// Not at all, but for the step bound: F may rise. That crosses a limit point which a descent only crawls round, as
-    /// when a shell must snap through, and lands on a branch that chance decides. To make it a near one, each step sheds
-    /// this share of the move that no row needs.
-    NonMonotone(f64),
-}
-
-/// Where a run may stop before it is stationary.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Until {
-    /// Only where F is zero.
-    Stationary,
-    /// Also where several steps in a row gain little: what is left is then noise, or in directions too weak to matter.
-    Settled,
-    /// At a shape within tolerance; where F is level; where no certificate is in sight and F gains little; or where it
-    /// creeps above the cost of a `rival` minimum. Unless the goal is `guarded`, also at a degenerate shape. And once it has taken so much `work`.
-    Decided { rival: f64, guarded: bool, work: u64 },
-}
-
-/// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
-    /// It got what it was after.
-    Reached,
-    /// At a local minimum.
-    Stationary,
-    /// The shape collapsed or ran away.
-    Degenerate,
-    /// Its steps or its time ran out, or it found no way on.
-    Unfinished,
-}
 
 /// The end of a run.
 pub(crate) struct Run {
@@ -173,13 +121,6 @@ struct Newton {
     /// Whether the last line search ran into the barrier against degenerate shapes.
     is_blocked: bool,
     ending: Option<Ending>,
-}
-
-/// A trial that was accepted.
-struct Accepted {
-    sample: Rc<Sample>,
-    share: f64,
-    is_good: bool,
 }
 
 impl<'a> Solver<Merit<'a>, Iterate> for Newton {
@@ -344,7 +285,7 @@ impl Newton {
         if !model.merit.goal.is_linear()
             && !self.multipliers.is_empty()
             && let Some(down) = model.negative_curvature(&self.multipliers)
-            && let Some(accepted) = self.shorten(problem, model, &down, 1.0, LEVEL)?
+            && let Some(accepted) = self.along(model, &down).backtrack(problem, 1.0, LEVEL)?.0
             && model.here.cost - accepted.sample.cost > STATIONARY.sqrt() * model.here.cost
         {
             self.radius = f64::INFINITY;
@@ -369,77 +310,13 @@ impl Newton {
             Strategy::Continuation if self.is_speeding => SHORTEST_SHARE.powi(2),
             _ => SHORTEST_SHARE,
         };
-        self.shorten(problem, model, step, first, least)
+        let accepted;
+        (accepted, self.is_blocked) = self.along(model, step).backtrack(problem, first, least)?;
+        Ok(accepted)
     }
 
-    /// The longest share of `step`, from `first` down to `least`, that gains enough.
-    fn shorten(
-        &mut self,
-        problem: &mut Problem<Merit<'_>>,
-        model: &Model<'_>,
-        step: &Step,
-        first: f64,
-        least: f64,
-    ) -> Result<Option<Accepted>, Error> {
-        let mut share = first;
-        self.is_blocked = false;
-        while share >= least {
-            let [enough, good] = GAINS.map(|gain| model.here.cost - gain * step.gain(share).max(0.0));
-            let trial = self.corrected(problem, model, step, share, good)?;
-            self.is_blocked |= trial.as_ref().is_some_and(|trial| trial.degeneracy > model.merit.barrier);
-            if let Some(sample) = trial.filter(|trial| trial.cost < enough) {
-                return Ok(Some(Accepted { is_good: sample.cost <= good, sample, share }));
-            }
-            share /= GROWTH;
-        }
-        Ok(None)
-    }
-
-    /// The trial at `share` of `step`, corrected until it is `good` and further corrections gain little. None if it
-    /// may have left the branch that it must keep.
-    fn corrected(
-        &self,
-        problem: &mut Problem<Merit<'_>>,
-        model: &Model<'_>,
-        step: &Step,
-        share: f64,
-        good: f64,
-    ) -> Result<Option<Rc<Sample>>, Error> {
-        let (here, merit) = (model.here, model.merit);
-        let keeps_branch = self.strategy == Strategy::Continuation && !merit.goal.is_linear();
-        let mut trial = problem.apply(&shifted(&here.x, share, &step.direction))?;
-        let (mut best, mut before) = (trial.clone(), share * norm(&step.direction));
-        let negligible = merit.goal.system().scale().precision.max(STATIONARY * before);
-        // After a whole step towards a root, what the damping left undone is corrected too.
-        let is_closing =
-            share == 1.0 && merit.alpha == 0.0 && merit.power == 2.0 && step.gain(1.0) > (1.0 - LEVEL) * here.cost;
-        for round in 0..CORRECTIONS {
-            let is_sure = !keeps_branch || round > 2;
-            if is_closing && trial.exact || !is_closing && (merit.goal.is_linear() || trial.cost <= good && is_sure) {
-                break;
-            }
-            let moved = merit.weigh(model.linear, shifted(&trial.rows, -1.0, &here.rows));
-            let correction = if is_closing {
-                model.inverse.times(&shifted(&moved, 1.0, &here.excess))
-            } else {
-                // The whole correction is J⁺ of what the linear model does not explain.
-                let taken = shifted(&trial.x, -1.0, &here.x);
-                let whole = model.inverse.times(&shifted(&moved, -1.0, &model.linear.jacobian.times(&taken)));
-                shifted(&shifted(&whole, 1.0, &taken), -share, &step.direction)
-            };
-            let length = norm(&correction);
-            if length <= negligible && !is_closing {
-                break;
-            } else if length.is_nan() || length > CONTRACTION * before {
-                let is_noise = length <= SHORTEST_SHARE.powi(2) * share * norm(&step.direction) + negligible;
-                return Ok((is_sure || is_noise).then_some(best));
-            }
-            (trial, before) = (problem.apply(&shifted(&trial.x, -1.0, &correction))?, length);
-            if trial.cost < best.cost || keeps_branch && round <= 2 {
-                best = trial.clone();
-            }
-        }
-        Ok(Some(best))
+    fn along<'a>(&self, model: &'a Model<'a>, step: &'a Step) -> LineSearch<'a> {
+        LineSearch { model, step, keeps_branch: self.strategy == Strategy::Continuation }
     }
 
     /// Sets the damping or the radius for the next step, and ends a run that gets nowhere.
@@ -448,7 +325,7 @@ impl Newton {
         let left = accepted.map_or(1.0, |accepted| accepted.sample.cost / before);
         match (self.strategy, accepted) {
             (Strategy::Continuation, None) => self.ending = Some(Ending::Unfinished),
-            (Strategy::Continuation, Some(accepted)) if model.merit.goal.is_linear() => _ = accepted,
+            (Strategy::Continuation, Some(_)) if model.merit.goal.is_linear() => {}
             (Strategy::Continuation, Some(accepted)) => {
                 self.is_speeding = accepted.share > std::mem::replace(&mut self.share, accepted.share);
                 self.radius = GROWTH * accepted.share * length;

@@ -9,8 +9,9 @@ use unknot_model::ResidualBlock;
 
 use crate::feasibility::are_alike;
 use crate::merit::{Merit, Sample};
-use crate::newton::{Ending, Strategy, Until, run};
+use crate::newton::run;
 use crate::perturbation::Perturbation;
+use crate::strategy::{Ending, Strategy, Until};
 use crate::{Attempt, Effort, Goal, Outcome, Path, Watch, closest_fit, descend, follow, search};
 
 /// The share of each tolerance that is kept back, so that a written shape is within it by any program's arithmetic.

@@ -3,6 +3,12 @@
 
 use unknot_model::System;
 
+/// A descent from afar takes at least so many steps. A start is not made unless the effort left would pay for them.
+const LEAST_STEPS: u64 = 30;
+
+/// One start may take the whole effort divided by this.
+const LONGEST_START: u64 = 8;
+
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Effort {
@@ -22,6 +28,11 @@ impl Effort {
     /// A second opinion on a set that no proof reaches, which goes on long after the starts have begun to agree.
     pub const SCEPTICAL: Self = Self { work: 300_000_000, unseen: 1e-4 };
 
+    /// The work that one start on `system` may take.
+    pub(crate) fn for_one_start(self, system: &System) -> u64 {
+        (self.work / LONGEST_START).max(2 * StepWork::of(system).least_start())
+    }
+
     /// The share of each of so many questions, but no less than a brief one.
     #[must_use]
     pub fn shared(self, questions: usize) -> Self {
@@ -39,6 +50,10 @@ pub(crate) struct StepWork {
 }
 
 impl StepWork {
+    pub fn least_start(self) -> u64 {
+        LEAST_STEPS * self.factorisation
+    }
+
     pub fn of(system: &System) -> Self {
         let evaluation = 100 * system.rows() + 4 * system.probes().values().len();
         let width = system.rows().min(system.variables()).min(100);

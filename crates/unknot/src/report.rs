@@ -29,8 +29,9 @@ impl Problem {
                 || (problem.system().rows() <= MOST_PICTURED_ROWS).then(picture)?.ok(),
             );
             let (shape, path) = (|index| scores.shape(problem, index), self.loaded.files[0].to_string_lossy());
-            let files = watch
-                .stage("drawing", || unknot_report::files(problem, &scores.findings, &shape, &path, freedom.as_ref()));
+            let files = watch.stage("drawing", || {
+                unknot_report::files(scores.problem(problem), &scores.findings, &shape, &path, freedom.as_ref())
+            });
             let files = files.map_err(|error| Error::Failed(format!("the report cannot be drawn: {error}")))?;
             Ok(Report { findings: scores.findings, files })
         })
