@@ -9,13 +9,12 @@ use crate::context::Context;
 use crate::sets;
 
 impl Context<'_> {
-    /// They are found on the conflict's `members` alone, if they then suit its surroundings too.
-    pub fn amend(&self, members: &[usize], fix: &[usize], start: &Decision) -> Option<Vec<Amendment>> {
+    /// They are found on the conflict's `members` alone, if they then suit the rest of its `scope` too.
+    pub fn amend(&self, members: &[usize], scope: &[usize], fix: &[usize], start: &Decision) -> Option<Vec<Amendment>> {
         fix.iter().try_for_each(|&index| self.system().lead(index).relation.asked().map(drop))?;
-        let scope = self.scope(members);
         let (x, mut seen) = self.nearest_miss(members, fix, start);
-        if scope != members && !self.suits(&scope, fix, &x, start) {
-            seen = self.nearest_miss(&scope, fix, start).1;
+        if scope != members && !self.suits(scope, fix, &x, start) {
+            seen = self.nearest_miss(scope, fix, start).1;
         }
         let amendment =
             |(&index, v): (&usize, &Vec<Vec3>)| self.problem.amendment(self.oracle.component.constraint(index), v);

@@ -74,7 +74,7 @@ impl Oracle<'_> {
                 self.decide(&sets::without(&scope, &removed), &base.shape, Effort::BRIEF, &[])
             };
             let unmet = sets::choices(&counts, CROSS_CHECKS).into_iter().map(decide).filter(Decision::is_infeasible);
-            let confirmed = unmet.map(|core| self.decide(&core.members, &base.shape, Effort::THOROUGH, &[]));
+            let confirmed = unmet.map(|core| self.decide(&core.members, &base.shape, Effort::SCEPTICAL, &[]));
             confirmed.take(1).find(Decision::is_infeasible).map(|core| self.shrink(&core, &base.shape, &[], SHRINKING))
         };
         let clusters = sets::clusters(&complete.iter().map(reach).collect::<Vec<_>>());

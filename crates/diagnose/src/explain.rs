@@ -29,7 +29,8 @@ impl Context<'_> {
 
     pub fn conflict(&self, conflict: &Conflict) -> findings::Conflict {
         let (grounds, evidence) = self.grounds(conflict);
-        let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, fix, shape);
+        let scope = self.scope(&conflict.members);
+        let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, &scope, fix, shape);
         let (loosened, amendments) = rayon::join(
             || self.loosen(conflict),
             || self.allowed(conflict).take(AMENDED_FIXES).filter_map(amend).collect(),

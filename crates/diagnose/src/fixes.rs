@@ -88,7 +88,7 @@ impl Oracle<'_> {
         let mut open = conflict.cores.first().map(Decision::by_stress).unwrap_or_default();
         open.retain(|&member| conflict.is_hit_by(&[member]));
         open.sort_by_key(|&member| !sets::contains(&base.removed, member));
-        let (effort, mut batch) = (Effort::THOROUGH.shared(open.len()), 1);
+        let (effort, mut batch) = (Effort { unseen: Effort::BRIEF.unseen, ..Effort::THOROUGH.shared(open.len()) }, 1);
         while !open.is_empty() {
             if self.watch.expired() {
                 conflict.cut_at = Some(1);

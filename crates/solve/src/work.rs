@@ -23,8 +23,8 @@ impl Effort {
     pub const LOCAL: Self = Self { work: 0, unseen: 1.0 };
     /// Some milliseconds.
     pub const BRIEF: Self = Self { work: 10_000_000, unseen: 1e-2 };
-    /// Up to about a second.
-    pub const THOROUGH: Self = Self { work: 1_000_000_000, ..Self::BRIEF };
+    /// Up to about a second; but soon over where the starts agree, since a proof or a second opinion is to follow.
+    pub const THOROUGH: Self = Self { work: 1_000_000_000, unseen: 4e-2 };
     /// A second opinion on a set that no proof reaches, which goes on long after the starts have begun to agree.
     pub const SCEPTICAL: Self = Self { work: 300_000_000, unseen: 1e-4 };
 
