@@ -1,7 +1,7 @@
 //! The conflicts of one component: clusters of overlapping unsatisfiable sets, each with its fixes.
 
 use rayon::prelude::*;
-use unknot_solve::{Decision, Effort};
+use unknot_solve::{Decision, Effort, Outcome};
 
 use crate::correction::Correction;
 use crate::fixes::{Conflict, LISTING};
@@ -44,12 +44,22 @@ impl Oracle<'_> {
         }
     }
 
+    fn is_proved(&self, core: &Decision) -> bool {
+        self.component.is_linear(&core.members) || self.known.proved_within(&core.members).is_some()
+    }
+
+    /// Turns the conflicts that rest on a search into a doubt, for when time ran out before that was borne out.
+    pub fn only_proved(&self, Conflicts { all, mut base }: Conflicts) -> Conflicts {
+        let (all, open): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|conflict| conflict.cores.iter().any(|core| self.is_proved(core)));
+        let doubt = open.into_iter().flat_map(|conflict| conflict.cores).next();
+        base.doubt = doubt.map(|core| Decision { outcome: Outcome::Unknown, ..core }).or(base.doubt);
+        Conflicts { all, base }
+    }
+
     /// Shapes for any of the sets on which the verdict rests that are not proved, and that a longer search can meet.
     pub fn refutations(&self, base: &Correction) -> Vec<Decision> {
-        let is_open = |core: &&Decision| {
-            !self.component.is_linear(&core.members) && self.known.proved_within(&core.members).is_none()
-        };
-        let open: Vec<&Decision> = base.cores.iter().filter(is_open).collect();
+        let open: Vec<&Decision> = base.cores.iter().filter(|core| !self.is_proved(core)).collect();
         let again = |core: &&Decision| self.decide(&core.members, &[], Effort::SCEPTICAL.shared(open.len()), &[]);
         let found: Vec<Decision> = open.par_iter().map(again).collect();
         found.into_iter().filter(Decision::is_feasible).collect()

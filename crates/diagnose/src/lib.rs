@@ -96,11 +96,15 @@ impl Case {
             if !prover.confirm(&self.component, &self.conflicts, &mut self.known) {
                 let shapes = self.oracle(watch).refutations(&self.conflicts.base);
                 if shapes.is_empty() {
-                    return;
+                    break;
                 }
                 self.known.shapes.extend(shapes);
             }
             self.conflicts = self.oracle(watch).conflicts();
+        }
+        if watch.expired() {
+            let conflicts = std::mem::take(&mut self.conflicts);
+            self.conflicts = self.oracle(watch).only_proved(conflicts);
         }
     }
 

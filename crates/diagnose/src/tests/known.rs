@@ -336,3 +336,21 @@ fn a_redundancy_names_the_incidence_that_causes_it() {
     let found = sketch.bar("a b", 30.0).bar("b c", 40.0).bar("a c", 70.0).findings();
     assert_eq!(redundancies(&found), ["line+ab+bc+ac"]);
 }
+
+/// The clock runs out when the conflicts have been searched for, and before anything could bear them out.
+#[test]
+fn a_conflict_that_only_a_search_found_does_not_outlive_the_time_limit() {
+    let late = |sketch: &Sketch| {
+        let limit = std::time::Duration::from_millis(300);
+        let wait = move |progress: unknot_solve::Progress| {
+            if progress.stage == "proofs" {
+                std::thread::sleep(limit);
+            }
+        };
+        let watch = unknot_solve::Watch::new(Some(limit), Some(std::sync::Arc::new(wait)));
+        crate::diagnose(&sketch.problem(), crate::Options::default(), &watch).findings
+    };
+    let found = late(&span(45.0));
+    assert_eq!((found.verdict, found.conflicts.len(), found.timed_out), (Verdict::Undecided, 0, true));
+    assert!(found.undecided[0].contains("time limit"), "{:?}", found.undecided);
+}
