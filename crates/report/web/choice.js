@@ -81,7 +81,8 @@ export function showChoice(data, choice) {
   const { scored, index } = choice;
   const solved = scored && !scored.failure;
   const title = data.fixes.length === 0 ? "The deformed shape" : scored ? `Way out ${index + 1}` : "Not scored";
-  const tag = data.fixes.length === 0 || !solved ? "" : index === 0 ? "recommended" : scored.unbeaten ? "unbeaten" : "";
+  const isBest = index === 0 && scored?.sound;
+  const tag = data.fixes.length === 0 || !solved ? "" : isBest ? "recommended" : scored.unbeaten ? "unbeaten" : "";
   byId("choice-title").replaceChildren(title, " ", ...(tag ? [make("span", "tag", tag)] : []));
   byId("choice-about").textContent =
     choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";

@@ -42,6 +42,8 @@ interface Constraint {
 
 interface Configuration {
   fixes: number[];
+  /** Whether its shape neither folds nor almost collapses, so that it may be recommended. */
+  sound: boolean;
   failure: string | null;
   /** df, dg and cond. */
   scores: string[];

@@ -75,7 +75,7 @@ fn card(report: &Report<'_>, index: usize, conflict: &Conflict) -> Markup {
                 input type="radio" name={ "fix-" (index) } value=(k) checked[k == order[0]];
                 span {
                     "Remove " strong { (list(&conflict.fixes[k])) }
-                    @if ranks[k] == 0 { " " span.tag { "recommended" } }
+                    @if ranks[k] == 0 && prose::not_recommended(&scored[0]).is_none() { " " span.tag { "recommended" } }
                     @if let Some(changes) = changes { small { "or change " (changes) } }
                 }
             }

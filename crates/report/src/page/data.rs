@@ -153,6 +153,7 @@ fn configuration(report: &Report<'_>, constraints: &Indices<'_>, index: usize, o
         "failure": own.failure.as_deref().map(prose::sentence),
         "scores": ([own.df, own.dg, own.cond].map(prose::score)),
         "unbeaten": own.unbeaten,
+        "sound": prose::not_recommended(own).is_none(),
         "warnings": own.warnings.iter().map(|warning| &warning.message).collect::<Vec<_>>(),
         "seams": seams,
         "shape": stored.map(|stored| &stored.coefficients),
