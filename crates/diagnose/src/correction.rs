@@ -25,6 +25,10 @@ const STANDS_OUT: f64 = 0.1;
 /// The work that may go into putting requirements back: some seconds, which only scores of noisy measurements take.
 const PUTTING_BACK: u64 = 3_000_000_000;
 
+/// The work that may go into looking for one culprit on other branches, if all requirements are non-linear: some seconds.
+/// The more of them are linear, the fewer branches there are, and the less it gets.
+const SOLE_CULPRIT: u64 = 8_000_000_000;
+
 /// One way to satisfy a set of requirements.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Correction {
@@ -106,15 +110,22 @@ impl Oracle<'_> {
     /// A member of a non-linear `core` without which `set`, less what was removed `before`, has a shape on any branch;
     /// with those others. A gross error can pull the least-squares shape so far that it no longer stands out.
     fn sole_culprit(&self, set: &[usize], core: &Decision, before: &[usize]) -> Option<(Vec<usize>, Decision)> {
-        let (effort, mut left) = (Effort::THOROUGH.shared(core.members.len()), 2 * Effort::THOROUGH.work);
-        let suspects = core.by_stress().into_iter().rev().filter(|_| !self.component.is_linear(&core.members));
-        let decisions = suspects.map_while(|member| {
+        let count = core.members.len();
+        let curved = core.members.iter().filter(|&&member| !self.component.system.is_linear_in(member)).count();
+        let mut left = SOLE_CULPRIT / count as u64 * curved as u64;
+        // Without the true culprit, following the targets mostly leads straight to a shape. So all get that before a search.
+        let efforts = [Effort::GLANCE, Effort::THOROUGH.shared(count)];
+        let trials = efforts
+            .into_iter()
+            .flat_map(|effort| core.by_stress().into_iter().rev().map(move |member| (member, effort)));
+        let mut decisions = trials.map_while(|(member, effort)| {
             let removed = sets::union(before, &[member]);
-            let decision = (left > 0).then(|| self.decide(&sets::without(set, &removed), &[], effort, &[]))?;
+            let is_affordable = left > 0 && !self.watch.expired();
+            let decision = is_affordable.then(|| self.decide(&sets::without(set, &removed), &[], effort, &[]))?;
             left = left.saturating_sub(decision.work);
             Some((removed, decision))
         });
-        decisions.into_iter().find(|(_, decision)| decision.is_feasible())
+        decisions.find(|(_, decision)| decision.is_feasible())
     }
 
     /// Puts back what can go back: first by going downhill, and then with a search. The `known` first cores are minimal.

@@ -21,6 +21,8 @@ pub struct Effort {
 impl Effort {
     /// Only downhill from the start.
     pub const LOCAL: Self = Self { work: 0, unseen: 1.0 };
+    /// The same, but given up unless it arrives soon.
+    pub const GLANCE: Self = Self { work: 1, unseen: 1.0 };
     /// Some milliseconds.
     pub const BRIEF: Self = Self { work: 10_000_000, unseen: 1e-2 };
     /// Up to about a second; but soon over where the starts agree, since a proof or a second opinion is to follow.
