@@ -95,6 +95,50 @@ fn a_code_page_is_not_assumed_silently() {
     folder.run(&["check", "p.json"]).refuses(&["line 12", "encoding"]);
 }
 
+/// Names, with their bytes in a code page. In cp932, `ソ` and `表` end in the byte of a backslash.
+const CODED: [(&str, &str, &[u8]); 4] = [
+    ("Windows-1251", "ручка", b"\xf0\xf3\xf7\xea\xe0"),
+    ("GBK", "车门把手", b"\xb3\xb5\xc3\xc5\xb0\xd1\xca\xd6"),
+    ("cp949", "손잡이", b"\xbc\xd5\xc0\xe2\xc0\xcc"),
+    ("cp932", "ソケット表", b"\x83\x5c\x83\x50\x83\x62\x83\x67\x95\x5c"),
+];
+
+fn renamed(text: &str, old: &str, new: &[u8]) -> Vec<u8> {
+    text.split(old).map(str::as_bytes).collect::<Vec<_>>().join(new)
+}
+
+#[test]
+fn a_code_page_is_detected() {
+    for (page, name, bytes) in CODED {
+        let folder = with_sheet(renamed(TARGETS, "Türgriff", bytes));
+        folder.write("p.json", SHEET_PROBLEM.replace("IMPORT", "t.csv").replace("Türgriff", name));
+        folder.write("q.json", renamed(PANEL, "Tür", bytes));
+        folder.write("q.toml", renamed(PANEL_TOML, "Tür", bytes));
+        for problem in ["p.json", "q.json", "q.toml"] {
+            let run = folder.run(&["check", problem, "--json"]).exits(1);
+            assert!(run.stdout.contains(name) && run.stderr.contains(page), "{}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_code_page_can_be_named() {
+    // One character, which is also two letters of Windows-1252.
+    let (name, bytes) = ("表", b"\x95\x5c");
+    let folder = with_sheet(renamed(TARGETS, "Türgriff", bytes));
+    let problem = format!("encoding = 'cp932'\n{PANEL_TOML}");
+    folder.write("q.toml", renamed(&problem, "Tür", bytes));
+    let surfaces = SHEET_PROBLEM.lines().nth(1).unwrap();
+    let importing = |page| format!(r#"{{{surfaces} "constraints": [{{"import": "t.csv", "encoding": "{page}"}}]}}"#);
+    folder.write("p.json", importing("Shift_JIS"));
+    for problem in ["p.json", "q.toml"] {
+        let run = folder.run(&["score", problem, "--json"]).exits(0);
+        assert!(run.stdout.contains(name) && run.stderr.is_empty(), "{}", run.stderr);
+    }
+    folder.write("p.json", importing("cp9"));
+    folder.run(&["check", "p.json"]).refuses(&["p.json:1:", "`cp9` is not a known code page"]);
+}
+
 #[test]
 fn what_is_no_problem_is_told_apart() {
     let folder = Folder::with("empty.json", " \n");

@@ -2,29 +2,68 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Bytes that are none of these are taken as
-/// Windows-1252, which keeps one character for each byte.
-pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match bytes {
-        [0xFF, 0xFE, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => return utf32(rest, u32::from_be_bytes),
-        [1..=127, 0, 0, 0, ..] => return utf32(bytes, u32::from_le_bytes),
-        [0, 0, 0, 1..=127, ..] => return utf32(bytes, u32::from_be_bytes),
-        _ => {}
+use crate::code_page::{CodePage, non_ascii_words};
+use crate::error::excerpt;
+use crate::format::Format;
+use crate::iges::columns;
+
+/// The text of a file.
+#[derive(Debug)]
+pub struct Decoded<'a> {
+    /// Bytes that mean nothing in its encoding are replaced by U+FFFD.
+    pub text: Cow<'a, str>,
+    /// Its code page, if that had to be detected.
+    pub detected: Option<CodePage>,
+}
+
+impl Decoded<'_> {
+    /// Nothing in a file says which code page it is in, so a guess is shown with a word that it decides. The sentence
+    /// lacks its subject, the file.
+    pub fn remark(&self) -> Option<String> {
+        let (page, word) = (self.detected?, non_ascii_words(self.text.as_bytes()).next()?);
+        let word = excerpt(&String::from_utf8_lossy(word).replace(columns::FILLER, ""));
+        Some(format!(
+            "is not UTF-8, so it is read as {page}. If `{word}` is wrong, save it as UTF-8, or name its code page \
+             with `encoding`."
+        ))
     }
-    let (encoding, rest) = match Encoding::for_bom(bytes) {
-        Some((encoding, length)) => (Some(encoding), &bytes[length..]),
-        None => (unmarked_utf16(bytes), bytes),
-    };
-    let text = match (encoding, std::str::from_utf8(rest)) {
-        (Some(encoding), _) => encoding.decode_without_bom_handling(rest).0,
-        (None, Ok(text)) => Cow::Borrowed(text),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(rest).0,
+}
+
+/// Decodes Unicode as it is. Other bytes are in the `named` code page, or else in one that is detected, with the help
+/// of the words in `related`, a text that refers to this one.
+pub fn decode<'a>(bytes: &'a [u8], named: Option<CodePage>, related: &str) -> Decoded<'a> {
+    if let Some(text) = unicode(bytes) {
+        return Decoded { text, detected: None };
+    }
+    let page = named.unwrap_or_else(|| CodePage::detect(bytes, related));
+    Decoded { text: page.0.decode_without_bom_handling(bytes).0, detected: named.is_none().then_some(page) }
+}
+
+/// As [`decode`], for a model in `format`.
+pub(crate) fn decode_model(bytes: &[u8], format: Format, named: Option<CodePage>) -> Decoded<'_> {
+    if format != Format::Iges || unicode(bytes).is_some() {
+        return decode(bytes, named, "");
+    }
+    let page = named.unwrap_or_else(|| CodePage::detect(&columns::joined(bytes), ""));
+    Decoded { text: columns::decode(bytes, page).into(), detected: named.is_none().then_some(page) }
+}
+
+/// The text, if it is in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+fn unicode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    let text = match bytes {
+        [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [1..=127, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+        [0, 0, 0, 1..=127, ..] => utf32(bytes, u32::from_be_bytes),
+        _ => match Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0))) {
+            Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+            None => Cow::Borrowed(std::str::from_utf8(bytes).ok()?),
+        },
     };
     // A file that went through two editors may carry two marks.
-    if text.starts_with('\u{feff}') { Cow::Owned(text.trim_start_matches('\u{feff}').to_owned()) } else { text }
+    Some(if text.starts_with('\u{feff}') { Cow::Owned(text.trim_start_matches('\u{feff}').to_owned()) } else { text })
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
@@ -45,6 +84,7 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
+        let decode = |bytes: &[u8]| decode(bytes, None, "").text.into_owned();
         let text = "Tür, 5 €";
         let marked = format!("\u{feff}{text}");
         for form in [text, &marked] {

@@ -5,6 +5,7 @@
 //! `sew` lays the edges on the faces as they now are.
 
 mod assembly;
+mod code_page;
 mod decode;
 mod draft;
 mod error;
@@ -26,7 +27,8 @@ mod topology;
 mod trim;
 mod units;
 
-pub use decode::decode;
+pub use code_page::{CodePage, non_ascii_words};
+pub use decode::{Decoded, decode};
 pub use error::CadError;
 pub use format::Format;
 pub use limits::MAX_FILE_BYTES;
@@ -34,6 +36,16 @@ pub use model::{Kind, Model, Origin};
 
 /// Reads a STEP or IGES file, in world coordinates and in a unit of `millimetres_per_unit`.
 pub fn read(bytes: &[u8], format: Format, millimetres_per_unit: f64) -> Result<Model, CadError> {
+    read_encoded(bytes, format, millimetres_per_unit, None)
+}
+
+/// As [`read`], for a file that is in `code_page` unless it is Unicode.
+pub fn read_encoded(
+    bytes: &[u8],
+    format: Format,
+    millimetres_per_unit: f64,
+    code_page: Option<CodePage>,
+) -> Result<Model, CadError> {
     let unit = known_unit(millimetres_per_unit)?;
     if bytes.len() > MAX_FILE_BYTES {
         return Err(CadError::new(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
@@ -41,13 +53,15 @@ pub fn read(bytes: &[u8], format: Format, millimetres_per_unit: f64) -> Result<M
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b") {
         return Err(CadError::new("the file is compressed: unpack it first"));
     }
-    let text = decode(bytes);
-    let scene = match format {
+    let decoded = decode::decode_model(bytes, format, code_page);
+    let text = &decoded.text;
+    let mut scene = match format {
         Format::Step | Format::Iges if text.trim().is_empty() => return Err(CadError::new("the file is empty")),
-        Format::Step => step::read(&text)?,
-        Format::Iges => iges::read(&text)?,
+        Format::Step => step::read(text)?,
+        Format::Iges => iges::read(text)?,
         mesh => return Err(CadError::new(format!("{mesh} holds a mesh, not surfaces: import STEP or IGES"))),
     };
+    scene.notes.extend(decoded.remark().map(|remark| format!("The file {remark}")));
     finish::build(scene, unit.millimetres)
 }
 

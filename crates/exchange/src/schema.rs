@@ -22,6 +22,7 @@ pub fn schema() -> Json {
             ("$schema", text(), "Where an editor finds this schema."),
             ("format", json!({"const": FORMAT}), "The version of the file's layout."),
             ("name", text(), "The title of the report."),
+            encoding(),
             ("units", json!({"enum": units, "default": "mm"}), "Of every length. Imports are converted."),
             ("tolerance", table(&[], tolerance), "A constraint holds when it is missed by no more than this."),
             ("objective", json!({"enum": objectives, "default": "shape"}), "What the deformed shape makes least."),
@@ -86,6 +87,10 @@ fn refine() -> (&'static str, Json, &'static str) {
     ("refine", tuple(count(MOST_REFINEMENT), 2, 2), "Into how many pieces each knot span is cut, along u and v.")
 }
 
+fn encoding() -> (&'static str, Json, &'static str) {
+    ("encoding", text(), "The code page of a file that is not Unicode, such as cp1251; detected by default.")
+}
+
 fn weighing() -> [(&'static str, Json, &'static str); 2] {
     [
         ("required", json!({"type": "boolean", "default": false}), "Keeps it out of every fix."),
@@ -119,13 +124,13 @@ fn surface() -> Json {
 }
 
 fn model() -> Json {
-    table(&["import"], [("import", text(), "A STEP or IGES file, relative to this one."), refine()])
+    table(&["import"], [("import", text(), "A STEP or IGES file, relative to this one."), refine(), encoding()])
 }
 
 fn sheet() -> Json {
     let import = ("import", text(), "A CSV file of positions, relative to this one.");
     let decimal = ("decimal", json!({"enum": [".", ","]}), "The decimal mark, where the numbers do not tell.");
-    table(&["import"], [import].into_iter().chain(weighing()).chain([decimal]))
+    table(&["import"], [import].into_iter().chain(weighing()).chain([decimal, encoding()]))
 }
 
 fn points() -> Vec<Json> {

@@ -1,9 +1,10 @@
 //! A file's text, however it was saved, and the lines in it.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+
+use unknot_cad::{CodePage, non_ascii_words};
 
 use crate::FileMistake;
 use crate::error::{Excerpt, Flaw};
@@ -37,10 +38,10 @@ fn line_after(start: &str) -> usize {
     Source::new(Path::new(""), start).text.matches('\n').count() + 1
 }
 
-/// The first line that is not UTF-8, in a file whose other accents mostly are.
+/// The first line that is not UTF-8, in a file whose other words mostly are.
 fn stray_line(bytes: &[u8]) -> Option<usize> {
-    let sound: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    let stray = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let sound = non_ascii_words(bytes).filter(|word| std::str::from_utf8(word).is_ok()).count();
+    let stray = non_ascii_words(bytes).count() - sound;
     bytes.utf8_chunks().next().filter(|_| sound >= stray).map(|first| line_after(first.valid()))
 }
 
@@ -70,35 +71,25 @@ impl Source {
         Self { path: path.to_owned(), text, note: None }
     }
 
-    pub fn open(path: &Path, most: usize) -> Result<Self, FileMistake> {
+    /// Decodes the file at `path`. If it is not Unicode it is in the `named` code page, or else in one that is detected
+    /// with the help of `related`, the text that imports it.
+    pub fn decode(path: &Path, bytes: &[u8], named: Option<CodePage>, related: &str) -> Result<Self, FileMistake> {
         let refuse = |line, cause: &str| FileMistake { line, ..FileMistake::of_file(path, cause) };
-        let bytes = read_bytes(path, most).map_err(|cause| refuse(None, &cause))?;
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             return Err(refuse(None, "this is a workbook or an archive, not text; save a workbook as CSV"));
         }
-        let text = unknot_cad::decode(&bytes);
+        let decoded = unknot_cad::decode(bytes, named, related);
+        let text = &decoded.text;
         if let Some(at) = text.find('\0') {
             return Err(refuse(Some(line_after(&text[..at])), "this is not a text file: it holds zero bytes"));
         }
-        // Only the code page gives one character for each byte of text that is not UTF-8.
-        let assumed = matches!(text, Cow::Owned(_)) && text.chars().count() == bytes.len();
-        if let Some(line) = if assumed { stray_line(&bytes) } else { damaged_line(&text, &bytes) } {
-            let cause = format!("line {line} is not in the encoding of the rest of the file; save it again as UTF-8");
-            return Err(refuse(Some(line), &cause));
+        if let Some(line) = decoded.detected.and_then(|_| stray_line(bytes)).or_else(|| damaged_line(text, bytes)) {
+            let expected = named.map_or("the encoding of the rest of the file".to_owned(), |page| page.to_string());
+            let advice = "save it again as UTF-8, or name its code page with `encoding`";
+            return Err(refuse(Some(line), &format!("line {line} is not in {expected}; {advice}")));
         }
-        let mut source = Self::new(path, &text);
-        if assumed {
-            source.note = source.code_page_note();
-        }
-        Ok(source)
-    }
-
-    /// Nothing in a file says which code page it is in, so the guess is shown with a word that it decides.
-    fn code_page_note(&self) -> Option<String> {
-        let is_gap = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric();
-        let word = crate::error::brief(self.text.split(is_gap).find(|word| !word.is_ascii())?);
-        let (file, word) = (self.path.display(), word.escape_debug());
-        Some(format!("{file} is not UTF-8, so it is read as Windows-1252. If `{word}` is wrong, save it as UTF-8."))
+        let note = decoded.remark().map(|remark| format!("{} {remark}", path.display()));
+        Ok(Self { note, ..Self::new(path, text) })
     }
 
     /// Finds the line and column of a flaw.

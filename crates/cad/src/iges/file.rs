@@ -240,6 +240,6 @@ impl<'f> Entity<'f> {
             let mut properties = (1..=count).filter_map(|k| self.follow(list + k).ok());
             properties.find(|p| (p.kind(), p.entry.form) == (406, 15)).map(|name| name.text(2).to_owned())
         };
-        property().unwrap_or_else(|| self.entry.label.to_owned())
+        property().unwrap_or_else(|| self.entry.label.replace(super::columns::FILLER, ""))
     }
 }

@@ -1,6 +1,7 @@
 //! IGES 5.3.
 
 mod body;
+pub(crate) mod columns;
 mod curves;
 mod file;
 mod read;

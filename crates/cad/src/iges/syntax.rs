@@ -121,7 +121,7 @@ impl Delimiters {
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         if let (Ok(length), Some(string)) = (text[..digits].parse(), text[digits..].strip_prefix(['H', 'h'])) {
             let (string, rest) = string.split_at(self.string_end(string, length)?);
-            return Ok((Parameter::Text(string.to_owned()), rest));
+            return Ok((Parameter::Text(string.replace(super::columns::FILLER, "")), rest));
         }
         let (token, rest) = text.split_at(self.next_in(text)?);
         if token.is_empty() {

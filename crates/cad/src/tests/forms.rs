@@ -44,3 +44,34 @@ fn iges_reads_the_same_however_it_is_saved() {
         assert_eq!(read(form, Format::Iges, 1.0).unwrap().faces(), iges(&text).faces(), "form {k}");
     }
 }
+
+const NAMES: [(&str, &str); 4] =
+    [("cp1251", "Крышка"), ("gbk", "车门外板"), ("cp949", "자동차문짝"), ("cp932", "ソケット表面")];
+
+#[test]
+fn step_names_in_a_code_page() {
+    for (page, name) in NAMES {
+        let text = assembly().replace("Tür", name);
+        let page: crate::CodePage = page.parse().unwrap();
+        let model = read(&page.0.encode(&text).0, Format::Step, 1.0).unwrap();
+        assert_eq!(model.faces(), step(&text).faces());
+        assert!(model.notes().iter().any(|note| note.contains(&page.to_string()) && note.contains(name)));
+    }
+}
+
+#[test]
+fn iges_names_in_a_code_page_wherever_the_line_ends() {
+    for ((page, name), lead) in NAMES.into_iter().flat_map(|case| (48..58).map(move |lead| (case, lead))) {
+        let (page, name) = (page.parse::<crate::CodePage>().unwrap(), format!("{} {name}", "a".repeat(lead)));
+        // The file is laid out with a stand-in for each byte of the name.
+        let encoded = page.0.encode(&name).0;
+        let stand_in = format!("{}H{}", encoded.len(), "@".repeat(encoded.len()));
+        let entities = WASHER.map(|entity| entity.replace("3HTür", &stand_in));
+        let text = iges_file(GLOBAL, &entities.each_ref().map(String::as_str));
+        let mut next = encoded.iter();
+        let bytes: Vec<u8> = text.bytes().map(|byte| if byte == b'@' { *next.next().unwrap() } else { byte }).collect();
+        for named in [None, Some(page)] {
+            assert_eq!(crate::read_encoded(&bytes, Format::Iges, 1.0, named).unwrap().faces()[0].name, name);
+        }
+    }
+}

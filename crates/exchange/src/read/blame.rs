@@ -56,6 +56,10 @@ impl Ledger<'_> {
         index
     }
 
+    pub fn problem_text(&self) -> &str {
+        &self.sources[0].text
+    }
+
     pub fn is_clean(&self) -> bool {
         self.flaws.is_empty() && self.foreign.is_empty()
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use unknot_cad::{CadError, Format, Model};
+use unknot_cad::{CadError, CodePage, Format, Model};
 use unknot_findings::{Units, Warning, WarningKind};
 use unknot_model::Surface;
 
@@ -18,8 +18,8 @@ use crate::sheet::{self, Conventions};
 use crate::source::{Source, read_bytes};
 use crate::syntax::Node;
 
-pub(crate) const MODEL_KEYS: &[&str] = &["import", "refine"];
-pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "decimal"];
+pub(crate) const MODEL_KEYS: &[&str] = &["import", "refine", "encoding"];
+pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "decimal", "encoding"];
 
 /// A CAD model that a problem imports.
 #[derive(Debug)]
@@ -32,20 +32,21 @@ pub struct Import {
     pub surfaces: Range<usize>,
 }
 
-/// Reads a STEP or IGES file, with its lengths in `units`.
-pub fn read_model(path: &Path, units: Units) -> Result<Model, FileMistake> {
+/// Reads a STEP or IGES file, with its lengths in `units`. `encoding` is its code page, if it has one and that is known.
+pub fn read_model(path: &Path, units: Units, encoding: Option<CodePage>) -> Result<Model, FileMistake> {
     let refuse = |cause: String| FileMistake::of_file(path, cause);
     let bytes = read_bytes(path, MOST_MODEL_BYTES).map_err(refuse)?;
     let format = Format::of(path).filter(|format| matches!(format, Format::Step | Format::Iges));
     let format = format.ok_or_else(|| refuse("a model must be STEP (.step, .stp) or IGES (.iges, .igs)".into()))?;
-    unknot_cad::read(&bytes, format, units.millimetres()).map_err(|error| model_mistake(path, &bytes, &error))
+    unknot_cad::read_encoded(&bytes, format, units.millimetres(), encoding)
+        .map_err(|error| model_mistake(path, &bytes, &error))
 }
 
 fn model_mistake(path: &Path, bytes: &[u8], error: &CadError) -> FileMistake {
     /// A whole line of IGES, and most of STEP.
     const SHOWN: usize = 110;
     let entity = error.entity().map(|entity| format!("{entity}: ")).unwrap_or_default();
-    let text = unknot_cad::decode(bytes);
+    let text = unknot_cad::decode(bytes, None, "").text;
     let line = error.line().and_then(|line| text.lines().nth(line.checked_sub(1)?));
     let excerpt = line.map(|line| Excerpt { text: line.chars().take(SHOWN).collect(), lead: 0 });
     FileMistake { line: error.line(), excerpt, ..FileMistake::of_file(path, format!("{entity}{}", error.cause())) }
@@ -71,7 +72,9 @@ impl<'n> Reading<'n> {
         self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
         let found = self.find(node, MODEL_KEYS).and_then(|(fields, path)| {
             let refine = self.checker.refine(&fields).unwrap_or([1, 1]);
-            let model = read_model(&path, self.draft.units).map_err(|mistake| self.ledger.foreign.push(mistake));
+            let encoding = self.checker.encoding(&fields).or(self.encoding);
+            let model =
+                read_model(&path, self.draft.units, encoding).map_err(|mistake| self.ledger.foreign.push(mistake));
             Some((path, refine, model.ok()?))
         });
         let Some((path, refine, model)) = found else {
@@ -113,8 +116,10 @@ impl<'n> Reading<'n> {
         self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
         let found = self.find(node, SHEET_KEYS).and_then(|(fields, path)| {
             let conventions = self.checker.conventions(&fields, self.draft.units);
-            let refuse = |mistake| self.ledger.foreign.push(mistake);
-            Some((Source::open(&path, MOST_SHEET_BYTES).map_err(refuse).ok()?, conventions))
+            let encoding = self.checker.encoding(&fields).or(self.encoding);
+            let bytes = read_bytes(&path, MOST_SHEET_BYTES).map_err(|cause| FileMistake::of_file(&path, cause));
+            let source = bytes.and_then(|bytes| Source::decode(&path, &bytes, encoding, self.ledger.problem_text()));
+            Some((source.map_err(|mistake| self.ledger.foreign.push(mistake)).ok()?, conventions))
         });
         let Some((source, conventions)) = found else {
             self.ledger.lose_points();

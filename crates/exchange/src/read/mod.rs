@@ -1,6 +1,7 @@
 //! From a problem file to a checked problem, or to all its mistakes.
 
 mod blame;
+mod encoding;
 mod import;
 pub(crate) mod items;
 pub(crate) mod settings;
@@ -9,12 +10,13 @@ mod values;
 
 use std::path::{Path, PathBuf};
 
+use unknot_cad::CodePage;
 use unknot_findings::Warning;
 use unknot_model::{Draft, Point, Problem, Site};
 
 use crate::error::{Flaw, brief};
 use crate::limits::{MOST_CONSTRAINTS, MOST_FIXED, MOST_JSON_BYTES, MOST_POINTS, MOST_SURFACES};
-use crate::source::{Source, too_large};
+use crate::source::{Source, read_bytes, too_large};
 use crate::syntax::{Content, Node};
 use crate::{FileMistake, FileMistakes, Syntax};
 use blame::{Ledger, Origin};
@@ -50,7 +52,10 @@ pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
             "this is a spreadsheet, not a problem file; import it among a problem's constraints".into(),
         ));
     }
-    read(Source::open(path, MOST_JSON_BYTES)?)
+    let bytes = read_bytes(path, MOST_JSON_BYTES).map_err(refuse)?;
+    let source = Source::decode(path, &bytes, encoding::declared(path, &bytes), "")?;
+    drop(bytes);
+    read(source)
 }
 
 /// Reads a problem as if `text` were the file at `path`.
@@ -80,6 +85,8 @@ struct Reading<'n> {
     checker: Checker,
     draft: Draft,
     ledger: Ledger<'n>,
+    /// For imports that name none of their own.
+    encoding: Option<CodePage>,
     imports: Vec<Import>,
     files: Vec<PathBuf>,
     warnings: Vec<Warning>,
@@ -90,13 +97,14 @@ impl<'n> Reading<'n> {
     fn new(source: Source, checker: Checker) -> Self {
         let (files, notes) = (vec![source.path.clone()], source.note.iter().cloned().collect());
         let (draft, ledger) = (Draft::default(), Ledger::new(source));
-        Self { checker, draft, ledger, imports: Vec::new(), files, warnings: Vec::new(), notes }
+        Self { checker, draft, ledger, encoding: None, imports: Vec::new(), files, warnings: Vec::new(), notes }
     }
 
     /// Fills the draft. Gives none if there is no use in going on: a limit is passed, or this is no problem file.
     fn gather(&mut self, root: &'n Node) -> Option<()> {
         let top = self.checker.top(root)?;
         self.draft = self.checker.settings(&top);
+        self.encoding = self.checker.encoding(&top);
         self.ledger.tolerance = top.get("tolerance").map(|field| field.node);
         self.each(top.get("surfaces"), MOST_SURFACES, Self::surface)?;
         self.name_imported_faces();
@@ -191,7 +199,7 @@ impl<'n> Reading<'n> {
         if !(self.checker.flaws.is_empty() && self.ledger.is_clean()) {
             self.stand_in("");
         }
-        let Self { checker, draft, mut ledger, imports, files, warnings, notes } = self;
+        let Self { checker, draft, mut ledger, imports, files, warnings, notes, .. } = self;
         match Problem::new(draft) {
             Ok(problem) => Ok(Loaded { problem, imports, files, warnings, notes }),
             Err(mistakes) => {

@@ -6,8 +6,19 @@ use unknot_model::Draft;
 use super::values::{Checker, Field, Fields};
 use crate::syntax::{Content, Node};
 
-pub(crate) const TOP_KEYS: &[&str] =
-    &["format", "name", "units", "tolerance", "objective", "seams", "surfaces", "points", "fixed", "constraints"];
+pub(crate) const TOP_KEYS: &[&str] = &[
+    "format",
+    "name",
+    "encoding",
+    "units",
+    "tolerance",
+    "objective",
+    "seams",
+    "surfaces",
+    "points",
+    "fixed",
+    "constraints",
+];
 
 /// The keyword of `seams`.
 pub(crate) fn seams_name(keep: bool) -> &'static str {

@@ -9,7 +9,7 @@ use unknot_exchange::Syntax;
 use unknot_findings::FORMAT;
 use unknot_report::terminal::{harmless, shell_path};
 
-use super::model::UnitArgs;
+use super::model::ModelArgs;
 use super::starter::starter;
 use super::{Error, Reply, Session};
 
@@ -26,13 +26,13 @@ pub struct Args {
     #[arg(value_hint = ValueHint::FilePath, required_unless_present = "example")]
     model: Option<PathBuf>,
     /// Write an example that needs no model
-    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["model", "units"])]
+    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["model", "units", "encoding"])]
     example: Option<Example>,
     /// The file to write [default: the model's or example's name with .toml, in the current folder]
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     #[command(flatten)]
-    units: UnitArgs,
+    units: ModelArgs,
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
@@ -57,7 +57,7 @@ impl Args {
         let text = match (&self.model, self.example) {
             (Some(path), None) => {
                 let model = self.units.read(path, session)?;
-                session.stage("trying the starter", || starter(&model, self.units.units, path, &output))?
+                session.stage("trying the starter", || starter(&model, &self.units, path, &output))?
             }
             _ => include_str!("glass.toml").to_owned(),
         };

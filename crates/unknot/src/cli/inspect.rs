@@ -13,7 +13,7 @@ use unknot_nurbs::{Face, Vec3};
 use unknot_report::terminal::{harmless, table};
 use unknot_seams::{Seam, SeamKind};
 
-use super::model::{UnitArgs, bounds};
+use super::model::{ModelArgs, bounds};
 use super::{Error, Reply, Session};
 
 const AFTER_HELP: &str = "\
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(value_hint = ValueHint::FilePath)]
     model: PathBuf,
     #[command(flatten)]
-    units: UnitArgs,
+    units: ModelArgs,
 }
 
 #[derive(Serialize)]

@@ -4,21 +4,24 @@ use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use unknot::Units;
-use unknot_cad::Model;
+use unknot_cad::{CodePage, Model};
 use unknot_nurbs::{Face, Vec3};
 
 use super::{Error, Session};
 
 #[derive(clap::Args)]
-pub struct UnitArgs {
+pub struct ModelArgs {
     /// The unit to give lengths in, whatever the model's own
     #[arg(long, default_value = "mm", ignore_case = true, value_parser = units())]
     pub units: Units,
+    /// The code page of the model's names, such as cp1251 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<CodePage>,
 }
 
-impl UnitArgs {
+impl ModelArgs {
     pub fn read(&self, path: &Path, session: &Session) -> Result<Model, Error> {
-        Ok(session.stage("reading", || unknot_exchange::read_model(path, self.units))?)
+        Ok(session.stage("reading", || unknot_exchange::read_model(path, self.units, self.encoding))?)
     }
 }
 

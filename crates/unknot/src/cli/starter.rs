@@ -12,7 +12,7 @@ use unknot_report::terminal::{harmless, shell_path};
 use unknot_solve::Watch;
 
 use super::Error;
-use super::model::samples;
+use super::model::{ModelArgs, samples};
 
 /// The points that stay. Four are more than a rigid motion can follow, so the model bends.
 const STAYS: usize = 4;
@@ -32,12 +32,13 @@ const PATIENCE: Duration = Duration::from_secs(20);
 
 /// The text of a problem at `output` on the model read from `path`. It is checked: where held faces or seams leave too
 /// little freedom, the points that stay are left as comments, and failing that the pull too.
-pub fn starter(model: &Model, units: Units, path: &Path, output: &Path) -> Result<String, Error> {
-    let import = relative(path, output).to_string_lossy().replace('\\', "/");
+pub fn starter(model: &Model, args: &ModelArgs, path: &Path, output: &Path) -> Result<String, Error> {
+    let encoding = args.encoding.map(|page| format!(", encoding = {}", quoted(page.label()))).unwrap_or_default();
+    let import = quoted(&relative(path, output).to_string_lossy().replace('\\', "/")) + &encoding;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
     let file = harmless(&shell_path(&output.file_name().unwrap_or_default().to_string_lossy()));
     let layout = Layout::new(model);
-    let text = |active| layout.text(&name, &import, &file, units, active);
+    let text = |active| layout.text(&name, &import, &file, args.units, active);
     for active in [layout.points.len(), 1] {
         let loaded = unknot_exchange::read_text(&text(active), output).map_err(|mistakes| Error::File(mistakes.0))?;
         let watch = Watch::new(Some(PATIENCE), None);
@@ -121,7 +122,7 @@ impl Layout {
             include_str!("starter.template"),
             file = file,
             name = quoted(name),
-            import = quoted(import),
+            import = import,
             units = units.name(),
             tolerance = unknot_findings::words::significant(unknot::Tolerance::usual(units).length, 3),
             center = self.triple(at(0)),
