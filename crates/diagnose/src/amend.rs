@@ -2,7 +2,7 @@
 
 use unknot_findings::Amendment;
 use unknot_linalg::vector::gather;
-use unknot_model::{Subsystem, Vec3};
+use unknot_model::{Reading, Subsystem};
 use unknot_solve::{Decision, Prepared, descend, give_way};
 
 use crate::context::Context;
@@ -11,27 +11,28 @@ use crate::sets;
 impl Context<'_> {
     /// They are found on the conflict's `members` alone, if they then suit the rest of its `scope` too.
     pub fn amend(&self, members: &[usize], scope: &[usize], fix: &[usize], start: &Decision) -> Option<Vec<Amendment>> {
-        fix.iter().try_for_each(|&index| self.system().lead(index).relation.asked().map(drop))?;
-        let (x, mut seen) = self.nearest_miss(members, fix, start);
-        if scope != members && !self.suits(scope, fix, &x, start) {
+        fix.iter().all(|&index| self.problem.is_amendable(self.oracle.component.constraint(index))).then_some(())?;
+        let is_plain = self.oracle.component.is_plain(scope);
+        let (x, mut seen) = self.nearest_miss(if is_plain { members } else { scope }, fix, start);
+        if is_plain && scope != members && !self.suits(scope, fix, &x, start) {
             seen = self.nearest_miss(scope, fix, start).1;
         }
         let amendment =
-            |(&index, v): (&usize, &Vec<Vec3>)| self.problem.amendment(self.oracle.component.constraint(index), v);
+            |(&index, v): (&usize, &Reading)| self.problem.amendment(self.oracle.component.constraint(index), v);
         fix.iter().zip(&seen).map(amendment).collect()
     }
 
     /// The shape that meets the rest of `set` and comes nearest to meeting `soft` too, and what each of those sees there.
-    pub fn nearest_miss(&self, set: &[usize], soft: &[usize], start: &Decision) -> (Vec<f64>, Vec<Vec<Vec3>>) {
+    pub fn nearest_miss(&self, set: &[usize], soft: &[usize], start: &Decision) -> (Vec<f64>, Vec<Reading>) {
         let Subsystem { system, variables } = self.system().select(set);
         let priority = |&index: &usize| {
             sets::contains(soft, index)
                 .then(|| self.problem.constraints()[self.oracle.component.constraint(index)].priority)
         };
         let (priorities, mut x) = (set.iter().map(priority).collect::<Vec<_>>(), start.applied(self.shape().to_vec()));
-        let own = give_way(&Prepared::new(system).goal(), &priorities, gather(&x, &variables), self.oracle.watch);
+        let own = give_way(system, &priorities, gather(&x, &variables), self.oracle.watch);
         unknot_linalg::vector::scatter(&mut x, &variables, &own);
-        let seen = soft.iter().map(|&index| self.system().worst(index, &x).1).collect();
+        let seen = soft.iter().map(|&index| self.system().reading(index, &x)).collect();
         (x, seen)
     }
 

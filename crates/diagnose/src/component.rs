@@ -17,7 +17,9 @@ pub(crate) struct Component {
     pub system: System,
     /// Each unknown's index in the whole.
     pub variables: Vec<usize>,
-    /// The Dulmage-Mendelsohn blocks of its rows.
+    /// Its equations, if they are not all its rows.
+    equations: Option<System>,
+    /// The Dulmage-Mendelsohn blocks of those.
     pub blocks: Vec<Block>,
     neighbours: OnceLock<Neighbours>,
 }
@@ -27,9 +29,21 @@ impl Component {
         let groups = unknot_structure::components((0..system.requirements()).map(|index| system.variables_of(index)));
         let component = |requirements: Vec<usize>| {
             let Subsystem { system, variables } = system.select(&requirements);
-            Self { blocks: dulmage_mendelsohn(&system), system, variables, neighbours: OnceLock::new() }
+            let equations = (!system.is_plain()).then(|| system.equations());
+            Self {
+                blocks: dulmage_mendelsohn(equations.as_ref().unwrap_or(&system)),
+                system,
+                equations,
+                variables,
+                neighbours: OnceLock::new(),
+            }
         };
         groups.into_par_iter().map(component).collect()
+    }
+
+    /// The same requirements over the same unknowns, with only the rows that the rank is about.
+    pub fn equations(&self) -> &System {
+        self.equations.as_ref().unwrap_or(&self.system)
     }
 
     pub fn all(&self) -> Vec<usize> {
@@ -49,6 +63,11 @@ impl Component {
     /// Whether some of its requirements are all linear.
     pub fn is_linear(&self, requirements: &[usize]) -> bool {
         requirements.iter().all(|&index| self.system.is_linear_in(index))
+    }
+
+    /// Whether some of its requirements are all equalities among named points.
+    pub fn is_plain(&self, requirements: &[usize]) -> bool {
+        requirements.iter().all(|&index| self.system.is_plain_in(index))
     }
 
     /// `members` and their surroundings.

@@ -45,7 +45,7 @@ impl Oracle<'_> {
     }
 
     fn is_proved(&self, core: &Decision) -> bool {
-        self.component.is_linear(&core.members) || self.known.proved_within(&core.members).is_some()
+        core.proved || self.known.proved_within(&core.members).is_some()
     }
 
     /// Turns the conflicts that rest on a search into a doubt, for when time ran out before that was borne out.

@@ -20,6 +20,10 @@ impl<'a> Context<'a> {
         &self.oracle.component.system
     }
 
+    pub fn equations(&self) -> &'a System {
+        self.oracle.component.equations()
+    }
+
     pub fn names(&self, requirements: &[usize]) -> Vec<String> {
         self.problem.names(&self.oracle.component.constraints(requirements))
     }

@@ -112,7 +112,7 @@ impl Oracle<'_> {
     fn sole_culprit(&self, set: &[usize], core: &Decision, before: &[usize]) -> Option<(Vec<usize>, Decision)> {
         let count = core.members.len();
         let curved = core.members.iter().filter(|&&member| !self.component.system.is_linear_in(member)).count();
-        let mut left = SOLE_CULPRIT / count as u64 * curved as u64;
+        let mut left = SOLE_CULPRIT / count as u64 * if core.proved { 0 } else { curved as u64 };
         // Without the true culprit, following the targets mostly leads straight to a shape. So all get that before a search.
         let efforts = [Effort::GLANCE, Effort::THOROUGH.shared(count)];
         let trials = efforts
@@ -155,9 +155,7 @@ impl Oracle<'_> {
                         decision.apply(&mut correction.shape);
                         correction.removed = others;
                     }
-                    Outcome::Infeasible { .. } if is_search || self.component.is_linear(&decision.members) => {
-                        fresh.push(decision)
-                    }
+                    Outcome::Infeasible { .. } if is_search || decision.proved => fresh.push(decision),
                     _ if is_search => correction.doubt = Some(decision),
                     _ => {}
                 }

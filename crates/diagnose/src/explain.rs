@@ -15,7 +15,7 @@ use crate::sets;
 const AMENDED_FIXES: usize = 8;
 
 /// A sentence names the other members only if there are at most this many.
-const OTHERS_NAMED: usize = 5;
+pub(crate) const OTHERS_NAMED: usize = 5;
 
 impl Context<'_> {
     /// The fixes that remove nothing required, each with its shape.
@@ -31,16 +31,22 @@ impl Context<'_> {
         let (grounds, evidence) = self.grounds(conflict);
         let scope = self.scope(&conflict.members);
         let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, &scope, fix, shape);
-        let (loosened, amendments) = rayon::join(
+        let (loosened, amendments): (_, Vec<_>) = rayon::join(
             || self.loosen(conflict),
             || self.allowed(conflict).take(AMENDED_FIXES).filter_map(amend).collect(),
         );
+        let (summary, near) = match conflict.cores.first() {
+            Some(core) if self.is_on_extents(core) => self.summary_on_extents(conflict, core, &loosened, &amendments),
+            Some(core) => (self.noise(conflict).unwrap_or_else(|| self.summary(conflict, core, &loosened)), None),
+            None => Default::default(),
+        };
         record!(findings::Conflict {
             constraints: self.names(&conflict.members),
             fixes: self.allowed(conflict).map(|(fix, _)| self.names(fix)).collect(),
             complete: conflict.is_complete(),
             lacks: self.lacks(conflict),
-            summary: conflict.cores.first().map(|core| self.summary(conflict, core, &loosened)).unwrap_or_default(),
+            summary,
+            near,
             evidence,
             grounds,
             proved: grounds != Grounds::Search,
@@ -80,7 +86,7 @@ impl Context<'_> {
             [Grounds::Search, Grounds::Groebner, Grounds::Subdivision, Grounds::Certificate];
         let known = conflict.cores.iter().map(|core| match self.oracle.known.proofs.get(&core.members) {
             Some(Some(proof)) => proof.clone(),
-            _ if self.oracle.component.is_linear(&core.members) => (Grounds::Certificate, self.evidence(core, true)),
+            _ if core.proved => (Grounds::Certificate, self.evidence(core, true)),
             _ => (Grounds::Search, self.evidence(core, false)),
         });
         let certainty = |grounds: &Grounds| CERTAINTY.iter().position(|other| other == grounds).unwrap_or(0) as isize;
@@ -93,8 +99,10 @@ impl Context<'_> {
         let Outcome::Infeasible { miss: bound, degenerate } = core.outcome else { return String::new() };
         let (ruler, measure_of) = (self.problem.ruler(), |index: usize| self.system().lead(index).relation.measure());
         let measure = measure_of(core.members[0]);
-        let miss = match core.members.iter().all(|&index| measure_of(index) == measure) {
-            true => ruler.quantity(bound * ruler.tolerance.of(measure), measure),
+        let tolerance = self.system().lead(core.members[0]).tolerance();
+        let blocks = core.members.iter().flat_map(|&index| &self.system().blocks()[self.system().blocks_of(index)]);
+        let miss = match { blocks }.all(|block| block.relation.measure() == measure && block.tolerance() == tolerance) {
+            true => ruler.quantity(bound * tolerance, measure),
             false => format!("{} times the tolerance", significant(bound, 3)),
         };
         let starts = counted(core.starts, "start");
@@ -128,8 +136,9 @@ impl Context<'_> {
             return format!("{} cannot all be met.", list(&names));
         }
         let (constraint, ruler) = (self.oracle.component.constraint(odd), self.problem.ruler());
-        let (relation, name) = (&self.system().lead(odd).relation, &self.problem.constraints()[constraint].name);
-        let seen = self.nearest_miss(&core.members, &[odd], &start).1.concat();
+        let Some(reading) = self.nearest_miss(&core.members, &[odd], &start).1.pop() else { return String::new() };
+        let (relation, seen, name) =
+            (&reading.block.relation, reading.vectors, &self.problem.constraints()[constraint].name);
         // Points are often named as the constraints that place them are.
         let points = self.problem.point_names(constraint);
         let is_named = |point: &&str| names.iter().any(|member| member == point);
@@ -153,19 +162,12 @@ impl Context<'_> {
         }
         let verb = if causes.len() == 1 && others.len() <= 1 { "puts" } else { "put" };
         // Dependent constraints decide each other's values; independent ones only bound them.
-        let rows = core.members.iter().flat_map(|&index| self.system().rows_of(index));
+        let rows = core.members.iter().flat_map(|&index| self.equations().rows_of(index));
         let dependence = Dependence::of(&self.rank.jacobian.select(rows).0, self.rank.witness.cutoff);
         let decided = dependence.is_ok_and(|found| !found.circuits.is_empty());
         let opening = if decided { list(&causes) } else { format!("At best, {}", list(&causes)) };
         let opening = if others.is_empty() && decided { capitalised(&opening) } else { opening };
-        let more = match conflict.cores.len() {
-            _ if !conflict.is_complete() => {
-                " It is one of many such contradictions among these constraints.".to_owned()
-            }
-            1 => String::new(),
-            count => format!(" It is one of {count} contradictions that overlap."),
-        };
-        format!("{opening} {verb} {state}, but {name} asks for {}.{more}", relation.wish(ruler))
+        format!("{opening} {verb} {state}, but {name} asks for {}.{}", relation.wish(ruler), conflict.others())
     }
 
     /// The member to set against the others: one of the smallest fix, with a single number to compare if there is one,
@@ -221,6 +223,17 @@ impl Context<'_> {
                 "It is not known whether {names} can be met: a search from {} found no shape, and no sure sign that there is none.",
                 counted(doubt.starts, "start")
             ),
+        }
+    }
+}
+
+impl Conflict {
+    /// What follows the account of its first contradiction, if it has more.
+    pub fn others(&self) -> String {
+        match self.cores.len() {
+            _ if !self.is_complete() => " It is one of many such contradictions among these constraints.".to_owned(),
+            1 => String::new(),
+            count => format!(" It is one of {count} contradictions that overlap."),
         }
     }
 }

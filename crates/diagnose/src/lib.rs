@@ -15,7 +15,9 @@ mod fixes;
 mod hitting_sets;
 mod loosen;
 mod neighbours;
+mod noise;
 mod oracle;
+mod place;
 mod proof;
 mod rank;
 mod record;
@@ -76,7 +78,7 @@ pub fn diagnose(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis
 impl Case {
     fn new(problem: &Problem, component: Component, watch: &Watch) -> Self {
         let (all, origin) = (component.all(), vec![0.0; component.variables.len()]);
-        let rank = RankAnalysis::new(&component.system, &component.blocks, &all, &origin, watch);
+        let rank = RankAnalysis::new(component.equations(), &component.blocks, &all, &origin, watch);
         let required = all.iter().map(|&index| problem.constraints()[component.constraint(index)].required).collect();
         Self { component, required, rank, known: Known::default(), conflicts: Conflicts::default() }
     }
@@ -113,7 +115,7 @@ impl Case {
         // Where the incidences conflict, or are met only far from the sketch, the solved shape is the place to start.
         let kept = sets::without(&component.all(), &base.removed);
         let again = (!self.rank.witness.typical || self.rank.doubt.is_some())
-            .then(|| RankAnalysis::new(&component.system, &component.blocks, &kept, &base.shape, watch));
+            .then(|| RankAnalysis::new(component.equations(), &component.blocks, &kept, &base.shape, watch));
         let rank = again.as_ref().unwrap_or(&self.rank);
         Account::new(&Context { problem, oracle: self.oracle(watch), rank, conflicts }, component, &base.shape)
     }

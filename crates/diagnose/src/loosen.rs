@@ -7,7 +7,7 @@ use unknot_findings::{Loosening, LooseningKind, record};
 use unknot_linalg::vector::largest;
 use unknot_linalg::{Dependence, RANK_CUTOFF};
 use unknot_model::{Anchor, Draft, Excerpt, Probe, Problem};
-use unknot_solve::{Effort, Watch, decide};
+use unknot_solve::{Decision, Effort, Outcome, Watch, decide};
 
 use crate::context::Context;
 use crate::fixes::Conflict;
@@ -43,27 +43,33 @@ impl Trials<'_> {
     /// Whether the problem has a shape that a designer might keep: one in which nothing moves further than the model is
     /// long, or than is asked.
     fn solves(&mut self, draft: Draft) -> bool {
+        self.decide(draft, Effort::BRIEF)
+            .is_some_and(|(decision, far)| decision.is_feasible() && largest(&decision.values) <= far)
+    }
+
+    /// The decision on a problem, and how far its shape may move.
+    fn decide(&mut self, draft: Draft, effort: Effort) -> Option<(Decision, f64)> {
         let all: Vec<usize> = (0..draft.constraints.len()).collect();
-        let Some(Ok(changed)) = (self.left > 0 && !self.watch.expired()).then(|| Problem::new(draft)) else {
-            return false;
-        };
-        let decision = decide(changed.system(), &all, &[], Effort::BRIEF, self.watch);
+        let changed = (self.left > 0 && !self.watch.expired()).then(|| Problem::new(draft))?.ok()?;
+        let decision = decide(changed.system(), &all, &[], effort, self.watch);
         self.left = self.left.saturating_sub(decision.work);
-        decision.is_feasible() && largest(&decision.values) <= changed.system().scale().far
+        Some((decision, changed.system().scale().far))
     }
 }
 
 impl Context<'_> {
     pub fn loosen(&self, conflict: &Conflict) -> Loosened {
         let (problem, members) = (self.problem, self.oracle.component.constraints(&conflict.members));
-        if self.moves_freely(&members) {
+        if self.oracle.component.is_plain(&conflict.members) && self.moves_freely(&members)
+            || problem.surfaces_of(&members).is_empty() && problem.draft().fixed.is_empty()
+        {
             return Loosened::default();
         }
         let scope = self.oracle.component.constraints(&self.scope(&conflict.members));
         let (seamed, apart) = (!problem.seams().is_empty(), problem.excerpt(&members, false));
         let (mut loosened, trials) =
             (Loosened::default(), &mut Trials { watch: self.oracle.watch, left: Effort::THOROUGH.work });
-        if trials.solves(released(&apart, &apart.rules)) {
+        if (seamed || !apart.rules.is_empty()) && trials.solves(released(&apart, &apart.rules)) {
             let (by_seams, excerpt) = (seamed && trials.solves(apart.draft.clone()), problem.excerpt(&members, seamed));
             let rules = self.rules_to_release(&excerpt, trials);
             let both = seamed && !by_seams && rules.is_empty();
@@ -75,8 +81,27 @@ impl Context<'_> {
                 loosened.ways.push(record!(Loosening { kind: LooseningKind::Release, fixed: rules, message }));
             }
         }
-        loosened.ways.extend(self.refinement(&members, &scope, seamed, trials));
+        if self.may_be_too_coarse(conflict, &members, trials) {
+            loosened.ways.extend(self.refinement(&members, &scope, seamed, trials));
+        }
         loosened
+    }
+
+    /// Samples multiply with the control points, so a conflict on a curve or a region is tried on fine nets only if
+    /// halving the spans halves its miss. One between wishes for the same place does not shrink at all.
+    fn may_be_too_coarse(&self, conflict: &Conflict, members: &[usize], trials: &mut Trials<'_>) -> bool {
+        let Some(core) = conflict.cores.first().filter(|core| self.is_on_extents(core)) else { return true };
+        let (problem, Outcome::Infeasible { miss, .. }) = (self.problem, core.outcome) else { return false };
+        let mut draft = problem.excerpt(&self.oracle.component.constraints(&core.members), false).draft;
+        let names: Vec<&String> =
+            problem.surfaces_of(members).into_iter().map(|own| &problem.faces()[own].name).collect();
+        let own = draft.surfaces.iter_mut().filter(|surface| names.contains(&&surface.face.name));
+        own.for_each(|surface| surface.refine = surface.refine.map(|pieces| 2 * pieces));
+        let outcome = trials.decide(draft, Effort::GLANCE).map(|(decision, _)| decision.outcome);
+        outcome.is_some_and(|outcome| match outcome {
+            Outcome::Infeasible { miss: finer, .. } => finer < miss / 2.0,
+            outcome => outcome == Outcome::Feasible,
+        })
     }
 
     /// Whether the constraints see only points, and those can already be moved each by itself: then no freedom helps.

@@ -14,7 +14,8 @@ impl Neighbours {
         Self(system.pattern().transposed())
     }
 
-    /// The requirements `seeds`, and the nearest others until they add `rows` rows; rising.
+    /// The requirements `seeds`, and the nearest others until they add `rows` rows; rising. A curve or a region counts
+    /// as one of its samples.
     pub fn around(&self, system: &System, seeds: &[usize], rows: usize) -> Vec<usize> {
         let mut found: BTreeSet<usize> = seeds.iter().copied().collect();
         let (mut queue, mut visited, mut added) = (seeds.iter().copied().collect::<VecDeque<_>>(), HashSet::new(), 0);
@@ -25,7 +26,7 @@ impl Neighbours {
                         return found.into_iter().collect();
                     }
                     if found.insert(other) {
-                        added += system.rows_of(other).len();
+                        added += system.lead(other).rows();
                         queue.push_back(other);
                     }
                 }

@@ -104,7 +104,7 @@ impl Oracle<'_> {
             }
         }
         // The fewer the members, the more branches they leave open, so a brief search is not enough to believe them.
-        if least.members != core.members && !self.component.is_linear(&least.members) {
+        if least.members != core.members && !least.proved {
             least = self.decide(&least.members, start, Effort { work: most / 2, ..Effort::BRIEF }, found);
             work += least.work;
         }

@@ -61,11 +61,26 @@ impl RankAnalysis {
         let jacobian = system.jacobian(&system.vectors(&witness.x));
         let ranks = Ranks::new(blocks, &jacobian, witness.cutoff);
         let doubt = ranks.is_err().then_some("their Jacobian could not be factored");
-        let ranks = ranks.unwrap_or_default();
-        let circuits: Vec<Vec<usize>> =
-            ranks.dependence.circuits.iter().map(|circuit| owners(system, circuit)).collect();
+        let mut ranks = ranks.unwrap_or_default();
+        ranks.allow_for_sampling(system);
+        let circuits: Vec<Vec<usize>> = ranks
+            .dependence
+            .circuits
+            .iter()
+            .filter(|circuit| !is_own(system, circuit, |row| row))
+            .map(|circuit| owners(system, circuit))
+            .collect();
         Self { witness, jacobian, ranks, groups: sets::merged(&circuits), doubt }
     }
+}
+
+/// Whether a circuit only says that the samples of one curve or region repeat each other, which is not the designer's
+/// doing. `place` gives each of its rows' index in the system.
+pub(crate) fn is_own(system: &System, circuit: &Combination, place: impl Fn(usize) -> usize) -> bool {
+    let owner = system.owner(place(circuit.row));
+    system.lead(owner).at.is_some()
+        && system.rows_of(owner).len() > 1
+        && circuit.rows().all(|row| system.owner(place(row)) == owner)
 }
 
 /// The requirements that have a row in a combination.
@@ -74,6 +89,17 @@ pub(crate) fn owners(system: &System, combination: &Combination) -> Vec<usize> {
 }
 
 impl Ranks {
+    /// A curve or a region is known by its samples only to a weak pivot, so a row that is as near to them as that depends
+    /// on them.
+    pub fn allow_for_sampling(&mut self, system: &System) {
+        let is_sampled = |each: &Combination| each.rows().any(|row| system.lead(system.owner(row)).at.is_some());
+        let Dependence { weak, circuits, pivots } = &mut self.dependence;
+        for each in weak.extract_if(.., |each| is_sampled(each)) {
+            pivots[each.row] = 0.0;
+            circuits.push(each);
+        }
+    }
+
     pub fn new(blocks: &[Block], jacobian: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
         let alone = blocks
             .iter()

@@ -40,7 +40,7 @@ pub(crate) struct Account<'a> {
 
 impl<'a> Account<'a> {
     pub fn new(context: &Context<'_>, component: &'a Component, shape: &'a [f64]) -> Self {
-        let (Context { problem, rank, conflicts, .. }, system) = (*context, &component.system);
+        let (Context { problem, rank, conflicts, .. }, system) = (*context, component.equations());
         let conflict = |conflict| {
             let fix = |(fix, shape): (&Vec<usize>, &Decision)| Fix {
                 members: component.constraints(fix),
@@ -84,7 +84,7 @@ impl<'a> Account<'a> {
 }
 
 fn blocks(problem: &Problem, component: &Component, rank: &RankAnalysis) -> Vec<Block> {
-    let system = &component.system;
+    let system = component.equations();
     let describe = |(block, &rank): (&unknot_structure::Block, &usize)| {
         let equations = sets::collect(block.rows.iter().map(|&row| system.owner(row)));
         record!(Block {
@@ -131,8 +131,8 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
         undecided: accounts.iter_mut().flat_map(|each| each.undecided.drain(..)).collect(),
         timed_out: watch.expired(),
         counts: record!(Counts {
-            constraints: system.requirements(),
-            equations: system.rows(),
+            constraints: draft.constraints.len(),
+            equations: accounts.iter().map(|each| each.pivots.len()).sum(),
             variables,
             rank,
             freedom: variables - rank

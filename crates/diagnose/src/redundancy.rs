@@ -6,14 +6,14 @@
 use std::collections::BTreeSet;
 
 use unknot_linalg::vector::gather;
-use unknot_linalg::{Combination, Dependence, Sparse};
+use unknot_linalg::{Combination, Dependence, Sparse, WEAK_PIVOT};
 use unknot_model::{Subsystem, System};
 use unknot_solve::{Prepared, closest_fit, follow};
 
 use crate::component::dulmage_mendelsohn;
 use crate::context::Context;
 use crate::fixes::Conflict;
-use crate::rank::RankAnalysis;
+use crate::rank::{RankAnalysis, is_own};
 use crate::sets;
 
 /// The most configurations looked through for one group. Among so many random ones, a set that needs three members
@@ -42,7 +42,7 @@ struct Rows<'a> {
 
 impl Context<'_> {
     pub fn redundancies(&self) -> Vec<Redundancy> {
-        let system = self.system();
+        let system = self.equations();
         let rows = Rows { system, jacobian: &self.rank.jacobian, cutoff: self.rank.witness.cutoff };
         // A witness that meets an incidence is in special position for whatever is kept without it.
         let has_incidence =
@@ -72,7 +72,7 @@ impl Context<'_> {
     /// `members`, with the incidences without which they would be independent. The three distances among points that
     /// are collinear depend on each other only because of that, although its row takes no part in their circuit.
     fn with_causes(&self, members: Vec<usize>) -> Vec<usize> {
-        if self.oracle.component.is_linear(&members) {
+        if self.oracle.component.is_linear(&members) || !self.oracle.component.is_plain(&members) {
             return members;
         }
         let kept = sets::without(
@@ -80,7 +80,7 @@ impl Context<'_> {
             &sets::union(&self.conflicts.base.removed, &members),
         );
         let incidences: Vec<usize> =
-            kept.into_iter().filter(|&index| self.system().lead(index).relation.is_incidence()).collect();
+            kept.into_iter().filter(|&index| self.equations().lead(index).relation.is_incidence()).collect();
         let is_dependent = |causes: &[usize]| {
             let found = self.dependent_afresh(&sets::union(&members, causes), &members);
             found.iter().any(|set| sets::within(set, &members))
@@ -97,7 +97,7 @@ impl Context<'_> {
 
     /// The dependent sets of `kept`, at a witness of its own, that touch `area`.
     fn dependent_afresh(&self, kept: &[usize], area: &[usize]) -> Vec<Vec<usize>> {
-        let Subsystem { system, variables } = self.system().select(kept);
+        let Subsystem { system, variables } = self.equations().select(kept);
         let all: Vec<usize> = (0..kept.len()).collect();
         let rank = RankAnalysis::new(
             &system,
@@ -113,7 +113,9 @@ impl Context<'_> {
     fn describe(&self, members: Vec<usize>, rows: Rows<'_>) -> Redundancy {
         let spare = rows.spare(&members);
         let linear = members.iter().all(|&index| rows.system.is_linear_in(index));
-        let candidates = spare.iter().copied().filter(|&index| !self.oracle.required[index]);
+        // What a curve or a region says between its equations is not known to follow.
+        let candidates =
+            spare.iter().copied().filter(|&index| !self.oracle.required[index] && self.system().is_plain_in(index));
         let mut work = 0;
         let removable = match linear {
             true => candidates.collect(),
@@ -126,9 +128,9 @@ impl Context<'_> {
     /// rank may still be what chooses the branch.
     fn follows(&self, requirement: usize, members: &[usize], work: &mut u64) -> bool {
         let nearby = sets::without(&self.oracle.component.around(members), &self.conflicts.base.removed);
-        let incidences = nearby.into_iter().filter(|&index| self.system().lead(index).relation.is_incidence());
+        let incidences = nearby.into_iter().filter(|&index| self.equations().lead(index).relation.is_incidence());
         let set = sets::collect(incidences.chain(members.iter().copied()));
-        let (part, place) = (Prepared::new(self.system().select(&set).system), sets::place(&set, requirement));
+        let (part, place) = (Prepared::new(self.equations().select(&set).system), sets::place(&set, requirement));
         let (goal, watch) = (part.goal().without([place]), self.oracle.watch);
         let end = follow(&goal, watch).end;
         *work += 2 * end.work;
@@ -159,14 +161,22 @@ impl Rows<'_> {
 
     /// The dependence among the rows of `set`, which are numbered from 0.
     fn dependence(&self, set: &[usize]) -> Dependence {
-        Dependence::of(&self.jacobian.select(self.of(set)).0, self.cutoff).unwrap_or_default()
+        let cutoff =
+            if set.iter().any(|&index| self.system.lead(index).at.is_some()) { WEAK_PIVOT } else { self.cutoff };
+        Dependence::of(&self.jacobian.select(self.of(set)).0, cutoff).unwrap_or_default()
     }
 
     /// The unions of the equations of the overlapping circuits of `set`.
     fn dependent_unions(&self, set: &[usize]) -> Vec<Vec<usize>> {
         let (rows, circuits) = (self.of(set), self.dependence(set).circuits);
         let equations = |circuit: &Combination| sets::collect(circuit.rows().map(|k| self.system.owner(rows[k])));
-        sets::merged(&circuits.iter().map(equations).collect::<Vec<_>>())
+        sets::merged(
+            &circuits
+                .iter()
+                .filter(|circuit| !is_own(self.system, circuit, |k| rows[k]))
+                .map(equations)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The members whose rows all follow from the others': those on which the circuits have full rank.

@@ -40,14 +40,15 @@ pub fn far_branch(constraints: Vec<String>) -> Warning {
 
 impl Context<'_> {
     pub fn warnings(&self) -> Vec<Warning> {
-        let system = self.system();
+        let system = self.equations();
         let is_linear = |weakness: &Weakness| weakness.members.iter().all(|&index| system.is_linear_in(index));
         let dependence = &self.rank.ranks.dependence;
         let constant =
             dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row], |index| index));
         let mut found: Vec<Weakness> = constant.filter(is_linear).collect();
         let mut escaped = Vec::new();
-        if !system.is_linear() && self.conflicts.base.is_solved {
+        let is_curved = |index: usize| system.is_plain_in(index) && !system.is_linear_in(index);
+        if (0..system.requirements()).any(is_curved) && self.conflicts.base.is_solved {
             let weak;
             (weak, escaped) = self.where_solved();
             found.extend(weak.into_iter().filter(|weakness| !is_linear(weakness)));
@@ -61,7 +62,7 @@ impl Context<'_> {
     /// for each group that is dependent at a typical shape but not there, as a parallelogram's sides are once it is flat.
     fn where_solved(&self) -> (Vec<Weakness>, Vec<Warning>) {
         let kept = sets::without(&self.oracle.component.all(), &self.conflicts.base.removed);
-        let Subsystem { system, variables } = self.system().select(&kept);
+        let Subsystem { system, variables } = self.equations().select(&kept);
         if system.is_linear() {
             return Default::default();
         }
@@ -71,9 +72,10 @@ impl Context<'_> {
         let jacobian = system.jacobian(&system.vectors(&x));
         let dependence =
             Ranks::new(&dulmage_mendelsohn(system), &jacobian, self.rank.witness.cutoff).unwrap_or_default().dependence;
+        let is_plain = |members: &[usize]| self.oracle.component.is_plain(members);
         let is_new = |each: &&Combination| {
             let members: Vec<usize> = owners(system, each).into_iter().map(|k| kept[k]).collect();
-            !self.rank.groups.iter().any(|group| sets::within(&members, group))
+            is_plain(&members) && !self.rank.groups.iter().any(|group| sets::within(&members, group))
         };
         let all = dependence.weak.iter().chain(&dependence.circuits).filter(is_new);
         let mut found: Vec<Weakness> =
@@ -81,8 +83,11 @@ impl Context<'_> {
         found.retain(|weakness| !self.rank.groups.iter().any(|group| sets::within(&weakness.members, group)));
         let dependent =
             sets::collect(dependence.weak.iter().chain(&dependence.circuits).map(|each| kept[system.owner(each.row)]));
-        let escaped =
-            self.rank.groups.iter().filter(|group| sets::within(group, &kept) && !sets::overlap(group, &dependent));
+        let escaped = self
+            .rank
+            .groups
+            .iter()
+            .filter(|group| is_plain(group) && sets::within(group, &kept) && !sets::overlap(group, &dependent));
         let warn = |group: &Vec<usize>| {
             let constraints = self.names(group);
             let message = format!(
@@ -144,7 +149,8 @@ impl Context<'_> {
         let most = unknot_linalg::vector::largest(&obstacle.stress);
         let named = obstacle.members.iter().zip(&obstacle.stress).filter(|(_, stress)| **stress >= NAMED_SHARE * most);
         let named: Vec<usize> = named.map(|(&member, _)| member).collect();
-        (!self.oracle.component.is_linear(&named)).then(|| far_branch(self.names(&named)))
+        (!self.oracle.component.is_linear(&named) && !self.system().is_sampled())
+            .then(|| far_branch(self.names(&named)))
     }
 }
 

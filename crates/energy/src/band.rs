@@ -1,6 +1,6 @@
 //! A matrix over a control net in which only near neighbours are coupled.
 
-use unknot_nurbs::Patch;
+use unknot_nurbs::{Knots, Patch};
 
 /// Added to the diagonal as a fraction of itself, so that rounding cannot make the matrix of a sliver indefinite.
 const RIDGE: f64 = 1e-14;
@@ -13,10 +13,16 @@ pub(crate) struct Band {
     values: Vec<f64>,
 }
 
+/// How far apart two coupled points can be. A jump in the second derivative at a knot couples five rows.
+fn reach(knots: &Knots) -> usize {
+    let breaks = knots.breaks();
+    let is_rough = breaks[1..breaks.len() - 1].iter().any(|&t| knots.multiplicity(t) + 1 >= knots.degree());
+    if is_rough { knots.degree().max(4) } else { knots.degree() }
+}
+
 impl Band {
-    /// A slope across a knot of degree 1 couples points two apart.
     pub fn new(patch: &Patch) -> Self {
-        let (counts, reach) = (patch.counts(), patch.degrees().map(|degree| degree.max(2)));
+        let (counts, reach) = (patch.counts(), [0, 1].map(|axis| reach(patch.knots(axis))));
         Self { counts, reach, values: vec![0.0; (0..2).map(|axis| counts[axis] * (2 * reach[axis] + 1)).product()] }
     }
 

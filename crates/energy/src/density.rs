@@ -19,8 +19,9 @@ const LEAST_SINE: f64 = 0.02;
 /// bending is the least, over m, of ℓ²|∇²d − m·II|² + TIGHT²·m².
 pub(crate) const TIGHT: f64 = 20.0;
 
-/// The orders in u and in v of the derivatives that the form acts on.
-pub(crate) const ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
+/// The orders in u and in v of the derivatives that a form acts on: the first six, or all.
+pub(crate) const ORDERS: [[usize; 2]; 10] =
+    [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2], [3, 0], [2, 1], [1, 2], [0, 3]];
 
 /// The energy ∫ bending·ℓ²|∇²d|² + |∇d|² + mass·|d|²/ℓ² dA.
 #[derive(Clone, Copy)]
@@ -65,14 +66,20 @@ impl Frame {
     }
 }
 
-impl Material {
-    /// The least speed along a parameter, in a span of this width and degree.
-    pub fn slowest(&self, span: f64, degree: usize) -> f64 {
-        SHORTEST_SPAN * self.length * degree as f64 / span
-    }
+/// A displacement's derivatives at one point, in an orthonormal frame. Each is a combination of the derivatives of the
+/// weighted displacement Σ N w d by the parameters.
+pub(crate) struct Local {
+    pub frame: Frame,
+    pub axes: [Vec3; 2],
+    pub value: Vector6<f64>,
+    pub slopes: [Vector6<f64>; 2],
+    /// The covariant Hessian, and the surface's own second fundamental form, as (11, √2·12, 22).
+    pub hessian: [Vector6<f64>; 3],
+    pub curvature: Vec3,
+}
 
-    /// The form on the derivatives of the weighted displacement Σ N w d, in the order of [`ORDERS`].
-    pub fn density(&self, patch: &Patch, u: &Basis, v: &Basis, slowest: [f64; 2]) -> Matrix6<f64> {
+impl Local {
+    pub fn new(patch: &Patch, u: &Basis, v: &Basis, slowest: [f64; 2]) -> Self {
         let d: Derivatives = patch.derivatives_with(u, v);
         let [value, du, dv, duu, duv, dvv] = quotient_rule(patch, u, v);
         let frame = Frame::new(d.du, d.dv, slowest);
@@ -84,6 +91,19 @@ impl Material {
         let hessian = frame.tensor([(duu, d.duu), (duv, d.duv), (dvv, d.dvv)].map(covariant));
         let normal = axes[0].cross(&axes[1]);
         let curvature = Vec3::from(frame.tensor([d.duu, d.duv, d.dvv].map(|own| own.dot(&normal))));
+        Self { frame, axes, value, slopes, hessian, curvature }
+    }
+}
+
+impl Material {
+    /// The least speed along a parameter, in a span of this width and degree.
+    pub fn slowest(&self, span: f64, degree: usize) -> f64 {
+        SHORTEST_SPAN * self.length * degree as f64 / span
+    }
+
+    /// The form on the derivatives of the weighted displacement Σ N w d, in the order of [`ORDERS`].
+    pub fn density(&self, patch: &Patch, u: &Basis, v: &Basis, slowest: [f64; 2]) -> Matrix6<f64> {
+        let Local { frame, value, slopes, hessian, curvature, .. } = Local::new(patch, u, v, slowest);
         let turning = hessian[0] * curvature.x + hessian[1] * curvature.y + hessian[2] * curvature.z;
 
         let square = |row: &Vector6<f64>| row * row.transpose();
@@ -104,7 +124,8 @@ pub(crate) fn of_order(basis: &Basis, order: usize) -> &[f64] {
 fn quotient_rule(patch: &Patch, u: &Basis, v: &Basis) -> [Vector6<f64>; 6] {
     let unit: [Vector6<f64>; 6] = std::array::from_fn(|k| Vector6::ith(k, 1.0));
     let Some(weights) = patch.weights() else { return unit };
-    let [w, wu, wv, wuu, wuv, wvv] = ORDERS.map(|[in_u, in_v]| {
+    let [w, wu, wv, wuu, wuv, wvv] = std::array::from_fn(|k| {
+        let [in_u, in_v] = ORDERS[k];
         let row = |i: usize| -> f64 {
             weights[patch.index(0, u.first + i, v.first)..].iter().zip(of_order(v, in_v)).map(|(w, b)| w * b).sum()
         };

@@ -2,7 +2,7 @@
 //!
 //! A jump [∂d/∂n] is charged as a bend spread over a width h: ∫ ℓ²[∂d/∂n]² / h ds.
 
-use unknot_nurbs::{Node, Patch, Vec3};
+use unknot_nurbs::{Knots, Node, Patch, Vec3};
 
 use crate::band::Band;
 use crate::density::{Frame, Material, TIGHT};
@@ -23,10 +23,15 @@ struct Side {
     speed: f64,
 }
 
+/// How many times narrower than a span a jump at one of these knots counts as.
+pub(crate) fn narrowing(knots: &Knots) -> f64 {
+    if knots.degree() == 1 { 1.0 } else { SHARPNESS * knots.degree().pow(2) as f64 }
+}
+
 /// Adds the charge for the knots of `axis`, integrated on `nodes` of the other axis.
 pub(crate) fn add(band: &mut Band, patch: &Patch, material: Material, axis: usize, nodes: &[Node]) {
     let knots = patch.knots(axis);
-    let narrowing = if knots.degree() == 1 { 1.0 } else { SHARPNESS * knots.degree().pow(2) as f64 };
+    let narrowing = narrowing(knots);
     // A knot repeated more often than the degree tears the patch in two.
     for t in knots.kinks().into_iter().filter(|&t| knots.multiplicity(t) == knots.degree()) {
         for node in nodes {

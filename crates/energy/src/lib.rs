@@ -4,6 +4,7 @@
 mod area;
 mod band;
 mod density;
+mod fairness;
 mod fold;
 mod kinks;
 mod membrane;
@@ -14,4 +15,4 @@ mod tests;
 pub use area::{area, face_area};
 pub use fold::fold;
 pub use membrane::Membrane;
-pub use stiffness::{membrane_stiffness, stiffness};
+pub use stiffness::{fair_stiffness, membrane_stiffness, stiffness};

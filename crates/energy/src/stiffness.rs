@@ -3,15 +3,22 @@
 //! The basis is a tensor product, so the sums over v are made once for each quadrature line of u, and only then
 //! spread over the rows of the net (sum factorisation).
 
+use std::ops::AddAssign;
+
+use nalgebra::SMatrix;
 use rayon::prelude::*;
 use unknot_nurbs::{Node, Patch};
 
 use crate::band::Band;
 use crate::density::{Material, ORDERS, of_order};
-use crate::kinks;
+use crate::{fairness, kinks};
 
 /// The weight ε of |d|²/ℓ²: enough to make the matrix positive definite, too little to shape a bulge.
 const MASS: f64 = 1e-2;
+
+/// The weight of `shape` in `fair`. A bulge as wide as the model then costs a few per cent more, and one that is barely held
+/// still has one answer.
+const SHAPE_IN_FAIR: f64 = 0.1;
 
 /// The weight of bending in a membrane: it only damps the finest wrinkles.
 const MEMBRANE_BENDING: f64 = 1e-4;
@@ -30,32 +37,82 @@ const BATCH: usize = 16;
 ///
 /// It is the same for x, y and z, symmetric and positive definite, and comes as full rows with rising columns.
 pub fn stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: 1.0, mass: MASS })
+    assemble(patch, Material { length, bending: 1.0, mass: MASS }, false)
+}
+
+/// The same for the `fair` objective: ∫ ℓ⁴|∇³d|² dA, and a little of `shape`.
+pub fn fair_stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
+    assemble(patch, Material { length, bending: 1.0, mass: MASS }, true)
 }
 
 /// As [`stiffness`] with next to no bending: it resembles the Hessian of the area, and so preconditions it.
 pub fn membrane_stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: MEMBRANE_BENDING, mass: MASS })
+    assemble(patch, Material { length, bending: MEMBRANE_BENDING, mass: MASS }, false)
 }
 
-fn assemble(patch: &Patch, material: Material) -> Vec<Vec<(u32, f64)>> {
-    let [us, vs] = [0, 1]
+/// A quadrature node, with its basis's derivatives to third order.
+struct Line {
+    node: Node,
+    third: Vec<f64>,
+}
+
+impl Line {
+    fn of_order(&self, order: usize) -> &[f64] {
+        if order == 3 { &self.third } else { of_order(&self.node.basis, order) }
+    }
+}
+
+fn assemble(patch: &Patch, material: Material, is_fair: bool) -> Vec<Vec<(u32, f64)>> {
+    let nodes = [0, 1]
         .map(|axis| patch.knots(axis))
         .map(|knots| knots.quadrature_by(LEAST_CELLS, |repeats| (repeats + SPARE_NODES).min(knots.degree() + 1)));
+    let second = |[u, v]: [&Node; 2]| {
+        let slowest = [material.slowest(u.span, patch.degrees()[0]), material.slowest(v.span, patch.degrees()[1])];
+        material.density(patch, &u.basis, &v.basis, slowest)
+    };
     let mut band = Band::new(patch);
-    let spans: Vec<&[Node]> = us.chunk_by(|a, b| a.basis.first == b.basis.first).collect();
+    if is_fair {
+        integrate(&mut band, patch, &nodes, &|at| {
+            let mut form = fairness::density(patch, material.length, at);
+            form.fixed_view_mut::<6, 6>(0, 0).add_assign(second(at) * SHAPE_IN_FAIR);
+            form
+        });
+    } else {
+        integrate(&mut band, patch, &nodes, &second);
+    }
+    for axis in 0..2 {
+        // At degree 1 a kink is all the bending there is, and has no change of curvature to even out.
+        let bending = material.bending * if is_fair && patch.degrees()[axis] > 1 { SHAPE_IN_FAIR } else { 1.0 };
+        kinks::add(&mut band, patch, Material { bending, ..material }, axis, &nodes[1 - axis]);
+        if is_fair {
+            fairness::add_jumps(&mut band, patch, material.length, axis, &nodes[1 - axis]);
+        }
+    }
+    band.rows(|index| patch.weight(index))
+}
+
+/// The energy per unit of parameter area, as a form in the first `N` of [`ORDERS`].
+type Density<'a, const N: usize> = &'a (dyn Fn([&Node; 2]) -> SMatrix<f64, N, N> + Sync);
+
+fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>; 2], density: Density<'_, N>) {
+    let [us, vs] = [0, 1].map(|axis| {
+        let knots = patch.knots(axis);
+        let line = |node: &Node| Line {
+            third: knots.third_in(node.basis.first + knots.degree(), node.t).to_vec(),
+            node: node.clone(),
+        };
+        nodes[axis].iter().map(line).collect::<Vec<Line>>()
+    });
+    let spans: Vec<&[Line]> = us.chunk_by(|a, b| a.node.basis.first == b.node.basis.first).collect();
     for batch in spans.chunks(BATCH) {
-        let blocks: Vec<Vec<f64>> = batch.par_iter().map(|span| integrate(patch, material, &band, span, &vs)).collect();
+        let blocks: Vec<Vec<f64>> = batch.par_iter().map(|span| over_span(patch, density, band, span, &vs)).collect();
         for (span, block) in batch.iter().zip(blocks) {
-            let first = span[0].basis.first;
+            let first = span[0].node.basis.first;
             for ((i, k), strip) in row_pairs(patch).zip(block.chunks(band.strip_len())) {
                 band.add_strip(first + i, first + k, strip);
             }
         }
     }
-    kinks::add(&mut band, patch, material, 0, &vs);
-    kinks::add(&mut band, patch, material, 1, &us);
-    band.rows(|index| patch.weight(index))
 }
 
 /// The pairs i <= k of the rows of the net that act on one span along u.
@@ -65,41 +122,41 @@ fn row_pairs(patch: &Patch) -> impl Iterator<Item = (usize, usize)> + use<> {
 }
 
 /// The integral over one span along u: a strip for each of the [`row_pairs`].
-fn integrate(patch: &Patch, material: Material, band: &Band, span: &[Node], vs: &[Node]) -> Vec<f64> {
-    let len = band.strip_len();
+fn over_span<const N: usize>(
+    patch: &Patch,
+    density: Density<'_, N>,
+    band: &Band,
+    span: &[Line],
+    vs: &[Line],
+) -> Vec<f64> {
+    let (len, count) = (band.strip_len(), ORDERS[N - 1][1] + 1);
     let mut block = vec![0.0; row_pairs(patch).count() * len];
     for u in span {
-        let sums = along_v(patch, material, band, u, vs);
+        let sums = along_v(patch, density, band, &u.node, vs);
         for ((i, k), strip) in row_pairs(patch).zip(block.chunks_mut(len)) {
             for (orders, sum) in sums.chunks(len).enumerate() {
-                add_scaled(strip, of_order(&u.basis, orders / 3)[i] * of_order(&u.basis, orders % 3)[k], sum);
+                add_scaled(strip, u.of_order(orders / count)[i] * u.of_order(orders % count)[k], sum);
             }
         }
     }
     block
 }
 
-/// The integral along one quadrature line of u: a strip for each of the 3 × 3 pairs of orders in u.
-fn along_v(patch: &Patch, material: Material, band: &Band, u: &Node, vs: &[Node]) -> Vec<f64> {
-    let (len, [p, q]) = (band.strip_len(), patch.degrees());
-    let mut sums = vec![0.0; 9 * len];
-    let mut right = vec![0.0; q + 1];
+/// The integral along one quadrature line of u: a strip for each pair of orders in u.
+fn along_v<const N: usize>(patch: &Patch, density: Density<'_, N>, band: &Band, u: &Node, vs: &[Line]) -> Vec<f64> {
+    let (len, count, width) = (band.strip_len(), ORDERS[N - 1][1] + 1, patch.degrees()[1] + 1);
+    let (mut sums, mut rights) = (vec![0.0; count * count * len], vec![0.0; count * width]);
     for v in vs {
-        let slowest = [material.slowest(u.span, p), material.slowest(v.span, q)];
-        let form = material.density(patch, &u.basis, &v.basis, slowest) * (u.weight * v.weight);
-        let (value, slope, bend) = (&v.basis.value[..=q], &v.basis.slope[..=q], &v.basis.bend[..=q]);
-        for (a, [left_u, left_v]) in ORDERS.into_iter().enumerate() {
-            let left = of_order(&v.basis, left_v);
-            let by_order = [
-                [form[(0, a)], form[(2, a)], form[(5, a)]],
-                [form[(1, a)], form[(4, a)], 0.0],
-                [form[(3, a)], 0.0, 0.0],
-            ];
-            for (right_u, [c0, c1, c2]) in by_order.into_iter().enumerate() {
-                (0..=q).for_each(|l| right[l] = c0 * value[l] + c1 * slope[l] + c2 * bend[l]);
-                let strip = &mut sums[(3 * left_u + right_u) * len..];
-                for (j, &share) in (v.basis.first..).zip(left) {
-                    add_scaled(&mut strip[band.in_strip(j, v.basis.first)..], share, &right);
+        let (form, first) = (density([u, &v.node]) * (u.weight * v.node.weight), v.node.basis.first);
+        for (a, [left_u, left_v]) in ORDERS.into_iter().enumerate().take(N) {
+            rights.fill(0.0);
+            for (b, [right_u, right_v]) in ORDERS.into_iter().enumerate().take(N) {
+                add_scaled(&mut rights[right_u * width..][..width], form[(b, a)], v.of_order(right_v));
+            }
+            for (right_u, right) in rights.chunks(width).enumerate() {
+                let strip = &mut sums[(count * left_u + right_u) * len..];
+                for (j, &share) in (first..).zip(v.of_order(left_v)) {
+                    add_scaled(&mut strip[band.in_strip(j, first)..], share, right);
                 }
             }
         }

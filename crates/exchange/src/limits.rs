@@ -50,3 +50,9 @@ pub const MOST_IMPORTS: usize = 256;
 
 /// Mistakes that are reported; a file with more has one fault many times over.
 pub const MOST_MISTAKES: usize = 100;
+
+/// The most curves, and the most regions. Each is cut from the model and sampled.
+pub(crate) const MOST_EXTENTS: usize = 1000;
+
+/// The most earlier shapes: one for each time that a problem was solved, saved, and given new moves.
+pub(crate) const MOST_EARLIER: usize = 100;

@@ -52,18 +52,19 @@ fn value(words: &[&str], shape: KeyShape) -> Result<Value, String> {
     let numbers: Option<Vec<f64>> = words.iter().map(|word| word.parse().ok()).collect();
     let named = ["x=", "y=", "z="].map(|axis| words.iter().find_map(|word| word.strip_prefix(axis)?.parse().ok()));
     let (value, wanted) = match (shape, numbers.as_deref()) {
-        (KeyShape::Number, Some(&[number])) => return Ok(Value::Number(number)),
+        (KeyShape::Number | KeyShape::Amount, Some(&[number])) => return Ok(Value::Number(number)),
         (KeyShape::Direction | KeyShape::Axes, Some(&[x, y, z])) => return Ok(Value::Vector([x, y, z])),
         (KeyShape::Plane, Some(&[x, y, z, a, b, c])) => {
             return Ok(Value::Plane { origin: [x, y, z], normal: [a, b, c] });
         }
-        (KeyShape::Number, _) => (None, "one number"),
+        (KeyShape::Number | KeyShape::Amount, _) => (None, "one number"),
         (KeyShape::Direction, _) => (None, "three numbers"),
         (KeyShape::Plane, _) => (None, "six numbers: an origin and a normal"),
         (KeyShape::Axes, _) => (
             along_axes(named).filter(|_| named.iter().flatten().count() == words.len()),
             "three numbers, or some axes as `z=5`",
         ),
+        _ => (None, "left out, or given in a problem file"),
     };
     value.ok_or_else(|| format!("its value must be {wanted}, not `{}`", words.join(" ")))
 }

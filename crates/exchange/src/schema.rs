@@ -2,9 +2,11 @@
 
 use serde_json::{Value as Json, json};
 use unknot_findings::{FORMAT, Objective, Units};
-use unknot_model::{KeyShape, Kind};
+use unknot_model::{KeyShape, Kind, Need};
 
-use crate::limits::{MOST_CONSTRAINTS, MOST_DEGREE, MOST_FIXED, MOST_POINTS, MOST_REFINEMENT, MOST_SURFACES};
+use crate::limits::{
+    MOST_CONSTRAINTS, MOST_DEGREE, MOST_EARLIER, MOST_EXTENTS, MOST_FIXED, MOST_POINTS, MOST_REFINEMENT, MOST_SURFACES,
+};
 
 /// The schema, in draft 7: the one that editors of both JSON and TOML understand.
 pub fn schema() -> Json {
@@ -15,7 +17,7 @@ pub fn schema() -> Json {
         ("length", positive(), "In `units`; 0.001 mm by default."),
         ("angle", positive(), "In degrees; 0.01 by default."),
     ];
-    let points = json!({"type": "object", "maxProperties": MOST_POINTS, "additionalProperties": {"oneOf": points()}});
+    let named = |forms: Vec<Json>, most: usize| json!({"type": "object", "maxProperties": most, "additionalProperties": {"oneOf": forms}});
     let mut schema = table(
         &[],
         [
@@ -32,7 +34,14 @@ pub fn schema() -> Json {
                 "Whether joined patches stay joined; `keep` if a model is imported.",
             ),
             ("surfaces", entries(vec![surface(), model()], MOST_SURFACES), "The surfaces to deform."),
-            ("points", points, "The points that constraints speak of, by name."),
+            ("points", named(points(), MOST_POINTS), "The points that constraints speak of, by name."),
+            ("curves", named(curves(), MOST_EXTENTS), "The curves that constraints speak of, by name."),
+            ("regions", named(vec![region()], MOST_EXTENTS), "The regions that constraints speak of, by name."),
+            (
+                "earlier",
+                entries(vec![earlier()], MOST_EARLIER),
+                "The shapes from before it was solved; `solve` writes it.",
+            ),
             ("fixed", entries(fixed(), MOST_FIXED), "What may not move."),
             ("constraints", entries(constraints, MOST_CONSTRAINTS), "What the shape must meet."),
         ],
@@ -130,7 +139,7 @@ fn model() -> Json {
 fn sheet() -> Json {
     let import = ("import", text(), "A CSV file of positions, relative to this one.");
     let decimal = ("decimal", json!({"enum": [".", ","]}), "The decimal mark, where the numbers do not tell.");
-    table(&["import"], [import].into_iter().chain(weighing()).chain([decimal, encoding()]))
+    table(&["import"], [import].into_iter().chain(weighing()).chain(measuring()).chain([decimal, encoding()]))
 }
 
 fn points() -> Vec<Json> {
@@ -142,11 +151,15 @@ fn points() -> Vec<Json> {
     ]
 }
 
-fn fixed() -> Vec<Json> {
-    let range = |key| (key, tuple(json!({"type": "integer"}), 2, 2), "The first and last row, negative from the end.");
+fn zone() -> Json {
     let ball = table(&["center", "radius"], [("center", xyz(), "Its centre."), ("radius", positive(), "Its radius.")]);
     let cuboid = table(&["min", "max"], [("min", xyz(), "Its least corner."), ("max", xyz(), "Its greatest corner.")]);
-    let region = |key, help| table(&[key], [(key, json!({"oneOf": [ball, cuboid]}), help)]);
+    json!({"oneOf": [ball, cuboid]})
+}
+
+fn fixed() -> Vec<Json> {
+    let range = |key| (key, tuple(json!({"type": "integer"}), 2, 2), "The first and last row, negative from the end.");
+    let region = |key, help| table(&[key], [(key, zone(), help)]);
     vec![
         table(&["surface"], [("surface", text(), "A surface's name, or * for all."), range("u"), range("v")]),
         table(&["point"], [("point", text(), "A free joint.")]),
@@ -155,33 +168,116 @@ fn fixed() -> Vec<Json> {
     ]
 }
 
-fn constraint(kind: &Kind) -> Json {
-    let (least, most) = (*kind.points.start(), *kind.points.end());
-    let head = [
-        ("name", text(), "Unique among the constraints."),
-        ("type", json!({"const": kind.name}), kind.help),
-        (kind.points_key(), if most == 1 { text() } else { tuple(text(), least, most) }, "By name, from `points`."),
+fn faces() -> Json {
+    json!({"oneOf": [text(), list(text())]})
+}
+
+fn plane() -> Json {
+    table(&["origin", "normal"], [("origin", xyz(), "A point of it."), ("normal", xyz(), "Of any length.")])
+}
+
+fn since() -> (&'static str, Json, &'static str) {
+    (
+        "since",
+        json!({"type": "integer", "minimum": 0}),
+        "The entry of `earlier` that it is measured from; `solve` writes it.",
+    )
+}
+
+/// A form of curve or region with these keys, and those that cut it down.
+fn selection<'a>(required: &[&str], keys: impl IntoIterator<Item = (&'a str, Json, &'a str)>) -> Json {
+    let cuts = [
+        ("inside", zone(), "Keeps only what is in this."),
+        ("outside", zone(), "Keeps only what is out of this."),
+        since(),
     ];
+    table(required, keys.into_iter().chain(cuts))
+}
+
+fn curves() -> Vec<Json> {
+    let uv = |key| (key, tuple(number(), 2, 2), "The parameters of an end of a straight line in them.");
+    let chain =
+        ("chain", json!({"type": "boolean", "default": false}), "Also those that continue it without a corner.");
+    vec![
+        selection(&["border"], [("border", faces(), "The outline of these faces together; * stands for any text.")]),
+        selection(&["edge"], [("edge", xyz(), "The edge that is nearest to this."), chain]),
+        selection(
+            &["section"],
+            [("section", plane(), "Where this plane cuts the model."), ("surface", faces(), "The faces to cut.")],
+        ),
+        selection(
+            &["surface", "from", "to"],
+            [("surface", text(), "The surface that it lies on."), uv("from"), uv("to")],
+        ),
+    ]
+}
+
+fn region() -> Json {
+    selection(&[], [("surface", faces(), "Its faces, all by default; * stands for any text.")])
+}
+
+fn earlier() -> Json {
+    let points = json!({"type": "object", "additionalProperties": xyz()});
+    table(
+        &[],
+        [
+            ("surfaces", list(surface()), "The surfaces as they were."),
+            ("points", points, "Where the free joints were."),
+        ],
+    )
+}
+
+fn measuring() -> [(&'static str, Json, &'static str); 2] {
+    [
+        ("tolerance", positive(), "Its own tolerance, on a length or an angle."),
+        ("soft", json!({"type": "boolean", "default": false}), "Makes it a measurement, whose trend is followed."),
+    ]
+}
+
+fn constraint(kind: &Kind) -> Json {
+    let subject = |key| match key {
+        "point" => (key, text(), "By name, from `points`."),
+        "points" => (key, tuple(text(), *kind.points.start(), *kind.points.end()), "By name, from `points`."),
+        "curve" => (key, text(), "By name, from `curves`."),
+        _ => (key, text(), "By name, from `regions`."),
+    };
+    let head = [("name", text(), "Unique among the constraints."), ("type", json!({"const": kind.name}), kind.help)];
     let own = kind.keys.iter().map(|key| (key.name, value(key.shape), key.help));
-    let mut schema = table(&["name", "type", kind.points_key()], head.into_iter().chain(weighing()).chain(own));
-    if !kind.keys.is_empty() {
-        schema["oneOf"] = kind.keys.iter().map(|key| json!({"required": [key.name]})).collect();
-    }
+    let needed = |need: Need| kind.keys.iter().filter(move |key| key.need == need).map(|key| key.name);
+    let keys = head.into_iter().chain(kind.subjects().into_iter().map(subject)).chain(own);
+    let required: Vec<&str> = ["name", "type"].into_iter().chain(needed(Need::Always)).collect();
+    let mut schema = table(&required, keys.chain(weighing()).chain(measuring()).chain([since()]));
+    let choices =
+        [("oneOf", kind.subjects()), ("oneOf", needed(Need::One).collect()), ("anyOf", needed(Need::Any).collect())];
+    let choice = |(how, keys): (&str, Vec<&str>)| json!({how: keys.iter().map(|key| json!({"required": [key]})).collect::<Json>()});
+    schema["allOf"] = choices.into_iter().filter(|each| !each.1.is_empty()).map(choice).collect();
     schema
 }
 
 fn value(shape: KeyShape) -> Json {
+    let mut some = table(&[], ["x", "y", "z"].map(|axis| (axis, number(), "Along this axis.")));
+    some["minProperties"] = 1.into();
+    let origin = || ("origin", xyz(), "The point that stays.");
     match shape {
         KeyShape::Number => number(),
+        KeyShape::Amount => json!({"oneOf": [number(), {"type": "string", "pattern": "^ *[0-9.,]+ *% *$"}]}),
         KeyShape::Direction => xyz(),
-        KeyShape::Axes => {
-            let mut some = table(&[], ["x", "y", "z"].map(|axis| (axis, number(), "Along this axis.")));
-            some["minProperties"] = 1.into();
-            json!({"oneOf": [xyz(), some]})
+        KeyShape::Axes => json!({"oneOf": [xyz(), some]}),
+        KeyShape::Move => {
+            json!({"oneOf": [xyz(), some, table(&["normal"], [("normal", number(), "Along the initial normal.")])]})
         }
-        KeyShape::Plane => {
-            table(&["origin", "normal"], [("origin", xyz(), "A point of it."), ("normal", xyz(), "Of any length.")])
-        }
+        KeyShape::Plane => plane(),
+        KeyShape::Rotation => table(
+            &["origin", "axis", "angle"],
+            [origin(), ("axis", xyz(), "Of any length."), ("angle", number(), "In degrees.")],
+        ),
+        KeyShape::Scaling => table(
+            &["origin", "by"],
+            [origin(), ("by", json!({"oneOf": [positive(), xyz()]}), "One factor, or one for each axis.")],
+        ),
+        KeyShape::Places => tuple(xyz(), 1, MOST_POINTS),
+        KeyShape::Region => text(),
+        KeyShape::Keyword(words) => json!({"enum": words}),
     }
 }
 
@@ -190,7 +286,9 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::read::items::{FIXED_KEYS, POINT_KEYS, constraint_keys};
+    use crate::read::constraint::constraint_keys;
+    use crate::read::items::{FIXED_KEYS, POINT_KEYS};
+    use crate::read::selection::{CURVE_FORM_KEYS, EARLIER_KEYS, REGION_KEYS};
     use crate::read::settings::TOP_KEYS;
     use crate::read::surface::{CURVE_KEYS, SURFACE_KEYS};
     use crate::read::{MODEL_KEYS, SHEET_KEYS};
@@ -210,6 +308,9 @@ mod tests {
         assert_keys(&[model()], MODEL_KEYS);
         assert_keys(&[sheet()], SHEET_KEYS);
         assert_keys(&points(), POINT_KEYS);
+        assert_keys(&curves(), CURVE_FORM_KEYS);
+        assert_keys(&[region()], REGION_KEYS);
+        assert_keys(&[earlier()], EARLIER_KEYS);
         assert_keys(&fixed(), FIXED_KEYS);
         Kind::all().iter().for_each(|kind| assert_keys(&[constraint(kind)], &constraint_keys(kind)));
     }

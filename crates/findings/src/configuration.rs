@@ -37,6 +37,10 @@ pub struct Configuration {
     pub achieved: BTreeMap<String, Value>,
     /// How far each removed constraint is missed, in length units or degrees.
     pub misses: BTreeMap<String, f64>,
+    /// The limits that the shape touches.
+    pub binding: Vec<String>,
+    /// The `soft` measurements that were left out of the fit, since it misses them by over three tolerances.
+    pub outliers: Vec<String>,
     /// What is wrong with its shape. Folds and large moves are looked for in the first configurations only.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<Warning>,
@@ -109,6 +113,10 @@ pub struct Solved {
     pub amended: Vec<Amendment>,
     /// The constraints that the shape misses, as they were first asked.
     pub missed: Vec<Outcome>,
+    /// The limits that the shape touches.
+    pub binding: Vec<String>,
+    /// The `soft` measurements that were left out of the fit, since it misses them by over three tolerances.
+    pub outliers: Vec<String>,
     /// The objective's value.
     pub dg: f64,
     /// The furthest that a control point or joint moved.

@@ -19,6 +19,9 @@ pub struct Conflict {
     pub lacks: Option<String>,
     /// What disagrees and by how much, in a sentence.
     pub summary: String,
+    /// Where it is on the initial shape, if it is about a place on a curve or a region.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub near: Option<[f64; 3]>,
     /// How the conflict is known, in a sentence.
     pub evidence: String,
     /// How the conflict is known.
@@ -40,7 +43,7 @@ pub struct Conflict {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Grounds {
-    /// A combination of linear equations cancels every unknown and leaves more than the tolerance.
+    /// A combination of linear equations, or of tangents to convex limits, cancels every unknown and leaves more than the tolerance.
     Certificate,
     /// Subdivision in the Bernstein basis shows that no shape comes within tolerance.
     Subdivision,

@@ -55,11 +55,13 @@ pub enum Objective {
     Area,
     /// The sum of the squared moves of control points and joints.
     Displacement,
+    /// How unevenly the curvature changes.
+    Fair,
 }
 
 impl Objective {
     /// Every objective.
-    pub const ALL: &'static [Self] = &[Self::Shape, Self::Area, Self::Displacement];
+    pub const ALL: &'static [Self] = &[Self::Shape, Self::Area, Self::Displacement, Self::Fair];
 
     /// The objective as the problem file spells it.
     pub fn name(self) -> &'static str {
@@ -67,6 +69,7 @@ impl Objective {
             Self::Shape => "shape",
             Self::Area => "area",
             Self::Displacement => "displacement",
+            Self::Fair => "fair",
         }
     }
 }
@@ -81,6 +84,12 @@ pub enum Measure {
     Length,
     /// Degrees.
     Angle,
+    /// The square of the length unit.
+    Area,
+    /// Its cube.
+    Volume,
+    /// Its inverse.
+    Curvature,
 }
 
 /// A constraint holds when it is missed by no more than this.
@@ -99,11 +108,15 @@ impl Tolerance {
         Self { length: 1e-3 / units.millimetres(), angle: 1e-2 }
     }
 
-    /// The tolerance on a miss in `measure`.
+    /// The tolerance on a miss in `measure`. Areas, volumes and curvatures are judged by a share of their own size
+    /// instead; for those this is only that power of the length.
     pub fn of(self, measure: Measure) -> f64 {
         match measure {
             Measure::Length => self.length,
             Measure::Angle => self.angle,
+            Measure::Area => self.length.powi(2),
+            Measure::Volume => self.length.powi(3),
+            Measure::Curvature => self.length.recip(),
         }
     }
 }

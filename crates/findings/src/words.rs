@@ -5,6 +5,9 @@ use crate::{Measure, Tolerance, Units, Value};
 /// The most names that a sentence spells out.
 const NAMES_SPELT: usize = 6;
 
+/// Areas and volumes hold to 0.01%, which takes so many digits to show.
+const AMOUNT_DIGITS: usize = 5;
+
 /// "a", "a and b", "a, b and c"; a long list ends "and 12 more".
 pub fn list<S: AsRef<str>>(names: &[S]) -> String {
     joined(names, "and")
@@ -68,12 +71,21 @@ impl Ruler {
         match measure {
             Measure::Length => format!("{} {}", self.digits(number, measure), self.units.name()),
             Measure::Angle => format!("{}°", self.digits(number, measure)),
+            Measure::Area => format!("{} {}²", significant(number, AMOUNT_DIGITS), self.units.name()),
+            Measure::Volume => format!("{} {}³", significant(number, AMOUNT_DIGITS), self.units.name()),
+            Measure::Curvature => format!("{} /{}", significant(number, 3), self.units.name()),
         }
     }
 
     /// "110 mm".
     pub fn length(self, number: f64) -> String {
         self.quantity(number, Measure::Length)
+    }
+
+    /// "(2092, -641, 596)": where something is on a model of this `size`, to about a thousandth of that.
+    pub fn near(self, at: [f64; 3], size: f64) -> String {
+        let places = (3.0 - size.log10()).round().clamp(0.0, 15.0) as usize;
+        format!("({})", at.map(|x| rounded(x, places)).join(", "))
     }
 
     /// A constraint's value. A vector is a place if `measure` is a length, and otherwise a direction.

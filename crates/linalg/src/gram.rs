@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use crate::border::{self, Bordered};
 use crate::sparse::Pattern;
 use crate::vector::{add_scaled, largest, scaled};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
@@ -35,6 +36,8 @@ pub struct Gram {
     dense: bool,
     /// The values of a metric K on the pattern of `lower`, if the damping is μ K and not μ I.
     metric: Option<Vec<f64>>,
+    /// The rows of J that are kept out of it, and bordered on.
+    long: Vec<usize>,
 }
 
 /// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
@@ -49,6 +52,7 @@ pub struct Inverse<'a> {
 #[derive(Debug)]
 enum Factor {
     Cholesky(Cholesky),
+    Bordered(Bordered),
     /// A⁺ itself, from a QR factorisation of [Aᵀ; √μ I].
     Explicit(Mat<f64>),
 }
@@ -56,19 +60,22 @@ enum Factor {
 impl Gram {
     /// Plans for matrices of the pattern of `matrix`, on its shorter side.
     pub fn new(matrix: &Sparse) -> Result<Self, Breakdown> {
-        Self::on_side(matrix, matrix.rows() <= matrix.columns())
+        let wide = matrix.rows() <= matrix.columns();
+        Self::plan(matrix, wide, None, if wide { Vec::new() } else { border::long_rows(matrix) })
     }
 
     /// Plans for Jᵀ J + μ K, given the positive definite `metric` K in full. Steps are then shortest in its norm.
     pub fn with_metric(matrix: &Sparse, metric: &Sparse) -> Result<Self, Breakdown> {
-        Self::plan(matrix, false, Some(metric))
+        Self::plan(matrix, false, Some(metric), border::long_rows(matrix))
     }
 
     pub(crate) fn on_side(matrix: &Sparse, wide: bool) -> Result<Self, Breakdown> {
-        Self::plan(matrix, wide, None)
+        Self::plan(matrix, wide, None, Vec::new())
     }
 
-    fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>) -> Result<Self, Breakdown> {
+    fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>, long: Vec<usize>) -> Result<Self, Breakdown> {
+        let short = (!long.is_empty()).then(|| border::without(matrix, &long));
+        let matrix = short.as_ref().unwrap_or(matrix);
         let (transposed, sources) = matrix.transposed_with_sources();
         let (a, at) = if wide { (matrix, &transposed) } else { (&transposed, matrix) };
         let mut lower = lower_pattern(a, at);
@@ -80,7 +87,7 @@ impl Gram {
         let sparse_work: usize = (0..at.rows()).map(|column| at.row(column).0.len().pow(2) / 2).sum();
         let dense = a.rows() > 16 && a.rows().pow(2).saturating_mul(a.columns()) < DENSE_SPEEDUP * sparse_work;
         let elimination = Elimination::new(&lower)?;
-        Ok(Self { wide, transposed, sources, lower, elimination, dense, metric })
+        Ok(Self { wide, transposed, sources, lower, elimination, dense, metric, long })
     }
 
     /// The least relative damping that [`Self::invert`] honours.
@@ -110,7 +117,7 @@ impl Gram {
             Factor::Explicit(dense::damped_inverse(if self.wide { a.as_ref() } else { a.transpose() }, shift))
         } else {
             diagonal.iter().for_each(|&place| lower.values_mut()[place] += shift);
-            Factor::Cholesky(self.elimination.factor(&lower, shift / 16.0)?)
+            self.bordered(matrix, self.elimination.factor(&lower, shift / 16.0)?)?
         };
         Ok(Inverse { matrix, wide: self.wide, shift, factor })
     }
@@ -140,8 +147,15 @@ impl Gram {
             None => diagonal(&lower).into_iter().for_each(|place| lower.values_mut()[place] += shift),
         }
         let floor = if self.metric.is_some() { f64::MIN_POSITIVE } else { shift / 16.0 };
-        let factor = Factor::Cholesky(self.elimination.factor(&lower, floor)?);
+        let factor = self.bordered(matrix, self.elimination.factor(&lower, floor)?)?;
         Ok(Inverse { matrix, wide: self.wide, shift, factor })
+    }
+
+    fn bordered(&self, matrix: &Sparse, factor: Cholesky) -> Result<Factor, Breakdown> {
+        Ok(match self.long.is_empty() {
+            true => Factor::Cholesky(factor),
+            false => Factor::Bordered(Bordered::new(factor, matrix, &self.long)?),
+        })
     }
 
     /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
@@ -156,8 +170,10 @@ impl Gram {
         self.elimination.factor_indefinite(&lower).ok()
     }
 
-    /// The lower triangle of A Aᵀ.
+    /// The lower triangle of A Aᵀ, without the long rows.
     pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
+        let short = (!self.long.is_empty()).then(|| border::without(matrix, &self.long));
+        let matrix = short.as_ref().unwrap_or(matrix);
         let mut transposed = self.transposed.clone();
         let moved = transposed.values_mut().iter_mut().zip(&self.sources);
         moved.for_each(|(value, &source)| *value = matrix.values()[source as usize]);
@@ -227,6 +243,7 @@ impl Inverse<'_> {
                 factor.solve(&mut x);
                 x
             }
+            Factor::Bordered(factor) => factor.solve(self.matrix, b.to_vec(), &[]),
             _ => scaled(self.shift.recip(), &self.project(b)),
         }
     }
@@ -252,6 +269,8 @@ impl Inverse<'_> {
             Factor::Explicit(inverse) => {
                 dense::times(if from_short { inverse.as_ref() } else { inverse.transpose() }, input)
             }
+            Factor::Bordered(factor) if from_short => cross(&factor.solve(self.matrix, input.to_vec(), &[])),
+            Factor::Bordered(factor) => factor.solve(self.matrix, vec![0.0; self.matrix.columns()], input),
             Factor::Cholesky(factor) => {
                 let mut short = if from_short { input.to_vec() } else { cross(input) };
                 factor.solve(&mut short);

@@ -2,9 +2,11 @@
 //!
 //! Everything here runs on one thread, so that results do not depend on the thread count.
 
+mod border;
 mod cholesky;
 mod dense;
 mod gram;
+mod independent;
 mod rank;
 mod row_space;
 mod sparse;
@@ -14,6 +16,7 @@ pub mod vector;
 pub use cholesky::{BATCH, Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
 pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};
+pub use independent::independent_rows;
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};

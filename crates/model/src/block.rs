@@ -7,7 +7,7 @@ use unknot_nurbs::Vec3;
 
 use crate::relation::{Gradient, MOST_PROBES};
 use crate::space::{growth, width};
-use crate::{Form, Probe, Relation};
+use crate::{Anchor, Form, Probe, Relation};
 
 /// An arm under this share of the constraint's initial reach is collapsing, unless the problem itself has lengths that
 /// small; at half of it, it has collapsed. Shrinking an arm is how a line or plane constraint could be met while
@@ -40,6 +40,15 @@ impl Bound {
             Self::AtMost => row.max(0.0),
         }
     }
+
+    /// What goes before its value in a sentence.
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Equal => "",
+            Self::AtLeast => "at least ",
+            Self::AtMost => "at most ",
+        }
+    }
 }
 
 /// One relation, ready to be solved. A constraint gives any number of these.
@@ -51,8 +60,14 @@ pub struct ResidualBlock {
     pub relation: Arc<dyn Relation>,
     /// What it asks of them.
     pub bound: Bound,
+    /// Where it is, if it is one of the conditions on a point, a curve or a region, and at one place.
+    pub at: Option<Anchor>,
+    /// Which of its constraint's fields it is a sample of, if any.
+    pub(crate) field: Option<usize>,
+    /// Whether it is the tangent to a contact that slides, and so true only near the shape that it was made on.
+    pub slides: bool,
     /// Which of the relation's rows are kept, by bit: in the plane z = 0 some say nothing.
-    kept: u8,
+    pub(crate) kept: u8,
     /// The length that turns its rows into lengths with gradients about 1 long; 1 if they are lengths already.
     lever: f64,
     /// The miss that it allows, in its own measure.
@@ -68,12 +83,20 @@ pub struct ResidualBlock {
 }
 
 /// What a block needs to know of the whole problem.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Setting {
+    /// The constraint's tolerances: the file's, but for one of its own.
     pub tolerance: Tolerance,
     pub size: f64,
     /// The shortest distance that any constraint asks for.
     pub finest: f64,
+}
+
+impl Setting {
+    /// The miss that a relation is allowed.
+    pub fn allows(&self, relation: &dyn Relation) -> f64 {
+        relation.tolerance().unwrap_or(self.tolerance.of(relation.measure()))
+    }
 }
 
 impl ResidualBlock {
@@ -85,7 +108,9 @@ impl ResidualBlock {
         planar: bool,
         setting: Setting,
     ) -> Self {
-        let certain = COLLAPSED_TOLERANCES * setting.tolerance.length;
+        // Without arms, a vector may be as short as the net is fine.
+        let is_fine = relation.arms().is_empty() && relation.lever().is_some();
+        let certain = if is_fine { 0.0 } else { COLLAPSED_TOLERANCES * setting.tolerance.length };
         let arms = relation.arms().iter().map(|&arm| arm_vector(initial, arm).norm());
         let lengths = || initial.iter().map(Vec3::norm).chain(arms.clone()).filter(|&length| length > 2.0 * certain);
         let longest = lengths().reduce(f64::max).filter(|_| !relation.is_linear()).unwrap_or(setting.size);
@@ -98,10 +123,13 @@ impl ResidualBlock {
         let collapsing = (COLLAPSING_SHARE * longest).min(shortest.min(setting.finest) / 2.0);
         Self {
             constraint,
-            bound: Bound::Equal,
+            bound: relation.bound(),
+            at: None,
+            field: None,
+            slides: false,
             kept: kept_rows(&*relation, planar),
-            lever: if relation.measure() == Measure::Angle { reach } else { 1.0 },
-            tolerance: setting.tolerance.of(relation.measure()),
+            lever: relation.lever().unwrap_or(if relation.measure() == Measure::Angle { reach } else { 1.0 }),
+            tolerance: setting.allows(&*relation),
             least_arms: [certain, (collapsing / 2.0).max(certain)],
             least_widths: std::array::from_fn(least_width),
             reach,
@@ -115,6 +143,9 @@ impl ResidualBlock {
         Self {
             constraint: usize::MAX,
             bound,
+            at: None,
+            field: None,
+            slides: false,
             kept: (1 << relation.rows()) - 1,
             lever: 1.0,
             tolerance,
@@ -135,11 +166,36 @@ impl ResidualBlock {
     pub fn radius(&self) -> f64 {
         let angle = self.tolerance.to_radians();
         match self.relation.form() {
-            _ if self.relation.measure() != Measure::Angle => self.tolerance,
+            _ if self.relation.measure() != Measure::Angle => self.lever * self.tolerance,
             Some(Form::Parallel(..)) => self.lever * angle.sin(),
             _ if self.relation.rows() == 2 => self.lever * 2.0 * (angle / 2.0).sin(),
             _ => self.lever * angle,
         }
+    }
+
+    /// The miss that it allows, in its own measure.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// How many vectors it sees.
+    pub fn vectors(&self) -> usize {
+        self.relation.probes().len() * self.relation.terms()
+    }
+
+    /// Whether the shapes that meet it are a convex set.
+    pub fn is_convex(&self) -> bool {
+        self.relation.is_linear() || self.bound == Bound::AtMost && self.relation.is_convex()
+    }
+
+    /// Whether it is an equality among named points.
+    pub fn is_plain(&self) -> bool {
+        self.bound == Bound::Equal && self.at.is_none() && self.relation.terms() == 1
+    }
+
+    /// Its miss, in tolerances; for a limit that is not reached, less than 0 by as many.
+    pub fn excess(&self, v: &[Vec3]) -> f64 {
+        crate::relation::excess(&*self.relation, v, self.tolerance)
     }
 
     /// How far its vectors can move while its geometry stays much the same.
@@ -177,7 +233,7 @@ impl ResidualBlock {
         self.relation.arms().iter().map(|&arm| arm_vector(v, arm).norm()).reduce(f64::min)
     }
 
-    fn kept(&self) -> impl Iterator<Item = usize> + '_ {
+    pub(crate) fn kept(&self) -> impl Iterator<Item = usize> + '_ {
         (0..3).filter(|row| self.kept >> row & 1 == 1)
     }
 
@@ -187,7 +243,7 @@ impl ResidualBlock {
         self.kept().map(move |row| self.lever * values[row])
     }
 
-    /// The gradients of its rows.
+    /// The gradients of its rows, by the vectors `v` of one term.
     pub(crate) fn gradients(&self, v: &[Vec3]) -> impl Iterator<Item = Gradient> + '_ {
         let gradients = self.relation.gradients(v).1;
         self.kept().map(move |row| gradients[row].map(|slope| slope * self.lever))
@@ -202,7 +258,7 @@ fn arm_vector(v: &[Vec3], (first, second): (usize, Option<usize>)) -> Vec3 {
 /// leave none, the constraint as a whole says nothing, and one row stays to be found redundant.
 fn kept_rows(relation: &dyn Relation, planar: bool) -> u8 {
     /// Vectors in the plane, in no special position.
-    const SAMPLE: [[f64; 2]; MOST_PROBES] = [[0.83, 0.31], [-0.47, 1.19], [0.59, -0.71], [1.37, 0.97]];
+    const SAMPLE: [[f64; 2]; MOST_PROBES] = [[0.83, 0.31], [-0.47, 1.19], [0.59, -0.71], [1.37, 0.97], [0.2, -1.1]];
     let all = (1 << relation.rows()) - 1;
     if !planar {
         return all;

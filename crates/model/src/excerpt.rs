@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Anchor, Draft, Problem};
+use crate::{Anchor, Draft, Earlier, Problem, Selection, Vec3};
 
 /// Part of a problem, as a draft.
 #[derive(Clone, Debug)]
@@ -24,7 +24,15 @@ impl Problem {
     pub fn surfaces_of(&self, constraints: &[usize]) -> Vec<usize> {
         let surface =
             |point: usize| if let Anchor::Surface(surface, _) = self.anchors()[point] { Some(surface) } else { None };
-        self.points_of(constraints).into_iter().filter_map(surface).collect::<BTreeSet<usize>>().into_iter().collect()
+        let extents = constraints.iter().flat_map(|&constraint| self.constraints()[constraint].extents());
+        let spread = extents.flat_map(|extent| self.samplings()[extent].extent().faces());
+        self.points_of(constraints)
+            .into_iter()
+            .filter_map(surface)
+            .chain(spread)
+            .collect::<BTreeSet<usize>>()
+            .into_iter()
+            .collect()
     }
 
     /// The names of the seams that are nearest to the points of some constraints, on those points' surfaces.
@@ -45,7 +53,17 @@ impl Problem {
     /// surface and keeps the seams, since through them any surface may matter.
     pub fn excerpt(&self, constraints: &[usize], seams: bool) -> Excerpt {
         let (whole, points) = (self.draft(), self.points_of(constraints));
-        let surfaces = if seams { (0..whole.surfaces.len()).collect() } else { self.surfaces_of(constraints) };
+        let extents: BTreeSet<usize> =
+            constraints.iter().flat_map(|&index| self.constraints()[index].extents()).collect();
+        // Curves, regions and earlier shapes may name any face.
+        let is_whole = seams || !extents.is_empty() || !whole.earlier.is_empty();
+        let used = |first: usize, all: &[Selection]| {
+            (first..).zip(all).filter(|(index, _)| extents.contains(index)).map(|each| each.1.clone()).collect()
+        };
+        let is_kept = |joint: &&(String, Vec3)| points.iter().any(|&point| whole.points[point].name == joint.0);
+        let earlier =
+            |all: &Earlier| Earlier { joints: all.joints.iter().filter(is_kept).cloned().collect(), ..all.clone() };
+        let surfaces = if is_whole { (0..whole.surfaces.len()).collect() } else { self.surfaces_of(constraints) };
         let pins = points.iter().flat_map(|&point| self.geometry.stated.rules.by_point[point].iter().copied());
         let rules: BTreeSet<usize> =
             surfaces.iter().flat_map(|&surface| self.geometry.stated.rules.of_surface(surface)).chain(pins).collect();
@@ -53,6 +71,9 @@ impl Problem {
             keep_seams: seams,
             surfaces: surfaces.iter().map(|&surface| whole.surfaces[surface].clone()).collect(),
             points: points.iter().map(|&point| self.point(point, self.places()[point])).collect(),
+            curves: used(0, &whole.curves),
+            regions: used(whole.curves.len(), &whole.regions),
+            earlier: whole.earlier.iter().map(earlier).collect(),
             fixed: rules.iter().map(|&rule| whole.fixed[rule].clone()).collect(),
             constraints: constraints.iter().map(|&constraint| self.request(constraint)).collect(),
             ..whole.settings()

@@ -7,7 +7,7 @@ use unknot_nurbs::{Face, Knots, Patch, Vec3};
 
 use crate::mistake::Fault;
 use crate::points::{index_names, look_up};
-use crate::{Fixed, Mistake, Point, Region, Section, Site};
+use crate::{Fixed, Mistake, Point, Section, Site, Zone};
 
 /// The name that stands for every surface.
 const EVERY_SURFACE: &str = "*";
@@ -15,23 +15,15 @@ const EVERY_SURFACE: &str = "*";
 /// Greville abscissae this share of the domain apart are equal but for rounding.
 const SAME_PARAMETER: f64 = 1e-12;
 
-impl Region {
-    fn contains(&self, point: &Vec3) -> bool {
-        match self {
-            Self::Ball { center, radius } => (point - center).norm() <= *radius,
-            Self::Box { min, max } => (0..3).all(|axis| (min[axis]..=max[axis]).contains(&point[axis])),
-        }
-    }
-
-    fn check(&self, key: &'static str) -> Result<(), Fault> {
-        match self {
-            Self::Ball { radius, .. } if *radius <= 0.0 => Err(Fault::new(key, "the radius must be greater than 0")),
-            Self::Ball { center, radius } => Fault::unless_bounded(key, center.iter().chain([radius])),
-            Self::Box { min, max } => match (0..3).find(|&axis| min[axis] > max[axis]) {
-                Some(axis) => Err(Fault::new(key, format!("`min` exceeds `max` along {}", ["x", "y", "z"][axis]))),
-                None => Fault::unless_bounded(key, min.iter().chain(max)),
-            },
-        }
+/// Refuses a ball or a box that holds nothing.
+pub(crate) fn check_zone(zone: &Zone, key: &'static str) -> Result<(), Fault> {
+    match zone {
+        Zone::Ball { radius, .. } if *radius <= 0.0 => Err(Fault::new(key, "the radius must be greater than 0")),
+        Zone::Ball { center, radius } => Fault::unless_bounded(key, center.iter().chain([radius])),
+        Zone::Box { min, max } => match (0..3).find(|&axis| min[axis] > max[axis]) {
+            Some(axis) => Err(Fault::new(key, format!("`min` exceeds `max` along {}", ["x", "y", "z"][axis]))),
+            None => Fault::unless_bounded(key, min.iter().chain(max)),
+        },
     }
 }
 
@@ -59,8 +51,8 @@ impl Rules {
         };
         let mut file = |index: usize, rule: &Fixed| {
             let list = match rule {
-                Fixed::Inside(region) => region.check("inside").map(|()| &mut filed.general)?,
-                Fixed::Outside(region) => region.check("outside").map(|()| &mut filed.general)?,
+                Fixed::Inside(region) => check_zone(region, "inside").map(|()| &mut filed.general)?,
+                Fixed::Outside(region) => check_zone(region, "outside").map(|()| &mut filed.general)?,
                 Fixed::Net { surface, ranges } if surface == EVERY_SURFACE => {
                     faces.iter().try_for_each(|face| fits(face, ranges)).map(|()| &mut filed.general)?
                 }
@@ -71,7 +63,7 @@ impl Rules {
                 Fixed::Joint(name) => match look_up(&joints, "point", "point", name)? {
                     point if matches!(points[point].site, Site::Joint { .. }) => &mut filed.by_point[point],
                     _ => {
-                        let advice = "to hold it, give it a required position that moves by [0, 0, 0]";
+                        let advice = "to hold it, give it a required constraint of the type `hold`";
                         return Err(Fault::new(
                             "point",
                             format!("`{name}` is on a surface, not a free joint; {advice}"),
@@ -130,11 +122,11 @@ impl Fixed {
         /// Enough to tell one region from another.
         const DIGITS: usize = 6;
         let place = |at: &Vec3| format!("({})", at.map(|x| significant(x, DIGITS)).as_slice().join(", "));
-        let region = |region: &Region| match region {
-            Region::Ball { center, radius } => {
+        let region = |region: &Zone| match region {
+            Zone::Ball { center, radius } => {
                 format!("the ball of radius {} round {}", significant(*radius, DIGITS), place(center))
             }
-            Region::Box { min, max } => format!("the box from {} to {}", place(min), place(max)),
+            Zone::Box { min, max } => format!("the box from {} to {}", place(min), place(max)),
         };
         match self {
             Self::Joint(name) => format!("the fixed joint {name}"),

@@ -1,15 +1,18 @@
 //! The model that constraints act on: its nets, seams and named points. It is built once, and knows no constraint.
 
+use std::sync::Arc;
+
 use unknot_findings::Warning;
 use unknot_findings::words::Ruler;
-use unknot_nurbs::{Face, Patch, Vec3};
+use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
 use unknot_seams::{Demands, Nets, Seam};
 
 use crate::fixed::Rules;
 use crate::mistake::Fault;
 use crate::nodes::Joint;
 use crate::points::anchor;
-use crate::{Anchor, Draft, Mistake, Nodes, Point, Section, Site, Surface};
+use crate::reference::References;
+use crate::{Anchor, Draft, Extent, Mistake, Nodes, Point, Sampling, Section, Site, Surface};
 
 /// The most pieces that `refine` may cut a knot span into.
 pub const MOST_REFINEMENT: usize = 256;
@@ -26,6 +29,9 @@ pub(crate) struct Stated {
     pub anchors: Vec<Anchor>,
     /// Where each named point is on the initial shape.
     pub places: Vec<Vec3>,
+    pub references: References,
+    /// The curves, and then the regions.
+    pub extents: Vec<Option<Arc<Extent>>>,
     pub warnings: Vec<Warning>,
 }
 
@@ -37,6 +43,8 @@ pub(crate) struct Geometry {
     /// The surfaces, refined further where a seam needs it; none if no seam does.
     refined: Option<Vec<Face>>,
     pub nodes: Nodes,
+    /// The stations of each curve and region, to suit those nets.
+    pub samplings: Vec<Sampling>,
 }
 
 impl Stated {
@@ -51,7 +59,10 @@ impl Stated {
             _ => Vec3::zeros(),
         };
         let places = draft.points.iter().zip(&anchors).map(place).collect();
-        Self { faces, rules, anchors: anchors.into_iter().flatten().collect(), places, warnings }
+        let anchors = anchors.into_iter().map(|anchor| anchor.unwrap_or(Anchor::LOST)).collect();
+        let references = References::new(draft, mistakes);
+        let extents = crate::selection::extents(draft, &references, mistakes);
+        Self { faces, rules, anchors, places, references, extents, warnings }
     }
 }
 
@@ -94,9 +105,18 @@ impl Geometry {
             Site::Joint { at, planar } => Some(Joint { at, planar, fixed: !pins.is_empty() }),
             _ => None,
         });
-        let nodes =
-            Nodes::new(refined.as_deref().unwrap_or(faces), held.moves, held.handles, &joints.collect::<Vec<_>>());
-        Self { stated, seams, refined, nodes }
+        let nets = refined.as_deref().unwrap_or(faces);
+        let nodes = Nodes::new(nets, held.moves, held.handles, &joints.collect::<Vec<_>>());
+        let samplings = stated.extents.iter().flatten().map(|extent| Sampling::new(extent.clone(), nets)).collect();
+        Self { stated, seams, refined, nodes, samplings }
+    }
+
+    /// Each surface's patch at `x`, which has one entry for each unknown.
+    pub fn patches(&self, x: &[f64]) -> Result<Vec<Patch>, NurbsError> {
+        let moved = |(surface, face): (usize, &Face)| {
+            face.patch.with_points(self.nodes.of_surface(surface).map(|node| self.nodes.place_at(node, x)).collect())
+        };
+        self.faces().iter().enumerate().map(moved).collect()
     }
 
     /// The initial surfaces, with the nets whose control points are the nodes.

@@ -3,13 +3,22 @@
 //! A [`Draft`] says what a problem file says. [`Problem::new`] checks it and lowers it to a [`System`], in which each
 //! constraint is a requirement of any number of [`ResidualBlock`]s: small functions of a few vectors that are linear in
 //! the unknowns. Nothing that solves a system needs to know about surfaces.
+//!
+//! A constraint on a curve or a region has blocks at samples of it. [`System::survey`] measures it between them, and
+//! [`System::resampled`] adds the places where it is missed.
 
+mod amount;
 mod block;
+mod condition;
+mod constraint;
+mod cover;
+mod demand;
 mod draft;
 mod excerpt;
 mod fixed;
 mod form;
 mod geometry;
+mod given;
 mod guards;
 mod kind;
 mod kinds;
@@ -19,25 +28,34 @@ mod mistake;
 mod nodes;
 mod points;
 mod problem;
+mod reference;
 mod relation;
+mod relaxed;
+mod resample;
+mod restate;
+mod selection;
 mod shape;
 mod space;
 mod system;
 mod tangents;
+mod total;
 
 pub use block::{Bound, ResidualBlock};
-pub use draft::{Draft, Fixed, Point, Region, Request, Site, Surface};
+pub use constraint::Constraint;
+pub use draft::{Argument, Draft, Earlier, Fixed, Point, Request, Selection, Site, Source, Surface};
 pub use excerpt::Excerpt;
 pub use form::{Direction, Form, Triple, cross, difference, dot};
 pub use geometry::{MOST_CONTROL_POINTS, MOST_REFINEMENT};
 pub use guards::Guarded;
-pub use kind::{Key, KeyShape, Kind};
+pub use kind::{Key, KeyShape, Kind, Need};
 pub use lifted::Lifted;
 pub use mistake::{Mistake, Section, did_you_mean};
 pub use nodes::Nodes;
 pub use points::Anchor;
-pub use problem::{Constraint, Problem};
-pub use relation::{Probe, Relation};
+pub use problem::Problem;
+pub use relation::{Gradient, Probe, Relation};
+pub use resample::{Reading, Survey};
 pub use shape::Shape;
 pub use system::{Scale, Subsystem, System};
+pub use unknot_extents::{Cuts, Extent, Place, Sampling, Zone};
 pub use unknot_nurbs::Vec3;

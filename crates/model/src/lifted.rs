@@ -60,7 +60,7 @@ impl Relation for Relaxed {
             Self::Length(_) | Self::Normal(_) => 2,
             Self::Angle { .. } => 4,
         };
-        &[Probe::At(0); 4][..count]
+        Probe::any(count)
     }
 
     fn rows(&self) -> usize {
@@ -97,7 +97,7 @@ impl System {
             let (own, reach) = (self.block_vectors(index), block.reach());
             let relaxed = |relation| ResidualBlock::auxiliary(relation, Bound::Equal, block.radius(), reach);
             let unchanged = own.clone().map(|k| self.extra(k));
-            match block.relation.form().filter(|_| block.bound == Bound::Equal) {
+            match block.relation.form().filter(|_| block.is_plain()) {
                 Some(Form::Length(value)) if value > 0.0 => {
                     (relaxed(Relaxed::Length(value)), own.flat_map(&mut in_four).collect())
                 }

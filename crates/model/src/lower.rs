@@ -1,17 +1,26 @@
-//! Turns constraints on named points into residual blocks over the unknowns.
+//! Turns constraints into residual blocks over the unknowns.
 
+use std::sync::Arc;
+
+use rayon::prelude::*;
 use unknot_findings::words::list;
-use unknot_findings::{Measure, Value, Warning, WarningKind, record};
+use unknot_findings::{Measure, Warning, WarningKind, record};
 use unknot_linalg::SparseBuilder;
-use unknot_nurbs::Vec3;
+use unknot_nurbs::{Term, Vec3};
 
 use crate::block::Setting;
+use crate::condition::{Condition, Vector, share};
+use crate::constraint::Checked;
+use crate::cover::{Cover, Sampled};
 use crate::geometry::Geometry;
 use crate::mistake::Fault;
 use crate::points::diagonal;
 use crate::relation::MOST_PROBES;
+use crate::system::{Covered, Extra};
 use crate::tangents::TangentPlanes;
-use crate::{Anchor, Constraint, Draft, Mistake, Probe, Relation, ResidualBlock, Scale, Section, System};
+use crate::{
+    Anchor, Constraint, Draft, Form, Mistake, Place, Probe, Relation, Request, ResidualBlock, Scale, Section, System,
+};
 
 /// A coefficient under this is what rounding leaves of terms that cancel. Coefficients are at most about 1.
 const CANCELLED: f64 = 1e-13;
@@ -32,57 +41,140 @@ pub(crate) struct Linear {
     pub terms: Vec<(u32, f64)>,
 }
 
+/// A constraint's conditions with their vectors, before the problem's scale is known.
+struct Lowered {
+    cover: Cover,
+    conditions: Vec<(Sampled, Vec<Extra>)>,
+}
+
 /// The shape that constraints are lowered onto.
 #[derive(Clone, Copy)]
 pub(crate) struct Lowering<'a> {
-    pub geometry: &'a Geometry,
+    pub geometry: &'a Arc<Geometry>,
     pub draft: &'a Draft,
 }
 
 impl Lowering<'_> {
-    /// The equations of `constraints`, numbered from `first`.
-    pub fn system(&self, constraints: &[Constraint], first: usize) -> Result<System, Vec<Mistake>> {
-        let (mut base, mut probes) = (Vec::new(), SparseBuilder::new(self.geometry.nodes.variables()));
-        let (mut ranges, mut mistakes) = (Vec::new(), Vec::new());
-        for (index, constraint) in constraints.iter().enumerate() {
-            let start = base.len();
-            let seen = seen_axes(&*constraint.relation);
-            for (&probe, seen) in constraint.relation.probes().iter().zip(seen) {
-                match self.probe(probe, &constraint.points) {
-                    Ok(vector) => {
-                        base.push(vector.base);
-                        (0..3).for_each(|axis| {
-                            probes.push_row(self.geometry.nodes.along(axis, &vector.terms).filter(|_| seen[axis]))
-                        });
-                    }
-                    Err(cause) => {
-                        let fault = Fault::new(constraint.kind.points_key(), cause);
-                        mistakes.push(fault.at(Section::Constraints, first + index, &constraint.name));
-                        break;
-                    }
-                }
+    /// The `checked` constraints, each with its entry in the draft, and their equations, numbered from `first`.
+    pub fn system(
+        &self,
+        checked: &[(usize, Arc<Checked>)],
+        first: usize,
+    ) -> Result<(Vec<Constraint>, System), Vec<Mistake>> {
+        let firm = || checked.iter().map(|each| &each.1).filter(|own| !own.request.soft);
+        let named = Vec::from_iter(
+            firm().flat_map(|own| &own.points).filter_map(|&point| self.geometry.stated.anchors[point].place()),
+        );
+        let (mut lowered, mut mistakes) = (Vec::new(), Vec::new());
+        for (entry, own) in checked {
+            match self.lowered(own, &named) {
+                Ok(found) => lowered.push(found),
+                Err(fault) => mistakes.push(fault.at(Section::Constraints, first + entry, &own.request.name)),
             }
-            ranges.push(start..base.len());
         }
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
-        let initial = || constraints.iter().zip(&ranges).map(|(constraint, range)| (constraint, &base[range.clone()]));
-        let lengths = || initial().filter(|(each, _)| each.relation.measure() == Measure::Length);
-        let asked = lengths().map(|(each, v)| each.relation.miss(v)).fold(0.0, f64::max);
-        let distances = lengths().filter_map(|(each, _)| match each.relation.asked() {
-            Some((_, Value::Number(distance))) => Some(distance),
-            _ => None,
-        });
-        let (finest, longest) =
-            distances.fold((f64::INFINITY, 0.0), |(low, high), each| (each.min(low), each.max(high)));
-        let scale = self.scale(asked, longest);
-        let setting = Setting { tolerance: self.draft.tolerance, size: scale.size, finest };
-        let blocks = initial().enumerate().map(|(index, (constraint, v))| {
-            let planar = constraint.points.iter().all(|&point| self.is_planar(point));
-            ResidualBlock::new(first + index, constraint.relation.clone(), v, planar, setting)
-        });
-        Ok(System::new(blocks.collect(), base, probes.finish(), self.geometry.nodes.handles(), scale))
+        let (scale, finest) = self.lengths(&lowered[..firm().count()]);
+        let (mut constraints, mut covers) = (Vec::new(), Vec::new());
+        let (mut blocks, mut base, mut probes) =
+            (Vec::new(), Vec::new(), SparseBuilder::new(self.geometry.nodes.variables()));
+        for (index, ((entry, own), Lowered { mut cover, conditions })) in checked.iter().zip(lowered).enumerate() {
+            cover.setting = Setting { size: scale.size, finest, ..cover.setting };
+            let (planar, start) = (own.points.iter().all(|&point| self.is_planar(point)), blocks.len());
+            let mut axes = [own.demand.slides; 3];
+            for (sampled, vectors) in conditions {
+                let initial: Vec<Vec3> = vectors.iter().map(|vector| vector.0).collect();
+                blocks.push(match own.demand.relations.is_empty() {
+                    true => cover.block(first + index, &sampled, &initial),
+                    false => ResidualBlock::new(first + index, sampled.1.relation, &initial, planar, cover.setting),
+                });
+                base.extend(initial);
+                for (axis, row) in vectors.into_iter().flat_map(|vector| vector.1.into_iter().enumerate()) {
+                    axes[axis] |= !row.is_empty();
+                    probes.push_row(row);
+                }
+            }
+            let Request { name, kind, required, priority, .. } = own.request.clone();
+            let (points, relation) = (own.points.clone(), blocks[start].relation.clone());
+            constraints.push(Constraint {
+                name,
+                kind,
+                points,
+                extent: own.extent,
+                relation,
+                required,
+                priority,
+                entry: *entry,
+                checked: own.clone(),
+            });
+            if own.demand.slides || own.extent.is_some() && !own.demand.fields.is_empty() {
+                let unknowns = cover
+                    .handles()
+                    .into_iter()
+                    .flat_map(|handle| self.geometry.nodes.unknowns_of(handle as usize).zip(axes));
+                let support = unknowns.filter(|unknown| unknown.1).map(|unknown| unknown.0 as u32).collect();
+                covers.push(Covered { requirement: index, cover: Arc::new(cover), support });
+            }
+        }
+        let mut system = System::new(blocks, base, probes.finish(), self.geometry.nodes.handles(), scale);
+        system.unknowns = (0..system.variables()).filter(|_| !covers.is_empty()).collect();
+        system.covers = covers;
+        Ok((constraints, system))
+    }
+
+    fn lowered(&self, own: &Arc<Checked>, named: &[Place]) -> Result<Lowered, Fault> {
+        let setting = Setting { tolerance: self.draft.tolerance, size: 0.0, finest: 0.0 };
+        let mut cover = Cover { geometry: self.geometry.clone(), checked: own.clone(), setting };
+        let key = own.request.extent.as_ref().map_or(own.request.kind.points_key(), |extent| extent.0);
+        let mut conditions = Vec::new();
+        for relation in &own.demand.relations {
+            let linears = relation.probes().iter().map(|&probe| self.probe(probe, &own.points));
+            let linears = linears.collect::<Result<Vec<Linear>, String>>().map_err(|cause| Fault::new(key, cause))?;
+            let condition = Condition { relation: relation.clone(), vectors: Default::default(), at: None };
+            conditions.push(((None, condition), rows(self.geometry, &**relation, linears)));
+        }
+        if conditions.is_empty() {
+            let with_vectors = |sampled: Sampled| {
+                let vectors = Self::vectors(self.geometry, &sampled.1);
+                (sampled, vectors)
+            };
+            conditions = cover.samples(named).into_par_iter().map(with_vectors).collect();
+        }
+        let Some(((_, lead), _)) = conditions.first() else {
+            return Err(Fault::new(key, format!("it would ask nothing: {}", own.request.kind.help)));
+        };
+        cover.setting.tolerance = own.tolerance(self.draft.tolerance, lead.relation.measure())?;
+        Ok(Lowered { cover, conditions })
+    }
+
+    /// The vectors of a condition, over the problem's unknowns.
+    pub fn vectors(geometry: &Geometry, condition: &Condition) -> Vec<Extra> {
+        let linear = |vector: &Vector| {
+            let nodes = vector.terms.iter().flat_map(|(at, jet)| geometry.stencil(*at, |term| share(term, jet)));
+            let linear = geometry.linear(nodes.collect());
+            Linear { base: linear.base + vector.constant, ..linear }
+        };
+        rows(geometry, &*condition.relation, condition.vectors.iter().map(linear).collect())
+    }
+
+    /// The problem's scale, and the shortest distance that any constraint asks for.
+    fn lengths(&self, lowered: &[Lowered]) -> (Scale, f64) {
+        let (mut asked, mut finest, mut longest) = (0.0f64, f64::INFINITY, 0.0f64);
+        for (own, ((_, condition), vectors)) in
+            lowered.iter().flat_map(|own| own.conditions.iter().map(move |each| (own, each)))
+        {
+            let relation = &condition.relation;
+            if relation.measure() == Measure::Length && relation.tolerance().is_none() {
+                asked = asked.max(relation.miss(&Vec::from_iter(vectors.iter().map(|vector| vector.0))));
+            }
+            if let (Some(Form::Length(distance)), false) = (relation.form(), own.cover.checked.points.is_empty())
+                && distance > 0.0
+            {
+                (finest, longest) = (finest.min(distance), longest.max(distance));
+            }
+        }
+        (self.scale(asked, longest), finest)
     }
 
     /// `asked` is the furthest that any constraint is from holding, and `longest` the longest distance asked for.
@@ -105,7 +197,7 @@ impl Lowering<'_> {
     pub fn tip_warning(&self, constraint: &Constraint) -> Option<Warning> {
         let at_tip = |probe: &Probe| {
             let Probe::Tangent(k, 0) = *probe else { return None };
-            let point = constraint.points[k];
+            let point = *constraint.points.get(k)?;
             let Anchor::Surface(surface, uv) = self.geometry.stated.anchors[point] else { return None };
             self.planes(surface).is_tip(uv).then_some(self.draft.points[point].name.as_str())
         };
@@ -152,27 +244,45 @@ impl Lowering<'_> {
 
     /// A named point as a combination of nodes.
     pub fn stencil(&self, point: usize) -> Vec<(usize, f64)> {
-        match self.geometry.stated.anchors[point] {
-            Anchor::Joint(joint) => vec![(self.geometry.nodes.joints().start + joint, 1.0)],
+        self.geometry.stencil(self.geometry.stated.anchors[point], |term| term.value)
+    }
+
+    pub fn linear(&self, nodes: Vec<(usize, f64)>) -> Linear {
+        self.geometry.linear(nodes)
+    }
+}
+
+impl Geometry {
+    /// A place or a derivative there, as a combination of nodes: each has the `share` of its term.
+    fn stencil(&self, at: Anchor, share: impl Fn(&Term) -> f64) -> Vec<(usize, f64)> {
+        let (first, stencil) = match at {
+            Anchor::Joint(joint) => (self.nodes.joints().start + joint, vec![Term { value: 1.0, ..Term::default() }]),
             Anchor::Surface(surface, uv) => {
-                let (first, stencil) =
-                    (self.geometry.nodes.of_surface(surface).start, self.geometry.faces()[surface].patch.stencil(uv));
-                stencil.iter().filter(|term| term.value != 0.0).map(|term| (first + term.index, term.value)).collect()
+                (self.nodes.of_surface(surface).start, self.faces()[surface].patch.stencil(uv))
             }
-        }
+        };
+        stencil.iter().map(|term| (first + term.index, share(term))).filter(|term| term.1 != 0.0).collect()
     }
 
     /// A combination of nodes as a combination of handles.
-    pub fn linear(&self, nodes: Vec<(usize, f64)>) -> Linear {
-        let base = nodes.iter().map(|&(node, weight)| weight * self.geometry.nodes.places()[node]).sum();
+    fn linear(&self, nodes: Vec<(usize, f64)>) -> Linear {
+        let base = nodes.iter().map(|&(node, weight)| weight * self.nodes.places()[node]).sum();
         let spread = |(node, weight): (usize, f64)| {
-            self.geometry.nodes.moves().entries(node).map(move |(handle, share)| (handle, weight * share))
+            self.nodes.moves().entries(node).map(move |(handle, share)| (handle, weight * share))
         };
         let mut terms: Vec<(u32, f64)> = nodes.into_iter().flat_map(spread).collect();
         terms.sort_by_key(|term| term.0);
         let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum::<f64>()));
         Linear { base, terms: sums.filter(|term| term.1.abs() > CANCELLED).collect() }
     }
+}
+
+/// Each vector of a relation with its three rows of P.
+fn rows(geometry: &Geometry, relation: &dyn Relation, vectors: Vec<Linear>) -> Vec<Extra> {
+    let own = |(vector, seen): (Linear, [bool; 3])| {
+        (vector.base, [0, 1, 2].map(|axis| geometry.nodes.along(axis, &vector.terms).filter(|_| seen[axis]).collect()))
+    };
+    vectors.into_iter().zip(seen_axes(relation).into_iter().cycle()).map(own).collect()
 }
 
 /// For each vector of a relation, the axes that its rows depend on. A height alone must not tie x and y together.

@@ -27,6 +27,12 @@ pub enum Section {
     Surfaces,
     /// `points`.
     Points,
+    /// `curves`.
+    Curves,
+    /// `regions`.
+    Regions,
+    /// `earlier`.
+    Earlier,
     /// `fixed`.
     Fixed,
     /// `constraints`.
@@ -66,6 +72,9 @@ impl Fault {
             Section::Tolerance => "tolerance".to_owned(),
             Section::Surfaces => format!("surface `{name}`"),
             Section::Points => format!("point `{name}`"),
+            Section::Curves => format!("curve `{name}`"),
+            Section::Regions => format!("region `{name}`"),
+            Section::Earlier => format!("entry {} of `earlier`", index + 1),
             Section::Fixed => format!("entry {} of `fixed`", index + 1),
             Section::Constraints => format!("constraint `{name}`"),
         };

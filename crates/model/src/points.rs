@@ -8,7 +8,7 @@ use unknot_findings::{Warning, WarningKind};
 use unknot_nurbs::{Face, Locator, Uv, Vec3};
 
 use crate::mistake::Fault;
-use crate::{Mistake, Point, Section, Site, did_you_mean};
+use crate::{Mistake, Place, Point, Section, Site, did_you_mean};
 
 /// Parameters this share of the domain outside it are on its border, but for rounding.
 const BORDER_ROUNDING: f64 = 1e-9;
@@ -24,6 +24,22 @@ pub enum Anchor {
     Surface(usize, Uv),
     /// A free joint, counted among the joints.
     Joint(usize),
+}
+
+impl Anchor {
+    /// Stands in for that of a point with a mistake.
+    pub(crate) const LOST: Self = Self::Joint(usize::MAX);
+
+    /// Its place on a face; none for a joint.
+    pub fn place(self) -> Option<Place> {
+        if let Self::Surface(face, uv) = self { Some(Place { face, uv }) } else { None }
+    }
+}
+
+impl From<Place> for Anchor {
+    fn from(place: Place) -> Self {
+        Self::Surface(place.face, place.uv)
+    }
 }
 
 /// Comparisons of names that are spent on suggestions: a fraction of a second, however many names are unknown.
@@ -70,7 +86,7 @@ pub(crate) fn anchor(
     let mut find = |point: &Point| match &point.site {
         Site::On { surface: name, uv } => {
             let index = surface(name)?;
-            Ok(Anchor::Surface(index, within(&faces[index], *uv)?))
+            Ok(Anchor::Surface(index, within(&faces[index], "uv", *uv)?))
         }
         Site::Near { at, surface: name } => {
             Fault::unless_bounded("near", at)?;
@@ -94,7 +110,7 @@ pub(crate) fn anchor(
     points.iter().enumerate().map(anchor).collect()
 }
 
-fn within(face: &Face, uv: Uv) -> Result<Uv, Fault> {
+pub(crate) fn within(face: &Face, key: &'static str, uv: Uv) -> Result<Uv, Fault> {
     let clamp = |axis: usize| {
         let [low, high] = face.patch.domain()[axis];
         let slack = BORDER_ROUNDING * (high - low);
@@ -103,7 +119,7 @@ fn within(face: &Face, uv: Uv) -> Result<Uv, Fault> {
         }
         let (letter, value, name) = (["u", "v"][axis], uv[axis], &face.name);
         Err(Fault::new(
-            "uv",
+            key,
             format!("{letter} = {value} is outside `{name}`, whose {letter} runs from {low} to {high}"),
         ))
     };

@@ -8,37 +8,23 @@ use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, Vec3};
 use unknot_seams::Seam;
 
+use crate::constraint::{Checked, Checker, WIDEST_ANGLE, check_tolerance};
 use crate::geometry::{Geometry, Stated};
-use crate::kind::Given;
 use crate::lower::Lowering;
 use crate::mistake::{Fault, LARGEST_LENGTH};
-use crate::points::{Names, index_names, look_up};
-use crate::{Anchor, Draft, Kind, Mistake, Nodes, Relation, Request, Section, System};
-
-/// A checked constraint.
-#[derive(Clone, Debug)]
-pub struct Constraint {
-    /// Its name.
-    pub name: String,
-    /// Its `type`.
-    pub kind: &'static Kind,
-    /// Its points, by index.
-    pub points: Vec<usize>,
-    /// What it asks.
-    pub relation: Arc<dyn Relation>,
-    /// Whether it is kept out of every fix.
-    pub required: bool,
-    /// What it costs to remove.
-    pub priority: f64,
-}
+use crate::points::index_names;
+use crate::{Anchor, Constraint, Draft, Mistake, Nodes, Request, Sampling, Section, System};
 
 /// A problem without mistakes, and its equations. Surfaces, points and constraints keep the order of the draft.
 #[derive(Clone, Debug)]
 pub struct Problem {
     draft: Draft,
     pub(crate) geometry: Arc<Geometry>,
+    /// Those that must be met, and then the measurements.
     constraints: Vec<Constraint>,
     system: System,
+    /// The same with the measurements, if there are any.
+    measured: Option<System>,
     warnings: Vec<Warning>,
 }
 
@@ -46,26 +32,39 @@ impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
         let mut mistakes = Vec::new();
-        check_tolerance(&draft, &mut mistakes);
+        for (key, value, most) in
+            [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, WIDEST_ANGLE)]
+        {
+            mistakes.extend(check_tolerance(key, value, most).err().map(|fault| fault.at(Section::Tolerance, 0, "")));
+        }
         check_names(&draft, &mut mistakes);
         let stated = Stated::new(&draft, &mut mistakes);
-        let constraints = check_constraints(&draft, &draft.constraints, &stated.places, &mut mistakes);
+        let mut checked = Checker::new(&draft, &stated).all(&draft.constraints, &mut mistakes);
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
+        checked.sort_by_key(|(_, own)| own.request.soft);
         let geometry = Arc::new(Geometry::new(&draft, stated));
-        Self::on(geometry, draft, constraints)
+        Self::on(geometry, draft, &checked)
     }
 
-    /// Only the given constraints, on the same geometry.
+    /// Only the given constraints, which rise, on the same geometry. Measurements are counted after the others.
     #[must_use]
     pub fn keeping(&self, kept: &[usize]) -> Self {
-        let requests = kept.iter().map(|&index| self.draft.constraints[index].clone()).collect();
+        let mut entries: Vec<usize> = kept.iter().map(|&index| self.constraints[index].entry).collect();
+        entries.sort_unstable();
+        let renumbered =
+            |own: &Constraint| Constraint { entry: entries.partition_point(|&entry| entry < own.entry), ..own.clone() };
+        let firm = kept.partition_point(|&index| index < self.system.requirements());
         Self {
-            draft: Draft { constraints: requests, ..self.draft.clone() },
+            draft: Draft {
+                constraints: entries.iter().map(|&entry| self.draft.constraints[entry].clone()).collect(),
+                ..self.draft.clone()
+            },
             geometry: self.geometry.clone(),
-            constraints: kept.iter().map(|&index| self.constraints[index].clone()).collect(),
-            system: self.system.keeping(kept),
+            constraints: kept.iter().map(|&index| renumbered(&self.constraints[index])).collect(),
+            system: self.system.keeping(&kept[..firm]),
+            measured: (firm < kept.len()).then(|| self.measured_system().keeping(kept)),
             warnings: self.warnings.clone(),
         }
     }
@@ -74,15 +73,37 @@ impl Problem {
     pub fn with_finer_seams(&self, reach: f64) -> Option<Self> {
         let finer =
             Some(self.geometry.refined_for(&self.draft, reach)).filter(|finer| finer.faces() != self.faces())?;
-        Self::on(Arc::new(finer), self.draft.clone(), self.constraints.clone()).ok()
+        Self::on(Arc::new(finer), self.draft.clone(), &self.checked()).ok()
     }
 
-    fn on(geometry: Arc<Geometry>, draft: Draft, constraints: Vec<Constraint>) -> Result<Self, Vec<Mistake>> {
+    /// The same problem, with some constraints stated otherwise. A measurement stays one.
+    pub fn with_requests(&self, changes: &[(usize, Request)]) -> Result<Self, Vec<Mistake>> {
+        let (mut draft, mut checked, mut mistakes) = (self.draft.clone(), self.checked(), Vec::new());
+        let requests: Vec<Request> = changes.iter().map(|change| change.1.clone()).collect();
+        for (k, own) in self.checker().all(&requests, &mut mistakes) {
+            let index = changes[k].0;
+            (draft.constraints[checked[index].0], checked[index].1) = (requests[k].clone(), own);
+        }
+        if mistakes.is_empty() { Self::on(self.geometry.clone(), draft, &checked) } else { Err(mistakes) }
+    }
+
+    fn checked(&self) -> Vec<(usize, Arc<Checked>)> {
+        self.constraints.iter().map(|own| (own.entry, own.checked.clone())).collect()
+    }
+
+    pub(crate) fn checker(&self) -> Checker<'_> {
+        Checker::new(&self.draft, &self.geometry.stated)
+    }
+
+    fn on(geometry: Arc<Geometry>, draft: Draft, checked: &[(usize, Arc<Checked>)]) -> Result<Self, Vec<Mistake>> {
         let lowering = Lowering { geometry: &geometry, draft: &draft };
-        let system = lowering.system(&constraints, 0)?;
+        let (constraints, whole) = lowering.system(checked, 0)?;
+        let firm = checked.partition_point(|(_, own)| !own.request.soft);
+        let (system, measured) =
+            if firm == checked.len() { (whole, None) } else { (whole.keeping(&Vec::from_iter(0..firm)), Some(whole)) };
         let tips = constraints.iter().filter_map(|constraint| lowering.tip_warning(constraint));
         let warnings = geometry.stated.warnings.iter().cloned().chain(tips).collect();
-        Ok(Self { draft, geometry, constraints, system, warnings })
+        Ok(Self { draft, geometry, constraints, system, measured, warnings })
     }
 
     /// What the file says.
@@ -120,9 +141,24 @@ impl Problem {
         &self.geometry.stated.places
     }
 
-    /// The constraints.
+    /// The stations of each curve, and then of each region.
+    pub fn samplings(&self) -> &[Sampling] {
+        &self.geometry.samplings
+    }
+
+    /// The constraints that must be met.
     pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints[..self.system.requirements()]
+    }
+
+    /// Those, and then the `soft` ones, which are measurements.
+    pub fn constraints_and_measurements(&self) -> &[Constraint] {
         &self.constraints
+    }
+
+    /// One requirement for each of those, in the same order.
+    pub fn measured_system(&self) -> &System {
+        self.measured.as_ref().unwrap_or(&self.system)
     }
 
     /// The names of some constraints.
@@ -162,12 +198,8 @@ impl Problem {
     /// Checks constraints that are not in the problem, and gives their equations over the same unknowns.
     pub fn propose(&self, requests: &[Request]) -> Result<(Vec<Constraint>, System), Vec<Mistake>> {
         let mut mistakes = Vec::new();
-        let constraints = check_constraints(&self.draft, requests, self.places(), &mut mistakes);
-        if !mistakes.is_empty() {
-            return Err(mistakes);
-        }
-        let system = self.lowering().system(&constraints, self.constraints.len())?;
-        Ok((constraints, system))
+        let constraints = self.checker().all(requests, &mut mistakes);
+        if mistakes.is_empty() { self.lowering().system(&constraints, self.constraints.len()) } else { Err(mistakes) }
     }
 
     fn lowering(&self) -> Lowering<'_> {
@@ -175,21 +207,12 @@ impl Problem {
     }
 }
 
-fn check_tolerance(draft: &Draft, mistakes: &mut Vec<Mistake>) {
-    for (key, value, most) in
-        [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, 45.0)]
-    {
-        if !(LARGEST_LENGTH.recip()..=most).contains(&value) {
-            let cause = format!("`{key}` must be from {:e} to {most}, not {value}", LARGEST_LENGTH.recip());
-            mistakes.push(Fault::new(key, cause).at(Section::Tolerance, 0, ""));
-        }
-    }
-}
-
 fn check_names(draft: &Draft, mistakes: &mut Vec<Mistake>) {
-    let sections: [(Section, Vec<&str>); 3] = [
+    let sections: [(Section, Vec<&str>); 5] = [
         (Section::Surfaces, draft.surfaces.iter().map(|surface| surface.face.name.as_str()).collect()),
         (Section::Points, draft.points.iter().map(|point| point.name.as_str()).collect()),
+        (Section::Curves, draft.curves.iter().map(|curve| curve.name.as_str()).collect()),
+        (Section::Regions, draft.regions.iter().map(|region| region.name.as_str()).collect()),
         (Section::Constraints, draft.constraints.iter().map(|request| request.name.as_str()).collect()),
     ];
     for (section, names) in sections {
@@ -200,47 +223,4 @@ fn check_names(draft: &Draft, mistakes: &mut Vec<Mistake>) {
             repeats.chain(blanks).map(|(index, cause)| Fault::new("name", cause).at(section, index, names[index])),
         );
     }
-}
-
-fn check_constraints(
-    draft: &Draft,
-    requests: &[Request],
-    places: &[Vec3],
-    mistakes: &mut Vec<Mistake>,
-) -> Vec<Constraint> {
-    let (names, _) = index_names(draft.points.iter().map(|point| point.name.as_str()));
-    let check = |(index, request): (usize, &Request)| {
-        let checked = check_constraint(request, &names, places);
-        checked.map_err(|fault| mistakes.push(fault.at(Section::Constraints, index, &request.name))).ok()
-    };
-    requests.iter().enumerate().filter_map(check).collect()
-}
-
-fn check_constraint(request: &Request, names: &Names<'_>, places: &[Vec3]) -> Result<Constraint, Fault> {
-    let (kind, key) = (request.kind, request.kind.points_key());
-    if !kind.points.contains(&request.points.len()) {
-        let counts = kind.points.clone().map(|count| count.to_string()).collect::<Vec<_>>().join(" or ");
-        return Err(Fault::new(key, format!("`{}` takes {counts} points, not {}", kind.name, request.points.len())));
-    }
-    let points =
-        request.points.iter().map(|name| look_up(names, key, "point", name)).collect::<Result<Vec<usize>, Fault>>()?;
-    if !(request.priority > 0.0 && request.priority <= LARGEST_LENGTH) {
-        return Err(Fault::new("priority", format!("`priority` must be a positive number, not {}", request.priority)));
-    }
-    let places: Vec<Vec3> = points.iter().map(|&point| places[point]).collect();
-    let relation = (kind.build)(&Given { values: &request.values, places: &places })?;
-    if let Some(twice) = crate::relation::repeated_point(&*relation, &points) {
-        return Err(Fault::new(
-            key,
-            format!("it needs two different points where it names `{}` twice", request.points[twice]),
-        ));
-    }
-    Ok(Constraint {
-        name: request.name.clone(),
-        kind,
-        points,
-        relation,
-        required: request.required,
-        priority: request.priority,
-    })
 }

@@ -8,10 +8,10 @@ use unknot_findings::words::{Ruler, list};
 use unknot_findings::{Measure, Value};
 use unknot_nurbs::Vec3;
 
-use crate::Form;
+use crate::{Bound, Form};
 
 /// The most vectors that a relation sees.
-pub(crate) const MOST_PROBES: usize = 4;
+pub(crate) const MOST_PROBES: usize = 5;
 
 /// A row's derivative by each vector.
 pub type Gradient = [Vec3; MOST_PROBES];
@@ -25,6 +25,18 @@ pub enum Probe {
     Between(usize, usize),
     /// The tangent of a point's surface along u (0) or v (1).
     Tangent(usize, usize),
+}
+
+impl Probe {
+    /// So many probes, for a relation whose vectors are not those of named points.
+    pub(crate) fn any(count: usize) -> &'static [Self] {
+        &[Self::At(0); MOST_PROBES][..count]
+    }
+
+    /// The same, where the first two are a surface's tangents, which may not fall into line.
+    pub(crate) fn frame(count: usize) -> &'static [Self] {
+        &[Self::Tangent(0, 0), Self::Tangent(0, 1), Self::At(0), Self::At(0), Self::At(0)][..count]
+    }
 }
 
 /// A plain number, or a dual number that carries exact derivatives.
@@ -43,7 +55,7 @@ pub trait Differentiable {
     /// The rows at the probes' vectors `v`.
     fn values(&self, v: &[Vec3]) -> [f64; 3];
 
-    /// The rows and their gradients.
+    /// The rows and their gradients; of a sum, those of the one term whose vectors are `v`.
     fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]);
 }
 
@@ -56,6 +68,8 @@ impl<T: Formula> Differentiable for T {
         match v.len() {
             1 => differentiate::<3>(self, v),
             2 => differentiate::<6>(self, v),
+            3 => differentiate::<9>(self, v),
+            4 => differentiate::<12>(self, v),
             _ => differentiate::<{ 3 * MOST_PROBES }>(self, v),
         }
     }
@@ -74,7 +88,7 @@ fn differentiate<const N: usize>(formula: &impl Formula, v: &[Vec3]) -> ([f64; 3
     (rows.map(|row| row.re), rows.map(gradient))
 }
 
-/// What one constraint asks of the vectors that it sees. `v` always holds one vector for each of its probes.
+/// What one constraint asks of the vectors that it sees. `v` holds one vector for each probe of each term.
 pub trait Relation: Differentiable + Debug + Send + Sync {
     /// The vectors that it sees.
     fn probes(&self) -> &'static [Probe];
@@ -82,9 +96,34 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
     /// How many rows it has.
     fn rows(&self) -> usize;
 
+    /// How many terms its rows are sums of, each with vectors of its own.
+    fn terms(&self) -> usize {
+        1
+    }
+
+    /// What it asks of its rows.
+    fn bound(&self) -> Bound {
+        Bound::Equal
+    }
+
     /// What its miss is measured in.
     fn measure(&self) -> Measure {
         Measure::Length
+    }
+
+    /// The miss that it allows, if that is not the constraint's tolerance.
+    fn tolerance(&self) -> Option<f64> {
+        None
+    }
+
+    /// The factor that gives its rows gradients about 1 long, if it knows better than its vectors tell.
+    fn lever(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether its one row is a convex function of its vectors, and so nowhere under its tangents.
+    fn is_convex(&self) -> bool {
+        false
     }
 
     /// Whether its rows are linear in its vectors.
@@ -135,6 +174,16 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
     /// What it wants, to follow "it asks for".
     fn wish(&self, ruler: Ruler) -> String {
         self.asked().map(|(_, value)| ruler.value(&value, self.measure())).unwrap_or_default()
+    }
+}
+
+/// By how many tolerances a relation is missed; for a limit that is not reached, less than 0 by as many.
+pub(crate) fn excess(relation: &dyn Relation, v: &[Vec3], tolerance: f64) -> f64 {
+    let row = || relation.values(v)[0] * if relation.measure() == Measure::Angle { 1f64.to_degrees() } else { 1.0 };
+    match relation.bound() {
+        Bound::Equal => relation.miss(v) / tolerance,
+        Bound::AtLeast => -row() / tolerance,
+        Bound::AtMost => row() / tolerance,
     }
 }
 

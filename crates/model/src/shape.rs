@@ -1,9 +1,9 @@
 //! A problem's surfaces and points after a move.
 
 use unknot_findings::{Amendment, Outcome, Value, record};
-use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
+use unknot_nurbs::{NurbsError, Patch, Vec3};
 
-use crate::{Anchor, Draft, Fixed, Form, Point, Problem, Request, Site, Surface};
+use crate::{Anchor, Form, Problem, Reading};
 
 /// A deformed shape.
 #[derive(Clone, Debug)]
@@ -19,11 +19,7 @@ pub struct Shape {
 impl Problem {
     /// The shape at `x`, which has one entry for each unknown.
     pub fn shape(&self, x: Vec<f64>) -> Result<Shape, NurbsError> {
-        let nodes = self.nodes();
-        let moved = |(surface, face): (usize, &Face)| {
-            face.patch.with_points(nodes.of_surface(surface).map(|node| nodes.place_at(node, &x)).collect())
-        };
-        let patches = self.faces().iter().enumerate().map(moved).collect::<Result<Vec<Patch>, _>>()?;
+        let (nodes, patches) = (self.nodes(), self.geometry.patches(&x)?);
         let place = |anchor: &Anchor| match *anchor {
             Anchor::Surface(surface, uv) => patches[surface].point(uv),
             Anchor::Joint(joint) => nodes.place_at(nodes.joints().start + joint, &x),
@@ -32,88 +28,48 @@ impl Problem {
         Ok(Shape { x, patches, points })
     }
 
-    /// How a constraint fares at `x`, at its worst place.
-    pub fn outcome(&self, constraint: usize, x: &[f64]) -> Outcome {
-        let (block, v) = self.system().worst(constraint, x);
+    /// How a constraint fares, by a `reading` at its worst place.
+    pub fn outcome(&self, constraint: usize, Reading { block, vectors: v }: &Reading) -> Outcome {
         let relation = &block.relation;
         record!(Outcome {
-            constraint: self.constraints()[constraint].name.clone(),
+            constraint: self.constraints_and_measurements()[constraint].name.clone(),
             asked: relation.asked().map(|(_, value)| value),
-            achieved: relation.achieved(&v),
-            miss: relation.miss(&v),
+            achieved: relation.achieved(v),
+            miss: relation.miss(v),
             measure: relation.measure(),
-            met: block.miss(&v) <= 1.0 && !block.is_collapsed(&v, true),
+            met: block.miss(v) <= 1.0 && !block.is_collapsed(v, true),
         })
     }
 
-    /// The value that a constraint would have to ask to hold where it sees the vectors `v`; none if no value would do.
-    pub fn amendment(&self, constraint: usize, v: &[Vec3]) -> Option<Amendment> {
+    /// Whether another value could make a constraint hold on any shape. One value cannot stand for all of a curve's moves.
+    pub fn is_amendable(&self, constraint: usize) -> bool {
         let own = &self.constraints()[constraint];
-        let ((key, asked), value) = own.relation.asked().zip(own.relation.achieved(v))?;
-        let places: Vec<Vec3> = own.points.iter().map(|&point| self.places()[point]).collect();
-        let valid = (own.kind.build)(&crate::kind::Given { values: &[(key, value)], places: &places }).is_ok();
+        own.relation.asked().is_some() && (own.extent.is_none() || own.is_limit() || own.relation.terms() > 1)
+    }
+
+    /// The value that a constraint would have to ask to hold, by a `reading` at its worst place; none if no value would do.
+    pub fn amendment(&self, constraint: usize, Reading { block, vectors: v }: &Reading) -> Option<Amendment> {
+        let (own, relation) = (&self.constraints()[constraint], &block.relation);
+        let ((key, asked), value) =
+            relation.asked().zip(relation.achieved(v)).filter(|_| self.is_amendable(constraint))?;
+        let mut request = own.checked.request.clone();
+        request.set(key, value);
         // A distance within tolerance of nothing is a coincidence.
-        let vanishes = match (own.relation.form(), value) {
+        let vanishes = match (relation.form(), value) {
             (Some(Form::Length(_)), Value::Number(length)) => length <= self.draft().tolerance.length,
             _ => false,
         };
-        (valid && !vanishes && !self.system().lead(constraint).is_collapsed(v, true)).then(|| {
-            let (change, measure) = (own.relation.miss(v), own.relation.measure());
+        (!vanishes && !block.is_collapsed(v, true) && self.checker().check(&request).is_ok()).then(|| {
+            let (change, measure) = (relation.miss(v), relation.measure());
             record!(Amendment { constraint: own.name.clone(), key: key.to_owned(), asked, value, change, measure })
         })
     }
 
-    /// A constraint as it can be stated on any shape: a move becomes its target.
-    pub fn request(&self, constraint: usize) -> Request {
-        let mut request = self.draft().constraints[constraint].clone();
-        if let Some((key, value)) = self.constraints()[constraint].relation.asked()
-            && request.values.iter().all(|given| given.0 != key)
-        {
-            request.values = vec![(key, value)];
+    /// Where an anchor is on the initial shape.
+    pub fn place_of(&self, anchor: Anchor) -> Vec3 {
+        match anchor {
+            Anchor::Surface(surface, uv) => self.faces()[surface].patch.point(uv),
+            Anchor::Joint(joint) => self.nodes().places()[self.nodes().joints().start + joint],
         }
-        request
-    }
-
-    /// A named point, stated by its parameters, or as a joint `at` a place.
-    pub(crate) fn point(&self, point: usize, at: Vec3) -> Point {
-        let site = match self.anchors()[point] {
-            Anchor::Surface(surface, uv) => Site::On { surface: self.faces()[surface].name.clone(), uv },
-            Anchor::Joint(joint) => {
-                Site::Joint { at, planar: self.nodes().is_planar(self.nodes().joints().start + joint) }
-            }
-        };
-        Point { name: self.draft().points[point].name.clone(), site }
-    }
-
-    /// The problem stated again with `shape` as its initial shape, and with the given constraints.
-    pub fn restated(&self, shape: &Shape, constraints: Vec<Request>) -> Draft {
-        let deformed = |(face, patch): (&Face, &Patch)| {
-            Surface::from(Face { name: face.name.clone(), patch: patch.clone(), trim: face.trim.clone() })
-        };
-        let held = self.draft().surfaces.iter().filter(|surface| surface.held);
-        let held = held.map(|surface| Fixed::Net { surface: surface.face.name.clone(), ranges: [None; 2] });
-        Draft {
-            surfaces: self.faces().iter().zip(&shape.patches).map(deformed).collect(),
-            points: shape.points.iter().enumerate().map(|(point, at)| self.point(point, *at)).collect(),
-            fixed: self.draft().fixed.iter().flat_map(|rule| self.on_final_nets(rule)).chain(held).collect(),
-            constraints,
-            ..self.draft().settings()
-        }
-    }
-
-    /// A rule by index counts its rows anew where a seam made the net finer.
-    fn on_final_nets(&self, rule: &Fixed) -> Vec<Fixed> {
-        let pairs = || self.geometry.stated.faces.iter().zip(self.faces());
-        if !matches!(rule, Fixed::Net { .. })
-            || pairs().all(|(stated, face)| stated.patch.counts() == face.patch.counts())
-        {
-            return vec![rule.clone()];
-        }
-        let carried = |(stated, face): (&Face, &Face)| {
-            let ranges =
-                rule.carried(stated, &face.patch)?.map(|range| Some([*range.start() as i64, *range.end() as i64]));
-            Some(Fixed::Net { surface: face.name.clone(), ranges })
-        };
-        pairs().filter_map(carried).collect()
     }
 }

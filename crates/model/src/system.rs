@@ -1,12 +1,14 @@
 //! Requirements over scalar unknowns: blocks of rows r(v), with vectors v = base + P x.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use unknot_linalg::vector::dot;
 use unknot_linalg::{Sparse, SparseBuilder};
 use unknot_nurbs::Vec3;
 
 use crate::ResidualBlock;
+use crate::cover::Cover;
 use crate::relation::{Gradient, MOST_PROBES};
 
 /// The lengths that thresholds are measured against, so that none depends on units or origin.
@@ -43,6 +45,19 @@ pub struct System {
     /// For each entry of P in a non-linear block, its place within each of that block's rows.
     slots: Vec<u32>,
     scale: Scale,
+    /// The requirements that are sampled, rising, each with what it was sampled from.
+    pub(crate) covers: Vec<Covered>,
+    /// For each unknown, its index among the problem's; empty if nothing is sampled.
+    pub(crate) unknowns: Vec<usize>,
+}
+
+/// A requirement that holds all over a curve or a region, or slides on one.
+#[derive(Clone, Debug)]
+pub(crate) struct Covered {
+    pub requirement: usize,
+    pub cover: Arc<Cover>,
+    /// The unknowns that its samples may come to use.
+    pub support: Vec<u32>,
 }
 
 /// Some requirements of a system, over only the unknowns that they use.
@@ -62,7 +77,7 @@ impl System {
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
         let (mut first, mut rows) = (0, 0);
         for block in &blocks {
-            let vectors = first..first + block.relation.probes().len();
+            let vectors = first..first + block.vectors();
             if block.relation.is_linear() {
                 for gradient in block.gradients(&base[vectors.clone()]) {
                     let slopes = (3 * first..3 * vectors.end).zip(gradient.iter().flatten());
@@ -85,7 +100,8 @@ impl System {
         }
         let begins = |&k: &usize| k == 0 || blocks[k].constraint != blocks[k - 1].constraint;
         let requirements = (0..blocks.len()).filter(begins).chain([blocks.len()]).collect();
-        Self { blocks, requirements, probes, base, handles, starts, template: template.finish(), slots, scale }
+        let (template, covers, unknowns) = (template.finish(), Vec::new(), Vec::new());
+        Self { blocks, requirements, probes, base, handles, starts, template, slots, scale, covers, unknowns }
     }
 
     /// The blocks of all requirements in turn.
@@ -171,9 +187,15 @@ impl System {
         self.requirements.partition_point(|&block| self.starts[block].1 <= row) - 1
     }
 
-    /// The unknowns that a requirement's rows use, with repeats.
+    pub(crate) fn covered(&self, requirement: usize) -> Option<&Covered> {
+        self.covers.binary_search_by_key(&requirement, |each| each.requirement).ok().map(|k| &self.covers[k])
+    }
+
+    /// The unknowns that a requirement's rows use, or may come to, with repeats.
     pub fn variables_of(&self, requirement: usize) -> impl Iterator<Item = usize> + '_ {
-        self.template.indices()[self.template.span(self.rows_of(requirement))].iter().map(|&column| column as usize)
+        let support = self.covered(requirement).into_iter().flat_map(|own| &own.support);
+        let used = &self.template.indices()[self.template.span(self.rows_of(requirement))];
+        used.iter().chain(support).map(|&column| column as usize)
     }
 
     /// Whether a requirement's rows are all linear.
@@ -196,15 +218,15 @@ impl System {
         Vec3::from_fn(|axis, _| self.probes.row_times(3 * k + axis, step))
     }
 
-    /// The block of a requirement that is missed most at `x`, with its vectors there. An empty `x` is the initial shape.
+    /// The block of a requirement that is missed most at `x`, or nearest to it, with its vectors there. An empty `x` is the initial shape.
     pub fn worst(&self, requirement: usize, x: &[f64]) -> (&ResidualBlock, Vec<Vec3>) {
         let vector = |k: usize| if x.is_empty() { self.base[k] } else { self.base[k] + self.change(k, x) };
         let seen = self.blocks_of(requirement).map(|k| (&self.blocks[k], self.block_vectors(k).map(vector).collect()));
-        let miss = |(block, v): &(&ResidualBlock, Vec<Vec3>)| block.miss(v);
-        seen.max_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or((self.lead(requirement), Vec::new()))
+        let missed = seen.map(|(block, v): (&ResidualBlock, Vec<Vec3>)| (block.excess(&v), (block, v)));
+        missed.max_by(|a, b| a.0.total_cmp(&b.0)).map_or((self.lead(requirement), Vec::new()), |worst| worst.1)
     }
 
-    /// By how many tolerances a requirement is missed at `x`, at its worst place. An empty `x` is the initial shape.
+    /// By how many tolerances a requirement is missed at `x`, at its worst sample. An empty `x` is the initial shape.
     pub fn miss(&self, requirement: usize, x: &[f64]) -> f64 {
         let (block, v) = self.worst(requirement, x);
         block.miss(&v)
@@ -227,12 +249,26 @@ impl System {
         rows
     }
 
+    /// The indices of the vectors of each term of a block.
+    fn terms_of(&self, block: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let each = self.blocks[block].relation.probes().len();
+        self.block_vectors(block).step_by(each.max(1)).map(move |first| first..first + each)
+    }
+
     /// The Jacobian: each block's derivative by its vectors, times P.
     pub fn jacobian(&self, vectors: &[Vec3]) -> Sparse {
+        self.jacobian_of(vectors, |_| true)
+    }
+
+    /// The same, where only the rows of the blocks that are `needed` can be relied on.
+    pub fn jacobian_of(&self, vectors: &[Vec3], needed: impl Fn(usize) -> bool) -> Sparse {
         let mut jacobian = self.template.clone();
-        for (index, (block, v)) in self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear()) {
-            let own = self.block_vectors(index);
-            for (row, gradient) in self.block_rows(index).zip(block.gradients(v)) {
+        let curved = self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear());
+        for (index, (block, v)) in curved.filter(|(index, _)| needed(*index)) {
+            let terms = self.terms_of(index).zip(v.chunks(block.relation.probes().len()));
+            let rows = terms
+                .flat_map(|(own, v)| self.block_rows(index).zip(block.gradients(v)).map(move |row| (own.clone(), row)));
+            for (own, (row, gradient)) in rows {
                 let span = jacobian.span(row..row + 1);
                 let values = &mut jacobian.values_mut()[span];
                 for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
@@ -256,11 +292,12 @@ impl System {
             !self.blocks[index].relation.is_linear() && multipliers[self.block_rows(index)].iter().any(|&y| y != 0.0)
         };
         let bent = (0..self.blocks.len()).filter(is_bent);
-        let pulls: Vec<_> = bent.map(|index| (index, pull(index, &vectors[self.block_vectors(index)]))).collect();
+        let terms = bent.flat_map(|index| self.terms_of(index).map(move |own| (index, own)));
+        let pulls: Vec<_> = terms.map(|(index, own)| (index, pull(index, &vectors[own.clone()]), own)).collect();
         move |step| {
             let mut forces = vec![0.0; self.probes.rows()];
-            for (index, here) in &pulls {
-                let (own, mut moved) = (self.block_vectors(*index), [Vec3::zeros(); MOST_PROBES]);
+            for (index, here, own) in &pulls {
+                let mut moved = [Vec3::zeros(); MOST_PROBES];
                 moved.iter_mut().zip(own.clone()).for_each(|(change, k)| *change = self.change(k, step));
                 let longest = moved.iter().map(Vec3::norm).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
                 let share = f64::EPSILON.sqrt() * self.blocks[*index].reach() / longest;
@@ -276,21 +313,44 @@ impl System {
 
     /// The given requirements alone.
     pub fn select(&self, requirements: &[usize]) -> Subsystem {
-        let vectors = || requirements.iter().flat_map(|&index| self.vectors_of(index));
-        let (probes, variables) = self.probes.select(vectors().flat_map(|k| 3 * k..3 * k + 3));
-        let blocks = requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
-        let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
-        let base = vectors().map(|k| self.base[k]).collect();
-        Subsystem { system: Self::new(blocks, base, probes, handles, self.scale), variables }
+        let vectors = requirements.iter().flat_map(|&index| self.vectors_of(index));
+        let (probes, mut variables) = self.probes.select(vectors.flat_map(|k| 3 * k..3 * k + 3));
+        let supports = requirements.iter().filter_map(|&index| self.covered(index)).flat_map(|own| &own.support);
+        variables.extend(supports.map(|&variable| variable as usize));
+        if variables.len() == probes.columns() {
+            return Subsystem { system: self.part(requirements, probes, &variables), variables };
+        }
+        variables.sort_unstable();
+        variables.dedup();
+        Subsystem { system: self.over(requirements, &variables), variables }
     }
 
     /// The given requirements over the given unknowns, which must rise and include all that they use.
     pub fn over(&self, requirements: &[usize], variables: &[usize]) -> Self {
-        let vectors = || requirements.iter().flat_map(|&index| self.vectors_of(index));
-        let probes = self.probes.block(vectors().flat_map(|k| 3 * k..3 * k + 3), variables);
+        let vectors = requirements.iter().flat_map(|&index| self.vectors_of(index));
+        self.part(requirements, self.probes.block(vectors.flat_map(|k| 3 * k..3 * k + 3), variables), variables)
+    }
+
+    fn part(&self, requirements: &[usize], probes: Sparse, variables: &[usize]) -> Self {
         let blocks = requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
+        let base = requirements.iter().flat_map(|&index| self.vectors_of(index)).map(|k| self.base[k]).collect();
         let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
-        Self::new(blocks, vectors().map(|k| self.base[k]).collect(), probes, handles, self.scale)
+        let covered = |(requirement, &index): (usize, &usize)| {
+            let own = self.covered(index)?;
+            let support = own.support.iter().filter_map(|&variable| variables.binary_search(&(variable as usize)).ok());
+            Some(Covered { requirement, cover: own.cover.clone(), support: support.map(|k| k as u32).collect() })
+        };
+        let covers: Vec<Covered> = requirements.iter().enumerate().filter_map(covered).collect();
+        let unknowns = variables.iter().filter(|_| !covers.is_empty()).map(|&k| self.unknowns[k]).collect();
+        Self { covers, unknowns, ..Self::new(blocks, base, probes, handles, self.scale) }
+    }
+
+    /// A system over the same unknowns, of the blocks that `fill` puts into a draft.
+    pub(crate) fn rebuilt(&self, fill: impl FnOnce(&mut Rebuilding<'_>)) -> Self {
+        let probes = SparseBuilder::new(self.variables());
+        let mut new = Rebuilding { old: self, blocks: Vec::new(), base: Vec::new(), probes };
+        fill(&mut new);
+        Self::new(new.blocks, new.base, new.probes.finish(), self.handles.clone(), self.scale)
     }
 
     /// The given requirements, numbered anew, over the same unknowns and with the same shapes counting.
@@ -328,3 +388,29 @@ impl System {
 
 /// A vector's initial value, and its three rows of P.
 pub type Extra = (Vec3, [Vec<(u32, f64)>; 3]);
+
+/// A system that is being made from another.
+pub(crate) struct Rebuilding<'a> {
+    old: &'a System,
+    blocks: Vec<ResidualBlock>,
+    base: Vec<Vec3>,
+    probes: SparseBuilder,
+}
+
+impl Rebuilding<'_> {
+    /// Adds `block`, with the vectors of the old block `index`.
+    pub fn keep(&mut self, index: usize, block: ResidualBlock) {
+        let own = self.old.block_vectors(index);
+        self.blocks.push(block);
+        self.base.extend_from_slice(&self.old.base[own.clone()]);
+        (3 * own.start..3 * own.end).for_each(|row| self.probes.push_row(self.old.probes.entries(row)));
+    }
+
+    pub fn add(&mut self, block: ResidualBlock, vectors: impl IntoIterator<Item = Extra>) {
+        self.blocks.push(block);
+        for (at, rows) in vectors {
+            self.base.push(at);
+            rows.into_iter().for_each(|row| self.probes.push_row(row));
+        }
+    }
+}

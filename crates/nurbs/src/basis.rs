@@ -52,6 +52,12 @@ impl Knots {
         Basis { first: span - p, value, slope, bend }
     }
 
+    /// The third derivatives of the same.
+    pub fn third_in(&self, span: usize, t: f64) -> SmallVec<[f64; 8]> {
+        let Some(degree) = self.degree().checked_sub(3) else { return smallvec![0.0; self.degree() + 1] };
+        (0..3).fold(self.blossom(span, std::iter::repeat_n(t, degree)), |row, _| self.differentiate(span, &row))
+    }
+
     /// The first control point that acts at `t`, and the values of the basis from there on.
     pub fn values_at(&self, t: f64) -> (usize, SmallVec<[f64; 8]>) {
         let (span, t) = self.locate(t);

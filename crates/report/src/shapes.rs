@@ -84,7 +84,8 @@ fn moves(problem: &Problem, shape: &Shape) -> Vec<f32> {
 
 fn misses(problem: &Problem, shape: &Shape) -> Vec<(usize, Outcome)> {
     let seen = |own: &Outcome| !own.met || own.miss > UNSEEN * problem.ruler().tolerance.of(own.measure);
-    let outcomes = (0..problem.constraints().len()).map(|index| (index, problem.outcome(index, &shape.x)));
+    let outcomes = (0..problem.constraints().len())
+        .map(|index| (index, problem.outcome(index, &problem.system().reading(index, &shape.x))));
     let mut misses: Vec<(usize, Outcome)> = outcomes.filter(|(_, own)| seen(own)).collect();
     misses.sort_by_key(|(_, own)| own.met);
     misses

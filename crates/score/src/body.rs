@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use unknot_diagnose::Neighbours;
 use unknot_findings::Objective;
 use unknot_linalg::vector::{dot, gather, scatter};
-use unknot_linalg::{Breakdown, SingularRange};
-use unknot_model::{Problem, Subsystem, System, Vec3};
+use unknot_linalg::{Breakdown, SingularRange, Sparse};
+use unknot_model::{Problem, Reading, Subsystem, System, Vec3};
 use unknot_solve::{
     Effort, Goal, Optimum, Prepared, Reduction, Sheet, Spend, Watch, decide, descend, follow, minimise,
     minimise_smooth, nearest,
@@ -32,11 +32,15 @@ pub(crate) const NO_SHAPE: &str = "no shape was found that meets the constraints
 /// Some constraints, and the surfaces and joints that they move.
 pub(crate) struct Body {
     /// Its constraints, rising; and those of them that are not built into its sheets.
-    constraints: Vec<usize>,
+    pub constraints: Vec<usize>,
     remaining: Vec<usize>,
     /// Its unknowns, rising.
-    variables: Vec<usize>,
-    sheets: Vec<Sheet>,
+    pub variables: Vec<usize>,
+    pub sheets: Vec<Sheet>,
+    /// Whether they are all equalities among named points. If not, it has no reduction.
+    is_plain: bool,
+    pub stiffness: OnceLock<Option<Sparse>>,
+    pub wants_cond: bool,
     conditioning: Option<Conditioning>,
     reduction: Result<Reduction, Breakdown>,
     unreduced: OnceLock<Prepared>,
@@ -57,14 +61,17 @@ pub(crate) struct Task<'a> {
 
 /// A body's shape of least objective.
 pub(crate) struct Part {
-    state: State,
+    pub state: State,
     pub objective: f64,
     /// The most that the tolerances could take off it.
     pub saving: f64,
     /// Whether it meets its constraints exactly.
     pub exact: bool,
-    /// Each removed constraint, with the vectors that it sees at its worst place.
-    pub removed: Vec<(usize, Vec<Vec3>)>,
+    /// Each removed constraint, at its worst place.
+    pub removed: Vec<(usize, Reading)>,
+    /// The limits that it touches, and the measurements that it leaves out.
+    pub binding: Vec<usize>,
+    pub outliers: Vec<usize>,
     pub range: Option<SingularRange>,
     /// The constraints that following the targets did not meet.
     pub far: Vec<usize>,
@@ -72,7 +79,7 @@ pub(crate) struct Part {
     pub shrunk: Vec<(usize, [f64; 2])>,
 }
 
-enum State {
+pub(crate) enum State {
     Reduced(Vec<f64>),
     /// The values of the body's own unknowns.
     Unreduced(Vec<f64>),
@@ -87,27 +94,45 @@ impl Body {
         redundancy_of: Option<&[Option<usize>]>,
         watch: &Watch,
     ) -> Self {
-        let system = problem.system();
-        let sheets: Vec<Sheet> = patches.par_iter().map(|(own, held)| own.sheet(problem, held.clone())).collect();
+        let (system, is_plain) = (problem.measured_system(), is_plain(problem, &constraints));
+        let sheets: Vec<Sheet> = patches
+            .par_iter()
+            .map(|(own, held)| own.sheet(problem, if is_plain { held.clone() } else { Vec::new() }))
+            .collect();
         let mut built_in: Vec<usize> = sheets.iter().flat_map(|sheet| sheet.held.iter().copied()).collect();
         built_in.sort_unstable();
         let remaining: Vec<usize> =
             constraints.iter().copied().filter(|index| built_in.binary_search(index).is_err()).collect();
         let (reduction, conditioning) = rayon::join(
-            || Reduction::new(system, &remaining, &sheets, watch),
-            || redundancy_of.map(|known| Conditioning::new(system, &constraints, known)),
+            || if is_plain { Reduction::new(system, &remaining, &sheets, watch) } else { Err(Breakdown) },
+            || redundancy_of.filter(|_| is_plain).map(|known| Conditioning::new(system, &constraints, known)),
         );
         let probed = constraints.iter().flat_map(|&index| {
             let (vectors, probes) = (system.vectors_of(index), system.probes());
-            probes.indices()[probes.span(3 * vectors.start..3 * vectors.end)].iter().map(|&variable| variable as usize)
+            let probed = probes.indices()[probes.span(3 * vectors.start..3 * vectors.end)].iter();
+            probed.map(|&variable| variable as usize).chain(system.variables_of(index))
         });
         let mut variables: Vec<usize> = sheets.iter().flat_map(Sheet::variables).chain(probed).collect();
         variables.sort_unstable();
         variables.dedup();
         let surfaces = patches.iter().flat_map(|(own, _)| own.surfaces.iter().copied());
         let area = (problem.draft().objective == Objective::Area).then(|| Area::new(problem, surfaces));
-        let (unreduced, neighbours) = Default::default();
-        Self { constraints, remaining, variables, sheets, conditioning, reduction, unreduced, neighbours, area }
+        let (unreduced, neighbours, stiffness, wants_cond) =
+            (OnceLock::new(), OnceLock::new(), OnceLock::new(), redundancy_of.is_some());
+        Self {
+            constraints,
+            remaining,
+            variables,
+            sheets,
+            is_plain,
+            stiffness,
+            wants_cond,
+            conditioning,
+            reduction,
+            unreduced,
+            neighbours,
+            area,
+        }
     }
 
     fn unreduced(&self, problem: &Problem) -> &Prepared {
@@ -138,7 +163,7 @@ impl Body {
             let found = nearest(&goal, || known().map(|x| gather(&x, &self.variables)), watch)?;
             Some(self.part(goal.system(), &self.constraints, State::Unreduced(found.x.clone()), found, task))
         };
-        let part = reduced.or_else(unreduced);
+        let part = if self.is_plain { reduced.or_else(unreduced) } else { self.solve_spread(problem, task, watch) };
         if watch.expired() {
             Err("the time limit came first".to_owned())
         } else {
@@ -193,11 +218,6 @@ impl Body {
         let place = |constraint: usize| constraints.partition_point(|&other| other < constraint);
         let seen =
             constraints.iter().enumerate().map(|(index, &constraint)| (constraint, &vectors[system.vectors_of(index)]));
-        let shrunk = system.each(&vectors).zip(system.each(system.base())).filter_map(|((block, now), (_, before))| {
-            let lengths = [block.shortest_arm(before)?, block.shortest_arm(now)?];
-            (lengths[1] < SHRUNK * lengths[0] && task.removed.binary_search(&block.constraint).is_err())
-                .then_some((block.constraint, lengths))
-        });
         Part {
             state,
             objective: found.objective,
@@ -206,11 +226,13 @@ impl Body {
             removed: task
                 .removed
                 .iter()
-                .map(|&constraint| (constraint, system.worst(place(constraint), &found.x).1))
+                .map(|&constraint| (constraint, system.reading(place(constraint), &found.x)))
                 .collect(),
             range: self.conditioning.as_ref().and_then(|conditioning| conditioning.range(seen, task.removed)),
             far: found.obstacles.iter().filter_map(|&index| constraints.get(index).copied()).collect(),
-            shrunk: shrunk.collect(),
+            shrunk: shrunk(system, &vectors, task),
+            binding: Vec::new(),
+            outliers: Vec::new(),
         }
     }
 
@@ -218,11 +240,18 @@ impl Body {
     /// what is removed. Good for comparing the fixes of one conflict.
     pub fn estimate(
         &self,
+        problem: &Problem,
         members: &[usize],
         fix: &[usize],
         is_removed: &dyn Fn(usize) -> bool,
         watch: &Watch,
     ) -> Option<(f64, f64)> {
+        if !self.is_plain {
+            let removed: Vec<usize> = self.constraints.iter().copied().filter(|&index| is_removed(index)).collect();
+            let part = self.solve_spread(problem, Task { removed: &removed, ..Task::default() }, watch)?;
+            let own = part.removed.iter().filter(|each| fix.contains(&each.0));
+            return Some((own.map(|each| each.1.excess().max(0.0)).sum(), part.objective));
+        }
         let whole = self.reduction.as_ref().ok()?.prepared().system();
         let seeds: Vec<usize> = members.iter().filter_map(|member| self.remaining.binary_search(member).ok()).collect();
         let mut around = self.neighbours.get_or_init(|| Neighbours::new(whole)).around(whole, &seeds, ESTIMATE_ROWS);
@@ -246,6 +275,21 @@ impl Body {
         }
         Some(())
     }
+}
+
+/// Whether some constraints are all equalities among named points, and none is a measurement.
+pub(crate) fn is_plain(problem: &Problem, constraints: &[usize]) -> bool {
+    constraints.iter().all(|&index| index < problem.constraints().len() && problem.system().is_plain_in(index))
+}
+
+/// The constraints that `task` keeps with an arm that has almost collapsed, each with its length before and after.
+pub(crate) fn shrunk(system: &System, vectors: &[Vec3], task: Task<'_>) -> Vec<(usize, [f64; 2])> {
+    let shrunk = system.each(vectors).zip(system.each(system.base())).filter_map(|((block, now), (_, before))| {
+        let lengths = [block.shortest_arm(before)?, block.shortest_arm(now)?];
+        (lengths[1] < SHRUNK * lengths[0] && task.removed.binary_search(&block.constraint).is_err())
+            .then_some((block.constraint, lengths))
+    });
+    shrunk.collect()
 }
 
 /// `goal`, whose first requirements are the given `constraints`, changed to do `task`.

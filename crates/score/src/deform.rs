@@ -7,7 +7,7 @@ use unknot_findings::words::list;
 use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
 use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
-use unknot_solve::{Decision, Effort, Prepared, Watch, decide, give_way};
+use unknot_solve::{Decision, Effort, Watch, decide, give_way};
 
 use crate::body::{NO_SHAPE, Task};
 use crate::inspect::{inspect, refined};
@@ -63,6 +63,12 @@ pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed,
 /// Also gives the number of seams that finer nets may hold.
 fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<(Deformed, usize), Unsolved> {
     let (removed, amended) = (look_up(problem, &plan.remove)?, look_up(problem, &plan.amend)?);
+    if let Some(soft) = amended.iter().find(|&&index| index >= problem.constraints().len()) {
+        let name = &problem.constraints_and_measurements()[*soft].name;
+        return Err(Unsolved::Usage(format!(
+            "`{name}` is a measurement, which is in no conflict; it cannot be amended"
+        )));
+    }
     if let Some(&both) = removed.intersection(&amended).next() {
         return Err(Unsolved::Usage(format!(
             "`{}` cannot be both removed and amended",
@@ -70,10 +76,11 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
         )));
     }
     if let Some(bare) =
-        amended.iter().map(|&index| &problem.constraints()[index]).find(|each| each.relation.asked().is_none())
+        amended.iter().find(|&&index| !problem.is_amendable(index)).map(|&index| &problem.constraints()[index])
     {
+        let what = if bare.relation.asked().is_some() { " of a curve or a region" } else { "" };
         return Err(Unsolved::Usage(format!(
-            "`{}` has no value to amend, as a {} has none; remove it instead",
+            "`{}` has no value to amend, as a {}{what} has none; remove it instead",
             bare.name, bare.kind.name
         )));
     }
@@ -91,7 +98,10 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
     let (shape, whole, solver) = least_shape(problem, &removed, &yielding, watch)?;
     let removed: Vec<usize> = removed.into_iter().collect();
     let inspection = watch.stage("inspection", || inspect(problem, &shape, &removed));
+    let [binding, outliers] = whole.binding_and_outliers(problem);
     let mut solved = record!(Solved {
+        binding,
+        outliers,
         removed: problem.names(&removed),
         dg: solver.objective(&whole),
         largest_move: inspection.largest_move,
@@ -111,13 +121,13 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
 
 /// The warning that some of the constraints that the plan gives up are required.
 fn overruled<'a>(problem: &Problem, given_up: impl Iterator<Item = &'a usize>) -> Option<Warning> {
-    let constraints = problem.names(given_up.filter(|&&index| problem.constraints()[index].required));
+    let constraints = problem.names(given_up.filter(|&&index| problem.constraints_and_measurements()[index].required));
     let message = format!("This gives up {}, which the problem marks as required.", list(&constraints));
     (!constraints.is_empty()).then(|| record!(Warning { kind: WarningKind::Required, constraints, message }))
 }
 
 fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsolved> {
-    let known = || problem.constraints().iter().map(|constraint| constraint.name.as_str());
+    let known = || problem.constraints_and_measurements().iter().map(|constraint| constraint.name.as_str());
     let find = |name: &String| {
         let unknown =
             || Unsolved::Usage(format!("there is no constraint named `{name}`{}", did_you_mean(name, known())));
@@ -139,7 +149,7 @@ fn least_shape(
     let firm: Vec<usize> = all.clone().filter(|index| !loose.contains(index)).collect();
     let kept: Vec<usize> = all.filter(|index| !removed.contains(index)).collect();
     let solver = watch.stage("reduction", || Solver::new(problem, loose.iter().copied(), None, watch));
-    let (removed, listed) = (Vec::from_iter(removed.iter().copied()), Vec::from_iter(yielding.iter().copied()));
+    let removed = Vec::from_iter(removed.iter().copied());
     let solve = |start: Option<&[f64]>| {
         let yielded = if yielding.is_empty() {
             None
@@ -149,8 +159,14 @@ fn least_shape(
             let x = met.is_feasible().then(|| met.applied(vec![0.0; problem.system().variables()])).ok_or(NO_SHAPE)?;
             Some(watch.stage("giving way", || share_out(problem, &kept, yielding, x, watch)))
         };
+        let eased = yielded.as_ref().and_then(|x| eased(problem, yielding, x));
+        let listed: Vec<usize> = yielding
+            .iter()
+            .copied()
+            .filter(|&index| eased.is_none() || !problem.constraints()[index].is_limit())
+            .collect();
         let task = Task { removed: &removed, yielding: &listed, start: yielded.as_deref().or(start) };
-        watch.stage("solving", || solver.solve(problem, task, watch))
+        watch.stage("solving", || solver.solve(eased.as_ref().unwrap_or(problem), task, watch))
     };
     let whole =
         solve(None).or_else(|_| solve(Some(&start_without(problem, &loose, watch)?)).map_err(Unsolved::Failed))?;
@@ -158,6 +174,22 @@ fn least_shape(
     let x = solver.lift(problem, &whole).and_then(|x| confirmed(problem, &firm, x, watch));
     let x = x.ok_or_else(|| failed("rounding spoilt the solved shape"))?;
     Ok((problem.shape(x).map_err(|error| failed(&error.to_string()))?, whole, solver))
+}
+
+/// The problem with each `yielding` limit moved to where it is reached at `x`, so that it allows as much all over.
+fn eased(problem: &Problem, yielding: &BTreeSet<usize>, x: &[f64]) -> Option<Problem> {
+    let limits: Vec<usize> =
+        yielding.iter().copied().filter(|&index| problem.constraints()[index].is_limit()).collect();
+    let mut changes = Vec::new();
+    for &index in &limits {
+        let (reading, mut request) = (problem.system().reading(index, x), problem.request(index));
+        if reading.excess() > 0.0 {
+            let amendment = problem.amendment(index, &reading)?;
+            request.set(&amendment.key, amendment.value);
+            changes.push((index, request));
+        }
+    }
+    (!limits.is_empty()).then(|| problem.with_requests(&changes).ok())?
 }
 
 /// The diagnosis's shape without `gone`; or if what is left is not known to have one, its findings.
@@ -198,7 +230,7 @@ fn share_out(
             .collect();
         if priorities.iter().any(Option::is_some) {
             let Subsystem { system, variables } = problem.system().select(&members);
-            let own = give_way(&Prepared::new(system).goal(), &priorities, gather(&x, &variables), watch);
+            let own = give_way(system, &priorities, gather(&x, &variables), watch);
             scatter(&mut x, &variables, &own);
         }
     }
@@ -207,7 +239,7 @@ fn share_out(
 
 /// `x`, measured again in the problem's own unknowns, and mended if the way back to them lost precision.
 fn confirmed(problem: &Problem, firm: &[usize], x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
-    if firm.iter().all(|&index| problem.outcome(index, &x).met) {
+    if firm.iter().all(|&index| problem.outcome(index, &problem.system().reading(index, &x)).met) {
         return Some(x);
     }
     Some(decide(problem.system(), firm, &x, Effort::LOCAL, watch))
@@ -225,15 +257,15 @@ fn restate(
 ) -> Result<Vec<Request>, Unsolved> {
     let mut requests = Vec::new();
     for index in 0..problem.constraints().len() {
-        let (outcome, mut request) = (problem.outcome(index, &shape.x), problem.request(index));
+        let reading = problem.system().reading(index, &shape.x);
+        let (outcome, mut request) = (problem.outcome(index, &reading), problem.request(index));
         let (met, gone) = (outcome.met, removed.binary_search(&index).is_ok());
         solved.missed.extend((!met).then_some(outcome));
-        match problem.amendment(index, &problem.system().worst(index, &shape.x).1) {
+        match (!met && !gone).then(|| problem.amendment(index, &reading)).flatten() {
             _ if gone => {}
             _ if met => requests.push(request),
             Some(amendment) => {
-                let key = request.kind.keys.iter().map(|key| key.name).find(|&key| key == amendment.key);
-                request.values = key.map(|key| (key, amendment.value)).into_iter().collect();
+                request.set(&amendment.key, amendment.value);
                 requests.push(request);
                 solved.amended.push(amendment);
             }
@@ -246,5 +278,8 @@ fn restate(
             None => solved.removed.push(request.name),
         }
     }
+    let measurements = problem.constraints().len()..problem.constraints_and_measurements().len();
+    requests
+        .extend(measurements.filter(|index| removed.binary_search(index).is_err()).map(|index| problem.request(index)));
     Ok(requests)
 }

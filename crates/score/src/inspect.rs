@@ -31,11 +31,17 @@ pub(crate) struct Inspection {
 
 /// Inspects a shape that was solved without the constraints `removed`.
 pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> Inspection {
-    let (nodes, system) = (problem.nodes(), problem.system());
+    let (nodes, system) = (problem.nodes(), problem.measured_system());
     let ask = |index: usize| {
         let (block, v) = system.worst(index, &[]);
         let (relation, miss) = (&block.relation, block.relation.miss(&v));
-        if relation.measure() == Measure::Angle { miss.to_radians() * system.scale().size } else { miss }
+        match relation.measure() {
+            Measure::Angle => miss.to_radians() * system.scale().size,
+            // An amount says little of the move that it takes: a taut edge sags far for a little more length.
+            _ if relation.terms() > 1 && miss > block.tolerance() => system.scale().size,
+            Measure::Length => miss,
+            _ => 0.0,
+        }
     };
     let mut asks: Vec<(usize, f64)> = (0..system.requirements())
         .filter(|index| removed.binary_search(index).is_err())
@@ -49,7 +55,13 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         problem.names(
             asks.iter()
                 .map(|(index, _)| index)
-                .filter(|&&index| problem.constraints()[index].points.iter().any(acts))
+                .filter(|&&index| {
+                    let own = &problem.constraints_and_measurements()[index];
+                    let covers = |extent: usize| {
+                        surface.is_none_or(|surface| problem.samplings()[extent].extent().faces().contains(&surface))
+                    };
+                    own.points.iter().any(acts) || own.extents().any(covers)
+                })
                 .take(NAMED),
         )
     };

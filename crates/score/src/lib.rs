@@ -8,6 +8,7 @@ mod objective;
 mod ranking;
 mod selection;
 mod solver;
+mod spread;
 
 use std::collections::HashMap;
 
@@ -15,7 +16,7 @@ use rayon::prelude::*;
 use unknot_diagnose::Diagnosis;
 use unknot_findings::{Configuration, Findings, WarningKind, record};
 use unknot_linalg::SingularRange;
-use unknot_model::{Problem, Shape};
+use unknot_model::{Problem, Reading, Shape};
 use unknot_solve::Watch;
 
 pub use crate::deform::{Deformed, Plan, Unsolved, deform};
@@ -149,8 +150,8 @@ fn configuration(
         }
     };
     let (mut miss, mut gap, mut asked) = (0.0, 0.0, 0.0);
-    for (index, v) in whole.parts().flat_map(|part| &part.removed) {
-        let (block, name) = (problem.system().lead(*index), &problem.constraints()[*index].name);
+    for (index, Reading { block, vectors: v }) in whole.parts().flat_map(|part| &part.removed) {
+        let name = &problem.constraints()[*index].name;
         let (relation, [own_gap, own_asked]) = (&block.relation, block.relation.deviation(v));
         (miss, gap, asked) = (miss + block.miss(v), gap + own_gap, asked + own_asked);
         scored
@@ -159,6 +160,7 @@ fn configuration(
         scored.misses.insert(name.clone(), relation.miss(v));
     }
     let range = whole.parts().filter_map(|part| part.range).reduce(SingularRange::merge);
+    [scored.binding, scored.outliers] = whole.binding_and_outliers(problem);
     scored.miss = Some(miss);
     scored.df = if removed.is_empty() { Some(0.0) } else { (asked > 0.0).then(|| gap / asked) };
     scored.dg = Some(solver.objective(whole));

@@ -1,7 +1,7 @@
 //! The objectives, as matrices over the handles and as functions of the unknowns.
 
 use rayon::prelude::*;
-use unknot_energy::{Membrane, face_area, membrane_stiffness, stiffness};
+use unknot_energy::{Membrane, face_area, fair_stiffness, membrane_stiffness, stiffness};
 use unknot_findings::Objective;
 use unknot_linalg::Sparse;
 use unknot_model::{Problem, Vec3};
@@ -42,6 +42,7 @@ impl CoupledPatches {
             let patch = &problem.faces()[surface].patch;
             match objective {
                 Objective::Shape => stiffness(patch, length),
+                Objective::Fair => fair_stiffness(patch, length),
                 Objective::Area => membrane_stiffness(patch, length),
                 _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
             }

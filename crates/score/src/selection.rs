@@ -53,7 +53,7 @@ pub(crate) fn select(
     }
     let mut base = best_sums(&standings, 1).concat();
     for _ in 0..ROUNDS {
-        estimate(diagnosis, solver, &base, &mut standings, watch);
+        estimate(problem, diagnosis, solver, &base, &mut standings, watch);
         if std::mem::replace(&mut base, best_sums(&levelled(&standings), 1).concat()) == base {
             break;
         }
@@ -64,7 +64,14 @@ pub(crate) fn select(
     choices
 }
 
-fn estimate(diagnosis: &Diagnosis, solver: &Solver, base: &[usize], standings: &mut [Vec<Standing>], watch: &Watch) {
+fn estimate(
+    problem: &Problem,
+    diagnosis: &Diagnosis,
+    solver: &Solver,
+    base: &[usize],
+    standings: &mut [Vec<Standing>],
+    watch: &Watch,
+) {
     let elsewhere = removal(diagnosis, base);
     diagnosis.conflicts.par_iter().zip(standings).for_each(|(conflict, standings)| {
         let body = solver.body_of(conflict.members[0]);
@@ -73,8 +80,9 @@ fn estimate(diagnosis: &Diagnosis, solver: &Solver, base: &[usize], standings: &
                 Ok(_) => fix.members.contains(&constraint),
                 Err(_) => elsewhere.binary_search(&constraint).is_ok(),
             };
-            (standing[1], standing[2]) =
-                body.estimate(&conflict.members, &fix.members, &is_removed, watch).unwrap_or((UNSOLVED, UNSOLVED));
+            (standing[1], standing[2]) = body
+                .estimate(problem, &conflict.members, &fix.members, &is_removed, watch)
+                .unwrap_or((UNSOLVED, UNSOLVED));
         });
     });
 }

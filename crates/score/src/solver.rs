@@ -9,19 +9,19 @@ use unknot_diagnose::Diagnosis;
 use unknot_energy::face_area;
 use unknot_findings::words::list;
 use unknot_findings::{Objective, Warning, WarningKind, record};
-use unknot_model::{Bound, Problem};
+use unknot_model::Problem;
 use unknot_solve::Watch;
 
-use crate::body::{Body, Part, Task};
+use crate::body::{Body, Part, Task, is_plain};
 use crate::objective::CoupledPatches;
 
 /// The exact shape is given unless its objective is over this many times the least that the tolerances allow. Then it
 /// is following noise, as a surface does that ripples through every point of a scan.
-const WORTH_SPENDING: f64 = 2.0;
+pub(crate) const WORTH_SPENDING: f64 = 2.0;
 
 /// Where there is no exact shape the tolerances are spent, unless the closest fit is within this factor of the least
 /// anyway. A value that is only rounded then leaves the other constraints exact.
-const WORTH_FITTING: f64 = 1.05;
+pub(crate) const WORTH_FITTING: f64 = 1.05;
 
 /// A problem's bodies, ready for any configuration.
 pub(crate) struct Solver {
@@ -38,6 +38,12 @@ pub(crate) struct Whole(Vec<Arc<Part>>);
 impl Whole {
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.0.iter().map(Arc::as_ref)
+    }
+
+    /// The names of the limits that it touches, and of the measurements that it leaves out.
+    pub fn binding_and_outliers(&self, problem: &Problem) -> [Vec<String>; 2] {
+        let names = |of: fn(&Part) -> &Vec<usize>| problem.names(self.parts().flat_map(of).collect::<BTreeSet<_>>());
+        [names(|part| &part.binding), names(|part| &part.outliers)]
     }
 
     /// That it is on a far branch, or has almost collapsed. Shrinking an arm is the cheap way to meet an angle or a line
@@ -70,7 +76,7 @@ impl Solver {
         redundancy_of: Option<&[Option<usize>]>,
         watch: &Watch,
     ) -> Self {
-        let (system, nodes, objective) = (problem.system(), problem.nodes(), problem.draft().objective);
+        let (system, nodes, objective) = (problem.measured_system(), problem.nodes(), problem.draft().objective);
         let (count, sheets) = (system.requirements(), sheets(problem, &disputed.into_iter().collect()));
         let of_constraints = (0..count).map(|index| system.variables_of(index).collect::<Vec<usize>>());
         let of_sheets =
@@ -197,7 +203,7 @@ impl Solver {
 /// non-linear constraint stays out, so that it can yield to that on the way from the initial shape. Where the objective is
 /// already the sum of the squared unknowns, condensing makes sparse rows dense, and pays only if it takes away more.
 fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches, Vec<usize>)> {
-    let (system, nodes, objective) = (problem.system(), problem.nodes(), problem.draft().objective);
+    let (system, nodes, objective) = (problem.measured_system(), problem.nodes(), problem.draft().objective);
     let (all, mut layers) = (CoupledPatches::all(problem), vec![None; system.variables()]);
     for (index, own) in all.iter().enumerate() {
         let unknowns = own.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle).enumerate());
@@ -208,12 +214,12 @@ fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches,
         let layer = layers[*first as usize]?;
         others.iter().all(|&column| layers[column as usize] == Some(layer)).then_some(layer.0)
     };
-    let curved: Vec<usize> = (0..system.requirements()).filter(|&index| !system.is_linear_in(index)).collect();
+    let curved: Vec<usize> = (0..problem.constraints().len()).filter(|&index| !system.is_linear_in(index)).collect();
     let curved_points = problem.points_of(&curved);
     let is_settled = |index: usize| {
         objective != Objective::Area
             && !disputed.contains(&index)
-            && system.blocks()[system.blocks_of(index)].iter().all(|block| block.bound == Bound::Equal)
+            && is_plain(problem, &[index])
             && problem.constraints()[index].points.iter().all(|point| curved_points.binary_search(point).is_err())
     };
     let (mut held, mut left) = (vec![Vec::new(); all.len()], vec![0; all.len()]);

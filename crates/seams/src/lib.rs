@@ -22,10 +22,10 @@ mod tests;
 mod tolerances;
 
 pub use demands::{Demands, Fixed, Nets};
-pub use find::find;
+pub use find::{find, joined};
 pub use geometry::size;
 pub use hold::hold;
 pub use measure::{Measured, measure};
 pub use moves::Held;
-pub use seam::{Continuity, Pole, Seam, SeamKind};
+pub use seam::{Continuity, Pole, Seam, SeamKind, TANGENT};
 pub use tolerances::CREASE_LIMIT;

@@ -3,7 +3,7 @@
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
 /// Normals within this many degrees were meant to agree: the customary limit of tangency in CAD systems.
-const TANGENT: f64 = 0.5;
+pub const TANGENT: f64 = 0.5;
 
 /// A seam is kept G1 if this fraction of its stations are, so that a crease that fades out does not come back.
 const SMOOTH_SHARE: f64 = 0.25;

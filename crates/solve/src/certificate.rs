@@ -2,7 +2,8 @@
 //!
 //! For multipliers y, every shape has yᵀr ≤ (worst miss) · Σ ‖y_b‖ · tolerance_b. If Jᵀy = 0 then yᵀr is the same for
 //! all shapes, so the quotient bounds the worst miss from below: that is weak duality, and with a bound over 1 it is
-//! Farkas's certificate. For non-linear rows it holds near the shape only.
+//! Farkas's certificate. A convex limit is nowhere under its tangent, so it counts as that. For other rows it holds
+//! near the shape only.
 
 use unknot_linalg::vector::{dot, norm, shifted};
 
@@ -26,12 +27,13 @@ impl Certificate {
         Self::of(merit.goal, end, &end.forces, |_| 0.0)
     }
 
-    /// For every shape of the linear `goal` that does not run away, wherever `end` is. The `merit` may be that of the
+    /// For every shape of the convex `goal` that does not run away, wherever `end` is. The `merit` may be that of the
     /// guarded goal. What is left of Jᵀy is charged for the longest moves that count, so rounding cannot make it false.
     pub fn everywhere(goal: &Goal<'_>, merit: &Merit<'_>, end: &Sample) -> Self {
         let system = goal.system();
+        let jacobian = system.jacobian_of(&end.vectors, |block| goal.weights[block] > 0.0);
         let charge = |y: &[f64]| {
-            let slope = system.pattern().transpose_times(y);
+            let slope = jacobian.transpose_times(y);
             let others = system.handles().last().map_or(0, |own| own.end)..slope.len();
             let slopes = system.handles().chain([others]).map(|own| norm(&slope[own]));
             dot(&slope, &end.x) + system.scale().runaway * slopes.sum::<f64>()

@@ -1,16 +1,23 @@
 //! The one question that a diagnosis asks: can these requirements be met together?
 
 use unknot_linalg::vector::{gather, largest, scatter};
-use unknot_model::{Subsystem, System};
+use unknot_model::{Subsystem, Survey, System};
 
 use crate::feasibility::follow_within;
+use crate::newton::MARGIN;
 use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, search};
 
 /// A requirement is under stress if it carries this share of the largest force: a descent leaves less on bystanders.
 const STRESS_SHARE: f64 = 1e-3;
 
+/// The most times that a system is sampled anew for one question. Each about quarters what is missed between samples.
+pub(crate) const ROUNDS: usize = 40;
+
+/// Contacts are at rest once they differ from their tangents by under this share of the miss.
+pub(crate) const DRIFT_SHARE: f64 = 0.05;
+
 /// The answer, about some requirements of a system.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Decision {
     /// What was found.
     pub outcome: Outcome,
@@ -28,6 +35,8 @@ pub struct Decision {
     pub work: u64,
     /// Whether the shape was reached by a jump across a limit point.
     pub snapped: bool,
+    /// If there is no shape, whether that is proved: the blame lies with linear equations and convex limits alone.
+    pub proved: bool,
 }
 
 impl Decision {
@@ -62,23 +71,74 @@ impl Decision {
 
 /// Decides on a `set` of requirements, from `start`; or if that is empty, by following the targets.
 ///
-/// Where going downhill fails, the requirements under stress are the likely cause, and are searched by themselves.
-/// Either they cannot be met, which settles it, or their shape is a new start for the whole, and more are suspected.
+/// A shape is believed only once it has been measured between the samples, and a certificate only once the contacts that
+/// slide have come to rest.
 pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
-    let Subsystem { system: whole, variables } = system.select(set);
-    let whole = Prepared::new(whole);
+    let Subsystem { system: mut whole, variables } = system.select(set);
+    let mut start = (!start.is_empty()).then(|| gather(start, &variables));
+    if let Some(x) = start.as_ref().filter(|_| whole.blocks().iter().any(|block| block.slides)) {
+        whole = whole.resampled(&whole.survey(x, |_| Some(f64::INFINITY)));
+    }
+    let (mut prepared, mut work) = (Prepared::new(whole), 0);
+    let mut round = 0;
+    loop {
+        round += 1;
+        let mut found = on_samples(&prepared, start, effort, watch);
+        work += found.work;
+        let whole = prepared.system();
+        let (survey, is_settled) = match found.outcome {
+            Outcome::Feasible if whole.is_sampled() => {
+                let survey = whole.survey(&found.values, |_| Some(1.0 - MARGIN));
+                let is_met = !survey.is_missed;
+                (survey, is_met)
+            }
+            Outcome::Infeasible { miss, .. }
+                if !found.proved && found.members.iter().any(|&index| whole.lead(index).slides) =>
+            {
+                let survey = whole.survey(&found.values, |_| Some(f64::INFINITY));
+                let is_still = survey.drift <= DRIFT_SHARE * (miss - 1.0);
+                (survey, is_still)
+            }
+            _ => (Survey::default(), true),
+        };
+        if is_settled || round == ROUNDS || watch.expired() {
+            found.outcome = if is_settled { found.outcome } else { Outcome::Unknown };
+            return Decision { members: gather_indices(set, &found.members), variables, work, ..found };
+        }
+        (prepared, start) = (Prepared::new(whole.resampled(&survey)), Some(found.values));
+    }
+}
+
+fn gather_indices(set: &[usize], places: &[usize]) -> Vec<usize> {
+    places.iter().map(|&k| set[k]).collect()
+}
+
+/// Decides on all of a system, as it is sampled. The decision has no `variables`.
+///
+/// Where going downhill fails, its convex part is tried for a proof. Failing that, the requirements under stress are the
+/// likely cause, and are searched by themselves. Either they cannot be met, which settles it, or their shape is a new
+/// start for the whole, and more are suspected.
+fn on_samples(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Decision {
+    let count = whole.system().requirements();
     let mut attempt = match start {
-        [] if effort == Effort::LOCAL => follow_within(&whole.goal(), u64::MAX, watch).end,
         // With a search to come, this is one start among others.
-        [] => follow_within(&whole.goal(), effort.for_one_start(whole.system()), watch).end,
-        _ => descend(&whole.goal(), gather(start, &variables), watch),
+        None => follow_within(&whole.goal(), effort.for_one_start(whole.system()), watch).end,
+        Some(x) => descend(&whole.goal(), x, watch),
     };
+    if attempt.outcome != Outcome::Feasible && !whole.system().is_plain() && !whole.system().is_convex() {
+        let convex = Prepared::new(whole.system().convex_part());
+        let found = on_samples(&convex, None, effort, watch);
+        attempt.work += found.work;
+        if found.is_infeasible() {
+            return Decision { work: attempt.work, ..found };
+        }
+    }
     let (mut suspects, mut work, mut starts) = (Vec::new(), attempt.work, 1);
     while attempt.outcome != Outcome::Feasible {
         suspects = widened(whole.system(), &attempt, suspects);
         let Subsystem { system: part, variables: own } = whole.system().select(&suspects);
         let part = Prepared::new(part);
-        let is_all = suspects.len() == set.len();
+        let is_all = suspects.len() == count;
         let first = if is_all {
             Attempt { work: 0, ..attempt.clone() }
         } else {
@@ -94,8 +154,17 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
             || watch.expired() && found.outcome != Outcome::Feasible
         {
             scatter(&mut attempt.x, &own, &found.x);
-            let (members, Attempt { outcome, stress, .. }) = (suspects.iter().map(|&k| set[k]).collect(), found);
-            return Decision { outcome, members, stress, variables, values: attempt.x, starts, work, snapped: false };
+            let (Attempt { outcome, stress, .. }, proved) = (found, part.system().is_convex());
+            return Decision {
+                outcome,
+                members: suspects,
+                stress,
+                values: attempt.x,
+                starts,
+                work,
+                proved,
+                ..Decision::default()
+            };
         }
         if found.outcome == Outcome::Feasible || found.cost < attempt.cost / 2.0 {
             scatter(&mut attempt.x, &own, &found.x);
@@ -104,7 +173,7 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
         }
     }
     let Attempt { outcome, stress, x: values, snapped, .. } = attempt;
-    Decision { outcome, members: set.to_vec(), stress, variables, values, starts, work, snapped }
+    Decision { outcome, members: (0..count).collect(), stress, values, starts, work, snapped, ..Decision::default() }
 }
 
 /// The `suspects`, and those under stress that are connected to the one under most. If that adds none, twice as many.

@@ -29,11 +29,11 @@ const TETHERS: [f64; 8] = [0.2, 0.5, 0.1, 1.0, 0.3, 0.7, 0.05, 0.4];
 const ALIKE: f64 = 0.1;
 
 /// What was found out about a goal.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Outcome {
     /// Every requirement holds within tolerance, on a shape that counts.
     Feasible,
-    /// Some requirement is missed by at least `miss` tolerances: on every shape if the goal is linear, and otherwise
+    /// Some requirement is missed by at least `miss` tolerances: on every shape if the goal is convex, and otherwise
     /// near this one.
     Infeasible {
         /// The bound.
@@ -44,6 +44,7 @@ pub enum Outcome {
     /// The least that the worst miss can be lies between these many tolerances, on either side of 1.
     Borderline(f64, f64),
     /// The solver stalled, or its time ran out.
+    #[default]
     Unknown,
 }
 
@@ -123,7 +124,7 @@ fn minimax(
     let mut end = run(merit.clone(), x, Strategy::LevenbergMarquardt(None), until(rival), watch);
     let (cost, mut work) = (end.sample.cost, end.work);
     loop {
-        let (sample, is_proof) = (&end.sample, goal.is_linear() && end.ending != Ending::Reached);
+        let (sample, is_proof) = (&end.sample, goal.is_convex() && end.ending != Ending::Reached);
         let Certificate { bound, stress } =
             if is_proof { Certificate::everywhere(goal, &merit, sample) } else { Certificate::near(&merit, sample) };
         let outcome = match end.ending {
@@ -164,7 +165,8 @@ pub fn follow(goal: &Goal<'_>, watch: &Watch) -> Path {
 /// The same, where each run may take the `most` work.
 pub(crate) fn follow_within(goal: &Goal<'_>, most: u64, watch: &Watch) -> Path {
     let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
-    if goal.is_linear() {
+    // Samples are dependent on each other, and nearly so beyond that, which only a damped step can stand.
+    if goal.is_convex() || system.is_sampled() {
         return Path { end: descend(goal, origin, watch), regular: true };
     }
     let origin = carried(goal).unwrap_or(origin);

@@ -65,6 +65,19 @@ impl Prepared {
         self.aligned.get_or_init(|| self.system.pattern().aligned(blocks)).filled_from(jacobian)
     }
 
+    /// The middle one of the diagonal entries of K.
+    pub(crate) fn typical_stiffness(&self) -> f64 {
+        let Some(metric) = self.metric.as_ref().filter(|metric| metric.rows() > 0) else { return 1.0 };
+        let diagonal =
+            |row: usize| metric.entries(row).filter(move |entry| entry.0 as usize == row).map(|entry| entry.1);
+        crate::median((0..metric.rows()).flat_map(diagonal).collect())
+    }
+
+    /// The same metric with another system.
+    pub(crate) fn with_system(&self, system: System) -> Self {
+        Self::with_metric(system, self.metric.clone())
+    }
+
     /// K x.
     pub(crate) fn stiffen(&self, x: &[f64]) -> Vec<f64> {
         self.metric.as_ref().map_or_else(|| x.to_vec(), |metric| metric.times(x))
@@ -178,10 +191,16 @@ impl<'a> Goal<'a> {
         self.curved().next().is_none()
     }
 
-    /// The largest multiple of `step` that may be taken from `vectors`; infinite if the goal is linear.
+    /// Whether the shapes that meet it are a convex set, so that every local minimum of its misses is the least.
+    pub(crate) fn is_convex(&self) -> bool {
+        self.active().all(|(_, block)| block.is_convex())
+    }
+
+    /// The largest multiple of `step` that may be taken from `vectors`; infinite if the goal is convex, and so has no
+    /// branch to leave.
     pub(crate) fn step_bound(&self, vectors: &[Vec3], step: &[f64]) -> f64 {
         let system = self.system();
-        let bounds = self.curved().flat_map(|(index, block)| {
+        let bounds = self.curved().filter(|(_, block)| !block.is_convex()).flat_map(|(index, block)| {
             let length = move |k: usize| vectors[k].norm().max(SHORTEST_SHARE * block.reach());
             system.block_vectors(index).map(move |k| STEP_BOUND * length(k) / system.change(k, step).norm())
         });

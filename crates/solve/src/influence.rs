@@ -20,6 +20,14 @@ fn restraint(goal: &Goal<'_>, cost: f64) -> f64 {
     cost / goal.system().scale().size.powi(2)
 }
 
+/// The shape nearest to `x` that makes the sum of the squared misses least.
+pub fn least_squares(goal: &Goal<'_>, x: Vec<f64>, watch: &Watch) -> Vec<f64> {
+    run(Merit::misses(goal).no_worse_than(&x), x, Strategy::LevenbergMarquardt(None), Until::Settled, watch)
+        .sample
+        .x
+        .clone()
+}
+
 /// A least-squares shape that moves little, for where that at `x` has collapsed or run away to take up a wrong value,
 /// and so hides which it is. This is Tikhonov's regularisation.
 pub fn restrained_fit(goal: &Goal<'_>, x: &[f64], watch: &Watch) -> Vec<f64> {

@@ -6,6 +6,7 @@
 //!   shape, a certificate, or "not known".
 //! - **Optimisation.** [`minimise`] finds the least quadratic objective, exactly or within tolerance. A [`Reduction`]
 //!   makes that small, [`give_way`] lets some requirements yield, and [`minimise_smooth`] takes other objectives.
+//!   [`least_all_over`] takes limits, curves, regions and measurements.
 
 mod certificate;
 mod condensation;
@@ -19,10 +20,12 @@ mod merit;
 mod multistart;
 mod newton;
 mod optimise;
+mod penalty;
 mod perturbation;
 mod placement;
 mod proximal;
 mod reduction;
+mod smoothing;
 mod step;
 mod strategy;
 #[cfg(test)]
@@ -35,12 +38,20 @@ pub use decision::{Decision, decide};
 pub use elastic::give_way;
 pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};
 pub use goal::{Goal, Prepared};
-pub use influence::{fewest_violated, leave_one_out, restrained_fit};
+pub use influence::{fewest_violated, least_squares, leave_one_out, restrained_fit};
 pub use multistart::search;
 pub use optimise::{Optimum, Spend, minimise, nearest};
+pub use penalty::{Fitting, least_all_over};
 pub use placement::shape_with;
 pub use proximal::{Objective, minimise_smooth};
 pub use reduction::{Reduction, Sheet};
+pub use smoothing::OUTLIER;
 pub use watch::{Progress, Watch};
 pub use witness::Witness;
 pub use work::Effort;
+
+/// The middle one of some numbers, or the greater of the middle two; 0 of none.
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

@@ -154,9 +154,9 @@ impl<'a> Merit<'a> {
         force
     }
 
-    /// Whether a block's W can be other than its weight.
+    /// Whether a block's W can mix its rows.
     fn mixes(&self) -> bool {
-        self.power > 2.0 || self.goal.system().blocks().iter().any(|block| block.bound != Bound::Equal)
+        self.power > 2.0
     }
 
     /// The plan for the Gram matrix of [`Linearisation::jacobian`].
@@ -165,15 +165,27 @@ impl<'a> Merit<'a> {
     }
 
     pub fn linearise(&self, at: &Sample) -> Linearisation {
-        if !self.mixes() {
+        let system = self.goal.system();
+        if !self.mixes() && system.blocks().iter().all(|block| block.bound == Bound::Equal) {
             return Linearisation { jacobian: self.goal.jacobian(&at.vectors), mixers: Vec::new() };
         }
-        let system = self.goal.system();
-        let mut jacobian = self.goal.prepared.aligned(&system.jacobian(&at.vectors));
         let mixers: Vec<Matrix3<f64>> = (0..system.blocks().len()).map(|block| self.mixer(block, at)).collect();
+        let mut jacobian = system.jacobian_of(&at.vectors, |block| mixers[block] != Matrix3::zeros());
+        if !self.mixes() {
+            let rows = mixers
+                .iter()
+                .enumerate()
+                .flat_map(|(block, mixer)| system.block_rows(block).zip(mixer.diagonal().data.0[0]));
+            for (row, weight) in rows {
+                let span = jacobian.span(row..row + 1);
+                jacobian.values_mut()[span].iter_mut().for_each(|value| *value *= weight);
+            }
+            return Linearisation { jacobian, mixers };
+        }
+        jacobian = self.goal.prepared.aligned(&jacobian);
         for (block, mixer) in mixers.iter().enumerate() {
             let (span, count) = (jacobian.span(system.block_rows(block)), system.block_rows(block).len());
-            let (width, values) = (span.len() / count, &mut jacobian.values_mut()[span]);
+            let (width, values) = (span.len() / count.max(1), &mut jacobian.values_mut()[span]);
             for column in 0..width {
                 let mixed =
                     mixer * Vec3::from_fn(|row, _| if row < count { values[row * width + column] } else { 0.0 });

@@ -15,7 +15,7 @@ use crate::strategy::{Ending, Strategy, Until};
 use crate::{Attempt, Effort, Goal, Outcome, Path, Watch, closest_fit, descend, follow, search};
 
 /// The share of each tolerance that is kept back, so that a written shape is within it by any program's arithmetic.
-const RESERVE: f64 = 1e-2;
+pub(crate) const RESERVE: f64 = 1e-2;
 
 /// The last power of the penalty. A block with a hundredth of the largest force then uses 98% of its tolerance.
 const LAST_POWER: f64 = 256.0;
@@ -61,7 +61,7 @@ pub struct Optimum {
     /// About how many multiplications it took.
     pub work: u64,
     /// Whether the objective would fall further if the shape could collapse.
-    is_collapsing: bool,
+    pub(crate) is_collapsing: bool,
 }
 
 /// Walks from `start`, which meets the goal, to a local minimum of the distance from `centre`, or if that is empty

@@ -33,6 +33,7 @@ fn moves(system: &System, wanted: &[Vec3]) -> Vec<f64> {
 /// holds it back. Moving each point straight to its place would crush the part on the way, and might mirror it.
 pub(crate) fn carried(goal: &Goal<'_>) -> Option<Vec<f64>> {
     let system = goal.system();
+    system.blocks().iter().all(|block| block.at.is_none() && block.relation.terms() == 1).then_some(())?;
     let is_placed = |probes: &[Probe]| probes == [Probe::At(0)];
     let placed =
         goal.active().filter(|(_, block)| block.relation.asked().is_some() && is_placed(block.relation.probes()));

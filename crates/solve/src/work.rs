@@ -30,8 +30,11 @@ impl Effort {
     /// A second opinion on a set that no proof reaches, which goes on long after the starts have begun to agree.
     pub const SCEPTICAL: Self = Self { work: 300_000_000, unseen: 1e-4 };
 
-    /// The work that one start on `system` may take.
+    /// The work that one start on `system` may take: any, if it is the only one.
     pub(crate) fn for_one_start(self, system: &System) -> u64 {
+        if self == Self::LOCAL {
+            return u64::MAX;
+        }
         (self.work / LONGEST_START).max(2 * StepWork::of(system).least_start())
     }
 

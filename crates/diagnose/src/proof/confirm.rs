@@ -30,7 +30,7 @@ impl Prover<'_> {
     /// Whether `set` can be met within tolerance, if that is newly shown. A set that is part of a false conflict need
     /// not be rigid when the `whole` of that is, so both are tried as frameworks.
     fn examine(&mut self, component: &Component, set: &[usize], whole: &[usize], known: &mut Known) -> Option<bool> {
-        if component.is_linear(set) || known.proofs.contains_key(set) {
+        if component.is_linear(set) || !component.is_plain(set) || known.proofs.contains_key(set) {
             return None;
         }
         let (mut proof, before) = (None, known.shapes.len());
@@ -57,14 +57,5 @@ impl Prover<'_> {
 
 fn shape(component: &Component, set: &[usize], values: Vec<f64>) -> Decision {
     let Subsystem { variables, .. } = component.system.select(set);
-    Decision {
-        outcome: Outcome::Feasible,
-        members: set.to_vec(),
-        stress: Vec::new(),
-        variables,
-        values,
-        starts: 1,
-        work: 0,
-        snapped: false,
-    }
+    Decision { outcome: Outcome::Feasible, members: set.to_vec(), variables, values, starts: 1, ..Decision::default() }
 }

@@ -35,7 +35,7 @@ impl Prover<'_> {
             ..Draft::default()
         });
         let steps = self.each.max(LEAST_STEPS);
-        let found = unknot_rigidity::search(&framework.ok()?, None, |_| MOST_STARTS, steps, self.watch).ok()?;
+        let found = unknot_rigidity::search(&framework.ok()?, None, &|_| MOST_STARTS, steps, self.watch).ok()?;
         found.solutions.iter().find_map(|solution| {
             let place = |entity: usize| Vec3::from(solution.points[&name(entity)]);
             let vector = |vector: &Vector| place(vector.to) - vector.from.map_or(Vec3::zeros(), place);

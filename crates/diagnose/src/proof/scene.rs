@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use unknot_linalg::{Dependence, Sparse};
-use unknot_model::{Anchor, Bound, Form, Probe, Problem, ResidualBlock, Vec3};
+use unknot_model::{Anchor, Form, Probe, Problem, ResidualBlock, Vec3};
 use unknot_structure::components;
 
 /// A vector whose coefficients are within this of a combination of the others' is tied to them.
@@ -57,12 +57,12 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    /// `None` if one of the constraints is other than one equality with a polynomial form.
+    /// `None` if one of the constraints is other than one equality among points, to the file's tolerance, with a polynomial form.
     pub fn new(problem: &'a Problem, constraints: &[usize]) -> Option<Self> {
         let system = problem.system();
         let (mut entities, mut known, mut members) = (Vec::new(), BTreeMap::new(), Vec::new());
         for &index in constraints {
-            (system.blocks_of(index).len() == 1 && system.lead(index).bound == Bound::Equal).then_some(())?;
+            problem.constraints()[index].is_plain().then_some(())?;
             let (block, points) = (system.lead(index), &problem.constraints()[index].points);
             let mut entity = |point: usize, tangent: Option<usize>, vector: usize| {
                 *known.entry((point, tangent)).or_insert_with(|| {

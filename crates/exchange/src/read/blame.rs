@@ -30,6 +30,9 @@ pub(super) struct Ledger<'n> {
     pub tolerance: Option<&'n Node>,
     pub surfaces: Vec<Origin<'n>>,
     pub points: Vec<Origin<'n>>,
+    pub curves: Vec<Origin<'n>>,
+    pub regions: Vec<Origin<'n>>,
+    pub earlier: Vec<Origin<'n>>,
     pub fixed: Vec<Origin<'n>>,
     pub constraints: Vec<Origin<'n>>,
     /// The mistakes of CAD files.
@@ -43,9 +46,22 @@ pub(super) struct Ledger<'n> {
 
 impl Ledger<'_> {
     pub fn new(source: Source) -> Self {
-        let [surfaces, points, fixed, constraints] = Default::default();
+        let [surfaces, points, curves, regions, earlier, fixed, constraints] = Default::default();
         let (foreign, flaws, echoes) = Default::default();
-        Self { tolerance: None, surfaces, points, fixed, constraints, foreign, sources: vec![source], flaws, echoes }
+        Self {
+            tolerance: None,
+            surfaces,
+            points,
+            curves,
+            regions,
+            earlier,
+            fixed,
+            constraints,
+            foreign,
+            sources: vec![source],
+            flaws,
+            echoes,
+        }
     }
 
     /// Takes in a spreadsheet and its flaws, and gives its index.
@@ -67,7 +83,12 @@ impl Ledger<'_> {
     /// A surface could not be read; without a name, any number of them.
     pub fn lose_surface(&mut self, name: Option<&str>) {
         self.echoes.push(name.map_or("there is no surface".to_owned(), |name| format!("no surface named `{name}`")));
-        self.echoes.push("no surface to be near".to_owned());
+        self.echoes.extend(["no surface to be near", "it is empty", "no surface that matches"].map(str::to_owned));
+    }
+
+    /// A curve or a region could not be read.
+    pub fn lose(&mut self, noun: &str, name: &str) {
+        self.echoes.push(format!("no {noun} named `{name}`"));
     }
 
     /// A spreadsheet could not be read, so its points are not known.
@@ -80,6 +101,9 @@ impl Ledger<'_> {
             Section::Tolerance => self.tolerance.map(Origin::of),
             Section::Surfaces => self.surfaces.get(index).copied(),
             Section::Points => self.points.get(index).copied(),
+            Section::Curves => self.curves.get(index).copied(),
+            Section::Regions => self.regions.get(index).copied(),
+            Section::Earlier => self.earlier.get(index).copied(),
             Section::Fixed => self.fixed.get(index).copied(),
             Section::Constraints => self.constraints.get(index).copied(),
         };
@@ -108,6 +132,9 @@ impl Ledger<'_> {
 /// The place of a value or, in a list of names, of the one that is unknown.
 fn within(node: &Node, message: &str) -> usize {
     let Content::List(items) = &node.value else { return node.at };
-    let unknown = |item: &&Node| item.text().is_some_and(|name| message.contains(&format!("named `{name}`")));
+    let unknown = |item: &&Node| {
+        item.text()
+            .is_some_and(|name| ["named", "matches"].iter().any(|verb| message.contains(&format!("{verb} `{name}`"))))
+    };
     items.iter().find(unknown).unwrap_or(node).at
 }

@@ -19,7 +19,7 @@ use crate::source::{Source, read_bytes};
 use crate::syntax::Node;
 
 pub(crate) const MODEL_KEYS: &[&str] = &["import", "refine", "encoding"];
-pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "decimal", "encoding"];
+pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "soft", "tolerance", "decimal", "encoding"];
 
 /// A CAD model that a problem imports.
 #[derive(Debug)]
@@ -155,6 +155,8 @@ impl Checker {
             units,
             decimal: self.optional(fields, "decimal", mark).flatten(),
             required: self.optional(fields, "required", Self::switch).flatten().unwrap_or(false),
+            soft: self.optional(fields, "soft", Self::switch).flatten().unwrap_or(false),
+            tolerance: self.optional(fields, "tolerance", Self::number).flatten(),
             priority: self.optional(fields, "priority", Self::number).flatten().unwrap_or(1.0),
         }
     }

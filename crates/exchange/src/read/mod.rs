@@ -1,9 +1,11 @@
 //! From a problem file to a checked problem, or to all its mistakes.
 
 mod blame;
+pub(crate) mod constraint;
 mod encoding;
 mod import;
 pub(crate) mod items;
+pub(crate) mod selection;
 pub(crate) mod settings;
 pub(crate) mod surface;
 mod values;
@@ -15,7 +17,9 @@ use unknot_findings::Warning;
 use unknot_model::{Draft, Point, Problem, Site};
 
 use crate::error::{Flaw, brief};
-use crate::limits::{MOST_CONSTRAINTS, MOST_FIXED, MOST_JSON_BYTES, MOST_POINTS, MOST_SURFACES};
+use crate::limits::{
+    MOST_CONSTRAINTS, MOST_EARLIER, MOST_EXTENTS, MOST_FIXED, MOST_JSON_BYTES, MOST_POINTS, MOST_SURFACES,
+};
 use crate::source::{Source, read_bytes, too_large};
 use crate::syntax::{Content, Node};
 use crate::{FileMistake, FileMistakes, Syntax};
@@ -109,6 +113,8 @@ impl<'n> Reading<'n> {
         self.each(top.get("surfaces"), MOST_SURFACES, Self::surface)?;
         self.name_imported_faces();
         top.get("points").map_or(Some(()), |field| self.points(field))?;
+        top.get("curves").into_iter().chain(top.get("regions")).try_for_each(|field| self.selections(field))?;
+        self.each(top.get("earlier"), MOST_EARLIER, Self::earlier)?;
         self.each(top.get("fixed"), MOST_FIXED, Self::fixed)?;
         self.each(top.get("constraints"), MOST_CONSTRAINTS, Self::constraint)
     }
@@ -161,6 +167,38 @@ impl<'n> Reading<'n> {
                 None => self.stand_in(&entry.key),
             }
         }
+        Some(())
+    }
+
+    /// The table of `curves`, or of `regions`.
+    fn selections(&mut self, field: Field<'n>) -> Option<()> {
+        let Content::Table(entries) = &field.node.value else {
+            return self.checker.wrong(field, &format!("a table of {} by their names", field.key));
+        };
+        self.within_limit(field.node.at, entries.len(), MOST_EXTENTS, field.key)?;
+        let (noun, read, list, origins): (_, fn(&mut Checker, &str, &Node) -> _, _, _) = match field.key {
+            "curves" => ("curve", Checker::named_curve, &mut self.draft.curves, &mut self.ledger.curves),
+            _ => ("region", Checker::named_region, &mut self.draft.regions, &mut self.ledger.regions),
+        };
+        let mut lost = Vec::new();
+        for entry in entries {
+            let label = || format!("{noun} `{}`", brief(&entry.key));
+            match self.checker.about(label, |checker| read(checker, &entry.key, &entry.node)) {
+                Some(selection) => {
+                    list.push(selection);
+                    origins.push(Origin::Item { at: entry.at, node: &entry.node });
+                }
+                None => lost.push(&entry.key),
+            }
+        }
+        lost.into_iter().for_each(|name| self.ledger.lose(noun, name));
+        (!self.checker.is_full()).then_some(())
+    }
+
+    fn earlier(&mut self, index: usize, node: &'n Node) -> Option<()> {
+        let label = || format!("entry {} of `earlier`", index + 1);
+        self.draft.earlier.push(self.checker.about(label, |checker| checker.earlier(node)).unwrap_or_default());
+        self.ledger.earlier.push(Origin::of(node));
         Some(())
     }
 

@@ -16,6 +16,9 @@ pub(crate) const TOP_KEYS: &[&str] = &[
     "seams",
     "surfaces",
     "points",
+    "curves",
+    "regions",
+    "earlier",
     "fixed",
     "constraints",
 ];

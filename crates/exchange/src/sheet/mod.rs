@@ -29,6 +29,9 @@ pub(crate) struct Conventions {
     pub required: bool,
     /// For rows that do not say.
     pub priority: f64,
+    /// Whether the rows that are not required are measurements.
+    pub soft: bool,
+    pub tolerance: Option<f64>,
 }
 
 /// One position, with the point that it makes unless it names one of the problem's.

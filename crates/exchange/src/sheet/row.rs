@@ -53,6 +53,7 @@ impl<'a> Reader<'a> {
         };
         let mut request = Request::new(name?, Kind::named("position")?, &[self.cell(Role::Point).or(name)?], &[value?]);
         (request.required, request.priority) = (required?, priority?);
+        (request.soft, request.tolerance) = (self.conventions.soft && !request.required, self.conventions.tolerance);
         Some(Row { at: self.record.at, site: site?, request })
     }
 

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value as Json, json};
 use unknot_findings::FORMAT;
-use unknot_model::{Draft, Fixed, Region, Request, Site, Surface};
-use unknot_nurbs::{Curve, Vec3};
+use unknot_model::{Argument, Draft, Earlier, Fixed, Request, Selection, Site, Source, Surface, Zone};
+use unknot_nurbs::{Curve, Face, Patch, Vec3};
 
 use crate::Syntax;
 use crate::read::settings::seams_name;
@@ -21,8 +21,11 @@ pub fn problem_text(draft: &Draft, syntax: Syntax) -> String {
         ("seams", seams_name(draft.keep_seams).into()),
         ("fixed", draft.fixed.iter().map(fixed).chain(held).collect()),
         ("constraints", draft.constraints.iter().map(constraint).collect()),
+        ("curves", unless_empty(draft.curves.iter().map(selection))),
+        ("regions", unless_empty(draft.regions.iter().map(selection))),
         ("points", draft.points.iter().map(|point| (point.name.clone(), site(&point.site))).collect()),
         ("surfaces", draft.surfaces.iter().map(surface).collect()),
+        ("earlier", unless_empty(draft.earlier.iter().map(earlier))),
     ]);
     match syntax {
         Syntax::Json => format!("{}\n", laid_out(&top, syntax, 0)),
@@ -81,31 +84,88 @@ fn site(site: &Site) -> Json {
     }
 }
 
+fn zone(zone: &Zone) -> Json {
+    match zone {
+        Zone::Ball { center, radius } => json!({"center": xyz(center), "radius": radius}),
+        Zone::Box { min, max } => json!({"min": xyz(min), "max": xyz(max)}),
+    }
+}
+
 fn fixed(rule: &Fixed) -> Json {
-    let region = |region: &Region| match region {
-        Region::Ball { center, radius } => json!({"center": xyz(center), "radius": radius}),
-        Region::Box { min, max } => json!({"min": xyz(min), "max": xyz(max)}),
-    };
     match rule {
         Fixed::Net { surface, ranges: [u, v] } => {
             table([("surface", json!(surface)), ("u", json!(u)), ("v", json!(v))])
         }
         Fixed::Joint(name) => json!({"point": name}),
-        Fixed::Inside(inside) => json!({"inside": region(inside)}),
-        Fixed::Outside(outside) => json!({"outside": region(outside)}),
+        Fixed::Inside(inside) => json!({"inside": zone(inside)}),
+        Fixed::Outside(outside) => json!({"outside": zone(outside)}),
+    }
+}
+
+fn selection(selection: &Selection) -> (String, Json) {
+    let source = match &selection.source {
+        Source::Border(faces) => vec![("border", json!(faces))],
+        Source::Edge { near, chain } => vec![("edge", xyz(near)), ("chain", chain.then_some(true).into())],
+        Source::Section { origin, normal, faces } => {
+            vec![("section", json!({"origin": xyz(origin), "normal": xyz(normal)})), ("surface", json!(faces))]
+        }
+        Source::Line { surface, ends } => {
+            vec![("surface", json!(surface)), ("from", json!(ends[0])), ("to", json!(ends[1]))]
+        }
+        Source::Faces(faces) => vec![("surface", json!(faces))],
+    };
+    let cuts = [("inside", selection.cuts.inside), ("outside", selection.cuts.outside)]
+        .map(|(key, own)| (key, own.as_ref().map(zone).into()));
+    (selection.name.clone(), table(source.into_iter().chain(cuts).chain([("since", selection.since.into())])))
+}
+
+fn earlier(earlier: &Earlier) -> Json {
+    let face = |(name, patch): &(String, Patch)| {
+        surface(&Face { name: name.clone(), patch: patch.clone(), trim: None }.into())
+    };
+    let points = earlier.joints.iter().map(|(name, at)| (name.clone(), xyz(at)));
+    table([("points", unless_empty(points)), ("surfaces", unless_empty(earlier.surfaces.iter().map(face)))])
+}
+
+/// A list or a table; null if it has nothing in it.
+fn unless_empty<T>(items: impl ExactSizeIterator<Item = T>) -> Json
+where
+    Json: FromIterator<T>,
+{
+    if items.len() == 0 { Json::Null } else { items.collect() }
+}
+
+fn argument(argument: &Argument) -> Json {
+    match argument {
+        Argument::Value(value) => json!(value),
+        Argument::Percent(share) => format!("{share}%").into(),
+        Argument::AlongNormal(length) => json!({"normal": length}),
+        Argument::Rotation { origin, axis, angle } => json!({"origin": xyz(origin), "axis": xyz(axis), "angle": angle}),
+        Argument::Scaling { origin, by } => json!({"origin": xyz(origin), "by": xyz(by)}),
+        Argument::Places(places) => places.iter().map(xyz).collect(),
+        Argument::Text(text) => text.as_str().into(),
     }
 }
 
 fn constraint(request: &Request) -> Json {
-    let points = if *request.kind.points.end() == 1 { json!(request.points.first()) } else { json!(request.points) };
-    let head = [("name", json!(request.name)), ("type", json!(request.kind.name)), (request.kind.points_key(), points)];
-    let values = request.values.iter().map(|(key, value)| (*key, json!(value)));
-    let required = ("required", request.required.then_some(true).into());
-    let priority = ("priority", Some(request.priority).filter(|&priority| priority != 1.0).into());
-    table(head.into_iter().chain(values).chain([required, priority]))
+    let subject = match (&request.extent, request.kind.points_key()) {
+        (Some((noun, name)), _) => (*noun, json!(name)),
+        (None, "point") => ("point", json!(request.points.first())),
+        (None, key) => (key, json!(request.points)),
+    };
+    let head = [("name", json!(request.name)), ("type", json!(request.kind.name)), subject];
+    let values = request.values.iter().map(|(key, value)| (*key, argument(value)));
+    let tail = [
+        ("required", request.required.then_some(true).into()),
+        ("priority", Some(request.priority).filter(|&priority| priority != 1.0).into()),
+        ("tolerance", request.tolerance.into()),
+        ("soft", request.soft.then_some(true).into()),
+        ("since", request.since.into()),
+    ];
+    table(head.into_iter().chain(values).chain(tail))
 }
 
-/// `points` and `surfaces` come last in the table, since in TOML their headings end the top level.
+/// The named items, `surfaces` and `earlier` come last in the table, since in TOML their headings end the top level.
 fn toml_document(top: &Json) -> String {
     let lines = |table: &Map<String, Json>| -> String {
         table
@@ -114,14 +174,14 @@ fn toml_document(top: &Json) -> String {
             .collect()
     };
     let part = |(key, value): (&String, &Json)| match (key.as_str(), value) {
-        ("points", Json::Object(points)) => {
+        ("points" | "curves" | "regions", Json::Object(points)) => {
             let line = |(name, site): (&String, _)| entry(name, &inline(site, Syntax::Toml), Syntax::Toml) + "\n";
-            format!("\n[points]\n{}", points.iter().map(line).collect::<String>())
+            format!("\n[{key}]\n{}", points.iter().map(line).collect::<String>())
         }
-        ("surfaces", Json::Array(surfaces)) => surfaces
+        ("surfaces" | "earlier", Json::Array(surfaces)) => surfaces
             .iter()
             .filter_map(Json::as_object)
-            .map(|surface| format!("\n[[surfaces]]\n{}", lines(surface)))
+            .map(|surface| format!("\n[[{key}]]\n{}", lines(surface)))
             .collect(),
         _ => lines(&Map::from_iter([(key.clone(), value.clone())])),
     };
@@ -134,12 +194,13 @@ fn laid_out(value: &Json, syntax: Syntax, depth: usize) -> String {
     let inner =
         |item: &Json, broken: bool| if broken { laid_out(item, syntax, depth + 1) } else { inline(item, syntax) };
     let is_surface = |item: &Json| item.get("control_points").is_some() && item.get("name").is_some();
+    let is_shape = |item: &Json| is_surface(item) || item.get("surfaces").is_some_and(Json::is_array);
     let (brackets, items): ([char; 2], Vec<String>) = match value {
         Json::Array(items) if items.iter().any(is_nested) => {
-            (['[', ']'], items.iter().map(|item| inner(item, is_surface(item))).collect())
+            (['[', ']'], items.iter().map(|item| inner(item, syntax == Syntax::Json && is_shape(item))).collect())
         }
         Json::Object(entries) if syntax == Syntax::Json && entries.values().any(is_nested) => {
-            let broken = depth == 0 || is_surface(value);
+            let broken = depth == 0 || is_shape(value);
             (['{', '}'], entries.iter().map(|(key, item)| entry(key, &inner(item, broken), syntax)).collect())
         }
         _ => return inline(value, syntax),

@@ -4,9 +4,10 @@ use super::prelude::*;
 
 pub(super) const KIND: Kind = Kind {
     name: "angle",
-    help: "The corner at b of a, b, c, or the angle between ab and cd of a, b, c, d, is `value`.",
+    help: "The corner at b of a, b, c, or the angle between ab and cd of a, b, c, d, is `value`, or from `min` to `max`.",
     points: 3..=4,
-    keys: &[Key { name: "value", shape: KeyShape::Number, help: "The angle in degrees, from 0 to 180." }],
+    extents: &[],
+    keys: &[VALUE, MIN, MAX],
     build,
 };
 
@@ -20,19 +21,26 @@ const OPPOSITE: f64 = 1e-7;
 struct Angle {
     degrees: f64,
     corner: bool,
+    is_limit: bool,
 }
 
-fn build(given: &Given<'_>) -> Result<Arc<dyn Relation>, Fault> {
-    match given.number("value")? {
-        degrees @ 0.0..=180.0 => Ok(Arc::new(Angle { degrees, corner: given.places.len() == 3 })),
-        degrees => Err(Fault::new("value", format!("an angle must be from 0 to 180 degrees, not {degrees}"))),
-    }
+fn build(given: &Given<'_>) -> Result<Demand, Fault> {
+    let (corner, p) =
+        (given.anchors.len() == 3, Vec::from_iter(given.anchors.iter().map(|&at| given.before.point(at))));
+    let initial = if corner { angle(&(p[0] - p[1]), &(p[2] - p[1])) } else { angle(&(p[1] - p[0]), &(p[3] - p[2])) };
+    let amounts = given.amounts(initial.to_degrees())?;
+    let relations = amounts.iter().map(|amount| match amount.of(initial.to_degrees()) {
+        degrees @ 0.0..=180.0 => Ok(amount.bounding(Angle { degrees, corner, is_limit: amount.bound != Bound::Equal })),
+        degrees => Err(Fault::new(amount.key, format!("an angle must be from 0 to 180 degrees, not {degrees}"))),
+    });
+    let is_relative = amounts.iter().any(|amount| amount.is_share);
+    Ok(Demand { relations: relations.collect::<Result<_, _>>()?, is_relative, ..Demand::default() })
 }
 
 impl Angle {
     /// At 0° and 180° the cone of directions closes to a line: that takes two equations, not one.
     fn is_straight(&self) -> bool {
-        self.degrees < ROUNDING || self.degrees > 180.0 - ROUNDING
+        !self.is_limit && (self.degrees < ROUNDING || self.degrees > 180.0 - ROUNDING)
     }
 }
 

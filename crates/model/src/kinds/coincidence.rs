@@ -6,8 +6,9 @@ pub(super) const KIND: Kind = Kind {
     name: "coincidence",
     help: "The two points meet.",
     points: 2..=2,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Coincidence)),
+    build: |_| Ok(Demand::of(Coincidence)),
 };
 
 #[derive(Debug)]

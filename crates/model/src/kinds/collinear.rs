@@ -6,8 +6,9 @@ pub(super) const KIND: Kind = Kind {
     name: "collinear",
     help: "The three points lie on one line.",
     points: 3..=3,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Collinear)),
+    build: |_| Ok(Demand::of(Collinear)),
 };
 
 #[derive(Debug)]

@@ -6,8 +6,9 @@ pub(super) const KIND: Kind = Kind {
     name: "coplanar",
     help: "The four points lie in one plane.",
     points: 4..=4,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Coplanar)),
+    build: |_| Ok(Demand::of(Coplanar)),
 };
 
 /// Faces thinner than this share of their length are lines, whose normals are rounding. Four points on a line are

@@ -1,17 +1,27 @@
 //! One file for each kind of constraint. To add a kind, write its file and name it here.
 
 mod angle;
+mod area;
+mod clearance;
 mod coincidence;
 mod collinear;
 mod coplanar;
+mod deviation;
 mod distance;
+mod draft;
+mod hold;
+mod length;
 mod normal;
 mod on_plane;
 mod parallel;
 mod perpendicular;
 mod position;
+mod radius;
+mod rigid;
 mod symmetry;
 mod tangency;
+mod through;
+mod volume;
 
 pub(crate) use distance::Distance;
 
@@ -28,6 +38,16 @@ pub(crate) const ALL: &[&crate::Kind] = &[
     &coplanar::KIND,
     &on_plane::KIND,
     &symmetry::KIND,
+    &hold::KIND,
+    &rigid::KIND,
+    &through::KIND,
+    &length::KIND,
+    &area::KIND,
+    &volume::KIND,
+    &deviation::KIND,
+    &clearance::KIND,
+    &radius::KIND,
+    &draft::KIND,
 ];
 
 /// What every kind's file uses.
@@ -39,11 +59,19 @@ mod prelude {
     pub(super) use unknot_findings::{Measure, Value};
     pub(super) use unknot_nurbs::Vec3;
 
+    pub(super) use crate::amount::{Limit, MAX, MIN, VALUE};
+    pub(super) use crate::condition::{Condition, Vector, View};
+    pub(super) use crate::demand::Demand;
     pub(super) use crate::form::{Direction, Form};
-    pub(super) use crate::kind::{Given, Key, KeyShape, Kind};
+    pub(super) use crate::given::Given;
+    pub(super) use crate::kind::{Key, KeyShape, Kind, Need};
     pub(super) use crate::mistake::Fault;
     pub(super) use crate::relation::{Differentiable, Formula, Probe, Real, Relation};
     pub(super) use crate::space::*;
+    pub(super) use crate::{Anchor, Argument, Bound};
+
+    /// The extents of a kind that takes either.
+    pub(super) const CURVE_OR_REGION: &[&str] = &["curve", "region"];
 }
 
 #[cfg(test)]

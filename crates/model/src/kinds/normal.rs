@@ -6,9 +6,18 @@ pub(super) const KIND: Kind = Kind {
     name: "normal",
     help: "The surface's normal at the point is parallel to `direction`, either way round.",
     points: 1..=1,
-    keys: &[Key { name: "direction", shape: KeyShape::Direction, help: "The direction, of any length." }],
-    build: |given| Ok(Arc::new(Normal { direction: given.direction("direction")? })),
+    extents: &[],
+    keys: &[Key::new("direction", KeyShape::Direction, Need::Always, "The direction, of any length.")],
+    build,
 };
+
+fn build(given: &Given<'_>) -> Result<Demand, Fault> {
+    let normal = Normal { direction: given.direction("direction")? };
+    Ok(Demand {
+        role: format!("asks {} to face along {}", given.subject(), normal.wish(given.ruler)),
+        ..Demand::of(normal)
+    })
+}
 
 #[derive(Debug)]
 struct Normal {

@@ -1,14 +1,25 @@
-//! A point lies in a given plane.
+//! A point, a curve or a region lies in a given plane.
 
 use super::prelude::*;
 
 pub(super) const KIND: Kind = Kind {
     name: "on_plane",
-    help: "The point lies in the plane.",
+    help: "All of it lies in the plane.",
     points: 1..=1,
-    keys: &[Key { name: "plane", shape: KeyShape::Plane, help: "The plane, by its origin and normal." }],
-    build: |given| Ok(Arc::new(OnPlane { plane: given.plane("plane")? })),
+    extents: CURVE_OR_REGION,
+    keys: &[Key::new("plane", KeyShape::Plane, Need::Always, "The plane, by its origin and normal.")],
+    build,
 };
+
+fn build(given: &Given<'_>) -> Result<Demand, Fault> {
+    let plane = given.plane("plane")?;
+    if given.extent.is_none() {
+        return Ok(Demand::of(OnPlane { plane }));
+    }
+    let relation: Arc<dyn Relation> = Arc::new(OnPlane { plane });
+    let role = format!("puts {} in a plane", given.subject());
+    Ok(Demand::everywhere(role, move |at, _| Some(Condition::new(at, relation.clone(), [Vector::point(at)]))))
+}
 
 #[derive(Debug)]
 struct OnPlane {
@@ -43,6 +54,6 @@ impl Relation for OnPlane {
     }
 
     fn state(&self, v: &[Vec3], points: &[&str], ruler: Ruler) -> String {
-        format!("{} {} off its plane", points[0], ruler.length(self.miss(v)))
+        format!("{} {} off its plane", points.first().unwrap_or(&"it"), ruler.length(self.miss(v)))
     }
 }

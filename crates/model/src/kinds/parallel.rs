@@ -6,8 +6,9 @@ pub(super) const KIND: Kind = Kind {
     name: "parallel",
     help: "Of the points a, b, c, d, the segments ab and cd are parallel.",
     points: 4..=4,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Parallel)),
+    build: |_| Ok(Demand::of(Parallel)),
 };
 
 #[derive(Debug)]

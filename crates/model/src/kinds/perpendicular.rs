@@ -8,8 +8,9 @@ pub(super) const KIND: Kind = Kind {
     name: "perpendicular",
     help: "Of the points a, b, c, d, the segments ab and cd are perpendicular.",
     points: 4..=4,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Perpendicular)),
+    build: |_| Ok(Demand::of(Perpendicular)),
 };
 
 #[derive(Debug)]

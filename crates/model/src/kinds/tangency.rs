@@ -6,8 +6,9 @@ pub(super) const KIND: Kind = Kind {
     name: "tangency",
     help: "The surfaces' normals at the two points are parallel, either way round.",
     points: 2..=2,
+    extents: &[],
     keys: &[],
-    build: |_| Ok(Arc::new(Tangency)),
+    build: |_| Ok(Demand::of(Tangency)),
 };
 
 #[derive(Debug)]

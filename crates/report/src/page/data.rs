@@ -119,7 +119,8 @@ fn entries<'a>(report: &Report<'a>) -> Vec<Entry<'a>> {
     let (problem, ruler) = (report.problem, report.problem.ruler());
     let unmoved = vec![0.0; problem.nodes().variables()];
     let entry = |(index, glyph): (usize, &'a Glyph)| {
-        let (own, outcome) = (&problem.constraints()[index], problem.outcome(index, &unmoved));
+        let (own, outcome) =
+            (&problem.constraints()[index], problem.outcome(index, &problem.system().reading(index, &unmoved)));
         Entry {
             glyph,
             kind: own.kind.name,

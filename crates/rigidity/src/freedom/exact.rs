@@ -27,7 +27,7 @@ impl Motions<'_> {
             (!self.moves.row(3 * point + axis).0.is_empty()).then_some((3 * turns[point] + axis, value))
         };
         let (one, mut rows) = (Residue::of(1.0), Vec::<Vec<(usize, Residue)>>::new());
-        for constraint in &self.constraints {
+        for constraint in self.constraints.iter().filter(|constraint| !constraint.is_limit()) {
             let (a, b) = (constraint.points[0], constraint.points[constraint.points.len() - 1]);
             let across = |axis: usize, slope: Residue| entry(a, axis, slope).into_iter().chain(entry(b, axis, -slope));
             let held = |axis: usize| entry(a, axis, one).into_iter().collect();

@@ -82,6 +82,8 @@ impl<'a> Motions<'a> {
         requests: Vec<Request>,
         watch: &Watch,
     ) -> Result<Self, Error> {
+        let equations = (!system.is_plain()).then(|| system.equations());
+        let system = equations.as_ref().unwrap_or(system);
         let (all, sketch): (Vec<usize>, _) = ((0..constraints.len()).collect(), vec![0.0; system.variables()]);
         let at = |seed: u64| {
             let witness = Witness::new(system, &all, &sketch, seed, watch);

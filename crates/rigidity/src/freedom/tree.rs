@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use unknot_findings::{Cluster, record};
 use unknot_linalg::{Dependence, RowSpace};
-use unknot_model::{Constraint, Probe};
+use unknot_model::{Constraint, Gradient, Probe};
 use unknot_solve::Watch;
 
 use super::Motions;
@@ -47,7 +47,7 @@ impl Motions<'_> {
             .map(|points| Node { links: within(&links, &points), points, parent: None, skeleton: false })
             .collect();
         let mut is_held: Vec<bool> = (0..self.places.len()).map(|point| self.is_fixed(point)).collect();
-        let outer = self.constraints.iter().filter(|constraint| !is_inner(constraint));
+        let outer = self.constraints.iter().filter(|constraint| !is_inner(constraint) && !constraint.is_limit());
         outer.flat_map(|constraint| &constraint.points).for_each(|&point| is_held[point] = true);
         let (mut clusters, mut pairs) = (Vec::<Cluster>::new(), 0);
         while let Some(mut node) = queue.pop_front() {
@@ -81,7 +81,7 @@ impl Motions<'_> {
             _ => None,
         });
         let v: Vec<Point> = ends.clone().map(|[from, to]| self.places[to] - self.places[from]).collect();
-        let row = |gradient: &[Point; 4]| {
+        let row = |gradient: &Gradient| {
             ends.clone().zip(gradient).flat_map(|([from, to], slope)| [(from, -slope), (to, *slope)]).collect()
         };
         Link { rows: constraint.relation.gradients(&v).1[..constraint.relation.rows()].iter().map(row).collect() }

@@ -7,7 +7,7 @@ use unknot_findings::words::{counted, list};
 use unknot_findings::{Trial, TrialStatus, Value, record};
 use unknot_linalg::vector::{largest, shifted};
 use unknot_linalg::{Sparse, null_space};
-use unknot_model::{KeyShape, Request, System};
+use unknot_model::{Argument, KeyShape, Request, System};
 use unknot_solve::{Prepared, Watch, nearest};
 
 use super::{Motions, jacobian};
@@ -22,13 +22,17 @@ impl Motions<'_> {
     pub fn try_constraint(&self, request: &Request, watch: &Watch) -> Result<Trial, Error> {
         let stand_in =
             request.kind.keys.first().filter(|_| request.values.is_empty()).and_then(|key| match key.shape {
-                KeyShape::Number => Some((key.name, Value::Number(60.0))),
+                KeyShape::Number | KeyShape::Amount => Some((key.name, Value::Number(60.0))),
                 KeyShape::Axes | KeyShape::Direction => Some((key.name, Value::Vector([0.48, 0.6, 0.64]))),
-                KeyShape::Plane => None,
+                _ => None,
             });
-        let values = request.values.iter().copied().chain(stand_in).collect();
+        let values =
+            request.values.iter().cloned().chain(stand_in.map(|(key, value)| (key, Argument::Value(value)))).collect();
         let (constraints, system) = self.problem.propose(&[Request { values, ..request.clone() }])?;
-        let rows = jacobian(&system, &self.witness.x);
+        if constraints[0].is_limit() {
+            return Err(Error::Question(format!("`{}` is a limit, which takes away no freedom", request.name)));
+        }
+        let rows = jacobian(&system.equations(), &self.witness.x);
         let splits: Vec<_> =
             (0..rows.rows()).map(|row| self.space.split(&self.space.dense(rows.entries(row)))).collect();
         // The combinations of its rows that leave no remainder are the equations that are already decided.
@@ -111,6 +115,7 @@ impl Motions<'_> {
             return Err(Error::Question(format!("there is already a constraint named `{}`", request.name)));
         }
         let (constraints, system) = self.problem.propose(std::slice::from_ref(&request))?;
+        let system = system.equations();
         if is_typical(&system, &self.witness.x) {
             let rows = jacobian(&system, &self.witness.x);
             for row in 0..rows.rows() {

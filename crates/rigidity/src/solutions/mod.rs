@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use unknot_findings::words::counted;
 use unknot_findings::{Count, FORMAT, IndependentPart, Method, Solution, Solutions, record};
-use unknot_model::Problem;
+use unknot_model::{Anchor, Problem};
 use unknot_solve::{Prepared, Watch, closest_fit, descend, nearest};
 
 use crate::fit::{Pairs, Play};
@@ -36,7 +36,7 @@ pub fn solutions(
     watch: &Watch,
 ) -> Result<Solutions, Error> {
     let listed = |count: usize| limit.unwrap_or(if count <= ALL_LISTED { count } else { FEW_LISTED }).max(1);
-    let mut solutions = search(problem, method, listed, STEPS, watch)?;
+    let mut solutions = search(problem, method, &listed, STEPS, watch)?;
     // Roots are exact, but a shape counts if it is within tolerance; and one shape is better than none.
     if solutions.solutions.is_empty()
         && let Some(found) = nearest(&Prepared::new(problem.system().clone()).goal(), || None, watch)
@@ -52,14 +52,43 @@ pub fn solutions(
     Ok(solutions)
 }
 
+/// Those of the shapes `found` that keep within the problem's limits.
+fn within_limits(problem: &Problem, mut found: Solutions) -> Solutions {
+    let (system, nodes, points) = (problem.system(), problem.nodes(), &problem.draft().points);
+    let is_within = |solution: &Solution| {
+        let mut x = vec![0.0; system.variables()];
+        for (point, anchor) in points.iter().zip(problem.anchors()) {
+            let Anchor::Joint(joint) = anchor else { continue };
+            let node = nodes.joints().start + joint;
+            let unknowns = nodes.moves().row(node).0.iter().flat_map(|&handle| nodes.unknowns_of(handle as usize));
+            unknowns
+                .enumerate()
+                .for_each(|(axis, k)| x[k] = solution.points[&point.name][axis] - nodes.places()[node][axis]);
+        }
+        (0..system.requirements())
+            .all(|index| !problem.constraints()[index].is_limit() || system.miss(index, &x) <= 1.0)
+    };
+    let is_whole = found.count.to_usize() == Some(found.solutions.len());
+    found.solutions.retain(is_within);
+    found.count_is_exact &= is_whole;
+    found.count = Count::product([found.solutions.len()]);
+    found
+}
+
 /// The shapes that complete solving finds within so many `steps`. Given how many there are, `listed` says how many to list.
 pub fn search(
     problem: &Problem,
     method: Option<Method>,
-    listed: impl Fn(usize) -> usize,
+    listed: &dyn Fn(usize) -> usize,
     steps: u64,
     watch: &Watch,
 ) -> Result<Solutions, Error> {
+    let equalities: Vec<usize> =
+        (0..problem.constraints().len()).filter(|&index| !problem.constraints()[index].is_limit()).collect();
+    if equalities.len() < problem.constraints().len() {
+        // A limit takes away no freedom, and only rules some of the shapes out.
+        return Ok(within_limits(problem, search(&problem.keeping(&equalities), method, listed, steps, watch)?));
+    }
     let (statement, draft) = (Statement::new(problem)?, problem.draft());
     let mut solver = Solver::new(method, steps, watch);
     let mut found = match statement.pinned_strain {

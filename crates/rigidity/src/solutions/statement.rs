@@ -51,6 +51,10 @@ impl<'a> Statement<'a> {
             .iter()
             .map(|group| group.iter().find(|&&point| is_fixed(point)).map(|&point| places[point]))
             .collect();
+        if let Some(spread) = problem.constraints().iter().find(|constraint| constraint.extent.is_some()) {
+            let cause = "only a framework of free joints has shapes that can be listed";
+            return Err(Error::Question(format!("`{}` is on a curve or a region, and {cause}", spread.name)));
+        }
         for constraint in problem.constraints() {
             let point = constraint.points[0];
             let target = match constraint.relation.asked() {

@@ -39,8 +39,10 @@ pub fn sweep(
     let (measure, tolerance) = (measure_of(first), problem.draft().tolerance.of(measure_of(first)));
     let at = |value: f64| -> Result<SweepSample, Error> {
         let mut draft = problem.draft().clone();
-        swept.iter().for_each(|&(index, key, _)| draft.constraints[index].values = vec![(key, Value::Number(value))]);
-        let found = search(&Problem::new(draft)?, method, |_| PLOTTED, STEPS / SHARE, watch)?;
+        swept.iter().for_each(|&(index, key, _)| {
+            draft.constraints[problem.constraints()[index].entry].set(key, Value::Number(value))
+        });
+        let found = search(&Problem::new(draft)?, method, &|_| PLOTTED, STEPS / SHARE, watch)?;
         let distances = found.solutions.iter().map(|solution| solution.distance).collect();
         Ok(record!(SweepSample { value, count: found.count, count_is_exact: found.count_is_exact, distances }))
     };
@@ -80,7 +82,7 @@ fn valued(problem: &Problem, name: &str) -> Result<(usize, &'static str, f64), E
         return Err(Error::Question(format!("there is no constraint named `{name}` to sweep{hint}")));
     };
     match constraints[index].relation.asked() {
-        Some((key, Value::Number(value))) => Ok((index, key, value)),
+        Some((key @ "value", Value::Number(value))) => Ok((index, key, value)),
         _ => Err(Error::Question(format!(
             "`{name}` is a {}; only a distance or an angle can be swept",
             constraints[index].kind.name

@@ -10,6 +10,7 @@ use unknot_nurbs::Face;
 
 use crate::geometry::size;
 use crate::seam::Seam;
+pub use scales::joined;
 
 /// Every seam of the model: those between borders first, then the knots and poles of each face.
 pub fn find(faces: &[Face], tolerance: f64) -> Vec<Seam> {

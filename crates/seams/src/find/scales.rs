@@ -12,6 +12,11 @@ const SPACING: f64 = 4e-3;
 /// The fewest stations for each knot span: as many as fix a cubic. A seam has at least three spans' worth.
 pub(super) const STATIONS_PER_SPAN: usize = 4;
 
+/// The distance under which borders are joined, on a model of this `size`.
+pub fn joined(size: f64, tolerance: f64) -> f64 {
+    tolerance.max(JOINED * size)
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Scales {
     /// The designer's tolerance.
@@ -24,7 +29,7 @@ pub(super) struct Scales {
 
 impl Scales {
     pub fn new(size: f64, tolerance: f64) -> Self {
-        Self { tolerance, joined: tolerance.max(JOINED * size), spacing: tolerance.max(SPACING * size) }
+        Self { tolerance, joined: joined(size, tolerance), spacing: tolerance.max(SPACING * size) }
     }
 
     /// The parameters of the stations from the first of `steps` to the last: those two, and at least `least` between

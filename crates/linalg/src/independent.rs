@@ -1,0 +1,100 @@
+//! A well-conditioned choice of rows, by Gram-Schmidt with pivoting (Businger and Golub, Numerische Mathematik 7, 1965).
+//!
+//! The orthogonal vectors of a spline's samples die away exponentially, so they are kept sparse.
+
+use std::collections::BinaryHeap;
+
+use crate::Sparse;
+
+/// An entry of a unit vector under this is dropped. It changes a squared distance by far less than any cutoff's square.
+const DROPPED: f64 = 1e-7;
+
+/// A dense vector that remembers which of its entries were touched.
+struct Accumulator {
+    values: Vec<f64>,
+    touched: Vec<u32>,
+}
+
+impl Accumulator {
+    fn new(len: usize) -> Self {
+        Self { values: vec![0.0; len], touched: Vec::new() }
+    }
+
+    fn add(&mut self, scale: f64, entries: impl IntoIterator<Item = (u32, f64)>) {
+        for (index, value) in entries {
+            if self.values[index as usize] == 0.0 {
+                self.touched.push(index);
+            }
+            self.values[index as usize] += scale * value;
+        }
+    }
+
+    /// Its entries, which leaves it empty.
+    fn take(&mut self) -> Vec<(u32, f64)> {
+        let entries = self.touched.drain(..).map(|index| (index, std::mem::take(&mut self.values[index as usize])));
+        entries.filter(|entry| entry.1 != 0.0).collect()
+    }
+}
+
+/// Whether each row is chosen. Each in its turn is the furthest from the span of those before, until none is further than
+/// `cutoff`. Rows are about 1 long.
+pub fn independent_rows(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
+    let square = |entries: &[(u32, f64)]| entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>();
+    let (by_column, mut chosen) = (matrix.transposed(), vec![false; matrix.rows()]);
+    let mut left: Vec<f64> = (0..matrix.rows()).map(|row| crate::vector::norm(matrix.row(row).1).powi(2)).collect();
+    // Distances only shrink, so one that is stale is put back when it comes up. Positive floats order as their bits do.
+    let mut queue: BinaryHeap<(u64, usize)> = left.iter().enumerate().map(|(row, own)| (own.to_bits(), row)).collect();
+    let (mut basis, mut users) = (Vec::<Vec<(u32, f64)>>::new(), vec![Vec::new(); matrix.columns()]);
+    let (mut vector, mut products) = (Accumulator::new(matrix.columns()), Accumulator::new(matrix.rows()));
+    while let Some((bits, row)) = queue.pop() {
+        if left[row].is_nan() || left[row] <= cutoff * cutoff {
+            continue;
+        } else if bits != left[row].to_bits() {
+            queue.push((left[row].to_bits(), row));
+            continue;
+        }
+        // A second pass takes out what rounding and dropping left of the first.
+        let mut remainder: Vec<(u32, f64)> = matrix.entries(row).collect();
+        for _ in 0..2 {
+            remainder.iter().for_each(|&(column, value)| products.add(value, users[column as usize].iter().copied()));
+            vector.add(1.0, remainder);
+            let shares = products.take().into_iter().filter(|share| share.1.abs() > DROPPED * cutoff);
+            shares.for_each(|(k, share)| vector.add(-share, basis[k as usize].iter().copied()));
+            remainder = vector.take();
+            remainder.retain(|entry| entry.1.abs() > DROPPED * left[row].sqrt());
+        }
+        let length = square(&remainder).sqrt();
+        chosen[row] = length > cutoff;
+        if chosen[row] {
+            remainder.iter_mut().for_each(|entry| entry.1 /= length);
+            for &(column, value) in &remainder {
+                users[column as usize].push((basis.len() as u32, value));
+                products.add(value, by_column.entries(column as usize));
+            }
+            products.take().into_iter().for_each(|(other, share)| left[other as usize] -= share * share);
+            basis.push(remainder);
+        }
+    }
+    chosen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Dependence, RANK_CUTOFF, fixtures};
+
+    #[test]
+    fn the_choice_has_the_rank_of_the_whole_and_no_more_rows() {
+        // Each of 40 rows is a mixture of two of 15.
+        let (rng, few) = (&mut fastrand::Rng::with_seed(3), fixtures::matrix(5, 15, 60));
+        let mixed = |k: usize| {
+            let share = rng.f64();
+            few.entries(k % 15).chain(few.entries(k * 7 % 15).map(move |(column, value)| (column, share * value)))
+        };
+        let matrix = Sparse::from_rows(60, Vec::from_iter((0..40).map(mixed)));
+        let chosen = independent_rows(&matrix, 1e-3);
+        let rows: Vec<usize> = (0..40).filter(|&row| chosen[row]).collect();
+        assert_eq!(rows.len(), 15);
+        assert_eq!(Dependence::of(&matrix.select(rows).0, RANK_CUTOFF).unwrap().rank(), 15);
+    }
+}

@@ -1,0 +1,127 @@
+//! Lengths, areas and volumes: one row that is a sum over the nodes of a quadrature.
+
+use std::fmt::Debug;
+
+use unknot_findings::words::Ruler;
+use unknot_findings::{Measure, Value};
+use unknot_nurbs::{Face, Vec3};
+
+use crate::amount::in_words;
+use crate::condition::{Condition, Vector, View};
+use crate::demand::Demand;
+use crate::given::Given;
+use crate::mistake::Fault;
+use crate::relation::{Differentiable, Formula, Gradient};
+use crate::{Probe, Relation};
+
+/// Areas and volumes hold to this share of their initial size.
+const TOLERANCE_SHARE: f64 = 1e-4;
+
+/// One term of such a sum. The weight of its node is in its vectors.
+pub(crate) trait Integrand: Formula + Clone + Debug + Send + Sync + 'static {
+    const PROBES: usize;
+    const MEASURE: Measure;
+    const IS_CONVEX: bool = false;
+}
+
+/// The sum of `terms` terms, less `value`.
+#[derive(Debug)]
+struct Total<I> {
+    integrand: I,
+    terms: usize,
+    value: f64,
+    tolerance: Option<f64>,
+    lever: f64,
+}
+
+/// That the sum of `integrand` be the amount that is `given`. `vectors` has those of every node, to suit some nets, and
+/// `lever` turns the initial amount into a length of the extent's own size.
+pub(crate) fn demand<I: Integrand>(
+    given: &Given<'_>,
+    integrand: I,
+    vectors: impl Fn(&[Face]) -> Vec<Vector> + Send + Sync + 'static,
+    lever: impl Fn(f64) -> f64,
+) -> Result<Demand, Fault> {
+    let initial = sum(&integrand, &given.before.vectors(&vectors(given.before.model.faces())));
+    let (amounts, noun) = (given.positive_amounts(initial)?, given.request.kind.name);
+    if initial.is_nan() || initial <= given.ruler.tolerance.of(I::MEASURE) {
+        return Err(Fault::new("type", format!("{} has no {noun} to speak of", given.subject())));
+    }
+    let wanted = in_words(&amounts, initial, I::MEASURE, given.ruler);
+    let (is_relative, lever) =
+        (I::MEASURE != Measure::Length || amounts.iter().any(|each| each.is_share), lever(initial));
+    let tolerance = (I::MEASURE != Measure::Length).then_some(TOLERANCE_SHARE * initial);
+    let listing = move |view: &View<'_>| {
+        let vectors = vectors(view.nets);
+        let terms = vectors.len() / I::PROBES;
+        let total = |value: f64| Total { integrand: integrand.clone(), terms, value, tolerance, lever };
+        let relations = amounts.iter().map(|amount| amount.bounding(total(amount.of(initial))));
+        relations.map(|relation| Condition { relation, vectors: vectors.clone().into(), at: None }).collect()
+    };
+    let role = format!("asks {} for {wanted}", given.subject());
+    Ok(Demand { is_relative, ..Demand::listed(role, listing) })
+}
+
+pub(crate) fn sum<I: Integrand>(integrand: &I, v: &[Vec3]) -> f64 {
+    v.chunks_exact(I::PROBES).map(|term| integrand.evaluate(term)[0]).sum()
+}
+
+impl<I: Integrand> Differentiable for Total<I> {
+    fn values(&self, v: &[Vec3]) -> [f64; 3] {
+        [sum(&self.integrand, v) - self.value, 0.0, 0.0]
+    }
+
+    fn gradients(&self, term: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
+        self.integrand.gradients(term)
+    }
+}
+
+impl<I: Integrand> Relation for Total<I> {
+    fn probes(&self) -> &'static [Probe] {
+        Probe::any(I::PROBES)
+    }
+
+    fn terms(&self) -> usize {
+        self.terms
+    }
+
+    fn rows(&self) -> usize {
+        1
+    }
+
+    fn measure(&self) -> Measure {
+        I::MEASURE
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        self.tolerance
+    }
+
+    fn lever(&self) -> Option<f64> {
+        Some(self.lever)
+    }
+
+    fn is_convex(&self) -> bool {
+        I::IS_CONVEX
+    }
+
+    fn is_incidence(&self) -> bool {
+        false
+    }
+
+    fn asked(&self) -> Option<(&'static str, Value)> {
+        Some(("value", Value::Number(self.value)))
+    }
+
+    fn achieved(&self, v: &[Vec3]) -> Option<Value> {
+        Some(Value::Number(sum(&self.integrand, v)))
+    }
+
+    fn deviation(&self, v: &[Vec3]) -> [f64; 2] {
+        [self.miss(v), self.value]
+    }
+
+    fn state(&self, v: &[Vec3], _: &[&str], ruler: Ruler) -> String {
+        format!("it at {}", ruler.quantity(sum(&self.integrand, v), I::MEASURE))
+    }
+}

@@ -1,0 +1,191 @@
+//! The least quadratic objective under limits, sampled requirements and measurements, by following the quadratic penalty
+//! from soft to stiff (Fiacco and McCormick, Nonlinear Programming, 1968; for limits, Hintermüller and Kunisch, SIAM J.
+//! Optimization 17, 2006).
+//!
+//! At each stage few limits change between touched and not, so Newton's method needs few steps. The samples of a trimmed
+//! edge could be met exactly only by locking its patch; the path comes within their tolerance long before that. Between
+//! stages the shape is measured all over, and the places where it misses become samples.
+
+use unknot_linalg::vector::{dot, norm};
+use unknot_model::System;
+
+use crate::decision::{DRIFT_SHARE, ROUNDS};
+use crate::merit::{Merit, Sample};
+use crate::newton::run;
+use crate::optimise::RESERVE;
+use crate::smoothing::Smoothing;
+use crate::strategy::{Strategy, Until};
+use crate::{Goal, Optimum, Prepared, Spend, Watch, descend, minimise};
+
+/// The objective's weight, as a share of that at which it is as stiff as the penalty: at the first stage, and the least
+/// that the factors resolve.
+const WEIGHTS: [f64; 2] = [1e2, 1e-11];
+
+/// From one stage to the next that weight falls by at least the first factor, and at most the second.
+const FALLS: [f64; 2] = [2.0, 30.0];
+
+/// Between samples, a shape may miss by this many times its worst sample before it is sampled there.
+const BETWEEN: f64 = 2.0;
+
+/// The most stages: those of the whole fall, and of sampling anew and of smoothing at the last.
+const STAGES: usize = 3 * ROUNDS;
+
+/// What to make of a system's requirements.
+#[derive(Clone, Copy, Default)]
+pub struct Fitting<'a> {
+    /// Those that need only be as well met as at `start`.
+    pub yielding: &'a [usize],
+    /// A shape that meets the others, for if the path finds none.
+    pub start: Option<&'a [f64]>,
+    /// How many of the last are measurements.
+    pub measurements: usize,
+    /// Whether the initial shape is already their fit, and stays if nothing else moves it.
+    pub is_fitted: bool,
+    /// The shape is made exact unless that costs over this many times the objective of the first that is within tolerance.
+    pub worth: f64,
+}
+
+/// A system as it has come to be sampled, and a shape of it.
+struct Path<'a> {
+    prepared: Prepared,
+    fitting: Fitting<'a>,
+    watch: &'a Watch,
+    x: Vec<f64>,
+    /// The length that a miss of one tolerance counts as.
+    unit: f64,
+    /// The objective's weight, and the least that it may become.
+    alpha: f64,
+    least_alpha: f64,
+    /// None until the measurements take part.
+    smoothing: Option<Smoothing>,
+    work: u64,
+}
+
+/// The shape of least objective that meets `prepared` all over, on the branch of the initial shape if that has one; and
+/// the system with the samples that it took.
+pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -> Option<(Optimum, System)> {
+    let mut path = Path::new(prepared, fitting, watch);
+    let mut exact = path.follow().or_else(|| path.press())?;
+    if fitting.measurements > 0 && !(fitting.is_fitted && path.x.iter().all(|&each| each == 0.0)) {
+        path.smoothing = Some(Smoothing::new(&path.prepared, path.firm(), &path.x, path.objective()));
+        exact = path.follow().or_else(|| path.press())?;
+    }
+    let found = Optimum { objective: path.objective(), x: path.x, exact, work: path.work, ..Optimum::default() };
+    Some((found, path.prepared.system().clone()))
+}
+
+impl<'a> Path<'a> {
+    fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
+        let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
+        let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
+        let mut path =
+            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, smoothing: None, work: 0 };
+        let jacobian = path.goal().jacobian(path.prepared.system().base());
+        let longest = (0..jacobian.rows()).map(|row| norm(jacobian.row(row).1)).fold(0.0, f64::max);
+        let balance = if longest > 0.0 { longest * longest } else { 1.0 } / path.prepared.typical_stiffness();
+        [path.alpha, path.least_alpha] = WEIGHTS.map(|share| share * balance);
+        path
+    }
+
+    /// How many requirements are not measurements.
+    fn firm(&self) -> usize {
+        self.prepared.system().requirements() - self.fitting.measurements
+    }
+
+    fn objective(&self) -> f64 {
+        dot(&self.x, &self.prepared.stiffen(&self.x))
+    }
+
+    /// The firm requirements, weighted so that every block's tolerance counts alike.
+    fn goal(&self) -> Goal<'_> {
+        let (system, mut goal) = (self.prepared.system(), self.prepared.goal());
+        goal.weights.iter_mut().zip(system.blocks()).for_each(|(weight, block)| *weight = self.unit / block.radius());
+        let goal = goal.without(self.firm()..system.requirements());
+        match self.fitting.start.filter(|_| !self.fitting.yielding.is_empty()) {
+            Some(start) => goal.amended(self.fitting.yielding.iter().copied(), &system.vectors(start)),
+            None => goal,
+        }
+    }
+
+    /// Follows the path from where it is. Says whether it ends on an exact shape, if it ends within tolerance.
+    fn follow(&mut self) -> Option<bool> {
+        let (mut best, mut least) = (None, None);
+        for _ in 0..STAGES {
+            let (cost, is_smoothed) = self.settle();
+            let worst = Merit::misses(&self.goal()).sample(self.x.clone()).worst;
+            let is_sampled = self.resample(if worst > 1.0 - RESERVE { BETWEEN * worst } else { 1.0 - RESERVE }, worst);
+            let is_met = worst <= 1.0 - RESERVE && is_sampled && is_smoothed;
+            if is_met && cost <= self.fitting.worth * *least.get_or_insert(cost) {
+                best = Some((self.x.clone(), worst <= RESERVE));
+            }
+            let is_dear = least.is_some_and(|least| cost > self.fitting.worth * least);
+            if is_met && (worst <= RESERVE || cost == 0.0) || is_dear || self.watch.expired() {
+                break;
+            }
+            // Misses are in proportion to the weight. Once they are within tolerance, the samples come first.
+            let aim = if least.is_some() { RESERVE } else { 1.0 } / FALLS[0];
+            if worst > aim {
+                self.alpha /= (worst / aim).clamp(FALLS[0], FALLS[1]);
+            }
+            if self.alpha < self.least_alpha {
+                break;
+            }
+        }
+        let (x, exact) = best?;
+        self.x = x;
+        Some(exact)
+    }
+
+    /// Minimises at this stage, and adapts the smoothing to what it finds. Gives all that was minimised, in the
+    /// objective's units, and whether the smoothing stayed as it was.
+    fn settle(&mut self) -> (f64, bool) {
+        let mut smoothing = self.smoothing.take();
+        let mut goal = self.goal();
+        smoothing.iter().for_each(|own| own.weigh(&mut goal, self.alpha));
+        let merit = Merit { alpha: self.alpha, ..Merit::misses(&goal) }.no_worse_than(&self.x);
+        let end = run(merit.clone(), self.x.clone(), Strategy::Continuation, Until::Stationary, self.watch);
+        let Sample { x, cost, .. } = &*end.sample;
+        let is_smoothed = smoothing.as_mut().is_none_or(|own| own.adapt(&merit, &end.sample));
+        (self.x, self.smoothing, self.work) = (x.clone(), smoothing, self.work + end.work);
+        (cost / self.alpha, is_smoothed)
+    }
+
+    /// Adds samples wherever a firm requirement misses by over `floor`, and slides the contacts. Says whether the old
+    /// samples were good enough, beside their own `worst` miss.
+    fn resample(&mut self, floor: f64, worst: f64) -> bool {
+        let (system, firm) = (self.prepared.system(), self.firm());
+        if !system.is_sampled() {
+            return true;
+        }
+        let allowed = |index: usize| match index {
+            _ if self.fitting.yielding.contains(&index) => None,
+            _ if index < firm => Some(floor),
+            _ => self.smoothing.is_some().then_some(f64::INFINITY),
+        };
+        let survey = system.survey(&self.x, allowed);
+        let is_good = !survey.is_missed && survey.drift <= DRIFT_SHARE * worst.max(1.0);
+        if !is_good {
+            self.prepared = self.prepared.with_system(system.resampled(&survey));
+        }
+        is_good
+    }
+
+    /// For where least squares never comes within tolerance, or the path ends on the wrong branch: finds any shape that is
+    /// within it, and spends the tolerances from there.
+    fn press(&mut self) -> Option<bool> {
+        for _ in 0..ROUNDS {
+            let goal = self.goal();
+            let from = |start: &[f64]| descend(&goal, start.to_vec(), self.watch).shape();
+            let met = from(&self.x).or_else(|| from(self.fitting.start?))?;
+            let found = match self.smoothing {
+                Some(_) => Optimum { x: met, ..Optimum::default() },
+                None => minimise(&goal, met, &[], Spend::Tolerance(f64::INFINITY), self.watch),
+            };
+            (self.x, self.work) = (found.x, self.work + found.work);
+            if self.resample(1.0, 1.0) {
+                return Some(false);
+            }
+        }
+        None
+    }
+}
