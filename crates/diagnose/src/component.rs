@@ -1,9 +1,11 @@
 //! Requirements that share no unknown with any others.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
-use unknot_model::{Subsystem, System};
+use unknot_model::{ResidualBlock, Subsystem, System};
+use unknot_solve::{Decision, Effort, Watch, decide};
 use unknot_structure::{Block, decompose};
 
 use crate::neighbours::Neighbours;
@@ -22,6 +24,8 @@ pub(crate) struct Component {
     /// The Dulmage-Mendelsohn blocks of those.
     pub blocks: Vec<Block>,
     neighbours: OnceLock<Neighbours>,
+    /// The answers that depend on neither the start nor the effort.
+    answers: Mutex<HashMap<Vec<usize>, Decision>>,
 }
 
 impl Component {
@@ -35,7 +39,7 @@ impl Component {
                 system,
                 equations,
                 variables,
-                neighbours: OnceLock::new(),
+                neighbours: OnceLock::new(), answers: Mutex::default(),
             }
         };
         groups.into_par_iter().map(component).collect()
@@ -44,6 +48,20 @@ impl Component {
     /// The same requirements over the same unknowns, with only the rows that the rank is about.
     pub fn equations(&self) -> &System {
         self.equations.as_ref().unwrap_or(&self.system)
+    }
+
+    /// Decides on `set`. One on curves or regions that has no branches is decided once, from the initial shape.
+    pub fn decide(&self, set: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
+        if set.iter().all(|&index| self.system.lead(index).at.is_none()) || self.has_branches(set) {
+            return decide(&self.system, set, start, effort, watch);
+        }
+        let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = answers().get(set).cloned();
+        known.unwrap_or_else(|| {
+            let answer = decide(&self.system, set, &[], Effort::LOCAL, watch);
+            answers().insert(set.to_vec(), answer.clone());
+            answer
+        })
     }
 
     pub fn all(&self) -> Vec<usize> {
@@ -68,6 +86,12 @@ impl Component {
     /// Whether some of its requirements are all equalities among named points.
     pub fn is_plain(&self, requirements: &[usize]) -> bool {
         requirements.iter().all(|&index| self.system.is_plain_in(index))
+    }
+
+    /// Whether a longer search may find a shape for some of its requirements that a short one has not.
+    pub fn has_branches(&self, requirements: &[usize]) -> bool {
+        let mut blocks = requirements.iter().flat_map(|&index| &self.system.blocks()[self.system.blocks_of(index)]);
+        blocks.any(ResidualBlock::has_branches)
     }
 
     /// `members` and their surroundings.

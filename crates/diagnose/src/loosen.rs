@@ -99,7 +99,7 @@ impl Context<'_> {
         own.for_each(|surface| surface.refine = surface.refine.map(|pieces| 2 * pieces));
         let outcome = trials.decide(draft, Effort::GLANCE).map(|(decision, _)| decision.outcome);
         outcome.is_some_and(|outcome| match outcome {
-            Outcome::Infeasible { miss: finer, .. } => finer < miss / 2.0,
+            Outcome::Infeasible { miss: finer, .. } => core.proved && finer < miss / 2.0,
             outcome => outcome == Outcome::Feasible,
         })
     }

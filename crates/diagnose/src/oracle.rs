@@ -65,7 +65,7 @@ impl Oracle<'_> {
         };
         let mut decision = match meeting(set) {
             Some(shape) => decide(system, set, &from(shape, start), effort, self.watch),
-            None => decide(system, set, start, effort, self.watch),
+            None => self.component.decide(set, start, effort, self.watch),
         };
         if let Some(shape) = meeting(&decision.members).filter(|_| !decision.is_feasible()) {
             let again = decide(system, set, &from(shape, &from(&decision, start)), effort, self.watch);
@@ -104,7 +104,7 @@ impl Oracle<'_> {
             }
         }
         // The fewer the members, the more branches they leave open, so a brief search is not enough to believe them.
-        if least.members != core.members && !least.proved {
+        if least.members != core.members && !least.proved && self.component.has_branches(&least.members) {
             least = self.decide(&least.members, start, Effort { work: most / 2, ..Effort::BRIEF }, found);
             work += least.work;
         }

@@ -6,7 +6,7 @@ use unknot_nurbs::{Patch, Vec3};
 
 use crate::{Place, Sampling};
 
-/// The search starts from each face and trace among so many of the nearest stations.
+/// Where the nearest station leads out of a region, the search starts from each face and trace among so many of the nearest stations.
 const STARTS: usize = 8;
 
 /// The most Gauss-Newton steps along a trace.
@@ -60,6 +60,10 @@ impl<'a> Finder<'a> {
     /// The closest point to `target`; none if that is not finite.
     pub fn closest(&self, target: Vec3) -> Option<Foot> {
         target.iter().all(|x| x.is_finite()).then_some(())?;
+        let nearest = self.trees[1].nearest_neighbor(&target.into());
+        if let Some(foot) = nearest.and_then(|station| self.descend(station.data, target)) {
+            return Some(foot);
+        }
         let starts = |tree: usize| {
             let (query, mut found) = (target.into(), Vec::<Start>::new());
             for start in self.trees[tree].nearest_neighbor_iter(&query).take(STARTS).map(|station| station.data) {
@@ -72,16 +76,13 @@ impl<'a> Finder<'a> {
             }
             found
         };
-        let mut feet: Vec<Option<Foot>> = starts(1).into_iter().map(|start| self.descend(start, target)).collect();
-        if feet.is_empty() || feet.iter().any(Option::is_none) {
-            feet.extend(starts(0).into_iter().map(|start| self.descend(start, target)));
-        }
+        let feet = [1, 0].into_iter().flat_map(starts).filter_map(|start| self.descend(start, target));
         // A foot that can slide is taken before one that is no nearer but for rounding.
         let distance = |foot: &Foot| {
             (foot.point - target).norm()
                 - self.sampling.extent.model.rounding() * foot.tangents.iter().flatten().count() as f64
         };
-        feet.into_iter().flatten().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        feet.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// The nearest point downhill from `start`; none if that leaves the region.
@@ -89,15 +90,12 @@ impl<'a> Finder<'a> {
         let settled = SETTLED * self.sampling.extent.model.accuracy;
         match start {
             Start::Inside(Place { face, uv }) => {
-                let place = Place { face, uv: self.patches[face].project(target, Some(uv)).uv };
-                let (point, normal) = (self.patches[face].point(place.uv), self.patches[face].normal(place.uv)?);
+                let (uv, d) = self.patches[face].foot(target, uv, settled);
+                let (place, normal) = (Place { face, uv }, d.du.cross(&d.dv).try_normalize(0.0).or_else(|| self.patches[face].normal(uv))?);
                 let across = normal.cross(&Vec3::ith(normal.iamin(), 1.0)).normalize();
-                let is_square = (target - point).cross(&normal).norm() <= self.sampling.extent.model.accuracy;
-                (is_square && self.sampling.extent.covers(place)).then(|| Foot {
-                    place,
-                    point,
-                    tangents: [Some(across), Some(normal.cross(&across))],
-                })
+                let is_square = (target - d.point).cross(&normal).norm() <= self.sampling.extent.model.accuracy;
+                (is_square && self.sampling.extent.covers(place))
+                    .then(|| Foot { place, point: d.point, tangents: [Some(across), Some(normal.cross(&across))] })
             }
             Start::Along(index, k) => {
                 let (trace, steps) = (&self.sampling.extent.traces[index], &self.sampling.steps[index]);

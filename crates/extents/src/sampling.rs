@@ -122,7 +122,7 @@ impl Sampling {
         self.polylines().flat_map(|line| line.into_iter().step_by(FINER)).chain(inner).collect()
     }
 
-    /// The samples and the peaks at which `height` is over `floor`, with their heights; or without a floor, the highest
+    /// The stations and the peaks at which `height` is over `floor`, with their heights; or without a floor, the highest
     /// peaks. Where `height` has no meaning it is −∞.
     pub fn peaks(&self, height: &(dyn Fn(Place) -> f64 + Sync), floor: Option<f64>) -> Vec<(f64, Place)> {
         let traces = (0..self.steps.len()).into_par_iter();
@@ -142,7 +142,7 @@ impl Sampling {
                 let step = (steps[around[1]] - steps[around[0]]) / 2.0;
                 climb([steps[k]], heights[k], [step], |[t]| height(place(t)), |[t]| within(t))
             } else {
-                (k % FINER == 0).then_some(([steps[k]], heights[k]))?
+                ([steps[k]], heights[k])
             };
             (top >= floor).then(|| (top, place(t[0])))
         };
@@ -162,7 +162,7 @@ impl Sampling {
                 });
                 climb(grid.place(k).uv, heights[k], step, |uv| height(place(uv)), |uv| self.extent.covers(place(uv)))
             } else {
-                grid.is_sample(k).then(|| (grid.place(k).uv, heights[k]))?
+                (grid.place(k).uv, heights[k])
             };
             (top >= floor).then(|| (top, place(uv)))
         };

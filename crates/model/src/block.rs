@@ -188,6 +188,12 @@ impl ResidualBlock {
         self.relation.is_linear() || self.bound == Bound::AtMost && self.relation.is_convex()
     }
 
+    /// Whether it is a relation among points that a mirror image or another root may meet too. A curve or a region could
+    /// reach another branch only by passing through itself.
+    pub fn has_branches(&self) -> bool {
+        !self.is_convex() && self.at.is_none() && self.relation.terms() == 1
+    }
+
     /// Whether it is an equality among named points.
     pub fn is_plain(&self) -> bool {
         self.bound == Bound::Equal && self.at.is_none() && self.relation.terms() == 1

@@ -1,9 +1,10 @@
 //! The model that constraints act on: its nets, seams and named points. It is built once, and knows no constraint.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use unknot_findings::Warning;
+use unknot_findings::{Objective, Warning};
 use unknot_findings::words::Ruler;
+use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
 use unknot_seams::{Demands, Nets, Seam};
 
@@ -45,6 +46,12 @@ pub(crate) struct Geometry {
     pub nodes: Nodes,
     /// The stations of each curve and region, to suit those nets.
     pub samplings: Vec<Sampling>,
+    pub objective: Objective,
+    /// The length that the objective is measured against.
+    pub radius: f64,
+    /// Its matrix for each surface, and for all their handles, once they are needed.
+    pub stiffnesses: Vec<OnceLock<Sparse>>,
+    pub whole_stiffness: OnceLock<(Sparse, Vec<usize>)>,
 }
 
 impl Stated {
@@ -108,7 +115,8 @@ impl Geometry {
         let nets = refined.as_deref().unwrap_or(faces);
         let nodes = Nodes::new(nets, held.moves, held.handles, &joints.collect::<Vec<_>>());
         let samplings = stated.extents.iter().flatten().map(|extent| Sampling::new(extent.clone(), nets)).collect();
-        Self { stated, seams, refined, nodes, samplings }
+        let (objective, radius, stiffnesses) = (draft.objective, nodes.radius(), vec![OnceLock::new(); nets.len()]);
+        Self { stated, seams, refined, nodes, samplings, objective, radius, stiffnesses, whole_stiffness: OnceLock::new() }
     }
 
     /// Each surface's patch at `x`, which has one entry for each unknown.

@@ -36,6 +36,7 @@ mod restate;
 mod selection;
 mod shape;
 mod space;
+mod stiffness;
 mod system;
 mod tangents;
 mod total;

@@ -90,6 +90,14 @@ impl System {
         })
     }
 
+    /// Without the samples that are missed at `x` by under `share` of the most that any block is.
+    #[must_use]
+    pub fn missed_part(&self, x: &[f64], share: f64) -> Self {
+        let misses: Vec<f64> = self.each(&self.vectors(x)).map(|(block, v)| block.miss(v)).collect();
+        let least = share * unknot_linalg::vector::largest(&misses);
+        self.thinned(|index, block| (block.at.is_none() || misses[index] >= least).then(|| block.clone()))
+    }
+
     /// Whether every block is convex, and true on every shape. A certificate is then a proof.
     pub fn is_convex(&self) -> bool {
         self.blocks().iter().all(|block| block.is_convex() && !block.slides)

@@ -95,3 +95,14 @@ pub(crate) fn width<D: Real>(tangents: &[Vector3<D>]) -> D {
 pub(crate) fn growth<D: Real>(v: &[Vector3<D>], initial: f64) -> D {
     v.iter().map(|each| length(each) / D::from(initial)).fold(D::one(), |most, own| if own > most { own } else { most })
 }
+
+/// How far two tangents are from being square to each other and `size` long: their symmetric Dirichlet energy, which is
+/// then 1, and otherwise more.
+///
+/// A row on an angle is multiplied by it. That leaves its zeros as they are, and takes away what least squares
+/// would gain by crowding a miss into a few samples, which ends with the surface collapsed between them.
+pub(crate) fn distortion<D: Real>(tangents: &[Vector3<D>], size: f64) -> D {
+    let stretch = (tangents[0].dot(&tangents[0]) + tangents[1].dot(&tangents[1])) / D::from(2.0 * size * size);
+    let area = length(&tangents[0].cross(&tangents[1])) / D::from(size * size);
+    stretch * (D::one() + area.powi(-2)) / D::from(2.0)
+}

@@ -11,17 +11,22 @@ use crate::condition::{Condition, Vector, View};
 use crate::demand::Demand;
 use crate::given::Given;
 use crate::mistake::Fault;
-use crate::relation::{Differentiable, Formula, Gradient};
+use crate::relation::{Differentiable, Gradient};
 use crate::{Probe, Relation};
 
 /// Areas and volumes hold to this share of their initial size.
 const TOLERANCE_SHARE: f64 = 1e-4;
 
 /// One term of such a sum. The weight of its node is in its vectors.
-pub(crate) trait Integrand: Formula + Clone + Debug + Send + Sync + 'static {
+pub(crate) trait Integrand: Clone + Debug + Send + Sync + 'static {
     const PROBES: usize;
     const MEASURE: Measure;
     const IS_CONVEX: bool = false;
+
+    fn value(&self, v: &[Vec3]) -> f64;
+
+    /// In closed form, since there are thousands of terms.
+    fn gradient(&self, v: &[Vec3]) -> impl IntoIterator<Item = Vec3>;
 }
 
 /// The sum of `terms` terms, less `value`.
@@ -63,7 +68,7 @@ pub(crate) fn demand<I: Integrand>(
 }
 
 pub(crate) fn sum<I: Integrand>(integrand: &I, v: &[Vec3]) -> f64 {
-    v.chunks_exact(I::PROBES).map(|term| integrand.evaluate(term)[0]).sum()
+    v.chunks_exact(I::PROBES).map(|term| integrand.value(term)).sum()
 }
 
 impl<I: Integrand> Differentiable for Total<I> {
@@ -72,7 +77,9 @@ impl<I: Integrand> Differentiable for Total<I> {
     }
 
     fn gradients(&self, term: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-        self.integrand.gradients(term)
+        let mut gradients = [Gradient::default(); 3];
+        gradients[0].iter_mut().zip(self.integrand.gradient(term)).for_each(|(slot, slope)| *slot = slope);
+        ([self.integrand.value(term), 0.0, 0.0], gradients)
     }
 }
 

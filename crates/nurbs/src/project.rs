@@ -7,6 +7,9 @@ use crate::{Derivatives, Patch, Uv, Vec3};
 /// The most Newton steps; four or five are usual.
 const MAX_ITERATIONS: usize = 50;
 
+/// Undamped Newton steps that have not settled by now are not converging as they should.
+const UNDAMPED_STEPS: usize = 5;
+
 /// How often a step that does not bring the point nearer is halved.
 const MAX_HALVINGS: i32 = 12;
 
@@ -31,6 +34,22 @@ impl Patch {
             Some(seed) => self.descend(target, seed),
             None => crate::locate::closest_untrimmed(self, target),
         }
+    }
+
+    /// The same from a `seed` that is close, only until the foot would slide by under `accuracy`; with the derivatives
+    /// there. Undamped steps mostly do, at a third of the cost.
+    pub fn foot(&self, target: Vec3, seed: Uv, accuracy: f64) -> (Uv, Derivatives) {
+        let mut uv = seed;
+        for _ in 0..UNDAMPED_STEPS {
+            let d = self.derivatives(uv);
+            let step = newton_step(&d, target, uv, self.domain());
+            if (d.du * step.x + d.dv * step.y).norm() <= accuracy {
+                return (uv, d);
+            }
+            uv = self.clamp([uv[0] + step.x, uv[1] + step.y]);
+        }
+        uv = self.descend(target, seed).uv;
+        (uv, self.derivatives(uv))
     }
 
     pub(crate) fn closest_at(&self, uv: Uv, target: Vec3) -> Closest {

@@ -7,7 +7,7 @@ use unknot_findings::words::list;
 use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
 use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
-use unknot_solve::{Decision, Effort, Watch, decide, give_way};
+use unknot_solve::{Effort, Watch, decide, give_way, mend};
 
 use crate::body::{NO_SHAPE, Task};
 use crate::inspect::{inspect, refined};
@@ -242,9 +242,7 @@ fn confirmed(problem: &Problem, firm: &[usize], x: Vec<f64>, watch: &Watch) -> O
     if firm.iter().all(|&index| problem.outcome(index, &problem.system().reading(index, &x)).met) {
         return Some(x);
     }
-    Some(decide(problem.system(), firm, &x, Effort::LOCAL, watch))
-        .filter(Decision::is_feasible)
-        .map(|met| met.applied(x))
+    mend(problem.system(), firm, x, watch)
 }
 
 /// The constraints that the shape meets: those that it misses get the values that it achieves, or go if they have none.

@@ -1,8 +1,6 @@
 //! The objectives, as matrices over the handles and as functions of the unknowns.
 
-use rayon::prelude::*;
-use unknot_energy::{Membrane, face_area, fair_stiffness, membrane_stiffness, stiffness};
-use unknot_findings::Objective;
+use unknot_energy::{Membrane, face_area};
 use unknot_linalg::Sparse;
 use unknot_model::{Problem, Vec3};
 use unknot_solve::Sheet;
@@ -37,26 +35,7 @@ impl CoupledPatches {
 
     /// The objective's matrix K over the nodes, as Tᵀ K T over the handles.
     pub fn sheet(&self, problem: &Problem, held: Vec<usize>) -> Sheet {
-        let (objective, length) = (problem.draft().objective, problem.nodes().radius());
-        let own = |&surface: &usize| {
-            let patch = &problem.faces()[surface].patch;
-            match objective {
-                Objective::Shape => stiffness(patch, length),
-                Objective::Fair => fair_stiffness(patch, length),
-                Objective::Area => membrane_stiffness(patch, length),
-                _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
-            }
-        };
-        let (blocks, mut rows) = (self.surfaces.par_iter().map(own).collect::<Vec<_>>(), Vec::new());
-        for block in blocks {
-            let first = rows.len() as u32;
-            rows.extend(block.into_iter().map(|row| row.into_iter().map(move |(node, value)| (first + node, value))));
-        }
-        let on_nodes = Sparse::from_rows(self.moves.rows(), rows);
-        let stiffness = match self.is_plain() && self.handles.len() == self.moves.rows() {
-            true => on_nodes,
-            false => self.moves.transposed().product(&on_nodes.product(&self.moves)),
-        };
+        let stiffness = problem.stiffness(&self.surfaces);
         let unknowns = self.handles.iter().map(|&handle| problem.nodes().unknowns_of(handle).start).collect();
         Sheet { unknowns, stiffness, held }
     }

@@ -6,7 +6,7 @@
 use unknot_linalg::vector::{gather, scatter};
 use unknot_linalg::{Gram, singular_range};
 use unknot_model::{Problem, System};
-use unknot_solve::{Effort, Fitting, Prepared, Reduction, Sheet, Watch, decide, least_all_over, minimise_smooth};
+use unknot_solve::{Fitting, Prepared, Reduction, Sheet, Watch, least_all_over, mend, minimise_smooth};
 
 use crate::body::{Body, Part, State, Task, shrunk};
 use crate::objective::metric;
@@ -92,7 +92,6 @@ impl Body {
         let (sheets, all) = (Vec::from_iter(self.sheets.iter().map(local)), Vec::from_iter(0..system.requirements()));
         let Ok(reduction) = Reduction::new(system, &all, &sheets, watch) else { return start };
         let x = minimise_smooth(energy, &reduction, &reduction.prepared().balanced_goal(), start.clone(), watch);
-        let met = decide(system, firm, &x, Effort::LOCAL, watch);
-        if met.is_feasible() { met.applied(x) } else { start }
+        mend(system, firm, x, watch).unwrap_or(start)
     }
 }

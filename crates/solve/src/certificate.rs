@@ -27,6 +27,11 @@ impl Certificate {
         Self::of(merit.goal, end, &end.forces, |_| 0.0)
     }
 
+    /// By the linear model at `end`, for every shape on which yᵀr is less by no more than `fall`.
+    pub fn within(goal: &Goal<'_>, end: &Sample, fall: f64) -> Self {
+        Self::of(goal, end, &end.forces, |_| fall)
+    }
+
     /// For every shape of the convex `goal` that does not run away, wherever `end` is. The `merit` may be that of the
     /// guarded goal. What is left of Jᵀy is charged for the longest moves that count, so rounding cannot make it false.
     pub fn everywhere(goal: &Goal<'_>, merit: &Merit<'_>, end: &Sample) -> Self {

@@ -1,10 +1,11 @@
 //! The one question that a diagnosis asks: can these requirements be met together?
 
 use unknot_linalg::vector::{gather, largest, scatter};
-use unknot_model::{Subsystem, Survey, System};
+use unknot_model::{ResidualBlock, Subsystem, Survey, System};
 
 use crate::feasibility::follow_within;
 use crate::newton::MARGIN;
+use crate::penalty::feasibility_path;
 use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, search};
 
 /// A requirement is under stress if it carries this share of the largest force: a descent leaves less on bystanders.
@@ -40,6 +41,11 @@ pub struct Decision {
 }
 
 impl Decision {
+    /// What one attempt on all of a system shows.
+    fn of(Attempt { outcome, stress, x: values, work, snapped, .. }: Attempt) -> Self {
+        Self { outcome, members: (0..stress.len()).collect(), stress, values, starts: 1, work, snapped, ..Self::default() }
+    }
+
     /// Whether a shape was found.
     pub fn is_feasible(&self) -> bool {
         self.outcome == Outcome::Feasible
@@ -74,16 +80,53 @@ impl Decision {
 /// A shape is believed only once it has been measured between the samples, and a certificate only once the contacts that
 /// slide have come to rest.
 pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
-    let Subsystem { system: mut whole, variables } = system.select(set);
-    let mut start = (!start.is_empty()).then(|| gather(start, &variables));
+    let Subsystem { system: whole, variables } = system.select(set);
+    let (start, has_branches) = ((!start.is_empty()).then(|| gather(start, &variables)), whole.blocks().iter().any(ResidualBlock::has_branches));
+    // What met other requirements may have torn a curve or a region, so those start from the initial shape if they can.
+    let is_torn = |x: &Vec<f64>| whole.each(&whole.vectors(x)).any(|(block, v)| block.miss(v) > 1.0);
+    let found = if whole.is_sampled() && start.as_ref().is_some_and(is_torn) {
+        let known = has_branches.then(|| all_over(whole.clone(), start, Effort::GLANCE, watch));
+        let work = known.as_ref().map_or(0, |known| known.work);
+        known.filter(|known| known.is_feasible() || known.proved).unwrap_or_else(|| {
+            let found = all_over(whole, None, effort, watch);
+            Decision { work: work + found.work, ..found }
+        })
+    } else {
+        all_over(whole, start, effort, watch)
+    };
+    Decision { members: found.members.iter().map(|&k| set[k]).collect(), variables, ..found }
+}
+
+/// `x`, which nearly meets a `set` of requirements, changed as little as meets them all over.
+pub fn mend(system: &System, set: &[usize], mut x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
+    let Subsystem { system: whole, variables } = system.select(set);
+    let found = Some(all_over(whole, Some(gather(&x, &variables)), Effort::LOCAL, watch)).filter(Decision::is_feasible)?;
+    scatter(&mut x, &variables, &found.values);
+    Some(x)
+}
+
+/// Decides on all of a system. The decision has no `variables`.
+fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Decision {
     if let Some(x) = start.as_ref().filter(|_| whole.blocks().iter().any(|block| block.slides)) {
         whole = whole.resampled(&whole.survey(x, |_| Some(f64::INFINITY)));
     }
-    let (mut prepared, mut work) = (Prepared::new(whole), 0);
-    let mut round = 0;
+    let (mut round, mut first, mut work) = (0, None, 0);
+    if start.is_none() && whole.is_sampled() && !whole.blocks().iter().all(ResidualBlock::is_convex) {
+        let most = if effort == Effort::GLANCE { effort.for_one_start(&whole) } else { u64::MAX };
+        let attempt;
+        (attempt, whole) = feasibility_path(whole, most, watch);
+        match attempt.outcome {
+            Outcome::Feasible => return Decision::of(attempt),
+            Outcome::Infeasible { .. } => first = Some(attempt),
+            _ if attempt.work > most => return Decision::of(attempt),
+            _ => (start, work) = (Some(attempt.x), attempt.work),
+        }
+    }
+    let mut prepared = Prepared::new(whole);
     loop {
         round += 1;
-        let mut found = on_samples(&prepared, start, effort, watch);
+        let attempt = first.take().unwrap_or_else(|| first_attempt(&prepared, start, effort, watch));
+        let mut found = on_samples(&prepared, attempt, effort, watch);
         work += found.work;
         let whole = prepared.system();
         let (survey, is_settled) = match found.outcome {
@@ -103,34 +146,44 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
         };
         if is_settled || round == ROUNDS || watch.expired() {
             found.outcome = if is_settled { found.outcome } else { Outcome::Unknown };
-            return Decision { members: gather_indices(set, &found.members), variables, work, ..found };
+            return Decision { work, ..found };
         }
         (prepared, start) = (Prepared::new(whole.resampled(&survey)), Some(found.values));
     }
 }
 
-fn gather_indices(set: &[usize], places: &[usize]) -> Vec<usize> {
-    places.iter().map(|&k| set[k]).collect()
-}
-
-/// Decides on all of a system, as it is sampled. The decision has no `variables`.
-///
-/// Where going downhill fails, its convex part is tried for a proof. Failing that, the requirements under stress are the
-/// likely cause, and are searched by themselves. Either they cannot be met, which settles it, or their shape is a new
-/// start for the whole, and more are suspected.
-fn on_samples(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Decision {
-    let count = whole.system().requirements();
-    let mut attempt = match start {
+fn first_attempt(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Attempt {
+    match start {
         // With a search to come, this is one start among others.
         None => follow_within(&whole.goal(), effort.for_one_start(whole.system()), watch).end,
         Some(x) => descend(&whole.goal(), x, watch),
-    };
+    }
+}
+
+/// Decides on all of a system, as it is sampled, after a first `attempt`. The decision has no `variables`.
+///
+/// Where going downhill fails, its convex part is tried for a proof, and then the few samples that are missed, which are
+/// quick to search. Failing that, the requirements under stress are the
+/// likely cause, and are searched by themselves. Either they cannot be met, which settles it, or their shape is a new
+/// start for the whole, and more are suspected.
+fn on_samples(whole: &Prepared, mut attempt: Attempt, effort: Effort, watch: &Watch) -> Decision {
+    let count = whole.system().requirements();
     if attempt.outcome != Outcome::Feasible && !whole.system().is_plain() && !whole.system().is_convex() {
-        let convex = Prepared::new(whole.system().convex_part());
-        let found = on_samples(&convex, None, effort, watch);
-        attempt.work += found.work;
-        if found.is_infeasible() {
-            return Decision { work: attempt.work, ..found };
+        let is_searched = whole.system().is_sampled() && effort.work > Effort::GLANCE.work && whole.goal().has_branches();
+        let convex = [(whole.system().convex_part(), None)];
+        let missed = is_searched.then(|| (whole.system().missed_part(&attempt.x, STRESS_SHARE), Some(attempt.x.clone())));
+        let missed = missed.filter(|(part, _)| 2 * part.rows() < whole.system().rows());
+        for (part, start) in convex.into_iter().chain(missed) {
+            let part = Prepared::new(part);
+            let effort = effort.shared(whole.system().rows() / part.system().rows().max(1));
+            let found = on_samples(&part, first_attempt(&part, start, effort, watch), effort, watch);
+            attempt.work += found.work;
+            if found.is_infeasible() {
+                return Decision { work: attempt.work, values: attempt.x, ..found };
+            }
+        }
+        if !whole.goal().is_convex() && whole.system().is_sampled() && !whole.goal().has_branches() {
+            return Decision::of(attempt);
         }
     }
     let (mut suspects, mut work, mut starts) = (Vec::new(), attempt.work, 1);
@@ -155,6 +208,7 @@ fn on_samples(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: 
         {
             scatter(&mut attempt.x, &own, &found.x);
             let (Attempt { outcome, stress, .. }, proved) = (found, part.system().is_convex());
+            let proved = proved && matches!(outcome, Outcome::Infeasible { .. });
             return Decision {
                 outcome,
                 members: suspects,
@@ -172,8 +226,7 @@ fn on_samples(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: 
             work += attempt.work;
         }
     }
-    let Attempt { outcome, stress, x: values, snapped, .. } = attempt;
-    Decision { outcome, members: (0..count).collect(), stress, values, starts, work, snapped, ..Decision::default() }
+    Decision { starts, work, ..Decision::of(attempt) }
 }
 
 /// The `suspects`, and those under stress that are connected to the one under most. If that adds none, twice as many.

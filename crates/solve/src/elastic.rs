@@ -7,7 +7,7 @@ use crate::decision::{DRIFT_SHARE, ROUNDS};
 use crate::merit::Merit;
 use crate::newton::run;
 use crate::strategy::{Ending, Strategy, Until};
-use crate::{Effort, Goal, Outcome, Prepared, Watch, closest_fit, decide, descend};
+use crate::{Goal, Prepared, Watch, closest_fit, descend, mend};
 
 /// The weight of a yielding row beside a firm one, in successive solves of the quadratic penalty method. The last leaves
 /// the misses within its square of their least.
@@ -21,6 +21,9 @@ const RESTRAINED_MOVE: f64 = 0.1;
 /// within a few per cent of the least.
 const REWEIGHINGS: usize = 8;
 
+/// How often it is solved with the firm requirements sampled anew. What they still miss is then mended.
+const SAMPLINGS: usize = 2;
+
 /// The least that a limit must allow is found to this share, or to one tolerance if that is more.
 const LEVEL_SHARE: f64 = 1e-3;
 
@@ -33,8 +36,8 @@ const LEVEL_SHARE: f64 = 1e-3;
 pub fn give_way(mut system: System, priorities: &[Option<f64>], mut x: Vec<f64>, watch: &Watch) -> Vec<f64> {
     let yielding: Vec<usize> = (0..priorities.len()).filter(|&index| priorities[index].is_some()).collect();
     if let [only] = yielding[..]
-        && system.lead(only).bound != Bound::Equal
-        && system.lead(only).at.is_some()
+        && system.is_sampled()
+        && (system.lead(only).bound != Bound::Equal || system.rows_of(only).len() == 1)
         && let Some(found) = least_level(system.clone(), only, watch)
     {
         return found;
@@ -42,7 +45,7 @@ pub fn give_way(mut system: System, priorities: &[Option<f64>], mut x: Vec<f64>,
     let firm: Vec<usize> = (0..priorities.len()).filter(|&index| priorities[index].is_none()).collect();
     let is_spread = yielding.iter().any(|&index| system.lead(index).at.is_some());
     let mut shares: Vec<Vec<f64>> = vec![Vec::new(); priorities.len()];
-    for _ in 0..if is_spread || system.is_sampled() { REWEIGHINGS } else { 1 } {
+    for _ in 0..if is_spread { REWEIGHINGS } else { SAMPLINGS } {
         let prepared = Prepared::new(system);
         let mut stiffness = vec![0.0; prepared.system().blocks().len()];
         for &index in &yielding {
@@ -74,25 +77,34 @@ pub fn give_way(mut system: System, priorities: &[Option<f64>], mut x: Vec<f64>,
         }
         system = old.resampled(&survey);
     }
-    let met = decide(&system, &firm, &x, Effort::LOCAL, watch);
-    if met.is_feasible() { met.applied(x) } else { x }
+    mend(&system, &firm, x.clone(), watch).unwrap_or(x)
 }
 
-/// A shape on which all else holds, and the one `limit` is passed by the least at its worst place.
+/// A shape on which all else holds, and the one `limit`, or amount, is passed by the least at its worst place.
 ///
 /// The limit is raised until it can be met. Each time, the forces at the least-squares shape say by how much more it must
 /// be at least, which is Newton's method from below (Morrison, SIAM J. Numer. Anal. 5, 1968).
 fn least_level(mut system: System, limit: usize, watch: &Watch) -> Option<Vec<f64>> {
-    let (mut x, mut level) = (vec![0.0; system.variables()], 0.0f64);
+    let (mut x, mut level, mut side) = (vec![0.0; system.variables()], 0.0f64, 1.0);
     for _ in 0..ROUNDS {
         let prepared = Prepared::new(system);
         let (own, mut goal) = (prepared.system(), prepared.goal());
-        let blocks = || own.blocks_of(limit).map(|index| (own.block_rows(index).start, &own.blocks()[index]));
+        let blocks = || {
+            let all = own.blocks_of(limit).map(|index| (own.block_rows(index).start, &own.blocks()[index]));
+            all.filter(|(_, block)| block.relation.asked().is_some())
+        };
         for (row, block) in blocks() {
-            goal.offsets[row] = level * block.radius() * if block.bound == Bound::AtMost { 1.0 } else { -1.0 };
+            goal.offsets[row] = level * block.radius() * match block.bound {
+                Bound::AtMost => 1.0,
+                Bound::AtLeast => -1.0,
+                Bound::Equal => side,
+            };
         }
-        let end = descend(&goal, x, watch);
-        let (is_met, here) = (end.outcome == Outcome::Feasible, Merit::misses(&goal).sample(end.x));
+        let misses = Merit::misses(&goal).no_worse_than(&x);
+        let merit = Merit { alpha: misses.sample(x.clone()).cost / own.scale().far.powi(2), centre: &x, ..misses.clone() };
+        let end = run(merit, x.clone(), Strategy::LevenbergMarquardt(None), Until::Settled, watch);
+        let here = misses.sample(end.sample.x.clone());
+        let is_met = here.worst <= 1.0;
         let allowed =
             |index: usize| Some(if index == limit { level * (1.0 + LEVEL_SHARE) } else { 0.0 } + here.worst.max(1.0));
         let survey = own.survey(&here.x, allowed);
@@ -101,6 +113,7 @@ fn least_level(mut system: System, limit: usize, watch: &Watch) -> Option<Vec<f6
         } else if !is_met {
             let force: f64 = blocks().map(|(row, block)| here.forces[row].abs() * block.radius()).sum();
             let rise = Some(here.cost / force).filter(|rise| rise.is_finite() && !watch.expired())?;
+            side = if level == 0.0 { here.forces[own.rows_of(limit).start].signum() } else { side };
             level += rise.max(LEVEL_SHARE * level);
         }
         (system, x) = (own.resampled(&survey), here.x);
@@ -121,7 +134,8 @@ fn relax(goal: &Goal<'_>, stiffness: &[f64], start: Vec<f64>, watch: &Watch) -> 
     let misses = |x: &[f64]| Merit::misses(&whole).sample(x.to_vec()).cost;
     // `restraint` is the cost of a unit move beside that of the yielding misses.
     let relaxed = |restraint: f64, until: Until| {
-        SOFTNESS.into_iter().try_fold(start.clone(), |x, softness| {
+        // A sampled system is solved again as it is sampled anew, and is not known to the last digit in any case.
+        SOFTNESS[if system.is_sampled() { 1..2 } else { 0..3 }].iter().copied().try_fold(start.clone(), |x, softness| {
             let soft = softened(softness);
             let merit = Merit { alpha: restraint * softness.powi(2), centre: &start, ..Merit::misses(&soft) };
             let end = run(merit.no_worse_than(&x), x, Strategy::LevenbergMarquardt(None), until, watch);
@@ -130,7 +144,9 @@ fn relax(goal: &Goal<'_>, stiffness: &[f64], start: Vec<f64>, watch: &Watch) -> 
         })
     };
     let restrained = || relaxed(misses(&start) / (RESTRAINED_MOVE * far).powi(2), Until::Settled);
-    let met = relaxed(0.0, Until::Stationary).or_else(restrained).and_then(|x| descend(&firm, x, watch).shape());
+    // Between its samples a curve or a region could take up any miss, by a shape that no one would keep.
+    let free = (!system.is_sampled()).then(|| relaxed(0.0, Until::Stationary)).flatten();
+    let met = free.or_else(restrained).and_then(|x| descend(&firm, x, watch).shape());
     let is_firm = Merit::misses(&firm).sample(start.clone()).worst <= 1.0;
     met.map(|x| closest_fit(&firm, x, watch).0).filter(|x| !is_firm || misses(x) <= misses(&start)).unwrap_or(start)
 }

@@ -35,6 +35,12 @@ impl Prepared {
         Self::with_metric(system, None)
     }
 
+    /// A system whose moves are measured by its objective if it is sampled, and else by ‖x‖².
+    pub(crate) fn smooth(system: System) -> Self {
+        let metric = system.metric();
+        Self::with_metric(system, metric)
+    }
+
     /// A system whose moves are measured by xᵀK x, for a positive definite `metric` K given in full.
     pub fn with_metric(system: System, metric: Option<Sparse>) -> Self {
         Self { system, metric, plans: Default::default(), aligned: OnceLock::new(), guarded: OnceLock::new() }
@@ -194,6 +200,11 @@ impl<'a> Goal<'a> {
     /// Whether the shapes that meet it are a convex set, so that every local minimum of its misses is the least.
     pub(crate) fn is_convex(&self) -> bool {
         self.active().all(|(_, block)| block.is_convex())
+    }
+
+    /// Whether a start from elsewhere may find a shape that this one does not.
+    pub(crate) fn has_branches(&self) -> bool {
+        self.active().any(|(_, block)| block.has_branches())
     }
 
     /// The largest multiple of `step` that may be taken from `vectors`; infinite if the goal is convex, and so has no

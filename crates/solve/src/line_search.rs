@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use argmin::core::{Error, Problem};
 use unknot_linalg::vector::{norm, shifted};
+use unknot_model::Bound;
 
 use crate::merit::{Merit, Sample};
 use crate::step::{Model, Step};
@@ -39,6 +40,8 @@ pub(crate) struct Accepted {
     pub share: f64,
     /// Whether it gained much of what the model promised.
     pub is_good: bool,
+    /// Whether it was shortened a little, and only to where limits come into play, which says nothing against the model.
+    pub is_at_limits: bool,
 }
 
 /// A search along one step.
@@ -58,17 +61,50 @@ impl LineSearch<'_> {
         first: f64,
         least: f64,
     ) -> Result<(Option<Accepted>, bool), Error> {
-        let (mut share, mut is_blocked) = (first, false);
-        while share >= least {
-            let [enough, good] = GAINS.map(|gain| self.model.here.cost - gain * self.step.gain(share).max(0.0));
-            let trial = self.corrected(problem, share, good)?;
-            is_blocked |= trial.as_ref().is_some_and(|trial| trial.degeneracy > self.model.merit.barrier);
-            if let Some(sample) = trial.filter(|trial| trial.cost < enough) {
-                return Ok((Some(Accepted { is_good: sample.cost <= good, sample, share }), is_blocked));
+        let (mut share, mut is_blocked, mut limited) = (first, false, None);
+        loop {
+            // The limits are tried in their turn, or last if all else has failed.
+            let at_limits = limited.take_if(|limited| *limited >= share / GROWTH || share < least);
+            if share < least && at_limits.is_none() {
+                return Ok((None, is_blocked));
             }
-            share /= GROWTH;
+            let tried = at_limits.unwrap_or(share);
+            let [enough, good] = GAINS.map(|gain| self.model.here.cost - gain * self.step.gain(tried).max(0.0));
+            let trial = self.corrected(problem, tried, good)?;
+            is_blocked |= trial.as_ref().is_some_and(|trial| trial.degeneracy > self.model.merit.barrier);
+            if let Some(sample) = trial.clone().filter(|trial| trial.cost < enough) {
+                let is_at_limits = at_limits.is_some() && tried >= first / GROWTH.powi(2);
+                return Ok((Some(Accepted { is_good: sample.cost <= good, sample, share: tried, is_at_limits }), is_blocked));
+            } else if tried == first {
+                limited = trial.and_then(|trial| self.at_limits(&trial, first));
+            }
+            share /= if at_limits.is_some() { 1.0 } else { GROWTH };
         }
-        Ok((None, is_blocked))
+    }
+
+    /// The share at which the model is least once the limits that `trial`, at `share`, has newly passed are counted in it;
+    /// none if they hardly shorten it. That is just beyond the first of them, so the next model knows them. Backtracking
+    /// would stop short of them every time, and jam (Mangasarian, Optimization Methods and Software 17, 2002).
+    fn at_limits(&self, trial: &Sample, share: f64) -> Option<f64> {
+        let Model { here, merit, .. } = self.model;
+        let limits = merit.goal.active().filter(|(_, block)| block.bound != Bound::Equal && merit.power == 2.0);
+        // Each limit with the share at which it is reached, and its stiffness from there.
+        let reached = limits.filter_map(|(index, block)| {
+            let row = merit.goal.system().block_rows(index).start;
+            let (from, slope) = (here.rows[row], (trial.rows[row] - here.rows[row]) / share);
+            let is_new = block.bound.excess(from) == 0.0 && block.bound.excess(trial.rows[row]) != 0.0;
+            is_new.then(|| (-from / slope, (merit.goal.weights[index] * slope).powi(2)))
+        });
+        let mut reached: Vec<(f64, f64)> = reached.collect();
+        reached.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let ([mut slope, mut curvature], mut least) = (self.step.slope_and_curvature(), share);
+        for (at, stiffness) in reached {
+            if at < least {
+                (slope, curvature) = (slope - stiffness * at, curvature + stiffness);
+                least = if curvature > 0.0 { (-slope / curvature).clamp(at, share) } else { share };
+            }
+        }
+        (0.0 < least && least < GAINS[1] * share).then_some(least)
     }
 
     /// The trial at `share` of the step, corrected until F is `good` or corrections stop contracting. None if it may have

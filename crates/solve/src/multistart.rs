@@ -30,7 +30,7 @@ const LEAST_CHANCE: f64 = 0.1;
 pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch: &Watch) -> (Attempt, usize) {
     let (system, origin) = (goal.system(), vec![0.0; goal.system().variables()]);
     let least = StepWork::of(system).least_start();
-    if goal.is_convex() || effort.work < least || first.outcome == Outcome::Feasible {
+    if !goal.has_branches() || effort.work < least || first.outcome == Outcome::Feasible {
         return (first, 1);
     }
     let (relaxation, mut rough) = (Relaxation::new(system), Perturbation::rough(system, &origin, seed));

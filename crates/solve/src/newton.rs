@@ -324,6 +324,7 @@ impl Newton {
         let (length, before) = (norm(&step.direction), model.here.cost);
         let left = accepted.map_or(1.0, |accepted| accepted.sample.cost / before);
         match (self.strategy, accepted) {
+            (_, Some(Accepted { is_at_limits: true, .. })) => return,
             (Strategy::Continuation, None) => self.ending = Some(Ending::Unfinished),
             (Strategy::Continuation, Some(_)) if model.merit.goal.is_linear() => {}
             (Strategy::Continuation, Some(accepted)) => {

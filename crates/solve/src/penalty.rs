@@ -9,13 +9,14 @@
 use unknot_linalg::vector::{dot, norm};
 use unknot_model::System;
 
+use crate::certificate::Certificate;
 use crate::decision::{DRIFT_SHARE, ROUNDS};
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
 use crate::optimise::RESERVE;
 use crate::smoothing::Smoothing;
 use crate::strategy::{Strategy, Until};
-use crate::{Goal, Optimum, Prepared, Spend, Watch, descend, minimise};
+use crate::{Attempt, Goal, Optimum, Outcome, Prepared, Spend, Watch, descend, minimise};
 
 /// The objective's weight, as a share of that at which it is as stiff as the penalty: at the first stage, and the least
 /// that the factors resolve.
@@ -74,6 +75,41 @@ pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -
     Some((found, path.prepared.system().clone()))
 }
 
+/// Whether a system that is sampled and not convex can be met, as far as the path shows; and the samples that it took.
+///
+/// Plain least squares would wander far along directions that the samples hardly see, and end by hiding its misses between
+/// them. On the path the shape stays as near to the initial one as its misses allow, and is measured at every stage.
+///
+/// At each stage the forces on the rows balance α K x. So a shape whose objective is under R² cannot lessen their work by
+/// more than α ‖x‖ R, which bounds its worst miss from below. R is that of one control point moving as far as the model is
+/// long. The path is given up after the `most` work.
+pub(crate) fn feasibility_path(system: System, most: u64, watch: &Watch) -> (Attempt, System) {
+    let prepared = Prepared::smooth(system);
+    let reach = prepared.typical_stiffness().sqrt() * prepared.system().scale().far;
+    let mut path = Path::new(prepared, Fitting::default(), watch);
+    let (mut outcome, mut stress, mut cost) = (Outcome::Unknown, Vec::new(), f64::INFINITY);
+    path.alpha /= WEIGHTS[0];
+    for _ in 0..STAGES {
+        path.settle(Until::Settled);
+        let goal = path.goal();
+        let here = Merit::misses(&goal).sample(path.x.clone());
+        let certificate = Certificate::within(&goal, &here, path.alpha * path.objective().sqrt() * reach);
+        (stress, cost) = (certificate.stress, here.cost);
+        if path.resample(if here.worst > 1.0 - RESERVE { BETWEEN * here.worst } else { 1.0 - RESERVE }, here.worst) {
+            if here.worst <= 1.0 - RESERVE && here.counts() {
+                outcome = Outcome::Feasible;
+            } else if certificate.bound > 1.0 + RESERVE {
+                outcome = Outcome::Infeasible { miss: here.mean, degenerate: false };
+            }
+        }
+        path.stiffen(here.worst, 1.0);
+        if outcome != Outcome::Unknown || path.alpha < path.least_alpha || path.work > most || watch.expired() {
+            break;
+        }
+    }
+    (Attempt { x: path.x, outcome, stress, cost, work: path.work, snapped: false }, path.prepared.system().clone())
+}
+
 impl<'a> Path<'a> {
     fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
@@ -111,7 +147,7 @@ impl<'a> Path<'a> {
     fn follow(&mut self) -> Option<bool> {
         let (mut best, mut least) = (None, None);
         for _ in 0..STAGES {
-            let (cost, is_smoothed) = self.settle();
+            let (cost, is_smoothed) = self.settle(Until::Stationary);
             let worst = Merit::misses(&self.goal()).sample(self.x.clone()).worst;
             let is_sampled = self.resample(if worst > 1.0 - RESERVE { BETWEEN * worst } else { 1.0 - RESERVE }, worst);
             let is_met = worst <= 1.0 - RESERVE && is_sampled && is_smoothed;
@@ -122,11 +158,7 @@ impl<'a> Path<'a> {
             if is_met && (worst <= RESERVE || cost == 0.0) || is_dear || self.watch.expired() {
                 break;
             }
-            // Misses are in proportion to the weight. Once they are within tolerance, the samples come first.
-            let aim = if least.is_some() { RESERVE } else { 1.0 } / FALLS[0];
-            if worst > aim {
-                self.alpha /= (worst / aim).clamp(FALLS[0], FALLS[1]);
-            }
+            self.stiffen(worst, if least.is_some() { RESERVE } else { 1.0 });
             if self.alpha < self.least_alpha {
                 break;
             }
@@ -136,14 +168,21 @@ impl<'a> Path<'a> {
         Some(exact)
     }
 
+    /// Goes on to the next stage, unless the `worst` miss is well under the `aim`. Misses are in proportion to the weight.
+    fn stiffen(&mut self, worst: f64, aim: f64) {
+        if FALLS[0] * worst > aim {
+            self.alpha /= (FALLS[0] * worst / aim).clamp(FALLS[0], FALLS[1]);
+        }
+    }
+
     /// Minimises at this stage, and adapts the smoothing to what it finds. Gives all that was minimised, in the
     /// objective's units, and whether the smoothing stayed as it was.
-    fn settle(&mut self) -> (f64, bool) {
+    fn settle(&mut self, until: Until) -> (f64, bool) {
         let mut smoothing = self.smoothing.take();
         let mut goal = self.goal();
         smoothing.iter().for_each(|own| own.weigh(&mut goal, self.alpha));
         let merit = Merit { alpha: self.alpha, ..Merit::misses(&goal) }.no_worse_than(&self.x);
-        let end = run(merit.clone(), self.x.clone(), Strategy::Continuation, Until::Stationary, self.watch);
+        let end = run(merit.clone(), self.x.clone(), Strategy::Continuation, until, self.watch);
         let Sample { x, cost, .. } = &*end.sample;
         let is_smoothed = smoothing.as_mut().is_none_or(|own| own.adapt(&merit, &end.sample));
         (self.x, self.smoothing, self.work) = (x.clone(), smoothing, self.work + end.work);

@@ -43,6 +43,11 @@ impl Step {
         -share * (2.0 * self.slope + share * self.curvature)
     }
 
+    /// Half the first and the second derivative of the model along it.
+    pub fn slope_and_curvature(&self) -> [f64; 2] {
+        [self.slope, self.curvature]
+    }
+
     /// Whether it used all the steps that it was allowed, so that the damping is too low for M to resemble M + S.
     pub fn is_truncated(&self) -> bool {
         self.products == INNER_STEPS

@@ -32,13 +32,16 @@ pub(super) fn sides(node: &AreaNode, nets: &[Face], sign: f64) -> [Vector; 2] {
     [[sign * along_u, 0.0], [0.0, node.weight / along_u]].map(|step| Vector::tangent(node.place.into(), step))
 }
 
-impl Formula for Parallelogram {
-    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row(length(&v[0].cross(&v[1])))
-    }
-}
-
 impl Integrand for Parallelogram {
     const PROBES: usize = 2;
     const MEASURE: Measure = Measure::Area;
+
+    fn value(&self, v: &[Vec3]) -> f64 {
+        length(&v[0].cross(&v[1]))
+    }
+
+    fn gradient(&self, v: &[Vec3]) -> impl IntoIterator<Item = Vec3> {
+        let normal = unit(&v[0].cross(&v[1]));
+        [v[1].cross(&normal), normal.cross(&v[0])]
+    }
 }

@@ -24,6 +24,17 @@ pub(super) struct Lean {
     pub lever: f64,
 }
 
+/// A wall that is folded back on itself has its normal turned over, and would hide any undercut. So seen along its
+/// initial normal, it must keep the first share of its area, to within the second.
+const UNFOLDED: [f64; 2] = [0.2, 1e-3];
+
+/// Two tangents that were `length` long and square to `normal` have not folded over.
+#[derive(Debug)]
+struct Upright {
+    normal: Vec3,
+    length: f64,
+}
+
 fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     let (direction, degrees, model) = (given.direction("direction")?, given.number("min")?, &given.before.model);
     if degrees.abs() >= 90.0 {
@@ -47,20 +58,30 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
         Some(Condition::new(at, Limit::new(lean, Bound::AtLeast), frame.tangents()))
     };
     let role = format!("asks {} for a draft of {}", given.subject(), given.ruler.quantity(degrees, Measure::Angle));
-    Ok(Demand::everywhere(role, field).relative())
+    let upright = |at: Anchor, view: &View<'_>| {
+        let frame = view.frame(at, &view.before.jet(at)?)?;
+        let relation = Limit::new(Upright { normal: frame.normal(), length: frame.length }, Bound::AtLeast);
+        Some(Condition::new(at, relation, frame.tangents()))
+    };
+    Ok(Demand::everywhere(role, field).and(upright).relative())
+}
+
+impl Lean {
+    /// By how many radians the normal rises more than is asked.
+    fn surplus<D: Real>(&self, v: &[Vector3<D>]) -> D {
+        D::frac_pi_2() - angle(&v[0].cross(&v[1]), &constant(&self.direction)) - D::from(self.degrees.to_radians())
+    }
 }
 
 impl Formula for Lean {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row(
-            D::frac_pi_2() - angle(&v[0].cross(&v[1]), &constant(&self.direction)) - D::from(self.degrees.to_radians()),
-        )
+        one_row(self.surplus(v) * distortion(v, self.lever))
     }
 }
 
 impl Relation for Lean {
     fn probes(&self) -> &'static [Probe] {
-        Probe::frame(2)
+        Probe::any(2)
     }
 
     fn rows(&self) -> usize {
@@ -76,7 +97,7 @@ impl Relation for Lean {
     }
 
     fn miss(&self, v: &[Vec3]) -> f64 {
-        self.values(v)[0].abs().to_degrees()
+        self.surplus(v).abs().to_degrees()
     }
 
     fn asked(&self) -> Option<(&'static str, Value)> {
@@ -84,10 +105,34 @@ impl Relation for Lean {
     }
 
     fn achieved(&self, v: &[Vec3]) -> Option<Value> {
-        Some(Value::Number(self.degrees + self.values(v)[0].to_degrees()))
+        Some(Value::Number(self.degrees + self.surplus(v).to_degrees()))
     }
 
     fn deviation(&self, v: &[Vec3]) -> [f64; 2] {
         [self.miss(v), self.degrees.abs()]
+    }
+}
+
+impl Formula for Upright {
+    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
+        one_row(v[0].cross(&v[1]).dot(&constant(&self.normal)) / D::from(self.length) - D::from(UNFOLDED[0] * self.length))
+    }
+}
+
+impl Relation for Upright {
+    fn probes(&self) -> &'static [Probe] {
+        Probe::any(2)
+    }
+
+    fn rows(&self) -> usize {
+        1
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        Some(UNFOLDED[1] * self.length)
+    }
+
+    fn lever(&self) -> Option<f64> {
+        Some(1.0)
     }
 }

@@ -71,7 +71,8 @@ impl Formula for Facing {
         match length(&(normal + constant(&self.axes[0].cross(&self.axes[1])))) {
             sum if sum < D::from(OPPOSITE) => one_row(D::from(2.0)),
             sum => {
-                let [x, y] = self.axes.map(|axis| normal.dot(&constant(&axis)) * D::from(2.0) / sum);
+                let times = D::from(2.0) / sum * distortion(v, self.lever);
+                let [x, y] = self.axes.map(|axis| normal.dot(&constant(&axis)) * times);
                 [x, y, D::zero()]
             }
         }

@@ -22,14 +22,16 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     demand(given, Step, move |nets| extent.length_nodes(nets).into_iter().map(step).collect(), |_| 1.0)
 }
 
-impl Formula for Step {
-    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row(length(&v[0]))
-    }
-}
-
 impl Integrand for Step {
     const PROBES: usize = 1;
     const MEASURE: Measure = Measure::Length;
     const IS_CONVEX: bool = true;
+
+    fn value(&self, v: &[Vec3]) -> f64 {
+        length(&v[0])
+    }
+
+    fn gradient(&self, v: &[Vec3]) -> impl IntoIterator<Item = Vec3> {
+        [unit(&v[0])]
+    }
 }

@@ -63,13 +63,16 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     demand(given, prism, vectors, |_| area.recip())
 }
 
-impl Formula for Prism {
-    fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row(self.0.height(&v[2]) * v[0].cross(&v[1]).dot(&constant(&self.0.normal)))
-    }
-}
-
 impl Integrand for Prism {
     const PROBES: usize = 3;
     const MEASURE: Measure = Measure::Volume;
+
+    fn value(&self, v: &[Vec3]) -> f64 {
+        self.0.height(&v[2]) * v[0].cross(&v[1]).dot(&self.0.normal)
+    }
+
+    fn gradient(&self, v: &[Vec3]) -> impl IntoIterator<Item = Vec3> {
+        let (height, normal) = (self.0.height(&v[2]), self.0.normal);
+        [v[1].cross(&normal) * height, normal.cross(&v[0]) * height, normal * v[0].cross(&v[1]).dot(&normal)]
+    }
 }
