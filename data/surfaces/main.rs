@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("hull", "step", Format::Step, hull::faces()?),
     ];
     for (name, ending, format, faces) in models {
-        let bytes = unknot_cad::write(&[Model::from_faces(faces)], format, 1.0, name)?;
+        let bytes = unknot_cad::write(&[Model::from_faces(faces)], format, 1.0, name)?.bytes;
         std::fs::write(folder.join(name).with_extension(ending), bytes)?;
     }
     Ok(())

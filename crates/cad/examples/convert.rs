@@ -16,7 +16,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     model.notes().iter().for_each(|note| println!("{note}"));
     for output in paths {
-        std::fs::write(&output, write(std::slice::from_ref(&model), format(&output)?, 1.0, "model")?)?;
+        let written = write(std::slice::from_ref(&model), format(&output)?, 1.0, "model")?;
+        written.notes.iter().for_each(|note| println!("{output}: {note}"));
+        std::fs::write(&output, written.bytes)?;
     }
     Ok(())
 }

@@ -1,20 +1,49 @@
 //! Parts within parts, flattened to placed bodies. The size is counted before anything is expanded.
 
+use crate::attributes::Attributes;
 use crate::error::{Place, Result};
 use crate::geometry::placement::Placement;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEPTH, MAX_FACES, too_deep};
 
-/// A part or sub-assembly. Its placements are in millimetres.
+/// A part or sub-assembly: a STEP product, an IGES subfigure or a block.
+#[derive(Debug)]
 pub(crate) struct Node {
     pub(crate) place: Place,
+    pub(crate) attributes: Attributes,
+    /// False if it only gives its content a place or an order. That is then written as part of the node that holds it.
+    pub(crate) is_part: bool,
     pub(crate) bodies: Vec<usize>,
-    pub(crate) children: Vec<(usize, Placement)>,
+    pub(crate) children: Vec<Instance>,
 }
 
 impl Node {
     pub(crate) fn empty(place: Place) -> Self {
-        Self { place, bodies: Vec::new(), children: Vec::new() }
+        Self { place, attributes: Attributes::default(), is_part: true, bodies: Vec::new(), children: Vec::new() }
     }
+}
+
+/// One use of a node in another.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Instance {
+    pub(crate) node: usize,
+    /// Its origin is in millimetres.
+    pub(crate) placement: Placement,
+    pub(crate) attributes: Attributes,
+}
+
+impl Instance {
+    pub(crate) fn new(node: usize, placement: Placement) -> Self {
+        Self { node, placement, attributes: Attributes::default() }
+    }
+}
+
+/// A body at one of its places in the world.
+pub(crate) struct Placed {
+    pub(crate) body: usize,
+    /// Its origin is in millimetres.
+    pub(crate) placement: Placement,
+    /// Whether a node or an instance above it is hidden.
+    pub(crate) hidden: bool,
 }
 
 /// What a body or a whole node amounts to.
@@ -46,18 +75,21 @@ impl Size {
     }
 }
 
-/// Every body with each of its places in the world. The nodes that no other holds are the top of the model.
-pub(crate) fn flatten(nodes: &[Node], bodies: &[Size]) -> Result<Vec<(usize, Placement)>> {
+/// The nodes that no other holds.
+pub(crate) fn roots(nodes: &[Node]) -> impl Iterator<Item = usize> + use<> {
+    let mut is_root = vec![true; nodes.len()];
+    nodes.iter().flat_map(|node| &node.children).for_each(|child| is_root[child.node] = false);
+    (0..nodes.len()).filter(move |&index| is_root[index])
+}
+
+/// Every body with each of its places in the world: depth first from each root, a node's bodies before its children.
+pub(crate) fn flatten(nodes: &[Node], bodies: &[Size]) -> Result<Vec<Placed>> {
     let mut walk = Walk { nodes, bodies, sizes: vec![None; nodes.len()], filled: vec![Vec::new(); nodes.len()] };
-    let mut is_top = vec![true; nodes.len()];
-    for (index, node) in nodes.iter().enumerate() {
-        walk.measure(index, 0)?;
-        node.children.iter().for_each(|child| is_top[child.0] = false);
-    }
+    (0..nodes.len()).try_for_each(|index| walk.measure(index, 0).map(drop))?;
     let (mut total, mut placed) = (Size::default(), Vec::new());
-    for top in (0..nodes.len()).filter(|&index| is_top[index]) {
-        total.grow(walk.measure(top, 0)?, &nodes[top].place)?;
-        walk.expand(top, &Placement::identity(), &mut placed);
+    for root in roots(nodes) {
+        total.grow(walk.measure(root, 0)?, &nodes[root].place)?;
+        walk.expand(root, Placement::identity(), false, &mut placed);
     }
     Ok(placed)
 }
@@ -67,7 +99,7 @@ struct Walk<'a> {
     bodies: &'a [Size],
     sizes: Vec<Option<Size>>,
     /// The children of each node that hold any face.
-    filled: Vec<Vec<&'a (usize, Placement)>>,
+    filled: Vec<Vec<&'a Instance>>,
 }
 
 impl Walk<'_> {
@@ -83,7 +115,7 @@ impl Walk<'_> {
             size.grow(self.bodies[body], &node.place)?;
         }
         for child in &node.children {
-            let held = self.measure(child.0, depth + 1)?;
+            let held = self.measure(child.node, depth + 1)?;
             size.grow(Size { levels: held.levels + 1, ..held }, &node.place)?;
             self.filled[index].extend((held.faces > 0).then_some(child));
         }
@@ -94,10 +126,12 @@ impl Walk<'_> {
         Ok(size)
     }
 
-    fn expand(&self, index: usize, placement: &Placement, placed: &mut Vec<(usize, Placement)>) {
-        placed.extend(self.nodes[index].bodies.iter().map(|&body| (body, *placement)));
-        for (child, within) in &self.filled[index] {
-            self.expand(*child, &placement.after(within), placed);
+    fn expand(&self, index: usize, placement: Placement, hidden: bool, placed: &mut Vec<Placed>) {
+        let hidden = hidden || self.nodes[index].attributes.is_invisible();
+        placed.extend(self.nodes[index].bodies.iter().map(|&body| Placed { body, placement, hidden }));
+        for child in &self.filled[index] {
+            let hidden = hidden || child.attributes.is_invisible();
+            self.expand(child.node, placement.after(&child.placement), hidden, placed);
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use unknot_nurbs::{Curve, Loop, Vec3};
 
 use crate::assembly::{Node, Size};
+use crate::attributes::{Attributes, Group};
 use crate::error::{Place, Result};
 use crate::geometry::spline::retraces;
 use crate::geometry::surface::Surface;
@@ -31,7 +32,11 @@ pub(crate) enum Bounds {
 }
 
 pub(crate) struct DraftFace {
+    /// What problem files call it, if the file gives it a name that says something.
     pub(crate) name: Option<String>,
+    pub(crate) attributes: Attributes,
+    /// Among the groups of its body.
+    pub(crate) group: Option<usize>,
     pub(crate) place: Place,
     pub(crate) surface: Surface,
     pub(crate) bounds: Bounds,
@@ -45,7 +50,8 @@ impl DraftFace {
     /// All of a surface.
     pub(crate) fn bare(name: Option<String>, place: Place, surface: Surface) -> Self {
         let bounds = Bounds::Drawn(surface.limits().map(Loop::rectangle).into_iter().collect());
-        Self { name, place, surface, bounds, sense: Sense::Unknown, reversed: false, shell: 0 }
+        let (attributes, sense) = (Attributes::default(), Sense::Unknown);
+        Self { name, attributes, group: None, place, surface, bounds, sense, reversed: false, shell: 0 }
     }
 
     pub(crate) fn edge_loops(&self) -> &[Vec<Use>] {
@@ -54,8 +60,12 @@ impl DraftFace {
 }
 
 /// A body, in its own coordinates and unit.
+#[derive(Default)]
 pub(crate) struct Draft {
+    /// What goes before the names of its faces, where they need it.
     pub(crate) name: Option<String>,
+    pub(crate) attributes: Attributes,
+    pub(crate) groups: Vec<Group>,
     pub(crate) solid: bool,
     /// Millimetres in its unit.
     pub(crate) millimetres: f64,
@@ -69,8 +79,7 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub(crate) fn new(millimetres: f64, stated_tolerance: f64) -> Self {
-        let (faces, edges, size) = (Vec::new(), Vec::new(), Size::default());
-        Self { name: None, solid: false, millimetres, stated_tolerance, faces, edges, size, vertex_count: 0 }
+        Self { millimetres, stated_tolerance, ..Self::default() }
     }
 
     pub(crate) fn tolerance(&self) -> Tolerance {
@@ -139,10 +148,14 @@ pub(crate) fn head_to_tail(mut curves: Vec<Curve>) -> Vec<Curve> {
 }
 
 /// Everything that a reader found.
+#[derive(Default)]
 pub(crate) struct Scene {
     pub(crate) bodies: Vec<Draft>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) notes: Vec<String>,
+    /// How many there are of each thing that the model does not hold, by a noun such as `annotation`. They are listed
+    /// when the model is written.
+    pub(crate) dropped: BTreeMap<String, usize>,
     /// Millimetres in the file's unit.
     pub(crate) unit: Option<f64>,
     pub(crate) exporter: String,
@@ -151,7 +164,14 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub(crate) fn new(exporter: String, nodes: Vec<Node>) -> Self {
-        Self { bodies: Vec::new(), nodes, notes: Vec::new(), unit: None, exporter, size: Size::default() }
+        Self { nodes, exporter, ..Self::default() }
+    }
+
+    /// Records that the model lacks `count` more of `what`.
+    pub(crate) fn count_dropped(&mut self, what: &str, count: usize) {
+        if count > 0 {
+            *self.dropped.entry(what.to_owned()).or_default() += count;
+        }
     }
 
     /// Gives `body` to a node, if it has any face.

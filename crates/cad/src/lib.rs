@@ -5,6 +5,7 @@
 //! `sew` lays the edges on the faces as they now are.
 
 mod assembly;
+mod attributes;
 mod decode;
 mod draft;
 mod error;
@@ -18,6 +19,7 @@ mod mesh;
 mod model;
 mod names;
 mod number;
+mod provenance;
 mod sew;
 mod step;
 #[cfg(test)]
@@ -48,12 +50,21 @@ pub fn read(bytes: &[u8], format: Format, millimetres_per_unit: f64) -> Result<M
         Format::Iges => iges::read(&text)?,
         mesh => return Err(CadError::new(format!("{mesh} holds a mesh, not surfaces: import STEP or IGES"))),
     };
-    finish::build(scene, unit.millimetres)
+    finish::build(scene, format, unit.millimetres)
+}
+
+/// A file's content, and what it lacks of the models.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Written {
+    /// The content.
+    pub bytes: Vec<u8>,
+    /// Sentences that list, once, whatever did not go out as it came in.
+    pub notes: Vec<String>,
 }
 
 /// Writes `models`, whose unit is `millimetres_per_unit`, as one product called `name`. The same input gives the same
 /// bytes.
-pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: &str) -> Result<Vec<u8>, CadError> {
+pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: &str) -> Result<Written, CadError> {
     let unit = known_unit(millimetres_per_unit)?;
     if models.iter().all(|model| model.faces.is_empty()) {
         return Err(CadError::new(format!("there is no surface to write as {format}")));
@@ -64,6 +75,7 @@ pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: 
         Format::Obj => mesh::obj(&pieces, unit, name),
         Format::Stl => mesh::stl(&pieces, unit),
     });
+    let written = written.map(|bytes| Written { bytes, notes: Vec::new() });
     written.map_err(|error| CadError::new(format!("the model cannot be written as {format}: {error}")))
 }
 

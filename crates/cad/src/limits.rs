@@ -16,6 +16,8 @@ pub(crate) const MAX_DEPTH: usize = 64;
 pub(crate) const MAX_FACES: usize = 100_000;
 /// Control points of a model's surfaces and curves, once every part is placed.
 pub(crate) const MAX_CONTROL_POINTS: usize = 5_000_000;
+/// Layers that one thing is on; any more are passed over.
+pub(crate) const MAX_LAYERS: usize = 64;
 /// The degree of a curve or surface; CAD systems stop at about 25.
 pub(crate) const MAX_DEGREE: usize = 40;
 /// The largest coordinate, weight or knot: fourth powers must stay finite.

@@ -1,11 +1,14 @@
 //! A model: named faces in world coordinates, and what is known of where they came from.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
 use unknot_nurbs::{Face, Patch};
 
+use crate::assembly::Node;
 use crate::error::{CadError, Result};
+use crate::format::Format;
 use crate::topology::Body;
 
 /// What a face's surface was in its file.
@@ -79,11 +82,25 @@ pub struct Model {
 #[derive(Debug, Default)]
 pub(crate) struct Source {
     pub(crate) origins: Vec<Origin>,
-    /// Empty if the faces come from no file.
+    /// Every copy of every body, in the world. Empty if the faces come from no file.
     pub(crate) bodies: Vec<Body>,
+    /// The assembly, whose bodies are the `definitions`.
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) format: Option<Format>,
+    /// How many there are of each thing in the file that the model does not hold.
+    pub(crate) dropped: BTreeMap<String, usize>,
     pub(crate) notes: Vec<String>,
     pub(crate) unit: Option<f64>,
     pub(crate) exporter: String,
+}
+
+/// A body in its own coordinates and unit.
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) body: Body,
+    /// Millimetres in its unit.
+    pub(crate) millimetres: f64,
 }
 
 impl Model {

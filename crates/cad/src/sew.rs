@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use unknot_nurbs::{Curve, Face, Patch, Vec3};
 
 use crate::geometry::Built;
 use crate::geometry::fit::{lift, stations};
+use crate::geometry::placement::Placement;
 use crate::geometry::spline::{along, constant_axis, nearest, point_on, retraces};
 use crate::geometry::tolerance::{Tolerance, bounds, diagonal};
 use crate::groups;
@@ -57,8 +59,17 @@ fn loose(faces: &[Face], tolerance: Tolerance) -> Built<Body> {
         })
     };
     let outlines = faces.iter().enumerate().map(outline).collect::<Built<_>>()?;
-    let name = String::new();
-    Ok(Body { name, solid: false, faces: 0..faces.len(), outlines, edges: Vec::new(), stated_tolerance: 0.0 })
+    Ok(Body {
+        name: String::new(),
+        provenance: Arc::default(),
+        placement: Placement::identity(),
+        hidden: false,
+        solid: false,
+        faces: 0..faces.len(),
+        outlines,
+        edges: Vec::new(),
+        stated_tolerance: 0.0,
+    })
 }
 
 /// A side of a face that runs along an edge.

@@ -2,11 +2,16 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use unknot_nurbs::{Curve, Patch};
 
+use crate::geometry::Built;
+use crate::geometry::placement::Placement;
+use crate::geometry::spline::{placed_curve, placed_patch};
 use crate::geometry::tolerance::Tolerance;
 use crate::model::Kind;
+use crate::provenance::Provenance;
 
 /// A curve in space between two numbered vertices.
 #[derive(Clone, Debug)]
@@ -67,6 +72,11 @@ impl Outline {
 #[derive(Clone, Debug)]
 pub(crate) struct Body {
     pub(crate) name: String,
+    pub(crate) provenance: Arc<Provenance>,
+    /// From the coordinates that its file defines it in.
+    pub(crate) placement: Placement,
+    /// Whether a part or an instance that holds it is hidden.
+    pub(crate) hidden: bool,
     pub(crate) solid: bool,
     /// Its place among the model's faces.
     pub(crate) faces: Range<usize>,
@@ -79,6 +89,25 @@ pub(crate) struct Body {
 impl Body {
     pub(crate) fn tolerance(&self, millimetres_per_unit: f64) -> Tolerance {
         Tolerance::new(millimetres_per_unit, self.stated_tolerance)
+    }
+
+    /// A copy at another place, whose faces keep their outsides in a mirror.
+    pub(crate) fn placed(&self, placement: &Placement) -> Built<Self> {
+        let edge = |edge: &Edge| Ok(Edge { curve: placed_curve(&edge.curve, placement)?, ends: edge.ends });
+        let outline = |outline: &Outline| {
+            let initial = placed_patch(&outline.initial, placement)?;
+            let reversed = outline.reversed != placement.mirrors();
+            Ok(Outline { initial, reversed, loops: outline.loops.clone(), ..*outline })
+        };
+        Ok(Self {
+            name: self.name.clone(),
+            provenance: Arc::clone(&self.provenance),
+            placement: placement.after(&self.placement),
+            faces: self.faces.clone(),
+            outlines: self.outlines.iter().map(outline).collect::<Built<_>>()?,
+            edges: self.edges.iter().map(edge).collect::<Built<_>>()?,
+            ..*self
+        })
     }
 }
 

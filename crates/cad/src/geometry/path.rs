@@ -13,7 +13,7 @@ use super::spline::{join, nearest, over, placed_curve, segment};
 const NO_ANGLE: f64 = 1e-9;
 
 /// The standard curves, of which every line and conic is an affine image.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Form {
     /// (0, 0, t)
     Line,
@@ -25,13 +25,13 @@ pub(crate) enum Form {
     Parabola,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 enum Shape {
     Standard(Form, Placement),
     Spline(Arc<Curve>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Path {
     shape: Shape,
     /// The rising parameters between which it is in use, where the file gives them.

@@ -48,6 +48,11 @@ impl Placement {
         Some(Self { linear, origin: -(linear * self.origin) })
     }
 
+    /// This map of millimetres, as one to a unit of `to` millimetres from a unit of `from`.
+    pub(crate) fn in_unit(&self, to: f64, from: f64) -> Self {
+        Self { linear: self.linear * (from / to), origin: self.origin / to }
+    }
+
     /// Whether it turns the inside of a solid out.
     pub(crate) fn mirrors(&self) -> bool {
         self.linear.determinant() < 0.0

@@ -18,7 +18,7 @@ pub(crate) type Window = [[f64; 2]; 2];
 /// A cone's apex is left out of account when it is further away than this many times the size of the face.
 const FAR_APEX: f64 = 1e3;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 enum Shape {
     Spline(Arc<Patch>),
     /// z = 0.
@@ -29,7 +29,7 @@ enum Shape {
     Revolved([Path; 2]),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Surface {
     pub(crate) kind: Kind,
     /// Whether its patch is the surface itself, and no fit.

@@ -123,13 +123,11 @@ impl BodyReader {
         let (name, reversed) = (meaningful(&face.name(3 + count)), reversed != is_turned_over(&geometry));
         let (surface, bounds) = (surface(&geometry, 0)?, Bounds::Edges(loops));
         self.draft.add_face(DraftFace {
-            name,
-            place: face.place(),
-            surface,
             bounds,
             sense: Sense::Given,
             reversed,
             shell,
+            ..DraftFace::bare(name, face.place(), surface)
         })
     }
 
@@ -197,7 +195,7 @@ impl BodyReader {
         let bounds = self.bounds(entity, boundaries, (&geometry, &surface), &placement)?;
         let (name, reversed) = (meaningful(&entity.name(own)), is_turned_over(&geometry));
         let surface = surface.placed(&placement);
-        self.draft.add_face(DraftFace { name, place: entity.place(), surface, bounds, sense, reversed, shell: 0 })
+        self.draft.add_face(DraftFace { bounds, sense, reversed, ..DraftFace::bare(name, entity.place(), surface) })
     }
 
     /// A surface on its own.

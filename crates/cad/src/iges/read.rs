@@ -7,7 +7,7 @@ use super::curves::{point, transformation};
 use super::file::{Entity, Entry, File};
 use super::surfaces::is_surface;
 use super::syntax::Parameter;
-use crate::assembly::Node;
+use crate::assembly::{Instance, Node};
 use crate::draft::{Draft, Scene};
 use crate::error::{CadError, Place, Result};
 use crate::geometry::placement::Placement;
@@ -183,7 +183,7 @@ impl<'f> Reader<'f> {
     fn place(&mut self, parent: usize, child: usize, placement: &Placement) {
         self.scene.nodes[parent]
             .children
-            .push((child, Placement { origin: placement.origin * self.millimetres, ..*placement }));
+            .push(Instance::new(child, Placement { origin: placement.origin * self.millimetres, ..*placement }));
     }
 
     fn body(&self, name: Option<String>) -> BodyReader {

@@ -104,7 +104,13 @@ impl<'a> BodyReader<'a> {
         }
         let (name, place, bounds) = (meaningful(&face.at(0).text()), face.place(), Bounds::Edges(loops));
         let reversed = along_normal == turned;
-        self.draft.add_face(DraftFace { name, place, surface, bounds, sense: Sense::Given, reversed, shell })
+        self.draft.add_face(DraftFace {
+            bounds,
+            sense: Sense::Given,
+            reversed,
+            shell,
+            ..DraftFace::bare(name, place, surface)
+        })
     }
 
     /// A surface that is no face: whole, or bounded by curves.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::file::{Entity, File};
 use super::geometry::placement;
 use super::units::Units;
-use crate::assembly::Node;
+use crate::assembly::{Instance, Node};
 use crate::error::Result;
 use crate::geometry::placement::Placement;
 use crate::names::meaningful;
@@ -103,19 +103,19 @@ impl<'f> Structure<'f> {
         };
         if whole.is_some_and(|whole| whole.contains(&first) && !whole.contains(&second)) {
             let backward = forward.inverse().ok_or_else(|| relationship.error(FLAT))?;
-            self.nodes[first].children.push((second, backward));
+            self.nodes[first].children.push(Instance::new(second, backward));
         } else {
-            self.nodes[second].children.push((first, forward));
+            self.nodes[second].children.push(Instance::new(first, forward));
         }
         Ok(())
     }
 
     /// The part that a MAPPED_ITEM of the representation `holder` places, and where.
-    pub(super) fn mapped(&self, item: &Entity, holder: &Entity) -> Result<(usize, Placement)> {
+    pub(super) fn mapped(&self, item: &Entity, holder: &Entity) -> Result<Instance> {
         let map = item.follow(1)?;
         let source = map.follow(1)?;
         let part = self.part_of.get(&source.id).ok_or_else(|| item.place().unsupported("it places no shape"))?;
-        Ok((*part, between((&map.follow(0)?, &source), (&item.follow(2)?, holder))?))
+        Ok(Instance::new(*part, between((&map.follow(0)?, &source), (&item.follow(2)?, holder))?))
     }
 }
 

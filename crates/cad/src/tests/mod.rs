@@ -20,7 +20,7 @@ fn iges(text: &str) -> Model {
 }
 
 fn written(model: &Model, format: Format) -> Vec<u8> {
-    write(std::slice::from_ref(model), format, 1.0, "test").unwrap()
+    write(std::slice::from_ref(model), format, 1.0, "test").unwrap().bytes
 }
 
 fn face_area(face: &Face) -> f64 {

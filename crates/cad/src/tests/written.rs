@@ -54,7 +54,7 @@ fn trims_names_and_units_survive_both_formats() {
     let models = [Model::from_faces(vec![face.clone()])];
     for format in [Format::Step, Format::Iges] {
         for (millimetres, unit) in [(1.0, "mm"), (10.0, "cm"), (25.4, "in"), (1000.0, "m")] {
-            let bytes = write(&models, format, millimetres, "x');\nENDSEC;").unwrap();
+            let bytes = write(&models, format, millimetres, "x');\nENDSEC;").unwrap().bytes;
             let back = read(&bytes, format, 1.0).unwrap();
             assert_area(&back, (100.0 - 4.0 * PI) * millimetres * millimetres);
             assert_eq!((back.unit().as_deref(), &back.faces()[0].name), (Some(unit), &face.name));
@@ -65,7 +65,7 @@ fn trims_names_and_units_survive_both_formats() {
 
 #[test]
 fn iges_lines_are_eighty_columns_of_ascii() {
-    let bytes = write(&[step(&assembly()), step(&can())], Format::Iges, 1.0, &"ü".repeat(200)).unwrap();
+    let bytes = write(&[step(&assembly()), step(&can())], Format::Iges, 1.0, &"ü".repeat(200)).unwrap().bytes;
     assert!(String::from_utf8(bytes).unwrap().lines().all(|line| line.len() == 80 && line.is_ascii()));
 }
 

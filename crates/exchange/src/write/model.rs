@@ -36,7 +36,7 @@ impl<'a> Output<'a> {
             Form::Model(Format::Obj) if draft.surfaces.is_empty() => return Ok(wireframe(draft).into_bytes()),
             Form::Model(format) => models(draft, imports).and_then(|models| {
                 let name = if draft.name.is_empty() { "model" } else { &draft.name };
-                unknot_cad::write(&models, format, draft.units.millimetres(), name)
+                unknot_cad::write(&models, format, draft.units.millimetres(), name).map(|written| written.bytes)
             }),
         };
         written.map_err(|error| FileMistake::of_file(self.path, error))
