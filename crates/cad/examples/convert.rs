@@ -1,4 +1,4 @@
-//! Reads a STEP or IGES model, says what is in it, and writes it to each further path in the format of its ending.
+//! Reads a STEP, IGES or Rhino model, says what is in it, and writes it to each further path in the format of its ending.
 
 use std::error::Error;
 

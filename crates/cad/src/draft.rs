@@ -11,7 +11,7 @@ use crate::geometry::spline::retraces;
 use crate::geometry::surface::Surface;
 use crate::geometry::tolerance::{Tolerance, diagonal};
 use crate::limits::MAX_FACES;
-use crate::topology::{Edge, Use};
+use crate::topology::{Edge, Side, Use};
 
 /// What a file says about which side of its loops a face lies on.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +29,8 @@ pub(crate) enum Bounds {
     Edges(Vec<Vec<Use>>),
     /// Loops of curves in the parameters of a spline.
     Drawn(Vec<Loop>),
+    /// Such loops, where each curve knows its edge. A body that has these has no face bounded by edges alone.
+    Sides(Vec<Vec<Side>>),
 }
 
 pub(crate) struct DraftFace {
@@ -119,6 +121,7 @@ impl Draft {
         let border: usize = match &face.bounds {
             Bounds::Edges(loops) => loops.iter().flatten().map(|one| self.edges[one.edge].curve.points().len()).sum(),
             Bounds::Drawn(loops) => loops.iter().flat_map(|one| &one.curves).map(|curve| curve.points().len()).sum(),
+            Bounds::Sides(loops) => loops.iter().flatten().map(|side| side.trim.points().len()).sum(),
         };
         self.size.grow(Size::new(1, face.surface.control_points() + border), &face.place)?;
         self.faces.push(face);

@@ -39,6 +39,15 @@ impl CadError {
         self.0.entity.as_deref()
     }
 
+    /// Names the object or face of a binary file that the fault lies in, unless it is named already.
+    pub(crate) fn within(mut self, holder: &Place) -> Self {
+        let within = |own: &String| format!("{}, {own}", holder.entity);
+        if !self.entity().is_some_and(|own| own.starts_with(&holder.entity)) {
+            self.0.entity = self.0.entity.as_ref().map(within);
+        }
+        self
+    }
+
     /// The cause, without the place.
     pub fn cause(&self) -> &str {
         &self.0.cause
@@ -50,7 +59,8 @@ impl fmt::Display for CadError {
         match (self.line(), self.entity()) {
             (Some(line), Some(entity)) => write!(f, "line {line} ({entity}): {}", self.cause()),
             (Some(line), None) => write!(f, "line {line}: {}", self.cause()),
-            (None, _) => f.write_str(self.cause()),
+            (None, Some(entity)) => write!(f, "{entity}: {}", self.cause()),
+            (None, None) => f.write_str(self.cause()),
         }
     }
 }
@@ -60,13 +70,18 @@ impl std::error::Error for CadError {}
 /// An entity of a file, for messages about it.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
+    /// 0 in a binary file.
     pub(crate) line: usize,
     pub(crate) entity: String,
 }
 
 impl Place {
+    pub(crate) fn binary(entity: String) -> Self {
+        Self { line: 0, entity }
+    }
+
     pub(crate) fn error(&self, cause: impl fmt::Display) -> CadError {
-        let (line, entity) = (Some(self.line), Some(self.entity.clone()));
+        let (line, entity) = ((self.line > 0).then_some(self.line), Some(self.entity.clone()));
         CadError(Box::new(Details { line, entity, cause: cause.to_string(), unsupported: false }))
     }
 

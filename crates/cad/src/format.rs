@@ -10,6 +10,8 @@ pub enum Format {
     Step,
     /// IGES 5.3.
     Iges,
+    /// Rhino's .3dm; read only.
+    Rhino,
     /// A Wavefront mesh; written only.
     Obj,
     /// A binary STL mesh; written only.
@@ -22,6 +24,7 @@ impl Format {
         match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "stp" | "step" | "p21" => Some(Self::Step),
             "igs" | "iges" => Some(Self::Iges),
+            "3dm" => Some(Self::Rhino),
             "obj" => Some(Self::Obj),
             "stl" => Some(Self::Stl),
             _ => None,
@@ -34,6 +37,7 @@ impl fmt::Display for Format {
         f.write_str(match self {
             Self::Step => "STEP",
             Self::Iges => "IGES",
+            Self::Rhino => "3DM",
             Self::Obj => "OBJ",
             Self::Stl => "STL",
         })

@@ -1,4 +1,4 @@
-//! STEP and IGES models as trimmed NURBS faces, and back; also OBJ and STL meshes.
+//! STEP, IGES and Rhino models as trimmed NURBS faces, and back to STEP and IGES; also OBJ and STL meshes.
 //!
 //! A reader turns a file into a draft: faces on surfaces of any kind, bounded by edges in space or by curves in
 //! (u, v). `trim` gives each a patch and closed loops, and `finish` places the parts of an assembly. On the way out,
@@ -21,6 +21,7 @@ mod model;
 mod names;
 mod number;
 mod provenance;
+mod rhino;
 mod sew;
 mod step;
 #[cfg(test)]
@@ -36,7 +37,7 @@ pub use format::Format;
 pub use limits::MAX_FILE_BYTES;
 pub use model::{Kind, Model, Origin};
 
-/// Reads a STEP or IGES file, in world coordinates and in a unit of `millimetres_per_unit`.
+/// Reads a STEP, IGES or Rhino file, in world coordinates and in a unit of `millimetres_per_unit`.
 pub fn read(bytes: &[u8], format: Format, millimetres_per_unit: f64) -> Result<Model, CadError> {
     read_encoded(bytes, format, millimetres_per_unit, None)
 }
@@ -54,6 +55,9 @@ pub fn read_encoded(
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\x1f\x8b") {
         return Err(CadError::new("the file is compressed: unpack it first"));
+    }
+    if format == Format::Rhino {
+        return finish::build(rhino::read(bytes)?, format, unit.millimetres);
     }
     let decoded = decode::decode_model(bytes, format, code_page);
     let text = &decoded.text;
@@ -83,8 +87,11 @@ pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: 
     if models.iter().all(|model| model.faces.is_empty()) {
         return Err(CadError::new(format!("there is no surface to write as {format}")));
     }
+    if format == Format::Rhino {
+        return Err(CadError::new("3DM is not written: write STEP or IGES, which Rhino opens"));
+    }
     let written = sew::pieces(models, unit.millimetres).and_then(|pieces| match format {
-        Format::Step => step::write(&pieces, unit, name),
+        Format::Step | Format::Rhino => step::write(&pieces, unit, name),
         Format::Iges => iges::write(&pieces, unit, name),
         Format::Obj => mesh::obj(&pieces, unit, name),
         Format::Stl => mesh::stl(&pieces, unit),

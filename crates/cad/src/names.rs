@@ -10,11 +10,16 @@ pub(crate) fn meaningful(raw: &str) -> Option<String> {
     const PLACEHOLDERS: [&str; 7] = ["none", "unknown", "unnamed", "null", "n/a", "trimsrf", "trim srf"];
     // OpenVSP puts a JSON record where the name belongs.
     let raw = raw.split_once(r#""m_Name":""#).and_then(|(_, rest)| rest.split('"').next()).unwrap_or(raw);
-    let words: Vec<_> = raw.split(|c: char| c.is_whitespace() || c.is_control()).filter(|w| !w.is_empty()).collect();
-    let name: String = words.join(" ").chars().take(LONGEST).collect();
+    let name = tidy(raw);
     let lower = name.to_lowercase();
     let placeholder = PLACEHOLDERS.contains(&lower.as_str()) || lower.starts_with("open cascade step translator");
     (!placeholder && name.contains(char::is_alphabetic)).then(|| name.trim_end().to_owned())
+}
+
+/// Any text as one line of limited length.
+pub(crate) fn tidy(raw: &str) -> String {
+    let words: Vec<_> = raw.split(|c: char| c.is_whitespace() || c.is_control()).filter(|w| !w.is_empty()).collect();
+    words.join(" ").chars().take(LONGEST).collect()
 }
 
 /// The exporter, from the system and the translator that a header names.

@@ -124,7 +124,7 @@ fn surface() -> Json {
 }
 
 fn model() -> Json {
-    table(&["import"], [("import", text(), "A STEP or IGES file, relative to this one."), refine(), encoding()])
+    table(&["import"], [("import", text(), "A STEP, IGES or Rhino file, relative to this one."), refine(), encoding()])
 }
 
 fn sheet() -> Json {

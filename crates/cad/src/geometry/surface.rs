@@ -280,12 +280,12 @@ fn radii(tube: &Path) -> (f64, f64) {
 }
 
 /// `point` turned about z and scaled, as by multiplying with the complex number `turn`.
-fn turned(turn: Vec3, point: Vec3) -> Vec3 {
+pub(crate) fn turned(turn: Vec3, point: Vec3) -> Vec3 {
     Vec3::new(turn.x * point.x - turn.y * point.y, turn.x * point.y + turn.y * point.x, point.z)
 }
 
 /// The tensor product of two curves under a map that is affine in each.
-fn swept([u, v]: [Curve; 2], combine: fn(Vec3, Vec3) -> Vec3) -> Built<Patch> {
+pub(crate) fn swept([u, v]: [Curve; 2], combine: fn(Vec3, Vec3) -> Vec3) -> Built<Patch> {
     let points = u.points().iter().flat_map(|&a| v.points().iter().map(move |&b| combine(a, b))).collect();
     let across = weights_of(&v);
     let weights = weights_of(&u).into_iter().flat_map(|a| across.iter().map(move |b| a * b)).collect();

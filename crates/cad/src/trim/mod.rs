@@ -22,7 +22,7 @@ use self::survey::Ring;
 use self::trace::Trace;
 use crate::draft::{Bounds, Draft, DraftFace, Sense, head_to_tail};
 use crate::geometry::Built;
-use crate::geometry::spline::{along, clamped_curve, nearest, samples};
+use crate::geometry::spline::{along, clamped_curve, nearest, point_on, samples};
 use crate::geometry::surface::{Surface, Window};
 use crate::geometry::tolerance::{Tolerance, diagonal};
 use crate::topology::{Edge, Side, Use, reverse};
@@ -158,6 +158,10 @@ fn outline(face: &DraftFace, sheet: Sheet, edges: &[Edge]) -> Built<Trimmed> {
     let (chart, all_holes, mut off) = (sheet.chart(), face.sense == Sense::Holes, 0.0);
     let loops = match &face.bounds {
         Bounds::Drawn(loops) => drawn(chart, loops, all_holes)?,
+        Bounds::Sides(loops) => {
+            off = loops.iter().flatten().map(|side| off_edge(&sheet.patch, side, edges)).fold(off, f64::max);
+            given(chart, loops)?
+        }
         Bounds::Edges(loops) => {
             let mut side = |&one: &Use| {
                 let trace = Trace::new(&chart, &edges[one.edge].curve);
@@ -183,6 +187,20 @@ fn drawn(chart: Chart, loops: &[Loop], all_holes: bool) -> Built<Vec<Vec<Side>>>
     let mut cycles = loops.iter().map(cycle).collect::<Built<Vec<_>>>()?;
     cycles.retain(|sides| !sides.is_empty());
     Ok(regions::orient(close(&chart, cycles)?, all_holes))
+}
+
+/// Loops that are given in the domain with their edges, sealed and oriented.
+fn given(chart: Chart, loops: &[Vec<Side>]) -> Built<Vec<Vec<Side>>> {
+    let chart = Chart { closed: [false; 2], ..chart };
+    let simple = |side: &Side| Ok(Side { trim: simplest(&chart, &side.trim)?, edge: side.edge });
+    let cycles = loops.iter().map(|sides| sides.iter().map(simple).collect()).collect::<Built<_>>()?;
+    Ok(regions::orient(close(&chart, cycles)?, false))
+}
+
+/// How far the middle of a side is from its edge.
+fn off_edge(patch: &Patch, side: &Side, edges: &[Edge]) -> f64 {
+    let point = point_on(patch, along(&side.trim, 0.5));
+    side.edge.map(|one| &edges[one.edge].curve).map_or(0.0, |edge| (edge.point(nearest(edge, point)) - point).norm())
 }
 
 /// A trim curve that is straight, as a line; and exactly on a border or a parameter line, if only rounding keeps it off.

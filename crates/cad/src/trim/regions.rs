@@ -7,7 +7,7 @@ use crate::geometry::surface::Window;
 use crate::topology::{Side, Use};
 
 /// The area of a closed polygon: positive if it runs anticlockwise.
-pub(super) fn area(corners: &[Vec3]) -> f64 {
+pub(crate) fn area(corners: &[Vec3]) -> f64 {
     corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(&(pair[1] - corners[0])).z).sum::<f64>() / 2.0
 }
 

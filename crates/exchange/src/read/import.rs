@@ -32,12 +32,12 @@ pub struct Import {
     pub surfaces: Range<usize>,
 }
 
-/// Reads a STEP or IGES file, with its lengths in `units`. `encoding` is its code page, if it has one and that is known.
+/// Reads a CAD file, with its lengths in `units`. `encoding` is its code page, if it has one and that is known.
 pub fn read_model(path: &Path, units: Units, encoding: Option<CodePage>) -> Result<Model, FileMistake> {
     let refuse = |cause: String| FileMistake::of_file(path, cause);
     let bytes = read_bytes(path, MOST_MODEL_BYTES).map_err(refuse)?;
-    let format = Format::of(path).filter(|format| matches!(format, Format::Step | Format::Iges));
-    let format = format.ok_or_else(|| refuse("a model must be STEP (.step, .stp) or IGES (.iges, .igs)".into()))?;
+    let format = Format::of(path).filter(|format| matches!(format, Format::Step | Format::Iges | Format::Rhino));
+    let format = format.ok_or_else(|| refuse("a model must be STEP (.step, .stp), IGES (.iges, .igs) or Rhino (.3dm)".into()))?;
     unknot_cad::read_encoded(&bytes, format, units.millimetres(), encoding)
         .map_err(|error| model_mistake(path, &bytes, &error))
 }

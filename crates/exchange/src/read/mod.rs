@@ -44,7 +44,7 @@ pub struct Loaded {
 pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
     let refuse = |cause: String| FileMistakes::from(FileMistake::of_file(path, cause));
     if let Some(format) = unknot_cad::Format::of(path) {
-        let advice = "`unknot init MODEL` starts a problem from a STEP or IGES model";
+        let advice = "`unknot init MODEL` starts a problem from a STEP, IGES or Rhino model";
         return Err(refuse(format!("this is a model in {format}, not a problem file; {advice}")));
     }
     if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {

@@ -22,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP, override_usage = "unknot init [OPTIONS] <MODEL | --example NAME>")]
 pub struct Args {
-    /// A STEP or IGES file to start a problem on
+    /// A STEP, IGES or Rhino file to start a problem on
     #[arg(value_hint = ValueHint::FilePath, required_unless_present = "example")]
     model: Option<PathBuf>,
     /// Write an example that needs no model

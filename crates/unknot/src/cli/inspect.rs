@@ -31,7 +31,7 @@ const GAP_DECIMALS: usize = 7;
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Args {
-    /// A STEP or IGES file
+    /// A STEP, IGES or Rhino file
     #[arg(value_hint = ValueHint::FilePath)]
     model: PathBuf,
     #[command(flatten)]
