@@ -27,8 +27,13 @@ impl Reparametrisation {
         self.arcs.is_empty()
     }
 
+    /// How many arcs have begun at `t`, and how many have ended. The map is smooth while that stays the same.
+    pub(super) fn arc_at(&self, t: f64) -> [usize; 2] {
+        [0, 1].map(|end| self.arcs.partition_point(|arc| arc.0[end] <= t))
+    }
+
     pub(super) fn apply(&self, t: f64) -> f64 {
-        match self.arcs.get(self.arcs.partition_point(|arc| arc.0[1] <= t)) {
+        match self.arcs.get(self.arc_at(t)[1]) {
             Some(&([from, to], angle)) if from < t => {
                 let (middle, half) = (from.midpoint(to), (to - from) / 2.0);
                 middle + half * ((t - middle) / half * angle / 4.0).tan() / (angle / 4.0).tan()

@@ -146,13 +146,16 @@ fn is_closed(profile: &Curve) -> bool {
 
 /// The parameters at which walls begin and end.
 fn corners(profile: &Curve) -> Vec<f64> {
+    /// The fraction of a knot span by which to step back into it from its end.
+    const JUST_BEFORE: f64 = 1e-6;
     let ([first, last], size) = (profile.domain(), diagonal(profile.bounds()));
     let bend = |t: f64| {
         let [_, slope, second] = profile.derivatives(t);
         (slope, slope.cross(&second).z / slope.norm().powi(3))
     };
     let is_corner = |&t: &f64| {
-        let ((before, a), (after, b)) = (bend(t.next_down()), bend(t));
+        let previous = profile.knots().values()[profile.knots().span_before(t)];
+        let ((before, a), (after, b)) = (bend(t - JUST_BEFORE * (t - previous)), bend(t));
         let is_smooth = before.dot(&after) > CORNER.to_radians().cos() * before.norm() * after.norm();
         !is_smooth || (a - b).abs() > CURVATURE_JUMP * a.abs().max(b.abs()) + ROUNDING.sqrt() / size
     };

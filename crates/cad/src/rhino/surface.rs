@@ -11,7 +11,7 @@ use crate::geometry::Built;
 use crate::geometry::analytic::Analytic;
 use crate::geometry::fit::Target;
 use crate::geometry::placement::Placement;
-use crate::geometry::spline::{FileKnots, over, placed_curve, placed_patch, point_on};
+use crate::geometry::spline::{FileKnots, over, placed_curve, placed_patch, point_on, samples};
 use crate::geometry::surface::{Surface, Window, swept, turned};
 use crate::geometry::tolerance::{Tolerance, bounds};
 use crate::model::Kind;
@@ -75,8 +75,32 @@ impl Support {
         } else {
             let distance = |a, b| (point_on(&self.patch, a) - point_on(&self.patch, b)).norm();
             let tolerance = tolerance.within(self.patch.bounds()).fit;
-            Target { point: &|t| mapped(drawn.point(t)), distance: &distance, tolerance }.along(&drawn)
+            Target { point: &|t| mapped(drawn.point(t)), distance: &distance, tolerance }.along(&self.with_joints(&drawn)?)
         }
+    }
+
+    /// `drawn` with a full knot wherever it passes from one arc to the next, so that each piece is smooth to fit.
+    fn with_joints(&self, drawn: &Curve) -> Built<Curve> {
+        const BISECTIONS: usize = 40;
+        /// A joint this near to a sample, as a fraction of the step, is taken to be there.
+        const AT_SAMPLE: f64 = 1e-6;
+        let mut cuts = Vec::new();
+        for (step, axis) in samples(drawn).windows(2).flat_map(|step| [(step, 0), (step, 1)]) {
+            let arc_at = |t: f64| self.maps[axis].arc_at(drawn.point(t)[axis]);
+            let (mut ends, first) = ([step[0], step[1]], arc_at(step[0]));
+            if first != arc_at(step[1]) {
+                for _ in 0..BISECTIONS {
+                    let middle = ends[0].midpoint(ends[1]);
+                    ends[usize::from(arc_at(middle) != first)] = middle;
+                }
+                let sample = step.iter().find(|&&t| (t - ends[0]).abs() < AT_SAMPLE * (step[1] - step[0]));
+                cuts.push(*sample.unwrap_or(&ends[0]));
+            }
+        }
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        let lacking = |t: f64| vec![t; drawn.degree().saturating_sub(drawn.knots().multiplicity(t))];
+        drawn.with_knots(&cuts.into_iter().flat_map(lacking).collect::<Vec<_>>())
     }
 
     /// The surface of a face with these `trims`, or all of it without any. One that is no spline in the file is cut

@@ -11,7 +11,7 @@ use unknot_nurbs::{Face, Vec3};
 
 use crate::{Format, Model, read, write};
 
-fn step(text: &str) -> Model {
+pub(crate) fn step(text: &str) -> Model {
     read(text.as_bytes(), Format::Step, 1.0).unwrap()
 }
 
@@ -19,7 +19,7 @@ fn iges(text: &str) -> Model {
     read(text.as_bytes(), Format::Iges, 1.0).unwrap()
 }
 
-fn written(model: &Model, format: Format) -> Vec<u8> {
+pub(crate) fn written(model: &Model, format: Format) -> Vec<u8> {
     write(std::slice::from_ref(model), format, 1.0, "test").unwrap().bytes
 }
 
@@ -38,12 +38,12 @@ fn assert_near(found: f64, expected: f64) {
 }
 
 #[track_caller]
-fn assert_area(model: &Model, expected: f64) {
+pub(crate) fn assert_area(model: &Model, expected: f64) {
     assert_near(model.faces().iter().map(face_area).sum(), expected);
 }
 
 #[track_caller]
-fn assert_on(model: &Model, point: [f64; 3]) {
+pub(crate) fn assert_on(model: &Model, point: [f64; 3]) {
     let off = model.faces().iter().map(|face| face.closest(point.into()).distance).fold(f64::MAX, f64::min);
     assert!(off < 1e-6, "{point:?} is {off} from the model");
 }
@@ -59,7 +59,7 @@ fn stl_triangles(model: &Model) -> Vec<[Vec3; 3]> {
 
 /// The mesh is closed, faces outwards, and holds this volume.
 #[track_caller]
-fn assert_solid(model: &Model, volume: f64) {
+pub(crate) fn assert_solid(model: &Model, volume: f64) {
     let triangles = stl_triangles(model);
     let key = |point: Vec3| <[f64; 3]>::from(point).map(|x| (x + 0.0).to_bits());
     let sides = |way: usize| {
