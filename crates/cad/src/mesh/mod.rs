@@ -1,5 +1,6 @@
 //! OBJ and STL: triangles on the trimmed faces, facing out of a solid.
 
+mod mend;
 mod zip;
 
 use std::collections::HashMap;
@@ -29,17 +30,22 @@ struct Triangles<'a> {
     sides: Vec<Vec<usize>>,
 }
 
-fn triangles<'a>(pieces: &'a [Piece]) -> Built<Vec<Triangles<'a>>> {
+/// Vertices are `rounded` as the file will hold them, since that can make two of them one.
+fn triangles<'a>(pieces: &'a [Piece], rounded: fn(f64) -> f64) -> Built<Vec<Triangles<'a>>> {
     let mut all = Vec::new();
     for piece in pieces {
         let size = diagonal(piece.bounds);
         let faces = piece.faces.par_iter().zip(&piece.body.outlines);
         let mut faces: Vec<_> = faces.map(|(face, outline)| of_face(face, outline, size)).collect();
-        zip::zip(&mut faces, &sew(piece)?);
+        let sewn = sew(piece)?;
+        zip::zip(&mut faces, &sewn);
         for Triangles { points, corners, .. } in &mut faces {
+            // Adding zero leaves no negative zero.
+            points.iter_mut().for_each(|point| *point = point.map(|x| rounded(x) + 0.0));
             // At a pole, two corners of a triangle are one point.
             corners.retain(|corners| (0..3).all(|k| points[corners[k]] != points[corners[(k + 1) % 3]]));
         }
+        sewn.sheets().iter().filter(|shell| shell.closed).for_each(|shell| mend::mend(&mut faces, &shell.faces));
         all.extend(faces);
     }
     Ok(all)
@@ -92,7 +98,7 @@ pub(crate) fn obj(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
     let mut text = format!("# unit: {}\no {}\n", unit.symbol, word(name));
     let (mut numbers, mut first_normal) = (HashMap::new(), 1);
     // Writing to a string cannot fail.
-    for face in triangles(pieces)? {
+    for face in triangles(pieces, |x| x)? {
         let _ = writeln!(text, "g {}", word(face.name));
         let mut corners = Vec::new();
         for (k, (p, n)) in face.points.iter().zip(&face.normals).enumerate() {
@@ -115,7 +121,7 @@ pub(crate) fn obj(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
 /// The binary form.
 pub(crate) fn stl(pieces: &[Piece], unit: &Unit) -> Built<Vec<u8>> {
     const HEADER: usize = 80;
-    let faces = triangles(pieces)?;
+    let faces = triangles(pieces, |x| f64::from(x as f32))?;
     let mut bytes = format!("unknot mesh, unit: {}", unit.symbol).into_bytes();
     bytes.resize(HEADER, b' ');
     bytes.extend((faces.iter().map(|face| face.corners.len()).sum::<usize>() as u32).to_le_bytes());
