@@ -12,6 +12,8 @@ pub(crate) struct Attributes {
     /// A part's number, or the identifier of an instance.
     pub(crate) id: String,
     pub(crate) description: String,
+    /// A part's revision.
+    pub(crate) revision: String,
     /// The short label of an IGES entity, and the number that qualifies it, or 0.
     pub(crate) label: String,
     pub(crate) subscript: u32,
@@ -112,4 +114,6 @@ pub(crate) struct Group {
     pub(crate) attributes: Attributes,
     /// An earlier group of the same body that holds this one.
     pub(crate) parent: Option<usize>,
+    /// Whether it is a shell of its body, rather than a set that a designer made.
+    pub(crate) is_shell: bool,
 }

@@ -6,12 +6,15 @@ use unknot_nurbs::{Curve, Loop, Vec3};
 
 use crate::assembly::{Node, Size};
 use crate::attributes::{Attributes, Group};
-use crate::error::{Place, Result};
+use crate::error::{CadError, Place, Result};
 use crate::geometry::spline::retraces;
 use crate::geometry::surface::Surface;
 use crate::geometry::tolerance::{Tolerance, diagonal};
 use crate::limits::MAX_FACES;
 use crate::topology::{Edge, Use};
+
+/// What a face that a note explains is counted as.
+pub(crate) const UNREAD_FACE: &str = "face, surface or body that could not be read";
 
 /// What a file says about which side of its loops a face lies on.
 #[derive(Clone, Copy, PartialEq)]
@@ -194,11 +197,22 @@ impl Scene {
         }
     }
 
+    /// Notes the damaged or repeated entities that the faces could do without.
+    pub(crate) fn note_skipped(&mut self, faults: Vec<CadError>) {
+        const SHOWN: usize = 5;
+        self.notes.extend(faults.iter().take(SHOWN).map(|fault| format!("Skipped: {fault}.")));
+        if faults.len() > SHOWN {
+            self.notes.push(format!("Skipped: {} more, damaged or repeated.", faults.len() - SHOWN));
+        }
+        self.count_dropped("damaged or repeated entity", faults.len());
+    }
+
     /// Passes on a fault of the file, but only notes something that is not supported.
     pub(crate) fn or_note(&mut self, outcome: Result<()>) -> Result<()> {
         match outcome {
             Err(error) if error.is_unsupported() && self.notes.len() < MAX_FACES => {
-                self.notes.push(format!("Not read: {error}."))
+                self.notes.push(format!("Not read: {error}."));
+                self.count_dropped(UNREAD_FACE, 1);
             }
             other => other?,
         }

@@ -1,6 +1,10 @@
 //! What went wrong, and where in the file.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt;
+
+use crate::limits::MAX_SKIPPED;
 
 pub(crate) type Result<T> = std::result::Result<T, CadError>;
 
@@ -27,6 +31,17 @@ impl CadError {
 
     pub(crate) fn is_unsupported(&self) -> bool {
         self.0.unsupported
+    }
+
+    /// Adds the face or body at `user`, called `name`, that cannot be read for this fault of another entity.
+    pub(crate) fn needed_by(mut self, user: &Place, name: Option<&str>) -> Self {
+        self.0.cause += &match name {
+            Some(name) if self.entity() == Some(&user.entity) => format!("; this is the face `{name}`"),
+            None if self.entity() == Some(&user.entity) => String::new(),
+            Some(name) => format!("; the face `{name}` ({}, line {}) needs it", user.entity, user.line),
+            None => format!("; {} on line {} needs it", user.entity, user.line),
+        };
+        self
     }
 
     /// The line of the file, counted from 1.
@@ -75,6 +90,28 @@ impl Place {
         let mut error = self.error(cause);
         error.0.unsupported = true;
         error
+    }
+}
+
+/// The faults that a reader has stepped over, each once.
+#[derive(Default)]
+pub(crate) struct Skipped(RefCell<BTreeMap<(Option<usize>, Option<String>), CadError>>);
+
+impl Skipped {
+    /// The value, or `None` with the fault recorded.
+    pub(crate) fn tolerate<T>(&self, outcome: Result<T>) -> Option<T> {
+        let mut faults = self.0.borrow_mut();
+        match outcome {
+            Ok(value) => return Some(value),
+            Err(_) if faults.len() >= MAX_SKIPPED => {}
+            Err(error) => drop(faults.entry((error.0.line, error.0.entity.clone())).or_insert(error)),
+        }
+        None
+    }
+
+    /// The faults, in the order of their lines.
+    pub(crate) fn take(&self) -> Vec<CadError> {
+        self.0.take().into_values().collect()
     }
 }
 

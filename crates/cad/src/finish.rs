@@ -6,7 +6,7 @@ use std::sync::Arc;
 use unknot_nurbs::{Face, Trim};
 
 use crate::assembly::flatten;
-use crate::draft::{Draft, DraftFace, Scene};
+use crate::draft::{Draft, DraftFace, Scene, UNREAD_FACE};
 use crate::error::{CadError, Result};
 use crate::format::Format;
 use crate::geometry::placement::Placement;
@@ -26,14 +26,13 @@ const FAR_OFF: (f64, f64) = (0.1, 1e-3);
 pub(crate) fn build(mut scene: Scene, format: Format, millimetres_per_unit: f64) -> Result<Model> {
     let mut drafts = take(&mut scene.bodies);
     let placed = flatten(&scene.nodes, &drafts.iter().map(|draft| draft.size).collect::<Vec<_>>())?;
-    let definitions: Vec<_> = drafts.iter_mut().map(|draft| definition(draft, &mut scene)).collect();
+    let mut definitions: Vec<_> = drafts.iter_mut().map(|draft| definition(draft, &mut scene)).collect();
     let mut labels: Vec<_> =
         placed.iter().map(|one| drafts[one.body].name.as_deref().unwrap_or("body").into()).collect();
     make_unique(&mut labels);
-    let mut copies = vec![0; drafts.len()];
-    placed.iter().for_each(|one| copies[one.body] += 1);
+    placed.iter().for_each(|one| definitions[one.body].copies += 1);
 
-    let (mut faces, mut source) = (Vec::new(), Source::default());
+    let (mut faces, mut source) = (Vec::new(), Source { millimetres_per_unit, ..Source::default() });
     for (one, name) in placed.iter().zip(labels) {
         let (k, draft) = (one.body, &drafts[one.body]);
         let placement = one.placement.in_unit(millimetres_per_unit, draft.millimetres);
@@ -43,7 +42,7 @@ pub(crate) fn build(mut scene: Scene, format: Format, millimetres_per_unit: f64)
         for outline in &body.outlines {
             let from = &draft.faces[outline.source];
             let own = from.name.clone().unwrap_or_else(|| format!("face{}", outline.source + 1));
-            let ambiguous = copies[k] > 1 || (placed.len() > 1 && from.name.is_none());
+            let ambiguous = definitions[k].copies > 1 || (placed.len() > 1 && from.name.is_none());
             faces.push(face(if ambiguous { format!("{}.{own}", body.name) } else { own }, outline));
             let entity = from.place.entity.clone();
             source.origins.push(Origin { kind: from.surface.kind, exact: from.surface.exact, entity });
@@ -59,7 +58,7 @@ pub(crate) fn build(mut scene: Scene, format: Format, millimetres_per_unit: f64)
     faces.iter_mut().zip(names).for_each(|(face, name)| face.name = name);
     if scene.notes.len() > MAX_NOTES {
         let more = scene.notes.drain(MAX_NOTES - 1..).count();
-        scene.notes.push(format!("There are {more} more notes like these."));
+        scene.notes.push(format!("There are {more} more notes."));
     }
     let Scene { nodes, notes, dropped, unit, exporter, .. } = scene;
     let source = Source { nodes, definitions, format: Some(format), dropped, notes, unit, exporter, ..source };
@@ -74,7 +73,7 @@ fn outlines(draft: &mut Draft, scene: &mut Scene) -> Vec<Outline> {
             Ok(trimmed) => trimmed,
             Err(cause) => {
                 scene.notes.push(format!("Not read: {}.", face.place.error(cause)));
-                scene.count_dropped("face that could not be read", 1);
+                scene.count_dropped(UNREAD_FACE, 1);
                 continue;
             }
         };
@@ -112,7 +111,7 @@ fn definition(draft: &mut Draft, scene: &mut Scene) -> Definition {
         edges: take(&mut draft.edges),
         stated_tolerance: draft.stated_tolerance,
     };
-    Definition { body, millimetres: draft.millimetres }
+    Definition { body, millimetres: draft.millimetres, copies: 0 }
 }
 
 fn face(name: String, outline: &Outline) -> Face {

@@ -2,7 +2,7 @@
 //!
 //! A reader turns a file into a draft: faces on surfaces of any kind, bounded by edges in space or by curves in
 //! (u, v). `trim` gives each a patch and closed loops, and `finish` places the parts of an assembly. On the way out,
-//! `sew` lays the edges on the faces as they now are.
+//! `product` gathers the placed copies into parts again, and `sew` lays the edges on the faces as they now are.
 
 mod assembly;
 mod attributes;
@@ -15,10 +15,12 @@ mod geometry;
 mod groups;
 mod iges;
 mod limits;
+mod losses;
 mod mesh;
 mod model;
 mod names;
 mod number;
+mod product;
 mod provenance;
 mod sew;
 mod step;
@@ -27,6 +29,9 @@ mod tests;
 mod topology;
 mod trim;
 mod units;
+
+use losses::Losses;
+use product::Products;
 
 pub use decode::decode;
 pub use error::CadError;
@@ -62,21 +67,28 @@ pub struct Written {
     pub notes: Vec<String>,
 }
 
-/// Writes `models`, whose unit is `millimetres_per_unit`, as one product called `name`. The same input gives the same
-/// bytes.
+/// Writes `models`, whose unit is `millimetres_per_unit`, with their parts, names and styles. What has no name of
+/// its own is called `name`. The same input gives the same bytes.
 pub fn write(models: &[Model], format: Format, millimetres_per_unit: f64, name: &str) -> Result<Written, CadError> {
     let unit = known_unit(millimetres_per_unit)?;
     if models.iter().all(|model| model.faces.is_empty()) {
         return Err(CadError::new(format!("there is no surface to write as {format}")));
     }
-    let written = sew::pieces(models, unit.millimetres).and_then(|pieces| match format {
-        Format::Step => step::write(&pieces, unit, name),
-        Format::Iges => iges::write(&pieces, unit, name),
-        Format::Obj => mesh::obj(&pieces, unit, name),
-        Format::Stl => mesh::stl(&pieces, unit),
-    });
-    let written = written.map(|bytes| Written { bytes, notes: Vec::new() });
-    written.map_err(|error| CadError::new(format!("the model cannot be written as {format}: {error}")))
+    let (mut losses, mut divided) = (Losses::of(models, format), Vec::new());
+    let bytes = if matches!(format, Format::Step | Format::Iges) {
+        Products::of(models, format, unit.millimetres, name).and_then(|products| {
+            divided.clone_from(&products.divided);
+            let write = if format == Format::Step { step::write } else { iges::write };
+            write(&products, unit, name, &mut losses)
+        })
+    } else {
+        sew::visible_pieces(models, unit.millimetres).and_then(|(pieces, hidden)| {
+            losses.add("hidden face", hidden);
+            if format == Format::Obj { mesh::obj(&pieces, unit, name) } else { mesh::stl(&pieces, unit) }
+        })
+    };
+    let bytes = bytes.map_err(|error| CadError::new(format!("the model cannot be written as {format}: {error}")))?;
+    Ok(Written { bytes, notes: losses.notes(format, &divided) })
 }
 
 fn known_unit(millimetres: f64) -> Result<&'static units::Unit, CadError> {

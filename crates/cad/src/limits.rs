@@ -8,6 +8,10 @@ pub const MAX_FILE_BYTES: usize = 200 << 20;
 pub(crate) const MAX_ENTITIES: usize = 4_000_000;
 /// Representations, relationships or loose surfaces of a STEP file, which are all held at once.
 pub(crate) const MAX_LISTED: usize = 500_000;
+/// Damaged entities that are stepped over; a file with more is refused.
+pub(crate) const MAX_SKIPPED: usize = 100_000;
+/// Characters kept of a name or a description.
+pub(crate) const MAX_TEXT: usize = 1000;
 /// Values in one entity; each takes 32 bytes while it is read.
 pub(crate) const MAX_VALUES: usize = 4_000_000;
 /// Levels of brackets, of assemblies, and of curves or surfaces defined by others. Circular references end here.
@@ -34,6 +38,10 @@ impl Budget {
 
     pub(crate) fn for_file(bytes: usize) -> Self {
         Self(Cell::new(Self::FLOOR_BYTES + Self::REREADS * bytes))
+    }
+
+    pub(crate) fn is_spent(&self) -> bool {
+        self.0.get() == 0
     }
 
     /// Takes `bytes` off, and says whether that many were left.

@@ -88,6 +88,8 @@ pub(crate) struct Source {
     pub(crate) nodes: Vec<Node>,
     pub(crate) definitions: Vec<Definition>,
     pub(crate) format: Option<Format>,
+    /// Of the faces.
+    pub(crate) millimetres_per_unit: f64,
     /// How many there are of each thing in the file that the model does not hold.
     pub(crate) dropped: BTreeMap<String, usize>,
     pub(crate) notes: Vec<String>,
@@ -101,6 +103,8 @@ pub(crate) struct Definition {
     pub(crate) body: Body,
     /// Millimetres in its unit.
     pub(crate) millimetres: f64,
+    /// How often the assembly places it.
+    pub(crate) copies: usize,
 }
 
 impl Model {

@@ -21,6 +21,12 @@ pub(crate) struct SourceFace {
 }
 
 impl Provenance {
+    /// Those of the body, of its groups and of its faces.
+    pub(crate) fn all_attributes(&self) -> impl Iterator<Item = &Attributes> {
+        let faces = self.faces.iter().map(|face| &face.attributes);
+        [&self.attributes].into_iter().chain(self.groups.iter().map(|group| &group.attributes)).chain(faces)
+    }
+
     /// The groups that hold the face `source`, from the inside outwards.
     pub(crate) fn groups_of(&self, source: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(self.faces.get(source).and_then(|face| face.group), |&group| self.groups[group].parent)

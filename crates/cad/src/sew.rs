@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use unknot_nurbs::{Curve, Face, Patch, Vec3};
 
+use crate::attributes::Attributes;
 use crate::geometry::Built;
 use crate::geometry::fit::{lift, stations};
 use crate::geometry::placement::Placement;
@@ -25,26 +26,49 @@ const GAP_PROBES: usize = 24;
 /// A body with its faces as they now are.
 pub(crate) struct Piece<'a> {
     pub(crate) body: Cow<'a, Body>,
-    pub(crate) faces: &'a [Face],
+    pub(crate) faces: Cow<'a, [Face]>,
+    /// The body's own, with what it inherits from its part.
+    pub(crate) attributes: Attributes,
     pub(crate) bounds: [Vec3; 2],
     pub(crate) tolerance: Tolerance,
 }
 
-pub(crate) fn pieces(models: &[Model], millimetres_per_unit: f64) -> Built<Vec<Piece<'_>>> {
+/// The bodies in the world, for a format that has no parts and cannot hide a face; and how many faces are left out as
+/// hidden. A solid is left out whole or not at all, and nothing is if all is hidden.
+pub(crate) fn visible_pieces(models: &[Model], millimetres_per_unit: f64) -> Built<(Vec<Piece<'_>>, usize)> {
     let mut pieces = Vec::new();
-    for model in models {
-        let mut bodies: Vec<_> = model.source.bodies.iter().map(Cow::Borrowed).collect();
-        if bodies.is_empty() {
-            bodies.push(Cow::Owned(loose(&model.faces, Tolerance::new(millimetres_per_unit, 0.0))?));
+    for model in models.iter().filter(|model| !model.faces.is_empty()) {
+        if model.source.bodies.is_empty() {
+            pieces.push(loose_piece(Cow::Borrowed(&model.faces), millimetres_per_unit)?);
         }
-        for body in bodies.into_iter().filter(|body| !body.faces.is_empty()) {
-            let faces = &model.faces[body.faces.clone()];
-            let bounds = bounds(faces.iter().flat_map(|face| face.patch.bounds()));
-            let tolerance = body.tolerance(millimetres_per_unit).within(bounds);
-            pieces.push(Piece { body, faces, bounds, tolerance });
+        for body in model.source.bodies.iter().filter(|body| !body.faces.is_empty()) {
+            let faces = Cow::Borrowed(&model.faces[body.faces.clone()]);
+            pieces.push(Piece::new(Cow::Borrowed(body), faces, millimetres_per_unit));
         }
     }
-    Ok(pieces)
+    let shown: Vec<_> = pieces.iter().map(|piece| shown(&piece.body)).collect();
+    if !shown.iter().flatten().any(|&shown| shown) {
+        return Ok((pieces, 0));
+    }
+    for (piece, shown) in pieces.iter_mut().zip(&shown).filter(|(_, shown)| shown.contains(&false)) {
+        let (mut faces, mut outlines) = (shown.iter(), shown.iter());
+        piece.faces.to_mut().retain(|_| faces.next() == Some(&true));
+        piece.body.to_mut().outlines.retain(|_| outlines.next() == Some(&true));
+    }
+    pieces.retain(|piece| !piece.faces.is_empty());
+    Ok((pieces, shown.iter().flatten().filter(|&&shown| !shown).count()))
+}
+
+fn shown(body: &Body) -> Vec<bool> {
+    let is_shown = |outline: &Outline| !body.hidden && !body.provenance.inherited(outline.source).is_invisible();
+    let shown: Vec<_> = body.outlines.iter().map(is_shown).collect();
+    if body.solid { vec![shown.contains(&true); shown.len()] } else { shown }
+}
+
+/// Faces that come from no file, as one body.
+pub(crate) fn loose_piece(faces: Cow<[Face]>, millimetres_per_unit: f64) -> Built<Piece> {
+    let body = loose(&faces, Tolerance::new(millimetres_per_unit, 0.0))?;
+    Ok(Piece::new(Cow::Owned(body), faces, millimetres_per_unit))
 }
 
 fn loose(faces: &[Face], tolerance: Tolerance) -> Built<Body> {
@@ -192,7 +216,13 @@ fn own_edges<'a>(piece: &Piece, free: &[User<'a>]) -> Built<Vec<Joint<'a>>> {
     Ok(joints)
 }
 
-impl Piece<'_> {
+impl<'a> Piece<'a> {
+    pub(crate) fn new(body: Cow<'a, Body>, faces: Cow<'a, [Face]>, millimetres_per_unit: f64) -> Self {
+        let bounds = bounds(faces.iter().flat_map(|face| face.patch.bounds()));
+        let tolerance = body.tolerance(millimetres_per_unit).within(bounds);
+        Self { attributes: body.provenance.attributes.clone(), body, faces, bounds, tolerance }
+    }
+
     /// The curve in space of a side of a face, or `None` if it has no length.
     pub(crate) fn curve_of(&self, face: usize, trim: &Curve) -> Built<Option<Curve>> {
         let patch = &self.faces[face].patch;

@@ -96,6 +96,12 @@ impl Analytic {
             }
             _ => return None,
         };
+        Self::fitting(frame, profile, patch, tolerance)
+    }
+
+    /// The surface with this `frame` and `profile`, if `patch` lies on it to within `tolerance`.
+    pub(crate) fn fitting(frame: Placement, profile: Profile, patch: &Patch, tolerance: f64) -> Option<Self> {
+        let middle = patch.domain().map(|[from, to]| from.midpoint(to));
         let mut surface = Self { frame, profile, opposed: false };
         surface.opposed = surface.measure(patch.point(middle)).1.dot(&patch.normal(middle)?) < 0.0;
         let [us, vs] = [0, 1].map(|axis| patch.knots(axis).samples(patch.degrees()[axis] + 1));

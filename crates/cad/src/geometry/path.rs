@@ -61,6 +61,11 @@ impl Path {
         if let Shape::Standard(form, _) = self.shape { Some(form) } else { None }
     }
 
+    /// The standard curve that it is, and the map that makes it from that.
+    pub(crate) fn standard(&self) -> Option<(Form, &Placement)> {
+        if let Shape::Standard(form, frame) = &self.shape { Some((*form, frame)) } else { None }
+    }
+
     pub(crate) fn control_points(&self) -> usize {
         if let Shape::Spline(curve) = &self.shape { curve.points().len() } else { 9 }
     }

@@ -13,6 +13,9 @@ pub(crate) struct Placement {
 /// The sine of the angle below which a reference direction is taken to lie along its axis.
 const PARALLEL: f64 = 1e-9;
 
+/// What rounding leaves in the elements of a rotation, after many have been multiplied.
+pub(crate) const ROUNDING: f64 = 1e-12;
+
 impl Placement {
     pub(crate) fn identity() -> Self {
         Self::scaling(1.0)
@@ -51,6 +54,36 @@ impl Placement {
     /// This map of millimetres, as one to a unit of `to` millimetres from a unit of `from`.
     pub(crate) fn in_unit(&self, to: f64, from: f64) -> Self {
         Self { linear: self.linear * (from / to), origin: self.origin / to }
+    }
+
+    /// How far its axes are from being square and of `length`, as a fraction.
+    fn distortion(&self, length: f64) -> f64 {
+        (self.linear.tr_mul(&self.linear) / length.powi(2) - Matrix3::identity()).amax()
+    }
+
+    /// The factor by which it enlarges, if it keeps shapes.
+    pub(crate) fn scale(&self) -> Option<f64> {
+        [1.0, self.axis(0).norm()].into_iter().find(|&length| self.distortion(length) <= ROUNDING)
+    }
+
+    /// A rigid map, and what must be done before it to give this one. Axes within `skew` of a rigid map's are one's.
+    pub(crate) fn factored(&self, skew: f64) -> (Self, Self) {
+        if self.distortion(1.0) <= skew && !self.mirrors() {
+            return (*self, Self::identity());
+        }
+        let shift = Self { origin: self.origin, ..Self::identity() };
+        let rigid = Self::frame(self.origin, self.axis(2), Some(self.axis(0))).unwrap_or(shift);
+        (rigid, Self { linear: rigid.linear.tr_mul(&self.linear), origin: Vec3::zeros() })
+    }
+
+    /// Whether the two differ by no more than rounding in their axes, and than `reach` in their origins.
+    pub(crate) fn is_near(&self, other: &Self, reach: f64) -> bool {
+        (self.linear - other.linear).amax() <= ROUNDING && (self.origin - other.origin).norm() <= reach
+    }
+
+    /// A key that is equal for equal maps.
+    pub(crate) fn bits(&self) -> [u64; 12] {
+        std::array::from_fn(|k| (if k < 9 { self.linear[k] } else { self.origin[k - 9] } + 0.0).to_bits())
     }
 
     /// Whether it turns the inside of a solid out.

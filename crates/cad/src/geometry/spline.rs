@@ -93,6 +93,18 @@ pub(crate) fn placed_patch(patch: &Patch, placement: &Placement) -> Built<Patch>
     patch.with_points(patch.points().iter().map(|&point| placement.apply(point)).collect())
 }
 
+/// The same surface with u and v exchanged, which turns its normal round.
+pub(crate) fn transposed(patch: &Patch) -> Built<Patch> {
+    let [rows, columns] = patch.counts();
+    let order = || (0..columns).flat_map(move |j| (0..rows).map(move |i| i * columns + j));
+    let weights = patch.weights().map(|weights| order().map(|index| weights[index]).collect());
+    Patch::new(
+        [1, 0].map(|axis| patch.knots(axis).clone()),
+        order().map(|index| patch.points()[index]).collect(),
+        weights,
+    )
+}
+
 pub(crate) fn weights_of(curve: &Curve) -> Vec<f64> {
     curve.weights().map_or_else(|| vec![1.0; curve.points().len()], <[f64]>::to_vec)
 }

@@ -19,7 +19,7 @@ pub(crate) type Window = [[f64; 2]; 2];
 const FAR_APEX: f64 = 1e3;
 
 #[derive(Clone, Debug)]
-enum Shape {
+pub(super) enum Shape {
     Spline(Arc<Patch>),
     /// z = 0.
     Plane,
@@ -34,10 +34,10 @@ pub(crate) struct Surface {
     pub(crate) kind: Kind,
     /// Whether its patch is the surface itself, and no fit.
     pub(crate) exact: bool,
-    shape: Shape,
+    pub(super) shape: Shape,
     /// Along the normal of `shape`.
-    offset: f64,
-    frame: Placement,
+    pub(super) offset: f64,
+    pub(super) frame: Placement,
     /// The part in use, for a spline or a plane that no edges bound.
     limits: Option<Window>,
 }

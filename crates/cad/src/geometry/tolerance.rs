@@ -8,6 +8,8 @@ const SAME_POINT: f64 = 1e-3;
 const LOOSEST: f64 = 0.02;
 /// A fitted curve may miss by this much, in millimetres: a tenth of the usual tolerance.
 const FIT: f64 = 1e-4;
+/// The fraction of the fitting tolerance that is no change of shape, but what rounding and a solver leave.
+const UNCHANGED: f64 = 0.01;
 /// Neither length exceeds this fraction of the size of what it is applied to, so that tiny models keep their shape.
 const OF_SIZE: f64 = 1e-4;
 /// Nor falls below this fraction of it, where rounding would take over.
@@ -26,6 +28,11 @@ impl Tolerance {
     /// For a unit of `millimetres`, and the tolerance that a file has `stated` in millimetres, or 0.
     pub(crate) fn new(millimetres: f64, stated: f64) -> Self {
         Self { same: stated.clamp(SAME_POINT, LOOSEST) / millimetres, fit: FIT / millimetres }
+    }
+
+    /// A face or a curve that is no further than this from a shape still has that shape.
+    pub(crate) fn unchanged(self) -> f64 {
+        UNCHANGED * self.fit
     }
 
     /// For geometry within the box `bounds`.

@@ -16,7 +16,12 @@ pub(super) fn point(entity: &Entity, k: usize) -> Result<Vec3> {
 
 /// The transformation (124) of an entity, which may have one of its own in turn.
 pub(super) fn transformation(entity: &Entity) -> Result<Placement> {
-    let (mut placement, mut next) = (Placement::identity(), entity.matrix()?);
+    chained(entity, entity.matrix()?)
+}
+
+/// The transformation that starts with `first`, which `entity` names.
+pub(super) fn chained(entity: &Entity, first: Option<Entity>) -> Result<Placement> {
+    let (mut placement, mut next) = (Placement::identity(), first);
     for _ in 0..MAX_DEPTH {
         let Some(matrix) = next else { return Ok(placement) };
         let rows = matrix.numbers(1, 12)?;
@@ -149,7 +154,7 @@ fn arc(entity: &Entity) -> Result<Path> {
 pub(super) fn path(entity: &Entity) -> Result<Path> {
     let path = match entity.kind() {
         100 | 104 => arc(entity)?,
-        102 => return join(&pieces(entity, 0)?).map(Path::from).map_err(|error| entity.error(error)),
+        102 | 142 => return join(&pieces(entity, 0)?).map(Path::from).map_err(|error| entity.error(error)),
         106 => polyline(entity)?.into(),
         110 => Curve::line(point(entity, 1)?, point(entity, 4)?).map_err(|error| entity.error(error))?.into(),
         112 => power_spline(entity)?.into(),
@@ -172,11 +177,10 @@ pub(super) fn pieces(entity: &Entity, depth: usize) -> Result<Vec<Curve>> {
     match entity.kind() {
         _ if depth > MAX_DEPTH => Err(entity.error(too_deep())),
         116 | 132 => Ok(Vec::new()),
-        142 => pieces(&entity.follow(4)?, depth + 1),
-        102 => {
+        102 | 142 => {
             let (placement, mut all) = (transformation(entity)?, Vec::new());
-            for member in entity.list(1)? {
-                for piece in pieces(&member?, depth + 1)? {
+            for k in if entity.kind() == 102 { 2..2 + entity.count(1)? } else { 4..5 } {
+                for piece in pieces(&entity.follow(k)?, depth + 1)? {
                     entity.spend(size_of_val(piece.points()))?;
                     all.push(placed_curve(&piece, &placement).map_err(|error| entity.error(error))?);
                 }

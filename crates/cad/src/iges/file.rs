@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::syntax::{Delimiters, Parameter, Section, records};
-use crate::error::{CadError, Place, Result, excerpt};
+use super::syntax::{Delimiters, PARAMETER_COLUMNS, Parameter, Record, Section, records};
+use crate::error::{CadError, Place, Result, Skipped, excerpt};
 use crate::limits::{Budget, MAX_ENTITIES, MAX_MAGNITUDE};
 use crate::number::whole;
 
@@ -19,16 +19,23 @@ pub(super) struct Entry<'a> {
     /// 0 for geometry, 1 for annotation, 2 for a definition, 5 for parameter space, and so on.
     pub(super) purpose: i64,
     pub(super) label: &'a str,
+    pub(super) subscript: u32,
+    /// Each a number, or if negative a pointer to a definition.
+    pub(super) level: i64,
+    pub(super) colour: i64,
+    pub(super) blanked: bool,
     /// Whether its parameters have been asked for.
     pub(super) was_read: Cell<bool>,
     line: usize,
     /// Its lines in the parameter section.
     lines: std::ops::Range<usize>,
+    /// Why its directory lines cannot be used.
+    fault: Option<CadError>,
 }
 
 impl Entry<'_> {
-    fn place(&self, line: usize) -> Place {
-        Place { line, entity: format!("D{} type {}", self.id, self.kind) }
+    pub(super) fn place(&self) -> Place {
+        Place { line: self.line, entity: format!("D{} type {}", self.id, self.kind) }
     }
 }
 
@@ -40,15 +47,23 @@ pub(super) struct File<'a> {
     parameter_lines: Vec<(usize, &'a str)>,
     delimiters: Delimiters,
     budget: Budget,
+    skipped: Skipped,
 }
 
 impl<'a> File<'a> {
     pub(super) fn parse(text: &'a str) -> Result<Self> {
         let (mut global, mut global_line) = (String::new(), None);
         let (mut directory, mut parameter_lines) = (Vec::new(), Vec::new());
+        let skipped = Skipped::default();
         for record in records(text) {
-            let (line, section, data) = record?;
+            let Record { line, section, number, data } = record?;
+            let earlier = if section == Section::Directory { &directory } else { &parameter_lines };
+            let repeated = earlier.get(number.wrapping_sub(1)).filter(|earlier: &&(usize, &str)| earlier.1 == data);
             match section {
+                Section::Directory | Section::Parameters if repeated.is_some() => {
+                    let first = repeated.map_or(0, |earlier| earlier.0);
+                    skipped.tolerate::<()>(Err(CadError::on_line(line, format!("it repeats line {first}"))));
+                }
                 Section::Start => {}
                 Section::Global => {
                     global_line.get_or_insert(line);
@@ -63,7 +78,10 @@ impl<'a> File<'a> {
                     let global = delimiters.split(&global).map_err(in_global)?;
                     let entries = entries(&directory, parameter_lines.len())?;
                     let budget = Budget::for_file(text.len());
-                    return Ok(Self { entries, global, global_line, parameter_lines, delimiters, budget });
+                    for fault in entries.iter().filter_map(|entry| entry.fault.clone()) {
+                        skipped.tolerate::<()>(Err(fault));
+                    }
+                    return Ok(Self { entries, global, global_line, parameter_lines, delimiters, budget, skipped });
                 }
             }
             if directory.len().max(parameter_lines.len()) > 2 * MAX_ENTITIES {
@@ -78,17 +96,37 @@ impl<'a> File<'a> {
         self.entries.get(pointer / 2).filter(|_| pointer % 2 == 1)
     }
 
+    /// The value, or `None` with the fault recorded as skipped.
+    pub(super) fn tolerate<T>(&self, outcome: Result<T>) -> Option<T> {
+        self.skipped.tolerate(outcome)
+    }
+
+    /// The faults that were stepped over. Running out of the budget is not one that can be.
+    pub(super) fn skipped(&self) -> Result<Vec<CadError>> {
+        if self.budget.is_spent() { Err(CadError::new(Budget::SPENT)) } else { Ok(self.skipped.take()) }
+    }
+
     pub(super) fn load<'f>(&'f self, entry: &'f Entry<'f>) -> Result<Entity<'f>> {
         entry.was_read.set(true);
+        self.peek(entry)
+    }
+
+    /// Loads an entity without counting it as read.
+    pub(super) fn peek<'f>(&'f self, entry: &'f Entry<'f>) -> Result<Entity<'f>> {
+        entry.fault.clone().map_or(Ok(()), Err)?;
         let lines = &self.parameter_lines[entry.lines.clone()];
         let line = lines.first().map_or(entry.line, |first| first.0);
-        let text: String = lines.iter().map(|line| line.1).collect();
-        if !self.budget.spend(text.len()) {
-            return Err(entry.place(line).error(Budget::SPENT));
+        let refuse = |cause: &str| Place { line, ..entry.place() }.error(cause);
+        if !self.budget.spend(lines.len() * PARAMETER_COLUMNS) {
+            return Err(refuse(Budget::SPENT));
         }
-        let parameters = self.delimiters.split(&text).map_err(|cause| entry.place(line).error(cause))?;
+        let text: String = lines.iter().map(|line| line.1).collect();
+        if !self.budget.spend(text.len().saturating_sub(lines.len() * PARAMETER_COLUMNS)) {
+            return Err(refuse(Budget::SPENT));
+        }
+        let parameters = self.delimiters.split(&text).map_err(|cause| refuse(&cause))?;
         if parameters.first() != Some(&Parameter::Number(entry.kind as f64)) {
-            return Err(entry.place(line).error("its parameters do not begin with its type"));
+            return Err(refuse("its parameters do not begin with its type"));
         }
         Ok(Entity { file: self, entry, line, parameters })
     }
@@ -99,29 +137,47 @@ fn entries<'a>(directory: &[(usize, &'a str)], parameter_lines: usize) -> Result
     if let [(line, _)] = rest {
         return Err(CadError::on_line(*line, "the directory has an odd number of lines, so one is missing"));
     }
-    let entry = |(k, &[first, second]): (usize, &[(usize, &'a str); 2])| {
-        let status = field(first.1, 8).replace(' ', "0").parse::<i64>().unwrap_or(0);
-        let (start, count) = (integer(first, 1)? - 1, integer(second, 3)?);
-        let mut entry = Entry {
-            id: 2 * k + 1,
-            kind: integer(first, 0)?,
-            form: integer(second, 4)?,
-            matrix: integer(first, 6)?,
-            dependent: status / 10_000 % 100 % 2 == 1,
-            purpose: status / 100 % 100,
-            label: field(second.1, 7).trim(),
-            was_read: Cell::new(false),
-            line: first.0,
-            lines: 0..0,
-        };
-        match (usize::try_from(start), usize::try_from(start + count)) {
-            _ if entry.kind == 0 => {}
-            (Ok(start), Ok(end)) if start < end && end <= parameter_lines => entry.lines = start..end,
-            _ => return Err(entry.place(first.0).error("its parameter lines are not in the file")),
-        }
-        Ok(entry)
+    Ok(pairs.iter().enumerate().map(|(k, &pair)| entry(2 * k + 1, pair, parameter_lines)).collect())
+}
+
+fn entry<'a>(id: usize, [first, second]: [(usize, &'a str); 2], parameter_lines: usize) -> Entry<'a> {
+    let status = field(first.1, 8).replace(' ', "0").parse::<i64>().unwrap_or(0);
+    let lenient = |line: (usize, &str), index: usize| integer(line, index).unwrap_or(0);
+    let mut entry = Entry {
+        id,
+        kind: integer(first, 0).or_else(|_| integer(second, 0)).unwrap_or(0),
+        form: lenient(second, 4),
+        matrix: lenient(first, 6),
+        dependent: status / 10_000 % 100 % 2 == 1,
+        purpose: status / 100 % 100,
+        label: field(second.1, 7).trim(),
+        subscript: lenient(second, 8).try_into().unwrap_or(0),
+        level: lenient(first, 4),
+        colour: lenient(second, 2),
+        blanked: status / 1_000_000 == 1,
+        was_read: Cell::new(false),
+        line: first.0,
+        lines: 0..0,
+        fault: None,
     };
-    pairs.iter().enumerate().map(entry).collect()
+    let lines = || {
+        [(first, 0), (first, 6), (second, 4)]
+            .into_iter()
+            .try_for_each(|(line, index)| integer(line, index).map(drop))?;
+        let (start, count) = (integer(first, 1)? - 1, integer(second, 3)?);
+        match (usize::try_from(start), usize::try_from(start + count)) {
+            _ if entry.kind == 0 => Ok(0..0),
+            (Ok(start), Ok(end)) if start < end && end <= parameter_lines => Ok(start..end),
+            _ => Err(CadError::on_line(first.0, "its parameter lines are not in the file")),
+        }
+    };
+    match lines() {
+        Ok(lines) => entry.lines = lines,
+        Err(error) => {
+            entry.fault = Some(Place { line: error.line().unwrap_or(first.0), ..entry.place() }.error(error.cause()))
+        }
+    }
+    entry
 }
 
 /// One of the nine fields of a directory line. They are counted from the right, where an editor cannot have trimmed.
@@ -149,7 +205,7 @@ pub(super) struct Entity<'f> {
 
 impl<'f> Entity<'f> {
     pub(super) fn place(&self) -> Place {
-        self.entry.place(self.line)
+        Place { line: self.line, ..self.entry.place() }
     }
 
     pub(super) fn error(&self, cause: impl std::fmt::Display) -> CadError {
@@ -207,9 +263,27 @@ impl<'f> Entity<'f> {
         self.parameters.get(k).map_or("", Parameter::text)
     }
 
-    fn resolve(&self, pointer: f64) -> Result<Entity<'f>> {
-        let missing = || self.error(format!("it points to D{pointer}, which is not an entity of the file"));
-        self.file.load(whole(pointer.abs()).and_then(|pointer| self.file.entry(pointer)).ok_or_else(missing)?)
+    pub(super) fn resolve(&self, pointer: f64) -> Result<Entity<'f>> {
+        self.file.load(self.pointee(pointer)?)
+    }
+
+    fn pointee(&self, pointer: f64) -> Result<&'f Entry<'f>> {
+        let missing = || self.error(format!("it points to D{}, which is not an entity of the file", pointer.abs()));
+        whole(pointer.abs()).and_then(|pointer| self.file.entry(pointer)).ok_or_else(missing)
+    }
+
+    /// The directory entry that parameter `k` points to.
+    pub(super) fn target(&self, k: usize) -> Result<&'f Entry<'f>> {
+        self.pointee(self.number(k)?)
+    }
+
+    /// The same, if there is one.
+    pub(super) fn entry_at(&self, k: usize) -> Option<&'f Entry<'f>> {
+        self.target(k).ok()
+    }
+
+    pub(super) fn file(&self) -> &'f File<'f> {
+        self.file
     }
 
     /// The entity that parameter `k` points to.
@@ -230,16 +304,5 @@ impl<'f> Entity<'f> {
     /// The transformation that its directory entry names.
     pub(super) fn matrix(&self) -> Result<Option<Entity<'f>>> {
         if self.entry.matrix == 0 { Ok(None) } else { self.resolve(self.entry.matrix as f64)?.must_be(124).map(Some) }
-    }
-
-    /// The name property among the pointers that may follow its `own` parameters, or else its label.
-    pub(super) fn name(&self, own: usize) -> String {
-        let property = || {
-            let list = own + 2 + self.count(own + 1).ok()?;
-            let count = self.count(list).ok().filter(|&count| self.fits(list + 1, count, 1).is_ok())?;
-            let mut properties = (1..=count).filter_map(|k| self.follow(list + k).ok());
-            properties.find(|p| (p.kind(), p.entry.form) == (406, 15)).map(|name| name.text(2).to_owned())
-        };
-        property().unwrap_or_else(|| self.entry.label.to_owned())
     }
 }

@@ -1,9 +1,15 @@
 //! IGES 5.3.
 
 mod body;
+mod boundary;
 mod curves;
+mod dropped;
+mod emit;
 mod file;
+mod heads;
+mod members;
 mod read;
+mod style;
 mod surfaces;
 mod syntax;
 mod write;

@@ -1,22 +1,30 @@
 //! Finds the faces of an IGES file that stand by themselves, and those that subfigures place.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::body::BodyReader;
-use super::curves::{point, transformation};
+use super::body::{BodyReader, Seat};
+use super::curves::{chained, point, transformation};
 use super::file::{Entity, Entry, File};
+use super::members::{Member, Members, Ownership, inherited, is_group};
+use super::style::Styles;
 use super::surfaces::is_surface;
 use super::syntax::Parameter;
 use crate::assembly::{Instance, Node};
+use crate::attributes::{Attributes, Group};
 use crate::draft::{Draft, Scene};
 use crate::error::{CadError, Place, Result};
 use crate::geometry::placement::Placement;
-use crate::limits::{MAX_DEPTH, too_deep};
+use crate::limits::{MAX_DEPTH, MAX_TEXT, too_deep};
 use crate::names::{exporter, meaningful};
 use crate::units::UNITS;
 
-fn is_shape(kind: i64) -> bool {
-    is_surface(kind) || matches!(kind, 143 | 144 | 186 | 510 | 514)
+fn is_sheet(kind: i64) -> bool {
+    is_surface(kind) || matches!(kind, 143 | 144 | 510 | 514)
+}
+
+/// Whether it has faces, or may hold or place what has.
+fn leads_to_faces(entry: &Entry) -> bool {
+    is_sheet(entry.kind) || is_group(entry) || matches!(entry.kind, 184 | 186 | 408 | 430)
 }
 
 pub(crate) fn read(text: &str) -> Result<Scene> {
@@ -29,41 +37,28 @@ pub(crate) fn read(text: &str) -> Result<Scene> {
     if let Some(scale) = number(&file, 13).filter(|&scale| scale != 1.0 && scale > 0.0) {
         scene.notes.push(format!("The file states a model scale of {scale}. Its coordinates were read as they stand."));
     }
-    let held = held(&file)?;
-    let free = || file.entries.iter().filter(|entry| !held.contains(&entry.id));
+    let (styles, ownership) = (Styles::read(&file), Ownership::read(&file));
     let resolution = number(&file, 19).unwrap_or(0.0) * millimetres;
-    let mut reader = Reader { file: &file, scene, millimetres, resolution, definitions: BTreeMap::new() };
+    let definitions = BTreeMap::new();
+    let mut reader =
+        Reader { file: &file, styles: &styles, ownership: &ownership, scene, millimetres, resolution, definitions };
+
+    let wanted = |entry: &Entry| leads_to_faces(entry) && ownership.is_free(entry);
+    let mut members = Members::new(&file, &styles, &wanted);
+    members.add_model(&ownership)?;
     let top = Place { line: file.global_line, entity: "Global section".into() };
-    reader.node(top, None, free().filter(|entry| entry.kind != 308).collect(), 0)?;
+    let top = reader.new_node(top, Attributes::named(global(3).chars().take(MAX_TEXT).collect::<String>()));
+    reader.fill(top, None, members, 0)?;
     // A library of subfigures places none of them.
     if reader.scene.bodies.is_empty() && reader.definitions.is_empty() {
-        free()
-            .filter(|entry| entry.kind == 308)
-            .try_for_each(|entry| reader.definition(&file.load(entry)?, 0).map(drop))?;
+        let mut library = file.entries.iter().filter(|entry| entry.kind == 308 && ownership.is_free(entry));
+        library.try_for_each(|entry| reader.definition(entry, 0).map(drop))?;
     }
 
-    let mut left: BTreeMap<String, usize> = BTreeMap::new();
-    for entry in free().filter(|entry| !reader.definitions.contains_key(&entry.id)) {
-        if let Some(what) = unread(entry) {
-            *left.entry(format!("{what} (type {})", entry.kind)).or_default() += 1;
-        }
-    }
-    reader.scene.note_counts("Not read, as they are not placed surfaces", left);
-    Ok(reader.scene)
-}
-
-/// What to call an entity that is left out, if it is something that a designer would miss.
-fn unread(entry: &Entry) -> Option<&'static str> {
-    match entry.kind {
-        308 => Some("subfigure"),
-        _ if entry.dependent || entry.was_read.get() || entry.purpose != 0 || is_shape(entry.kind) => None,
-        100..=106 | 110 | 112 | 126 | 130 | 141 | 142 => Some("curve"),
-        116 => Some("point"),
-        134..=138 => Some("finite element"),
-        150..=184 => Some("constructive solid"),
-        412 | 414 | 416 | 420 | 430 => Some("instance"),
-        _ => None,
-    }
+    let Reader { mut scene, definitions, .. } = reader;
+    super::dropped::count(&file, &ownership, &definitions.into_keys().collect(), &mut scene);
+    scene.note_skipped(file.skipped()?);
+    Ok(scene)
 }
 
 /// Parameter `k` of the Global section.
@@ -82,113 +77,153 @@ fn unit(file: &File) -> Result<f64> {
     Ok(unit.ok_or_else(unknown)?.millimetres)
 }
 
-/// The entities that belong to another. Their status flags alone are not to be trusted for this.
-fn held(file: &File) -> Result<BTreeSet<usize>> {
-    let mut held = BTreeSet::new();
-    for entry in file.entries.iter().filter(|entry| matches!(entry.kind, 140..=143 | 144 | 186 | 308 | 510 | 514)) {
-        let entity = file.load(entry)?;
-        let run = |count: usize, first: usize, step: usize| {
-            entity.fits(first, entity.count(count)?, step)?;
-            Result::Ok((first..).step_by(step).take(entity.count(count)?).collect::<Vec<_>>())
-        };
-        let pointers = match entry.kind {
-            140 => vec![5],
-            141 => vec![3],
-            142 | 143 => vec![2],
-            186 => [vec![1], run(3, 4, 2)?].concat(),
-            308 => run(3, 4, 1)?,
-            514 => run(1, 2, 2)?,
-            _ => vec![1],
-        };
-        for k in pointers {
-            let pointer = entity.count(k)?;
-            if pointer == entry.id {
-                return Err(entity.error(too_deep()));
-            }
-            // A surface that stands by itself may have curves drawn on it.
-            if !matches!(entry.kind, 141 | 142) || file.entry(pointer).is_some_and(|surface| surface.dependent) {
-                held.insert(pointer);
-            }
-        }
-    }
-    Ok(held)
-}
-
 struct Reader<'f> {
     file: &'f File<'f>,
+    styles: &'f Styles<'f>,
+    ownership: &'f Ownership,
     scene: Scene,
     /// In the unit of the coordinates.
     millimetres: f64,
     /// The file's tolerance, in millimetres.
     resolution: f64,
-    /// The node of each subfigure (308) that is placed.
+    /// The node of each subfigure (308) that is placed, and of each solid or assembly of solids that another places.
     definitions: BTreeMap<usize, usize>,
 }
 
 impl<'f> Reader<'f> {
-    /// A node of `members`: its solids as bodies of their own, and everything else as one.
-    fn node(&mut self, place: Place, name: Option<String>, members: Vec<&'f Entry>, depth: usize) -> Result<usize> {
-        let (node, mut loose) = (self.new_node(place), self.body(name.clone()));
+    /// Gives `node` its `members`: its solids as bodies of their own, and all its other faces as one, called `name`.
+    fn fill(&mut self, node: usize, name: Option<String>, members: Members<'_, 'f>, depth: usize) -> Result<()> {
+        let mut loose = self.body(name.clone());
+        loose.draft.groups = members.groups;
         // A subfigure may list the surfaces of its faces too.
-        let has_faces = members.iter().any(|entry| matches!(entry.kind, 143 | 144 | 186));
-        for entry in
-            members.into_iter().filter(|entry| !(has_faces && depth > 0 && is_surface(entry.kind) && entry.dependent))
-        {
-            match entry.kind {
-                186 => {
-                    let solid = self.file.load(entry)?;
-                    let mut body = self.body(meaningful(&solid.name(3 + 2 * solid.count(3)?)).or(name.clone()));
-                    body.item(&solid, &mut self.scene)?;
-                    let child = self.new_node(solid.place());
-                    self.scene.add_body(child, body.draft)?;
-                    self.place(node, child, &transformation(&solid)?);
-                }
-                408 => self.instance(node, &self.file.load(entry)?, depth)?,
-                kind if is_shape(kind) => loose.item(&self.file.load(entry)?, &mut self.scene)?,
-                _ => {}
+        let has_faces = depth > 0 && members.list.iter().any(|member| matches!(member.entry.kind, 143 | 144 | 186));
+        for member in &members.list {
+            let Member { entry, placement, group } = *member;
+            if has_faces && is_surface(entry.kind) && entry.dependent && group.is_none() {
+                continue;
             }
+            let entity = self.file.load(entry)?;
+            let mut instance = match entry.kind {
+                186 => Instance::new(
+                    self.solid(&entity, name.clone(), false)?,
+                    self.in_millimetres(transformation(&entity)?),
+                ),
+                184 | 408 | 430 => match self.instance(&entity, depth)? {
+                    Some(instance) => instance,
+                    None => continue,
+                },
+                _ => {
+                    loose.item(&entity, Seat::new(placement, group), &mut self.scene)?;
+                    continue;
+                }
+            };
+            instance.placement = self.in_millimetres(placement).after(&instance.placement);
+            instance.attributes = inherited(instance.attributes, member, &loose.draft.groups);
+            self.scene.nodes[node].children.push(instance);
         }
-        self.scene.add_body(node, loose.draft).map(|()| node)
+        self.scene.count_dropped("name of a group of solids or instances", names_without_faces(&loose.draft));
+        self.scene.add_body(node, loose.draft)
     }
 
-    /// The node of a subfigure (308).
-    fn definition(&mut self, definition: &Entity<'f>, depth: usize) -> Result<usize> {
+    /// The node of a solid (186), without its matrix. It is called `name` if it has none of its own.
+    fn solid(&mut self, solid: &Entity, name: Option<String>, is_part: bool) -> Result<usize> {
+        let attributes = self.styles.of(solid);
+        let own = if attributes.name.is_empty() { &attributes.label } else { &attributes.name };
+        let mut body = self.body(meaningful(own).or(name));
+        body.item(solid, Seat::new(Placement::identity(), None), &mut self.scene)?;
+        let node = self.new_node(solid.place(), Attributes::named(attributes.title()));
+        (self.scene.nodes[node].is_part, body.draft.attributes) = (is_part, attributes);
+        self.scene.add_body(node, body.draft).map(|()| node)
+    }
+
+    /// The node of a subfigure (308), a solid (186) or an assembly of solids (184), without its matrix.
+    fn definition(&mut self, entry: &'f Entry<'f>, depth: usize) -> Result<usize> {
+        if let Some(&node) = self.definitions.get(&entry.id) {
+            return Ok(node);
+        }
+        let definition = self.file.load(entry)?;
         if depth > MAX_DEPTH {
             return Err(definition.error(too_deep()));
         }
-        if !self.definitions.contains_key(&definition.entry.id) {
-            // Known before it is read, so that a circular one is read once and found out when it is measured.
-            self.definitions.insert(definition.entry.id, self.scene.nodes.len());
-            let members = definition.list(3)?.map(|member| Ok(member?.entry)).collect::<Result<_>>()?;
-            self.node(definition.place(), meaningful(definition.text(2)), members, depth + 1)?;
+        // Known before it is read, so that a circular one is read once and found out when it is measured.
+        self.definitions.insert(entry.id, self.scene.nodes.len());
+        if entry.kind == 186 {
+            return self.solid(&definition, None, true);
         }
-        Ok(self.definitions[&definition.entry.id])
+        let node = self.new_node(definition.place(), self.styles.of(&definition));
+        if entry.kind == 184 {
+            return self.solid_assembly(node, &definition, depth + 1).map(|()| node);
+        }
+        if !definition.text(2).is_empty() {
+            self.scene.nodes[node].attributes.name = definition.text(2).chars().take(MAX_TEXT).collect();
+        }
+        let ownership = self.ownership;
+        let wanted = |entry: &Entry| leads_to_faces(entry) && !ownership.pieces.contains(&entry.id);
+        let mut members = Members::new(self.file, self.styles, &wanted);
+        (0..definition.count(3)?).try_for_each(|k| members.add(definition.target(4 + k)?))?;
+        self.fill(node, meaningful(definition.text(2)), members, depth + 1).map(|()| node)
     }
 
-    fn instance(&mut self, parent: usize, instance: &Entity<'f>, depth: usize) -> Result<()> {
-        let definition = instance.follow(1)?.must_be(308)?;
-        let child = self.definition(&definition, depth)?;
-        let scale = Some(instance.number_or(5, 1.0)?).filter(|&scale| scale != 0.0).unwrap_or(1.0);
-        let own = Placement { origin: point(instance, 2)?, ..Placement::scaling(scale) };
-        let placement = transformation(instance)?.after(&own).after(&transformation(&definition)?);
-        self.place(parent, child, &placement);
+    /// Places the items of an assembly of solids (184), whose matrices are listed after them.
+    fn solid_assembly(&mut self, node: usize, assembly: &Entity<'f>, depth: usize) -> Result<()> {
+        let count = assembly.count(1)?;
+        for k in 2..2 + count {
+            let matrix = assembly.optional(k + count)?.map(|matrix| matrix.must_be(124)).transpose()?;
+            let placement = self.in_millimetres(chained(assembly, matrix)?);
+            if let Some(instance) = self.instance(&assembly.follow(k)?, depth)? {
+                let instance = Instance { placement: placement.after(&instance.placement), ..instance };
+                self.scene.nodes[node].children.push(instance);
+            }
+        }
         Ok(())
     }
 
-    fn new_node(&mut self, place: Place) -> usize {
-        self.scene.nodes.push(Node::empty(place));
+    /// What `entity` places (408, 430), or the solid or assembly that it is (186, 184). `None` for a constructive solid.
+    fn instance(&mut self, entity: &Entity<'f>, depth: usize) -> Result<Option<Instance>> {
+        let (mut placement, mut attributes) = (transformation(entity)?, Attributes::default());
+        let definition = match entity.kind() {
+            408 | 430 => {
+                let definition = entity.follow(1)?;
+                let definition = if entity.kind() == 408 { definition.must_be(308)? } else { definition };
+                if entity.kind() == 408 {
+                    let scale = Some(entity.number_or(5, 1.0)?).filter(|&scale| scale != 0.0).unwrap_or(1.0);
+                    placement = placement.after(&Placement { origin: point(entity, 2)?, ..Placement::scaling(scale) });
+                }
+                (placement, attributes) = (placement.after(&transformation(&definition)?), self.styles.of(entity));
+                definition.entry
+            }
+            _ => entity.entry,
+        };
+        if !matches!(definition.kind, 184 | 186 | 308) {
+            let unread = definition.place().unsupported("only solids with faces (186) are supported");
+            return self.scene.or_note(Err(unread)).map(|()| None);
+        }
+        let node = self.definition(definition, depth)?;
+        Ok(Some(Instance { node, placement: self.in_millimetres(placement), attributes }))
+    }
+
+    fn new_node(&mut self, place: Place, attributes: Attributes) -> usize {
+        self.scene.nodes.push(Node { attributes, ..Node::empty(place) });
         self.scene.nodes.len() - 1
     }
 
-    fn place(&mut self, parent: usize, child: usize, placement: &Placement) {
-        self.scene.nodes[parent]
-            .children
-            .push(Instance::new(child, Placement { origin: placement.origin * self.millimetres, ..*placement }));
+    fn in_millimetres(&self, placement: Placement) -> Placement {
+        Placement { origin: placement.origin * self.millimetres, ..placement }
     }
 
-    fn body(&self, name: Option<String>) -> BodyReader {
+    fn body(&self, name: Option<String>) -> BodyReader<'f> {
         let mut draft = Draft::new(self.millimetres, self.resolution);
         draft.name = name;
-        BodyReader::new(draft)
+        BodyReader::new(draft, self.styles)
     }
+}
+
+/// How many groups have a name, but none of the faces of `draft`.
+fn names_without_faces(draft: &Draft) -> usize {
+    let mut filled = vec![false; draft.groups.len()];
+    for face in &draft.faces {
+        std::iter::successors(face.group, |&group| draft.groups[group].parent).for_each(|group| filled[group] = true);
+    }
+    let is_lost = |(group, filled): &(&Group, bool)| !filled && meaningful(&group.attributes.title()).is_some();
+    draft.groups.iter().zip(filled).filter(is_lost).count()
 }

@@ -149,6 +149,19 @@ fn offset(entity: &Entity, depth: usize) -> Result<Option<Surface>> {
     Ok(surface.offset(if against { -entity.number(4)? } else { entity.number(4)? }))
 }
 
+/// Whether the standard leaves no doubt about the parameters of `entity`, and [`parametrisation`] follows it.
+pub(super) fn has_definite_parameters(entity: &Entity) -> bool {
+    let is = |k: usize, kinds: &[i64]| entity.entry_at(k).is_some_and(|entry| kinds.contains(&entry.kind));
+    match entity.kind() {
+        114 | 128 => true,
+        120 => is(2, &[100, 110, 112, 126]),
+        122 => is(1, &[100, 110, 112, 126]),
+        140 => is(5, &[114, 128]),
+        190..=198 => entity.entry.form == 1,
+        _ => false,
+    }
+}
+
 /// The point of `surface` at the parameters that the file uses for `entity`, where they are well defined.
 pub(super) fn parametrisation<'s>(entity: &Entity, surface: &'s Surface) -> Option<impl Fn(Vec3) -> Vec3 + use<'s>> {
     let (kind, radians) = (entity.kind(), 1f64.to_radians());

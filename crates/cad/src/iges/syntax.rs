@@ -5,6 +5,8 @@ use crate::limits::MAX_VALUES;
 
 /// Characters in a record.
 pub(super) const RECORD: usize = 80;
+/// Characters of data in a record of the parameter section.
+pub(super) const PARAMETER_COLUMNS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Section {
@@ -15,19 +17,27 @@ pub(super) enum Section {
     Terminate,
 }
 
-/// Each record's line number, section and data.
-pub(super) fn records(text: &str) -> impl Iterator<Item = Result<(usize, Section, &str)>> {
+pub(super) struct Record<'a> {
+    /// In the file, from 1.
+    pub(super) line: usize,
+    pub(super) section: Section,
+    /// Its sequence number within the section, or 0.
+    pub(super) number: usize,
+    pub(super) data: &'a str,
+}
+
+pub(super) fn records(text: &str) -> impl Iterator<Item = Result<Record<'_>>> {
     let mut previous = None;
     let filled = |(_, line): &(usize, &str)| !line.trim_matches(|c| c <= ' ').is_empty();
     lines(text).enumerate().filter(filled).map(move |(k, line)| {
-        let Some((section, data)) = split_record(line) else {
+        let Some((section, number, data)) = split_record(line) else {
             let last = line.as_ptr().addr() + line.len() >= text.as_ptr().addr() + text.trim_end().len();
             return Err(CadError::on_line(k + 1, unreadable(line, previous.is_none(), last)));
         };
         if previous.replace(section) > Some(section) {
             return Err(CadError::on_line(k + 1, "the sections are out of order: they must run S, G, D, P, T"));
         }
-        Ok((k + 1, section, data))
+        Ok(Record { line: k + 1, section, number, data })
     })
 }
 
@@ -53,7 +63,7 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The section letter is sought from the right, since accented text shifts the columns.
-fn split_record(line: &str) -> Option<(Section, &str)> {
+fn split_record(line: &str) -> Option<(Section, usize, &str)> {
     let line = line.trim_end_matches(|c| c <= ' ');
     let head = line.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches(' ');
     let section = match head.bytes().last()?.to_ascii_uppercase() {
@@ -67,7 +77,7 @@ fn split_record(line: &str) -> Option<(Section, &str)> {
     };
     // A parameter line also points back to its directory entry, in eight more columns.
     let data = head.get(..head.len().checked_sub(if section == Section::Parameters { 9 } else { 1 })?)?;
-    Some((section, data))
+    Some((section, line[head.len()..].trim_start().parse().unwrap_or(0), data))
 }
 
 #[derive(Debug, PartialEq)]

@@ -1,141 +1,195 @@
-//! Writes IGES 5.3: each face as a rational B-spline surface (128), under a trimmed surface (144) if it has a trim.
+//! Writes IGES 5.3: each face as a rational B-spline surface (128), under a trimmed surface (144) if it has a trim;
+//! a body as a group (402), and a part as a subfigure (308) with its instances (408).
 
-use std::fmt::Write;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use unknot_nurbs::{Curve, Patch, Vec3};
+use unknot_nurbs::{Curve, Patch};
 
+use super::emit::{Head, Sections, Status, counts, lines, reals, string};
+use super::heads::Heads;
+use crate::assembly::Instance;
+use crate::attributes::Attributes;
 use crate::geometry::Built;
-use crate::geometry::spline::{clamped_patch, weights_of};
+use crate::geometry::analytic::Analytic;
+use crate::geometry::placement::Placement;
+use crate::geometry::spline::{clamped_patch, transposed};
+use crate::losses::Losses;
+use crate::model::Kind;
+use crate::names::meaningful;
 use crate::number::real;
+use crate::product::{Product, Products};
 use crate::sew::Piece;
 use crate::topology::Side;
 use crate::trim::regions::is_whole;
 use crate::units::Unit;
 
-/// Columns of data in a Global line, and in a parameter line.
-const COLUMNS: (usize, usize) = (72, 64);
-/// The status of an entity that stands by itself, of one that is part of another, and of such a one in (u, v).
-const FREE: &str = "00000000";
-const PART: &str = "00010000";
-const FLAT: &str = "00010500";
+/// Columns of data in a Global line.
+const GLOBAL_COLUMNS: usize = 72;
 
-/// A Hollerith string. IGES has only printable ASCII, so anything else becomes an underscore.
-fn string(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let text: String = text.chars().take(LONGEST).map(|c| if (' '..='~').contains(&c) { c } else { '_' }).collect();
-    if text.is_empty() { text } else { format!("{}H{text}", text.len()) }
+struct Writer<'a> {
+    sections: Sections,
+    heads: Heads,
+    losses: &'a mut Losses,
+    /// The subfigure of each product that is one.
+    subfigures: BTreeMap<usize, usize>,
 }
 
-/// Parameters in lines of at most `columns`, none of them broken.
-fn lines(parameters: &[String], columns: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
-    for (k, parameter) in parameters.iter().enumerate() {
-        if line.len() + parameter.len() >= columns {
-            lines.push(std::mem::take(&mut line));
+impl Writer<'_> {
+    /// Writes the bodies and components of `product`, and returns them. A body is called `name` if it has none.
+    fn content(&mut self, product: &Product, name: &str, status: Status) -> Built<Vec<usize>> {
+        let mut members = Vec::new();
+        for piece in &product.pieces {
+            members.extend(self.body(piece, name, status)?);
         }
-        line = line + parameter + if k + 1 == parameters.len() { ";" } else { "," };
+        members.extend(product.components.iter().filter_map(|instance| self.instance(instance, status)));
+        Ok(members)
     }
-    lines.push(line);
-    lines
-}
 
-fn counts<const N: usize>(values: [usize; N]) -> impl Iterator<Item = String> {
-    values.into_iter().map(|value| value.to_string())
-}
+    fn subfigure(&mut self, product: &Product, depth: usize) -> Built<usize> {
+        let members = self.content(product, "", Status::Part)?;
+        let Attributes { label, subscript, .. } = product.attributes.clone();
+        let head = Head { label, subscript, defers: true, ..Status::Definition.into() };
+        let start = [depth.to_string(), self.heads.text(&product.attributes.title()), members.len().to_string()];
+        Ok(self.sections.add((308, 0), &head, start.into_iter().chain(counts(members))))
+    }
 
-fn reals<'a>(values: impl IntoIterator<Item = &'a f64>) -> impl Iterator<Item = String> {
-    values.into_iter().map(|&value| real(value))
-}
+    fn instance(&mut self, instance: &Instance, status: Status) -> Option<usize> {
+        let (&subfigure, attributes) = (self.subfigures.get(&instance.node)?, &instance.attributes);
+        let mut head = self.heads.of(&mut self.sections, attributes, status);
+        head.matrix = self.sections.matrix(&instance.placement);
+        head.defers = !head.blanked && (head.colour, head.level) == (0, 0);
+        Some(self.sections.add((408, 0), &head, counts([subfigure]).chain(reals(&[0.0, 0.0, 0.0, 1.0]))))
+    }
 
-/// The directory and parameter sections so far.
-#[derive(Default)]
-struct Sections {
-    directory: String,
-    parameters: String,
-    directory_lines: usize,
-    parameter_lines: usize,
-}
-
-impl Sections {
-    /// Returns the pointer to the entity.
-    fn add(&mut self, (kind, form): (usize, usize), status: &str, parameters: impl Iterator<Item = String>) -> usize {
-        let (id, first) = (self.directory_lines + 1, self.parameter_lines + 1);
-        let lines = lines(&counts([kind]).chain(parameters).collect::<Vec<_>>(), COLUMNS.1);
-        // Writing to a string cannot fail.
-        for (number, line) in (first..).zip(&lines) {
-            let _ = writeln!(self.parameters, "{line:64}{id:8}P{number:7}");
+    /// Writes the faces of a body and the groups round them, and returns the outermost.
+    fn body(&mut self, piece: &Piece, name: &str, status: Status) -> Built<Vec<usize>> {
+        self.losses.add("solid, now a group of unsewn faces", piece.body.solid.into());
+        let provenance = &piece.body.provenance;
+        let is_named = |attributes: &Attributes| meaningful(&attributes.title()).is_some();
+        let is_written = |&k: &usize| !provenance.groups[k].is_shell || is_named(&provenance.groups[k].attributes);
+        let is_group = piece.body.solid || is_named(&piece.attributes);
+        let status_in = |group: Option<usize>| {
+            if status == Status::Free && (is_group || group.is_some()) { Status::Grouped } else { status }
+        };
+        let mut members = BTreeMap::<Option<usize>, Vec<usize>>::new();
+        for (face, outline) in piece.body.outlines.iter().enumerate() {
+            let group = provenance.groups_of(outline.source).find(is_written);
+            members.entry(group).or_default().push(self.face(piece, face, status_in(group))?);
         }
-        let (count, zero) = (lines.len(), format!("{:8}", 0));
-        let _ = writeln!(self.directory, "{kind:8}{first:8}{}{status}D{id:7}", zero.repeat(6));
-        let _ = writeln!(self.directory, "{kind:8}{zero}{zero}{count:8}{form:8}{:24}{zero}D{:7}", "", id + 1);
-        (self.directory_lines, self.parameter_lines) = (id + 1, self.parameter_lines + count);
-        id
-    }
-
-    fn curve(&mut self, curve: &Curve, status: &str) -> usize {
-        let (planar, closed, polynomial) = (status == FLAT, curve.start() == curve.end(), curve.weights().is_none());
-        let head = [curve.points().len() - 1, curve.degree(), planar.into(), closed.into(), polynomial.into(), 0];
-        let (weights, domain, normal) = (weights_of(curve), curve.domain(), Vec3::z() * f64::from(planar));
-        let numbers = curve.knots().values().iter().chain(&weights).chain(curve.points().iter().flatten());
-        self.add((126, 0), status, counts(head).chain(reals(numbers.chain(&domain).chain(&normal))))
-    }
-
-    /// `tail` is the pointers to its properties.
-    fn surface(&mut self, patch: &Patch, status: &str, tail: Vec<String>) -> usize {
-        let ([count_u, count_v], [p, q], domain) = (patch.counts(), patch.degrees(), patch.domain());
-        let order = || (0..count_v).flat_map(move |j| (0..count_u).map(move |i| i * count_v + j));
-        let weights: Vec<_> = order().map(|index| patch.weight(index)).collect();
-        let [closed_u, closed_v] =
-            [0, 1].map(|axis| patch.iso_curve(axis, domain[axis][0]) == patch.iso_curve(axis, domain[axis][1]));
-        let head =
-            [count_u - 1, count_v - 1, p, q, closed_u.into(), closed_v.into(), patch.weights().is_none().into(), 0, 0];
-        let numbers = patch.knots(0).values().iter().chain(patch.knots(1).values()).chain(&weights);
-        let numbers = numbers.chain(order().flat_map(|index| &patch.points()[index])).chain(domain.as_flattened());
-        self.add((128, 0), status, counts(head).chain(reals(numbers)).chain(tail))
-    }
-
-    fn composite<'a>(&mut self, curves: impl Iterator<Item = &'a Curve>, status: &str) -> usize {
-        let members: Vec<_> = curves.map(|curve| self.curve(curve, status).to_string()).collect();
-        if members.is_empty() { 0 } else { self.add((102, 0), status, counts([members.len()]).chain(members)) }
-    }
-
-    fn face(&mut self, piece: &Piece, face: usize) -> Built<()> {
-        let (patch, loops) = (clamped_patch(piece.faces[face].patch.clone())?, &piece.body.outlines[face].loops);
-        let name = self.add((406, 15), "00010300", counts([1]).chain([string(&piece.faces[face].name)]));
-        let properties: Vec<_> = counts([0, 1, name]).collect();
-        if is_whole(loops, patch.domain()) {
-            self.surface(&patch, FREE, properties);
-            return Ok(());
+        // A group's number is higher than that of the group that holds it.
+        while let Some((Some(k), held)) =
+            members.last_entry().filter(|last| last.key().is_some()).map(|last| last.remove_entry())
+        {
+            let holder =
+                std::iter::successors(provenance.groups[k].parent, |&k| provenance.groups[k].parent).find(is_written);
+            let group = self.group(&provenance.groups[k].attributes, held, status_in(holder));
+            members.entry(holder).or_default().push(group);
         }
-        let (surface, mut boundaries) = (self.surface(&patch, PART, Vec::new()), Vec::new());
-        for sides in loops {
-            let lifted =
-                sides.par_iter().map(|Side { trim, .. }| piece.curve_of(face, trim)).collect::<Built<Vec<_>>>()?;
-            let flat = self.composite(sides.iter().map(|side| &side.trim), FLAT);
-            let spatial = self.composite(lifted.iter().flatten(), PART);
-            boundaries.push(self.add((142, 0), PART, counts([0, surface, flat, spatial, 1])).to_string());
+        let members = members.remove(&None).unwrap_or_default();
+        let mut attributes = piece.attributes.clone();
+        if !is_named(&attributes) {
+            attributes.name = meaningful(name).unwrap_or_default();
         }
-        self.add((144, 0), FREE, counts([surface, 1, loops.len() - 1]).chain(boundaries).chain(properties));
-        Ok(())
+        Ok(if is_group { vec![self.group(&attributes, members, status)] } else { members })
+    }
+
+    fn group(&mut self, attributes: &Attributes, members: Vec<usize>, status: Status) -> usize {
+        let head = Head { defers: true, ..self.heads.of(&mut self.sections, attributes, status) };
+        self.sections.add((402, 7), &head, counts([members.len()]).chain(counts(members)))
+    }
+
+    /// IGES has no flag to turn a face over, so one that is against its patch has u and v exchanged.
+    fn face(&mut self, piece: &Piece, face: usize, status: Status) -> Built<usize> {
+        let (outline, patch) = (&piece.body.outlines[face], clamped_patch(piece.faces[face].patch.clone())?);
+        let mut attributes = piece.body.provenance.inherited(outline.source).within(&piece.attributes);
+        if attributes.title() != piece.faces[face].name {
+            attributes.name.clone_from(&piece.faces[face].name);
+        }
+        let head = self.heads.of(&mut self.sections, &attributes, status);
+        let (form, whole) = (form(piece, face, &patch), is_whole(&outline.loops, patch.domain()));
+        let (patch, sections) = (if outline.reversed { transposed(&patch)? } else { patch }, &mut self.sections);
+        if whole {
+            return Ok(sections.surface(&patch, form, &head));
+        }
+        let under = Head { level: head.level, colour: head.colour, blanked: head.blanked, ..Status::Part.into() };
+        let (surface, mut boundaries) = (sections.surface(&patch, form, &under), Vec::new());
+        for sides in &outline.loops {
+            let lifted = sides.par_iter().map(|Side { trim, .. }| piece.curve_of(face, trim));
+            let mut spatial: Vec<_> = lifted.collect::<Built<Vec<_>>>()?.into_iter().flatten().collect();
+            let mut flat: Vec<_> = sides.iter().map(|side| side.trim.clone()).collect();
+            if outline.reversed {
+                let exchanged =
+                    |trim: &Curve| trim.with_points(trim.points().iter().map(|place| place.yxz()).collect());
+                flat = flat.iter().rev().map(|trim| exchanged(&trim.reversed())).collect::<Built<_>>()?;
+                spatial = spatial.iter().rev().map(Curve::reversed).collect();
+            }
+            let (flat, spatial) =
+                (sections.composite(flat.iter(), Status::Flat), sections.composite(spatial.iter(), Status::Part));
+            boundaries.push(sections.add((142, 0), &Status::Part.into(), counts([0, surface, flat, spatial, 1])));
+        }
+        Ok(sections.add((144, 0), &head, counts([surface, 1, boundaries.len() - 1]).chain(counts(boundaries))))
     }
 }
 
-pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
-    let mut sections = Sections::default();
-    for piece in pieces {
-        (0..piece.faces.len()).try_for_each(|face| sections.face(piece, face))?;
+/// The form number by which a 128 says what kind of surface it is, if the face still is of the kind that it was.
+fn form(piece: &Piece, face: usize, patch: &Patch) -> usize {
+    let (outline, tolerance) = (&piece.body.outlines[face], piece.tolerance.within(patch.bounds()).unchanged());
+    let form = match outline.kind {
+        Kind::BSpline | Kind::Offset => return 0,
+        Kind::Plane => 1,
+        Kind::Cylinder => 2,
+        Kind::Cone => 3,
+        Kind::Sphere => 4,
+        Kind::Torus => 5,
+        Kind::Revolution => 6,
+        Kind::Extrusion => 7,
+        Kind::Ruled => 8,
+    };
+    if outline.initial == *patch || Analytic::of(patch, outline.kind, tolerance).is_some() { form } else { 0 }
+}
+
+/// How many levels of subfigures each product has below it.
+fn depths(products: &Products) -> Vec<usize> {
+    let mut depths: Vec<usize> = Vec::new();
+    for product in &products.list {
+        let filled = product.components.iter().filter(|one| products.list[one.node].has_faces);
+        depths.push(filled.map(|one| depths[one.node] + 1).max().unwrap_or(0));
     }
-    let resolution = pieces.iter().map(|piece| piece.tolerance.same).fold(0.0, f64::max);
-    let reach = pieces.iter().flat_map(|piece| piece.bounds).map(|corner| corner.amax()).fold(0.0, f64::max);
+    depths
+}
+
+pub(crate) fn write(products: &Products, unit: &Unit, name: &str, losses: &mut Losses) -> Built<Vec<u8>> {
+    let mut writer =
+        Writer { sections: Sections::default(), heads: Heads::new(products), losses, subfigures: BTreeMap::new() };
+    let roots: Vec<_> = products.roots.iter().copied().filter(|&root| products.list[root].has_faces).collect();
+    for ((k, product), depth) in products.list.iter().enumerate().zip(depths(products)) {
+        if !product.has_faces {
+            writer.losses.add("part without faces", 1);
+        } else if roots == [k] {
+            writer.content(product, &product.attributes.title(), Status::Free)?;
+        } else {
+            let subfigure = writer.subfigure(product, depth)?;
+            writer.subfigures.insert(k, subfigure);
+        }
+    }
+    // The Global section names one product. Where there are several, each is a subfigure that is placed once.
+    let product = if let [root] = roots[..] { products.list[root].attributes.title() } else { name.to_owned() };
+    for &root in &roots {
+        writer.instance(&Instance::new(root, Placement::identity()), Status::Free);
+    }
+    let product = writer.heads.text(&product);
+    writer.losses.add("name with characters outside ASCII, now `_`", writer.heads.garbled());
+    let sections = writer.sections;
+    let resolution = products.pieces().map(|piece| piece.tolerance.same).fold(0.0, f64::max);
     let (name, system, date) =
         (string(name), string(concat!("unknot ", env!("CARGO_PKG_VERSION"))), string("19700101.000000"));
     let (flag, symbol, resolution, reach) =
-        (unit.iges.0.to_string(), string(unit.iges.1), real(resolution), real(reach));
+        (unit.iges.0.to_string(), string(unit.iges.1), real(resolution), real(products.reach));
     let global = [
         "1H,",
         "1H;",
-        &name,
+        &product,
         &name,
         &system,
         &system,
@@ -144,7 +198,7 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
         "6",
         "308",
         "15",
-        &name,
+        &product,
         "1.",
         &flag,
         &symbol,
@@ -159,7 +213,7 @@ pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>>
         "0",
         &date,
     ];
-    let global = lines(&global.map(String::from), COLUMNS.0);
+    let global = lines(&global.map(String::from), GLOBAL_COLUMNS);
     let mut text = format!("{:72}S{:7}\n", "Trimmed NURBS surfaces", 1);
     text.extend((1..).zip(&global).map(|(number, line)| format!("{line:72}G{number:7}\n")));
     let totals = format!("S{:7}G{:7}D{:7}P{:7}", 1, global.len(), sections.directory_lines, sections.parameter_lines);

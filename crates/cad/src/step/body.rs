@@ -6,17 +6,23 @@ use unknot_nurbs::{Curve, Vec3};
 
 use super::file::{Entity, Field};
 use super::geometry::{Geometry, point};
+use super::style::Styles;
+use crate::attributes::{Attributes, Group};
 use crate::draft::{Bounds, Draft, DraftFace, Scene, Sense};
-use crate::error::Result;
+use crate::error::{CadError, Result};
+use crate::geometry::surface::Surface;
 use crate::limits::{MAX_DEPTH, too_deep};
 use crate::names::meaningful;
 use crate::topology::{Use, reverse};
+
+pub(super) const SOLIDS: [&str; 3] = ["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"];
 
 pub(super) struct BodyReader<'a> {
     pub(super) draft: Draft,
     /// Whether to pass over faces that another body has.
     pub(super) only_new: bool,
     geometry: &'a Geometry,
+    styles: &'a Styles,
     scene: &'a mut Scene,
     /// The faces and surfaces met so far in the file.
     met: &'a mut BTreeSet<u64>,
@@ -38,50 +44,83 @@ fn unwrapped(mut entity: Entity) -> Result<(Entity, bool)> {
     Err(entity.error(too_deep()))
 }
 
+/// Where a face stands in its body.
+#[derive(Clone, Copy, Default)]
+struct Seat {
+    turned: bool,
+    shell: usize,
+    group: Option<usize>,
+}
+
 impl<'a> BodyReader<'a> {
-    pub(super) fn new(draft: Draft, geometry: &'a Geometry, scene: &'a mut Scene, met: &'a mut BTreeSet<u64>) -> Self {
-        Self { draft, only_new: false, geometry, scene, met, vertices: HashMap::new(), edges: HashMap::new() }
+    pub(super) fn new(
+        draft: Draft,
+        (geometry, styles): (&'a Geometry, &'a Styles),
+        scene: &'a mut Scene,
+        met: &'a mut BTreeSet<u64>,
+    ) -> Self {
+        Self { draft, only_new: false, geometry, styles, scene, met, vertices: HashMap::new(), edges: HashMap::new() }
     }
 
-    /// Adds a solid, a shell, a face or a surface, or a set of them.
-    pub(super) fn item(&mut self, item: &Entity) -> Result<()> {
+    /// Adds a solid, a shell or a set of shells; or a face or a surface, which takes its style from `holders` too.
+    pub(super) fn item(&mut self, item: &Entity, holders: &[u64]) -> Result<()> {
         match item.kind.as_str() {
             _ if is_solid(item) => {
                 self.draft.solid = true;
-                self.shell(item.follow(1)?, 0)?;
-                let voids = if item.len() > 2 { item.at(2).each(Field::entity)? } else { Vec::new() };
-                voids.into_iter().zip(1..).try_for_each(|(void, number)| self.shell(void, number))
+                let voids = if item.len() > 2 { item.at(2).each(Ok)? } else { Vec::new() };
+                [item.at(1)].into_iter().chain(voids).zip(0..).try_for_each(|(shell, number)| self.shell(shell, number))
             }
             "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" => {
-                item.at(1).items()?.try_for_each(|shell| self.shell(shell.entity()?, 0))
+                item.at(1).items()?.try_for_each(|shell| self.shell(shell, 0))
             }
-            "OPEN_SHELL" | "CLOSED_SHELL" => self.faces(item, false, 0),
+            "OPEN_SHELL" | "CLOSED_SHELL" => self.faces(item, Seat::default()),
             "ADVANCED_FACE" | "FACE_SURFACE" => {
-                let outcome = self.face(item, false, 0);
-                self.scene.or_note(outcome)
+                let outcome = self.face(item, Seat::default(), holders);
+                self.settle(item, outcome)
             }
             _ => {
-                let outcome = self.surface(item);
-                self.scene.or_note(outcome)
+                let outcome = self.surface(item, holders);
+                self.settle(item, outcome)
             }
         }
     }
 
-    fn shell(&mut self, shell: Entity, number: usize) -> Result<()> {
-        let (shell, reversed) = unwrapped(shell)?;
-        self.faces(&shell.must_be(&["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"])?, reversed, number)
+    /// Names `face` in the fault that kept it from being read, and only notes one that is no damage.
+    fn settle(&mut self, face: &Entity, outcome: Result<()>) -> Result<()> {
+        let named = |error: CadError| error.needed_by(&face.place(), meaningful(&face.at(0).text()).as_deref());
+        self.scene.or_note(outcome.map_err(named))
     }
 
-    fn faces(&mut self, shell: &Entity, reversed: bool, number: usize) -> Result<()> {
-        for face in shell.at(1).items()? {
-            let (face, turned) = unwrapped(face.entity()?)?;
-            let outcome = self.face(&face, reversed != turned, number);
-            self.scene.or_note(outcome)?;
+    fn shell(&mut self, listed: Field, number: usize) -> Result<()> {
+        let (shell, turned) = match listed.entity().and_then(unwrapped) {
+            Ok(found) => found,
+            Err(error) => return self.scene.or_note(Err(error)),
+        };
+        let shell = shell.must_be(&["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"])?;
+        let (group, attributes) = (self.draft.groups.len(), self.styles.named(&shell, listed.id()));
+        self.draft.groups.push(Group { attributes, parent: None, is_shell: true });
+        let outcome = self.faces(&shell, Seat { turned, shell: number, group: Some(group) });
+        if self.draft.faces.last().is_none_or(|face| face.group != Some(group)) {
+            self.draft.groups.pop();
+        }
+        outcome
+    }
+
+    fn faces(&mut self, shell: &Entity, seat: Seat) -> Result<()> {
+        for listed in shell.at(1).items()? {
+            match listed.entity().and_then(unwrapped) {
+                Ok((face, turned)) => {
+                    let outcome =
+                        self.face(&face, Seat { turned: seat.turned != turned, ..seat }, listed.id().as_slice());
+                    self.settle(&face, outcome)?;
+                }
+                Err(error) => self.scene.or_note(Err(error))?,
+            }
         }
         Ok(())
     }
 
-    fn face(&mut self, face: &Entity, turned: bool, shell: usize) -> Result<()> {
+    fn face(&mut self, face: &Entity, Seat { turned, shell, group }: Seat, holders: &[u64]) -> Result<()> {
         if !self.met.insert(face.id) && self.only_new {
             return Ok(());
         }
@@ -102,21 +141,22 @@ impl<'a> BodyReader<'a> {
             }
             loops.push(uses);
         }
-        let (name, place, bounds) = (meaningful(&face.at(0).text()), face.place(), Bounds::Edges(loops));
-        let reversed = along_normal == turned;
+        let attributes = self.styles.named(face, [geometry.id].iter().chain(holders).copied());
+        let (bounds, reversed) = (Bounds::Edges(loops), along_normal == turned);
         self.draft.add_face(DraftFace {
             bounds,
             sense: Sense::Given,
             reversed,
             shell,
-            ..DraftFace::bare(name, place, surface)
+            group,
+            ..bare(face, attributes, surface)
         })
     }
 
     /// A surface that is no face: whole, or bounded by curves.
-    fn surface(&mut self, entity: &Entity) -> Result<()> {
+    fn surface(&mut self, entity: &Entity, holders: &[u64]) -> Result<()> {
         let surface = self.geometry.surface(entity, 0)?;
-        let mut face = DraftFace::bare(meaningful(&entity.at(0).text()), entity.place(), surface);
+        let mut face = bare(entity, self.styles.named(entity, holders.iter().copied()), surface);
         if entity.is("CURVE_BOUNDED_SURFACE") {
             let boundary =
                 |curve: Field| self.draft.add_loop(self.geometry.segments(&curve.entity()?, 0)?, &face.place);
@@ -149,6 +189,7 @@ impl<'a> BodyReader<'a> {
             let (start, end) = (vertex(1)?, vertex(2)?);
             let (path, forward) = (self.geometry.path(&edge.follow(3)?, 0)?, edge.at(4).flag()?);
             edge.spend(path.control_points())?;
+            self.scene.count_dropped("name of an edge", meaningful(&edge.at(0).text()).iter().len());
             let (from, to) = if forward { (start.1, end.1) } else { (end.1, start.1) };
             let curve = path.edge(from, to, self.geometry.tolerance.same).map_err(|error| edge.error(error))?;
             let curve = if forward { curve } else { curve.reversed() };
@@ -177,6 +218,11 @@ impl<'a> BodyReader<'a> {
     }
 }
 
+fn bare(entity: &Entity, attributes: Attributes, surface: Surface) -> DraftFace {
+    let name = meaningful(&attributes.name);
+    DraftFace { attributes, ..DraftFace::bare(name, entity.place(), surface) }
+}
+
 pub(super) fn is_solid(item: &Entity) -> bool {
-    ["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"].iter().any(|kind| item.is(kind))
+    SOLIDS.iter().any(|kind| item.is(kind))
 }

@@ -4,8 +4,10 @@ use std::fmt::{self, Display};
 
 use unknot_nurbs::{Curve, Knots, Patch, Vec3};
 
+use crate::geometry::Built;
 use crate::geometry::analytic::{Analytic, Circle, Profile};
 use crate::geometry::placement::Placement;
+use crate::geometry::weld::welded_curve;
 use crate::number::real;
 
 /// Lines are broken after a comma once they are this long, for readers with a line buffer.
@@ -65,29 +67,37 @@ impl Data {
         self.coordinates("CARTESIAN_POINT", point, dimensions)
     }
 
+    pub(super) fn direction(&mut self, way: Vec3) -> Id {
+        self.coordinates("DIRECTION", way, 3)
+    }
+
+    pub(super) fn vector(&mut self, step: Vec3) -> Id {
+        let way = self.direction(step / step.norm());
+        self.add(format!("VECTOR('',{way},{})", real(step.norm())))
+    }
+
     pub(super) fn frame(&mut self, origin: Vec3, z: Vec3, x: Vec3) -> Id {
-        let (origin, z, x) =
-            (self.point(origin, 3), self.coordinates("DIRECTION", z, 3), self.coordinates("DIRECTION", x, 3));
+        let (origin, z, x) = (self.point(origin, 3), self.direction(z), self.direction(x));
         self.add(format!("AXIS2_PLACEMENT_3D('',{origin},{z},{x})"))
     }
 
-    fn placement(&mut self, frame: &Placement) -> Id {
+    pub(super) fn placement(&mut self, frame: &Placement) -> Id {
         self.frame(frame.origin, frame.axis(2), frame.axis(0))
     }
 
     /// A curve in space: a line or a circle, if it is one to within `tolerance`.
-    pub(super) fn edge(&mut self, curve: &Curve, tolerance: f64) -> Id {
+    pub(super) fn edge(&mut self, curve: &Curve, tolerance: f64) -> Built<Id> {
         let chord = curve.end() - curve.start();
         if let (2, Some(way)) = (curve.points().len(), chord.try_normalize(0.0)) {
-            let (start, way) = (self.point(curve.start(), 3), self.coordinates("DIRECTION", way, 3));
+            let (start, way) = (self.point(curve.start(), 3), self.direction(way));
             let step = self.add(format!("VECTOR('',{way},1.)"));
-            return self.add(format!("LINE('',{start},{step})"));
+            return Ok(self.add(format!("LINE('',{start},{step})")));
         }
         // An arc whose ends all but meet could be read as the short way between them.
         let is_clear = |circle: &Circle| chord.norm() <= tolerance || chord.norm() > 1e-3 * circle.radius;
         let Some(circle) = Circle::of(curve, tolerance).filter(is_clear) else { return self.curve(curve, 3) };
         let frame = self.placement(&circle.frame);
-        self.add(format!("CIRCLE('',{frame},{})", real(circle.radius)))
+        Ok(self.add(format!("CIRCLE('',{frame},{})", real(circle.radius))))
     }
 
     pub(super) fn analytic(&mut self, surface: &Analytic) -> Id {
@@ -99,23 +109,27 @@ impl Data {
                 format!("CONICAL_SURFACE('',{frame},{},{})", real(radius), real(slope.atan()))
             }
             Profile::Torus { major: 0.0, minor } => format!("SPHERICAL_SURFACE('',{frame},{})", real(minor)),
+            Profile::Torus { major, minor } if major < minor => {
+                format!("DEGENERATE_TOROIDAL_SURFACE('',{frame},{},{},.T.)", real(major), real(minor))
+            }
             Profile::Torus { major, minor } => format!("TOROIDAL_SURFACE('',{frame},{},{})", real(major), real(minor)),
         })
     }
 
-    pub(super) fn curve(&mut self, curve: &Curve, dimensions: usize) -> Id {
+    pub(super) fn curve(&mut self, curve: &Curve, dimensions: usize) -> Built<Id> {
+        let curve = welded_curve(curve)?;
         let points = list(curve.points().iter().map(|&point| self.point(point, dimensions)).collect::<Vec<_>>());
         let (multiplicities, knots) = knot_lists(curve.knots());
         let spline = format!("{},{points},.UNSPECIFIED.,.F.,.F.", curve.degree());
         let knots = format!("{multiplicities},{knots},.UNSPECIFIED.");
-        self.add(match curve.weights() {
+        Ok(self.add(match curve.weights() {
             None => format!("B_SPLINE_CURVE_WITH_KNOTS('',{spline},{knots})"),
             Some(weights) => format!(
                 "(BOUNDED_CURVE() B_SPLINE_CURVE({spline}) B_SPLINE_CURVE_WITH_KNOTS({knots}) CURVE() \
                  GEOMETRIC_REPRESENTATION_ITEM() RATIONAL_B_SPLINE_CURVE({}) REPRESENTATION_ITEM(''))",
                 list(weights.iter().map(|&weight| real(weight)))
             ),
-        })
+        }))
     }
 
     pub(super) fn surface(&mut self, patch: &Patch) -> Id {

@@ -1,143 +1,117 @@
 //! A STEP file as an index of its entities, each parsed again when it is asked for.
 
-use std::collections::HashMap;
-
-use super::syntax::{Scanner, Value, line_ends};
+use super::sections::{Entry, Index, rank};
+use super::syntax::{Scanner, Value};
 use super::text::unescape;
-use crate::error::{CadError, Place, Result};
-use crate::limits::{Budget, MAX_ENTITIES, MAX_LISTED, MAX_MAGNITUDE, too_many_listed};
+use crate::error::{CadError, Place, Result, Skipped};
+use crate::limits::{Budget, MAX_LISTED, MAX_MAGNITUDE, MAX_TEXT, too_many_listed};
 use crate::number::whole;
 
-struct Entry<'a> {
-    id: u64,
-    kind: &'a str,
-    start: usize,
-    line: usize,
-}
-
 pub(super) struct File<'a> {
-    text: &'a str,
-    entries: Vec<Entry<'a>>,
-    index: HashMap<u64, usize>,
+    scanner: Scanner<'a>,
+    index: Index<'a>,
     budget: Budget,
-    /// The system that the header names.
-    pub(super) exporter: String,
-}
-
-/// Where a type of a complex instance stands among its supertypes, whose attributes come first in the simple form.
-fn rank(kind: &str) -> u8 {
-    const SUPERTYPES: [&str; 11] = [
-        "GEOMETRIC_REPRESENTATION_ITEM",
-        "TOPOLOGICAL_REPRESENTATION_ITEM",
-        "CURVE",
-        "SURFACE",
-        "BOUNDED_CURVE",
-        "BOUNDED_SURFACE",
-        "B_SPLINE_CURVE",
-        "B_SPLINE_SURFACE",
-        "MEASURE_WITH_UNIT",
-        "REPRESENTATION",
-        "REPRESENTATION_RELATIONSHIP",
-    ];
-    match kind.to_ascii_uppercase().as_str() {
-        "REPRESENTATION_ITEM" => 0,
-        "RATIONAL_B_SPLINE_CURVE" | "RATIONAL_B_SPLINE_SURFACE" => 3,
-        other if SUPERTYPES.contains(&other) => 1,
-        _ => 2,
-    }
+    skipped: Skipped,
 }
 
 impl<'a> File<'a> {
-    /// Checks the syntax of the whole file.
     pub(super) fn parse(text: &'a str) -> Result<Self> {
-        let budget = Budget::for_file(text.len());
-        let mut file = Self { text, entries: Vec::new(), index: HashMap::new(), budget, exporter: String::new() };
-        let mut scanner = Scanner::new(text, 0);
-        if !scanner.keyword().is_ok_and(|word| word.eq_ignore_ascii_case("ISO-10303-21")) {
-            return Err(CadError::on_line(1, "this is not a STEP file: it does not begin with ISO-10303-21"));
+        let scanner = Scanner::new(text);
+        let (mut index, skipped) = (Index::scan(scanner)?, Skipped::default());
+        for fault in std::mem::take(&mut index.skipped) {
+            skipped.tolerate::<()>(Err(fault));
         }
-        scanner.require(b';')?;
-        loop {
-            scanner.peek();
-            let start = scanner.at;
-            match scanner.keyword()?.to_ascii_uppercase().as_str() {
-                "END-ISO-10303-21" => return Ok(file),
-                "HEADER" => file.header(&mut scanner)?,
-                "DATA" => file.data(&mut scanner)?,
-                _ => return Err(Scanner::new(text, start).expected("a HEADER or DATA section")),
-            }
-        }
+        Ok(Self { scanner, index, budget: Budget::for_file(text.len()), skipped })
     }
 
-    fn header(&mut self, scanner: &mut Scanner<'a>) -> Result<()> {
-        scanner.require(b';')?;
-        loop {
-            let keyword = scanner.keyword()?;
-            if keyword.eq_ignore_ascii_case("ENDSEC") {
-                return scanner.require(b';');
-            }
-            let values = scanner.list(0)?;
-            scanner.require(b';')?;
-            if keyword.eq_ignore_ascii_case("FILE_NAME") {
-                let text =
-                    |k: usize| if let Some(Value::Text(raw)) = values.get(k) { unescape(raw) } else { "".into() };
-                self.exporter = crate::names::exporter(&text(5), &text(4));
-            }
-        }
+    /// The system that the header names.
+    pub(super) fn exporter(&self) -> &str {
+        &self.index.exporter
     }
 
-    fn data(&mut self, scanner: &mut Scanner<'a>) -> Result<()> {
-        if scanner.peek() == Some(b'(') {
-            scanner.list(0)?;
-        }
-        scanner.require(b';')?;
-        while scanner.accept(b'#') {
-            let id = scanner.id()?;
-            scanner.require(b'=')?;
-            let start = scanner.at;
-            let (from, line) = self.entries.last().map_or((0, 1), |entry| (entry.start, entry.line));
-            let line = line + line_ends(&self.text.as_bytes()[from..start]);
-            let kind = match scanner.instance()?.as_slice() {
-                [(kind, _)] => *kind,
-                records => records.iter().map(|record| record.0).max_by_key(|kind| rank(kind)).unwrap_or_default(),
-            };
-            if let Some(first) = self.index.insert(id, self.entries.len()) {
-                let cause = format!("#{id} is defined twice: first on line {}", self.entries[first].line);
-                return Err(CadError::on_line(line, cause));
-            }
-            if self.entries.len() == MAX_ENTITIES {
-                return Err(CadError::on_line(line, format!("the file has more than {MAX_ENTITIES} entities")));
-            }
-            self.entries.push(Entry { id, kind, start, line });
-        }
-        let start = scanner.at;
-        if !scanner.keyword().is_ok_and(|word| word.eq_ignore_ascii_case("ENDSEC")) {
-            return Err(Scanner::new(self.text, start).expected("an entity or ENDSEC"));
-        }
-        scanner.require(b';')
+    pub(super) fn anchor_count(&self) -> usize {
+        self.index.anchors.len()
+    }
+
+    /// The value, or `None` with the fault recorded as skipped.
+    pub(super) fn tolerate<T>(&self, outcome: Result<T>) -> Option<T> {
+        self.skipped.tolerate(outcome)
+    }
+
+    /// The faults that were stepped over. Running out of the budget is not one that can be.
+    pub(super) fn skipped(&self) -> Result<Vec<CadError>> {
+        if self.budget.is_spent() { Err(CadError::new(Budget::SPENT)) } else { Ok(self.skipped.take()) }
     }
 
     /// The entities whose type, in capitals, is `wanted`, in the file's order.
-    pub(super) fn all(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Result<Entity<'_>>> {
+    pub(super) fn ids(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = u64> {
         let mut kind = String::new();
         let chosen = move |entry: &&Entry<'a>| {
             entry.kind.clone_into(&mut kind);
             kind.make_ascii_uppercase();
             wanted(&kind)
         };
-        self.entries.iter().filter(chosen).enumerate().map(|(count, entry)| {
-            let entity = self.load(entry)?;
-            if count < MAX_LISTED { Ok(entity) } else { Err(entity.error(too_many_listed())) }
-        })
+        self.index.entries.iter().filter(chosen).map(|entry| entry.id)
+    }
+
+    /// The same, if they are few enough to be held at once.
+    pub(super) fn listed(&self, wanted: impl Fn(&str) -> bool) -> Result<Vec<u64>> {
+        let ids: Vec<_> = self.ids(wanted).collect();
+        ids.get(MAX_LISTED).map_or(Ok(()), |&id| Err(self.place(id).error(too_many_listed()))).map(|()| ids)
+    }
+
+    /// The entities that are `wanted`, if none of them is damaged.
+    pub(super) fn all(&self, wanted: impl Fn(&str) -> bool) -> Result<Vec<Entity<'_>>> {
+        self.listed(wanted)?.into_iter().filter_map(|id| self.get(id)).collect()
+    }
+
+    /// The entities that are `wanted` and not damaged, up to [`MAX_LISTED`].
+    pub(super) fn sound(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Entity<'_>> {
+        self.ids(wanted).take(MAX_LISTED).filter_map(|id| self.get(id)?.ok())
+    }
+
+    /// The entities that are `wanted` and damaged.
+    pub(super) fn damaged(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = u64> {
+        self.index.faults.keys().copied().filter(move |&id| wanted(&self.kind(id)))
+    }
+
+    fn entry(&self, id: u64) -> Option<&Entry<'a>> {
+        self.index.positions.get(&id).map(|&position| &self.index.entries[position])
+    }
+
+    /// An entity's type in capitals, even if it is damaged; nothing if it is not in the file.
+    pub(super) fn kind(&self, id: u64) -> String {
+        self.entry(id).map(|entry| format!("{:.200}", entry.kind).to_ascii_uppercase()).unwrap_or_default()
+    }
+
+    pub(super) fn place(&self, id: u64) -> Place {
+        self.entry(id).map_or_else(|| Place { line: 1, entity: format!("#{id}") }, Entry::place)
+    }
+
+    /// An entity as it stands in the file.
+    pub(super) fn text(&self, id: u64) -> &'a str {
+        self.entry(id).map_or("", |entry| self.scanner.slice(entry.span))
+    }
+
+    /// The entities that a damaged one seems to refer to.
+    pub(super) fn mentions(&self, id: u64) -> impl Iterator<Item = u64> {
+        let number = |after: &str| after.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
+        self.text(id).split('#').skip(1).filter_map(number)
     }
 
     pub(super) fn get(&self, id: u64) -> Option<Result<Entity<'_>>> {
-        self.index.get(&id).map(|&k| self.load(&self.entries[k]))
+        let entry = self.entry(id);
+        match self.index.faults.get(&entry.map_or(id, |entry| entry.id)) {
+            Some(fault) => Some(Err(fault.clone())),
+            None => entry.map(|entry| self.load(entry)),
+        }
     }
 
     fn load(&self, entry: &Entry<'a>) -> Result<Entity<'_>> {
-        let mut scanner = Scanner::new(self.text, entry.start);
-        let mut records = scanner.instance()?;
+        if !self.budget.spend(entry.span[1] - entry.span[0]) {
+            return Err(entry.place().error(Budget::SPENT));
+        }
+        let mut records = self.scanner.from(entry.span[0], entry.line).instance()?;
         records.sort_by_key(|record| rank(record.0));
         let (mut parts, mut values) = (Vec::new(), Vec::new());
         for (kind, own) in records {
@@ -145,8 +119,7 @@ impl<'a> File<'a> {
             values.extend(own);
         }
         let kind = entry.kind.to_ascii_uppercase();
-        let entity = Entity { file: self, id: entry.id, line: entry.line, kind, parts, values };
-        entity.spend(scanner.at - entry.start).map(|()| entity)
+        Ok(Entity { file: self, id: entry.id, line: entry.line, kind, parts, values })
     }
 }
 
@@ -169,6 +142,10 @@ impl<'f> Entity<'f> {
 
     pub(super) fn error(&self, cause: impl std::fmt::Display) -> CadError {
         self.place().error(cause)
+    }
+
+    pub(super) fn file(&self) -> &'f File<'f> {
+        self.file
     }
 
     /// Charges work to the file's budget.
@@ -262,7 +239,7 @@ impl<'e, 'f> Field<'e, 'f> {
 
     /// A string's text, or nothing.
     pub(super) fn text(self) -> String {
-        if let Value::Text(raw) = self.value { unescape(raw) } else { String::new() }
+        if let Value::Text(raw) = self.value { unescape(raw).chars().take(MAX_TEXT).collect() } else { String::new() }
     }
 
     pub(super) fn items(self) -> Result<impl Iterator<Item = Field<'e, 'f>>> {
@@ -270,6 +247,16 @@ impl<'e, 'f> Field<'e, 'f> {
             Value::List(values) => Ok(values.iter().map(move |value| Self { value, ..self })),
             _ => Err(self.expected("a list")),
         }
+    }
+
+    /// The references in a list, without what else it holds.
+    pub(super) fn ids(self) -> Result<Vec<u64>> {
+        Ok(self.items()?.filter_map(Self::id).collect())
+    }
+
+    /// The entities that they refer to.
+    pub(super) fn entities(self) -> Result<Vec<Entity<'f>>> {
+        self.items()?.filter(|item| item.id().is_some()).take(MAX_LISTED).map(Self::entity).collect()
     }
 
     pub(super) fn each<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {

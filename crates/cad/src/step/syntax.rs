@@ -3,10 +3,12 @@
 use crate::error::{CadError, Result, excerpt};
 use crate::limits::{MAX_DEPTH, MAX_VALUES};
 
+const CUT_OFF: &str = "the file is cut off: it ends before END-ISO-10303-21";
+
 /// A parameter. A typed one, such as `LENGTH_MEASURE(2.)`, is read as its content.
 #[derive(Debug, PartialEq)]
 pub(super) enum Value<'a> {
-    /// `$` or `*`.
+    /// `$` or `*`; also a constant, or a value that is kept in another file.
     Unset,
     Reference(u64),
     Number(f64),
@@ -20,39 +22,83 @@ pub(super) enum Value<'a> {
 /// A keyword and its parameters.
 pub(super) type Record<'a> = (&'a str, Vec<Value<'a>>);
 
+#[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
     pub(super) at: usize,
     /// Values read since the current instance began.
     values: usize,
+    /// A place that has been passed, and its line.
+    mark: (usize, usize),
+    /// Where the last semicolon is: a fault beyond it is the file's being cut off.
+    last_end: usize,
 }
 
 /// How many lines end in `bytes`, whichever of LF, CRLF and CR ends them.
-pub(super) fn line_ends(bytes: &[u8]) -> usize {
+fn line_ends(bytes: &[u8]) -> usize {
     let ends = |&(k, &byte): &(usize, &u8)| byte == b'\n' || (byte == b'\r' && bytes.get(k + 1) != Some(&b'\n'));
     bytes.iter().enumerate().filter(ends).count()
 }
 
+/// Whether `text` begins with an entity's number and its `=`.
+fn starts_entity(text: &str) -> bool {
+    let Some(number) = text.strip_prefix('#') else { return false };
+    let after = number.trim_start_matches(|c: char| c.is_ascii_digit());
+    after.len() < number.len() && after.trim_start_matches([' ', '\t']).starts_with('=')
+}
+
 impl<'a> Scanner<'a> {
-    pub(super) fn new(text: &'a str, at: usize) -> Self {
-        Self { text, at, values: 0 }
+    pub(super) fn new(text: &'a str) -> Self {
+        let text = text.trim_end();
+        Self { text, at: 0, values: 0, mark: (0, 1), last_end: text.rfind(';').unwrap_or(0) }
+    }
+
+    /// A scanner of the same text from `at`, which is on `line`.
+    pub(super) fn from(self, at: usize, line: usize) -> Self {
+        Self { at, mark: (at, line), ..self }
+    }
+
+    pub(super) fn slice(&self, [start, end]: [usize; 2]) -> &'a str {
+        &self.text[start..end]
     }
 
     fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
 
+    /// The line that it has reached.
+    pub(super) fn line(&mut self) -> usize {
+        self.mark = (self.at, self.mark.1 + line_ends(&self.text.as_bytes()[self.mark.0.min(self.at)..self.at]));
+        self.mark.1
+    }
+
     pub(super) fn error(&self, cause: impl std::fmt::Display) -> CadError {
-        let end = self.at.min(self.text.trim_end().len());
-        CadError::on_line(1 + line_ends(&self.text.as_bytes()[..end]), cause)
+        CadError::on_line({ *self }.line(), cause)
     }
 
     pub(super) fn expected(&self, what: &str) -> CadError {
-        if self.rest().contains(';') {
+        if self.at <= self.last_end {
             self.error(format!("expected {what}, but found `{}`", excerpt(self.rest())))
         } else {
-            self.error("the file is cut off: it ends before END-ISO-10303-21")
+            self.error(CUT_OFF)
         }
+    }
+
+    /// Moves on to the statement after the damaged one that begins at `start`. It may be on the line that was reached,
+    /// if the damaged one was not closed.
+    pub(super) fn recover(&mut self, start: usize) -> Result<()> {
+        const ENDS: [char; 3] = [';', '\n', '\r'];
+        let from = start.max(self.mark.0).min(self.at);
+        self.at = self.text[from..self.at].rfind(ENDS).map_or(self.at, |end| from + end);
+        while let Some(end) = self.rest().find(ENDS) {
+            self.at += end + 1;
+            self.peek();
+            if starts_entity(self.rest()) || ["ENDSEC", "ENDSCOPE"].iter().any(|word| { *self }.accept_keyword(word)) {
+                return Ok(());
+            }
+        }
+        self.at = self.text.len();
+        Err(self.error(CUT_OFF))
     }
 
     /// The next byte that is neither space nor comment.
@@ -91,6 +137,27 @@ impl<'a> Scanner<'a> {
             return Err(self.expected("a keyword"));
         }
         Ok(self.take(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'!')))
+    }
+
+    /// Takes `word`, in any letter case, if it comes next.
+    pub(super) fn accept_keyword(&mut self, word: &str) -> bool {
+        self.peek();
+        let found = self.rest().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        self.at += if found { word.len() } else { 0 };
+        found
+    }
+
+    /// What stands between `<` and `>`.
+    pub(super) fn address(&mut self) -> Result<&'a str> {
+        self.require(b'<')?;
+        let address = self.take(|byte| !matches!(byte, b'<' | b'>'));
+        self.require(b'>').map(|()| address)
+    }
+
+    /// A value that stands in no list, as in an anchor.
+    pub(super) fn lone_value(&mut self) -> Result<Value<'a>> {
+        self.values = 0;
+        if self.peek() == Some(b'\'') { self.string(&[';', '{', '}']).map(Value::Text) } else { self.value(0) }
     }
 
     /// The number after a `#`.
@@ -140,14 +207,22 @@ impl<'a> Scanner<'a> {
         }
         match self.peek() {
             Some(b'(') => self.list(depth + 1).map(Value::List),
-            Some(b'\'') => self.string().map(Value::Text),
+            Some(b'\'') => self.string(&[',', ')']).map(Value::Text),
             Some(b'0'..=b'9' | b'+' | b'-') => self.number(),
             Some(b'.') if self.rest()[1..].starts_with(|c: char| c.is_ascii_digit()) => self.number(),
-            _ if self.accept(b'#') => self.id().map(Value::Reference),
+            Some(b'<') => self.address().map(|_| Value::Unset),
+            Some(b'#') if self.rest()[1..].starts_with(|c: char| c.is_ascii_digit()) => {
+                self.at += 1;
+                self.id().map(Value::Reference)
+            }
+            _ if self.accept(b'#') || self.accept(b'@') => {
+                let name = self.take(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                if name.is_empty() { Err(self.expected("a number or a name")) } else { Ok(Value::Unset) }
+            }
             _ if self.accept(b'$') || self.accept(b'*') => Ok(Value::Unset),
             _ if self.accept(b'.') => self.enclosed(b'.').map(Value::Word),
             _ if self.accept(b'"') => self.enclosed(b'"').map(Value::Text),
-            Some(byte) if byte.is_ascii_alphabetic() => {
+            Some(byte) if byte.is_ascii_alphabetic() || matches!(byte, b'!' | b'_') => {
                 self.keyword()?;
                 Ok(self.list(depth + 1)?.pop().unwrap_or(Value::Unset))
             }
@@ -170,20 +245,24 @@ impl<'a> Scanner<'a> {
     }
 
     /// Some exporters forget to double the apostrophes in a name, so one ends the string only where a value can end.
-    fn string(&mut self) -> Result<&'a str> {
+    /// A string is never closed if it runs into a line that begins another entity.
+    fn string(&mut self, followers: &[char]) -> Result<&'a str> {
         let start = self.at + 1;
         let mut from = start;
-        while let Some(quote) = self.text[from..].find('\'').map(|offset| from + offset) {
-            let after = &self.text[quote + 1..];
-            if after.starts_with('\'') {
-                from = quote + 2;
-            } else if after.trim_start().starts_with([',', ')']) || after.trim_start().starts_with("/*") {
-                self.at = quote + 1;
-                return Ok(&self.text[start..quote]);
-            } else {
-                from = quote + 1;
+        while let Some(stop) = self.text[from..].find(['\'', ';']).map(|offset| from + offset) {
+            let (after, is_quote) = (&self.text[stop + 1..], self.text[stop..].starts_with('\''));
+            let next = after.trim_start();
+            if !is_quote && starts_entity(next) && after[..after.len() - next.len()].contains(['\r', '\n']) {
+                break;
             }
+            if is_quote && (next.starts_with(followers) || next.starts_with("/*")) {
+                self.at = stop + 1;
+                return Ok(&self.text[start..stop]);
+            }
+            from = stop + if is_quote && after.starts_with('\'') { 2 } else { 1 };
         }
-        Err(self.error("the file is cut off, or a string that starts here is never closed"))
+        let error = self.error("a string that starts here is never closed");
+        self.at = from;
+        Err(error)
     }
 }

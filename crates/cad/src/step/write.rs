@@ -1,159 +1,168 @@
-//! Writes AP214: one product, whose shape has every solid and every sheet.
+//! Writes AP214: a product for each part and assembly, with its shape and the places of its components.
 
 use unknot_nurbs::Vec3;
 
-use super::emit::{Data, Id, flag, list};
+use super::brep::{BrepWriter, Items};
+use super::emit::{Data, Id, list};
+use super::presentation::Presentation;
 use super::text::quote;
+use crate::assembly::Instance;
+use crate::attributes::Attributes;
 use crate::geometry::Built;
-use crate::geometry::analytic::Analytic;
-use crate::geometry::spline::{clamped_patch, over};
+use crate::losses::Losses;
 use crate::number::real;
-use crate::sew::{Piece, Sewn, Shell, sew};
-use crate::topology::Use;
+use crate::product::{Product, Products};
 use crate::units::{StepUnit, Unit};
 
-/// A circle or an analytic surface is written as one while it is within this fraction of the fitting tolerance of one.
-const UNCHANGED: f64 = 0.01;
-
-/// The surface of a face.
+/// What an assembly needs of a product that has been written.
 #[derive(Clone, Copy)]
-struct Written {
-    id: Id,
-    is_spline: bool,
-    /// Whether its normal is against the patch's.
-    opposed: bool,
+struct Handle {
+    definition: Id,
+    shape: Id,
+    /// Its own origin and axes.
+    axes: Id,
 }
 
-pub(crate) fn write(pieces: &[Piece], unit: &Unit, name: &str) -> Built<Vec<u8>> {
+struct Writer<'a> {
+    data: Data,
+    presentation: Presentation,
+    losses: &'a mut Losses,
+    written: Vec<Handle>,
+    usages: usize,
+    /// The contexts of a product, of its definition, and of curves in (u, v).
+    contexts: [Id; 3],
+    /// Of length, of angle and of solid angle.
+    units: [Id; 3],
+    /// The tolerance of a product that has no body.
+    uncertainty: f64,
+}
+
+pub(crate) fn write(products: &Products, unit: &Unit, name: &str, losses: &mut Losses) -> Built<Vec<u8>> {
     let mut data = Data::default();
-    let flat = data
-        .add("(GEOMETRIC_REPRESENTATION_CONTEXT(2) PARAMETRIC_REPRESENTATION_CONTEXT() REPRESENTATION_CONTEXT('',''))");
-    let (mut solids, mut sheets, mut bare, mut uncertainty) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
-    for piece in pieces {
-        let sewn = sew(piece)?;
-        uncertainty = uncertainty.max(piece.tolerance.same);
-        let faces = faces(&mut data, piece, &sewn, flat)?;
-        bare.extend(faces.iter().zip(&sewn.loops).filter(|(_, loops)| loops.is_empty()).map(|(&surface, _)| surface));
-        let name = quote(&piece.body.name);
-        match sewn.solid(piece) {
-            Some(shells) => solids.push(solid(&mut data, &name, &shells, &faces)),
-            None => {
-                let shells: Vec<_> = sewn.sheets().iter().map(|one| shell(&mut data, one, &faces)).collect();
-                if !shells.is_empty() {
-                    sheets.push(data.add(format!("SHELL_BASED_SURFACE_MODEL({name},{})", list(shells))));
-                }
-            }
-        }
-    }
-    let (name, context) = (quote(name), context(&mut data, unit, uncertainty));
-    let axes = data.frame(Vec3::zeros(), Vec3::z(), Vec3::x());
-    let mut shapes = Vec::new();
-    let sets = (!bare.is_empty()).then(|| data.add(format!("GEOMETRIC_SET('',{})", list(bare)))).into_iter().collect();
-    for (kind, items) in
-        [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", sheets), ("GEOMETRICALLY_BOUNDED_SURFACE", sets)]
-    {
-        if !items.is_empty() {
-            let items = list([axes].into_iter().chain(items));
-            shapes.push(data.add(format!("{kind}_SHAPE_REPRESENTATION({name},{items},{context})")));
-        }
-    }
-    if shapes.len() > 1 {
-        let whole = data.add(format!("SHAPE_REPRESENTATION({name},({axes}),{context})"));
-        for shape in std::mem::replace(&mut shapes, vec![whole]) {
-            data.add(format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{whole},{shape})"));
-        }
-    }
-    shapes.into_iter().for_each(|shape| product(&mut data, &name, shape));
-    let system = quote(concat!("unknot ", env!("CARGO_PKG_VERSION")));
+    let (contexts, units) = (contexts(&mut data), units(&mut data, unit));
+    let uncertainty = products.pieces().map(|piece| piece.tolerance.same).fold(0.0, f64::max);
+    let (presentation, written) = Default::default();
+    let mut writer = Writer { data, presentation, losses, written, usages: 0, contexts, units, uncertainty };
+    products.list.iter().try_for_each(|product| writer.product(product))?;
+    writer.presentation.finish(&mut writer.data);
+    let (name, system) = (quote(name), quote(concat!("unknot ", env!("CARGO_PKG_VERSION"))));
     let text = format!(
         "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
          FILE_NAME({name},'1970-01-01T00:00:00',(''),(''),{system},{system},'');\n\
          FILE_SCHEMA(('AUTOMOTIVE_DESIGN {{ 1 0 10303 214 1 1 1 1 }}'));\nENDSEC;\nDATA;\n{}ENDSEC;\nEND-ISO-10303-21;\n",
-        data.text
+        writer.data.text
     );
     Ok(text.into_bytes())
 }
 
-/// Writes the faces of a piece. One that has shrunk to a point has no edge, and is only its surface.
-fn faces(data: &mut Data, piece: &Piece, sewn: &Sewn, flat: Id) -> Built<Vec<Id>> {
-    let mut surfaces = Vec::new();
-    for (face, outline) in piece.faces.iter().zip(&piece.body.outlines) {
-        let patch = clamped_patch(face.patch.clone())?;
-        let analytic = Analytic::of(&patch, outline.kind, UNCHANGED * piece.tolerance.within(patch.bounds()).fit);
-        let id = analytic.as_ref().map(|surface| data.analytic(surface)).unwrap_or_else(|| data.surface(&patch));
-        surfaces.push(Written {
-            id,
-            is_spline: analytic.is_none(),
-            opposed: analytic.is_some_and(|surface| surface.opposed),
-        });
-    }
-    let (edges, mut faces) = (edges(data, piece, sewn, &surfaces, flat)?, Vec::new());
-    for (k, (loops, outline)) in sewn.loops.iter().zip(&piece.body.outlines).enumerate() {
-        // The faces of a void are written facing out of it, and its shell is turned over.
-        let forward = outline.reversed == (outline.shell > 0);
-        let mut bounds = Vec::new();
-        for uses in loops {
-            let oriented =
-                |one: &Use| data.add(format!("ORIENTED_EDGE('',*,*,{},{})", edges[one.edge], flag(!one.reversed)));
-            let oriented = list(uses.iter().map(oriented));
-            let (one, kind) =
-                (data.add(format!("EDGE_LOOP('',{oriented})")), if bounds.is_empty() { "OUTER_" } else { "" });
-            bounds.push(data.add(format!("FACE_{kind}BOUND('',{one},{})", flag(forward))));
+impl Writer<'_> {
+    fn product(&mut self, product: &Product) -> Built<()> {
+        let (data, presentation) = (&mut self.data, &mut self.presentation);
+        let mut brep = BrepWriter { data, presentation, losses: self.losses, flat: self.contexts[2] };
+        let mut items = Items::default();
+        product.pieces.iter().try_for_each(|piece| brep.body(piece, &mut items))?;
+
+        let uncertainty = product.pieces.iter().map(|piece| piece.tolerance.same).reduce(f64::max);
+        let context = self.context(uncertainty.unwrap_or(self.uncertainty));
+        let axes = self.data.frame(Vec3::zeros(), Vec3::z(), Vec3::x());
+        let places: Vec<_> = product.components.iter().map(|one| self.data.placement(&one.placement)).collect();
+        let shape = self.shape(&quote(&product.attributes.title()), items, [axes, context], &places);
+        let handle = Handle { definition: self.definition(&product.attributes, shape), shape, axes };
+        for (instance, place) in product.components.iter().zip(places) {
+            self.component(handle, instance, [place, context]);
         }
-        let (name, Written { id, opposed, .. }) = (quote(&piece.faces[k].name), surfaces[k]);
-        let face = format!("ADVANCED_FACE({name},{},{id},{})", list(bounds), flag(forward != opposed));
-        faces.push(if loops.is_empty() { id } else { data.add(face) });
+        self.presentation.end_product(&mut self.data, context);
+        self.written.push(handle);
+        Ok(())
     }
-    Ok(faces)
-}
 
-/// Writes the vertices and edges of a piece. An edge on a spline also has its curve in the spline's parameters,
-/// and stays a spline so that the two run over the same range.
-fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat: Id) -> Built<Vec<Id>> {
-    let vertex = |&point: &Vec3| {
-        let point = data.point(point, 3);
-        data.add(format!("VERTEX_POINT('',{point})"))
-    };
-    let vertices: Vec<_> = sewn.vertices.iter().map(vertex).collect();
-    let mut edges = Vec::new();
-    for (edge, users) in sewn.edges.iter().zip(&sewn.users) {
-        let mut on_faces = Vec::new();
-        for user in users.iter().filter(|user| surfaces[user.face].is_spline).take(2) {
-            let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone() };
-            let trim = data.curve(&over(&trim, edge.curve.domain())?, 2);
-            let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
-            on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face].id)));
+    /// Each kind of item has a kind of representation. If there are several, or components, a plain one joins them.
+    fn shape(&mut self, name: &str, items: Items, [axes, context]: [Id; 2], places: &[Id]) -> Id {
+        let (data, Items { solids, sheets, bare }) = (&mut self.data, items);
+        let sets =
+            (!bare.is_empty()).then(|| data.add(format!("GEOMETRIC_SET('',{})", list(bare)))).into_iter().collect();
+        let mut shapes = Vec::new();
+        for (kind, items) in
+            [("ADVANCED_BREP", solids), ("MANIFOLD_SURFACE", sheets), ("GEOMETRICALLY_BOUNDED_SURFACE", sets)]
+        {
+            if !items.is_empty() {
+                let items = list([axes].into_iter().chain(items));
+                shapes.push(data.add(format!("{kind}_SHAPE_REPRESENTATION({name},{items},{context})")));
+            }
         }
-        let curve = if on_faces.is_empty() {
-            data.edge(&edge.curve, UNCHANGED * piece.tolerance.within(edge.curve.bounds()).fit)
-        } else {
-            let kind = if matches!(users.as_slice(), [a, b] if a.face == b.face) { "SEAM" } else { "SURFACE" };
-            let curve = data.curve(&edge.curve, 3);
-            data.add(format!("{kind}_CURVE('',{curve},{},.CURVE_3D.)", list(on_faces)))
-        };
-        let [start, end] = edge.ends.map(|vertex| vertices[vertex]);
-        edges.push(data.add(format!("EDGE_CURVE('',{start},{end},{curve},.T.)")));
+        if let (&[only], []) = (shapes.as_slice(), places) {
+            return only;
+        }
+        let whole = data.add(format!("SHAPE_REPRESENTATION({name},{},{context})", list([axes].iter().chain(places))));
+        for shape in shapes {
+            data.add(format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',{whole},{shape})"));
+        }
+        whole
     }
-    Ok(edges)
-}
 
-fn shell(data: &mut Data, shell: &Shell, faces: &[Id]) -> Id {
-    let kind = if shell.closed { "CLOSED" } else { "OPEN" };
-    data.add(format!("{kind}_SHELL('',{})", list(shell.faces.iter().map(|&face| faces[face]))))
-}
+    fn definition(&mut self, attributes: &Attributes, shape: Id) -> Id {
+        let (data, [context, stage, _], title) = (&mut self.data, self.contexts, attributes.title());
+        let id = if attributes.id.is_empty() { &title } else { &attributes.id };
+        let [id, name, description, revision] =
+            [id, &title, &attributes.description, &attributes.revision].map(|text| quote(text));
+        let product = data.add(format!("PRODUCT({id},{name},{description},({context}))"));
+        data.add(format!("PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))"));
+        let formation = data.add(format!("PRODUCT_DEFINITION_FORMATION({revision},'',{product})"));
+        let definition = data.add(format!("PRODUCT_DEFINITION('design','',{formation},{stage})"));
+        let property = data.add(format!("PRODUCT_DEFINITION_SHAPE('','',{definition})"));
+        data.add(format!("SHAPE_DEFINITION_REPRESENTATION({property},{shape})"));
+        definition
+    }
 
-fn solid(data: &mut Data, name: &str, shells: &[Shell], faces: &[Id]) -> Id {
-    let shells: Vec<_> = shells.iter().map(|one| shell(data, one, faces)).collect();
-    let void = |shell: &Id| data.add(format!("ORIENTED_CLOSED_SHELL('',*,{shell},.F.)"));
-    let voids: Vec<_> = shells[1..].iter().map(void).collect();
-    if voids.is_empty() {
-        data.add(format!("MANIFOLD_SOLID_BREP({name},{})", shells[0]))
-    } else {
-        data.add(format!("BREP_WITH_VOIDS({name},{},{})", shells[0], list(voids)))
+    /// Places `instance` at the axes `place` of the assembly `whole`, whose representation context is `context`.
+    fn component(&mut self, whole: Handle, instance: &Instance, [place, context]: [Id; 2]) {
+        let (data, part, attributes) = (&mut self.data, self.written[instance.node], &instance.attributes);
+        self.usages += 1;
+        let id = if attributes.id.is_empty() { self.usages.to_string() } else { attributes.id.clone() };
+        let [id, name, description] = [&id, &attributes.title(), &attributes.description].map(|text| quote(text));
+        let ends = format!("{},{}", whole.definition, part.definition);
+        let usage = data.add(format!("NEXT_ASSEMBLY_USAGE_OCCURRENCE({id},{name},{description},{ends},$)"));
+        let usage = data.add(format!("PRODUCT_DEFINITION_SHAPE('','',{usage})"));
+        let map = data.add(format!("ITEM_DEFINED_TRANSFORMATION('','',{},{place})", part.axes));
+        let relationship = data.add(format!(
+            "(REPRESENTATION_RELATIONSHIP('','',{},{}) REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION({map}) \
+             SHAPE_REPRESENTATION_RELATIONSHIP())",
+            part.shape, whole.shape
+        ));
+        data.add(format!("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION({relationship},{usage})"));
+        self.presentation.instance(data, [place, usage, context], attributes);
+    }
+
+    /// Every product has its own: a transformation must be between two.
+    fn context(&mut self, uncertainty: f64) -> Id {
+        let uncertainty = self.data.add(format!(
+            "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{},'distance_accuracy_value','')",
+            real(uncertainty),
+            self.units[0]
+        ));
+        self.data.add(format!(
+            "(GEOMETRIC_REPRESENTATION_CONTEXT(3) GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT(({uncertainty})) \
+             GLOBAL_UNIT_ASSIGNED_CONTEXT({}) REPRESENTATION_CONTEXT('',''))",
+            list(self.units)
+        ))
     }
 }
 
-fn context(data: &mut Data, unit: &Unit, uncertainty: f64) -> Id {
+fn contexts(data: &mut Data) -> [Id; 3] {
+    let application = data.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')");
+    data.add(format!(
+        "APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"
+    ));
+    [
+        data.add(format!("PRODUCT_CONTEXT('',{application},'mechanical')")),
+        data.add(format!("PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')")),
+        data.add(
+            "(GEOMETRIC_REPRESENTATION_CONTEXT(2) PARAMETRIC_REPRESENTATION_CONTEXT() REPRESENTATION_CONTEXT('',''))",
+        ),
+    ]
+}
+
+fn units(data: &mut Data, unit: &Unit) -> [Id; 3] {
     let metric = |prefix: &str| format!("(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({prefix},.METRE.))");
     let length = match unit.step {
         StepUnit::Metric(prefix) => data.add(metric(prefix)),
@@ -167,27 +176,5 @@ fn context(data: &mut Data, unit: &Unit, uncertainty: f64) -> Id {
     };
     let angle = data.add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))");
     let solid_angle = data.add("(NAMED_UNIT(*) SI_UNIT($,.STERADIAN.) SOLID_ANGLE_UNIT())");
-    let uncertainty = data.add(format!(
-        "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE({}),{length},'distance_accuracy_value','')",
-        real(uncertainty)
-    ));
-    data.add(format!(
-        "(GEOMETRIC_REPRESENTATION_CONTEXT(3) GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT(({uncertainty})) \
-         GLOBAL_UNIT_ASSIGNED_CONTEXT(({length},{angle},{solid_angle})) REPRESENTATION_CONTEXT('',''))"
-    ))
-}
-
-fn product(data: &mut Data, name: &str, shape: Id) {
-    let application = data.add("APPLICATION_CONTEXT('core data for automotive mechanical design processes')");
-    data.add(format!(
-        "APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2000,{application})"
-    ));
-    let context = data.add(format!("PRODUCT_CONTEXT('',{application},'mechanical')"));
-    let product = data.add(format!("PRODUCT({name},{name},'',({context}))"));
-    data.add(format!("PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,({product}))"));
-    let formation = data.add(format!("PRODUCT_DEFINITION_FORMATION('','',{product})"));
-    let stage = data.add(format!("PRODUCT_DEFINITION_CONTEXT('part definition',{application},'design')"));
-    let definition = data.add(format!("PRODUCT_DEFINITION('design','',{formation},{stage})"));
-    let property = data.add(format!("PRODUCT_DEFINITION_SHAPE('','',{definition})"));
-    data.add(format!("SHAPE_DEFINITION_REPRESENTATION({property},{shape})"));
+    [length, angle, solid_angle]
 }

@@ -6,6 +6,7 @@
 //! seam is dropped and made anew, so files with and without seam edges come to the same.
 
 mod chart;
+pub(crate) mod clip;
 mod close;
 mod edges;
 pub(crate) mod regions;
