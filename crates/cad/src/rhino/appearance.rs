@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::block::starts_with_chunk;
-use super::chunk::{ANONYMOUS, LONGEST_STRING, Reader, Uuid};
+use super::chunk::{ANONYMOUS, Reader, Uuid};
 use crate::attributes::{Attributes, Colour, Layer};
 use crate::error::Result;
-use crate::limits::MAX_DEPTH;
+use crate::limits::{MAX_DEPTH, MAX_TEXT};
 
 /// Modes of an object or a layer. An object's is in the low four bits of its byte.
 const HIDDEN: u8 = 1;
@@ -166,7 +166,7 @@ impl Palette {
             let mut layer = self.layers[position].own.clone();
             let above = |&k: &usize| self.by_id.get(&self.layers[k].parent).copied();
             for parent in std::iter::successors(above(&position), above).take(MAX_DEPTH).map(|k| &self.layers[k].own) {
-                if parent.name.len() + layer.name.len() < LONGEST_STRING {
+                if parent.name.len() + layer.name.len() < MAX_TEXT {
                     layer.name = format!("{}::{}", parent.name, layer.name);
                 }
                 layer.hidden |= parent.hidden;

@@ -7,13 +7,11 @@ use unknot_nurbs::Vec3;
 
 use super::class::Class;
 use crate::error::{CadError, Place, Result};
-use crate::limits::{Budget, MAX_MAGNITUDE};
+use crate::limits::{Budget, MAX_MAGNITUDE, MAX_TEXT};
 
 const SIGNATURE: &[u8] = b"3D Geometry File Format ";
 /// The signature and eight columns of version.
 const HEADER_BYTES: usize = 32;
-/// UTF-16 units that are kept of a string.
-pub(super) const LONGEST_STRING: usize = 1024;
 
 /// Flags in a type code: the chunk has a value in place of a length and no content; it ends in a CRC-32.
 const SHORT: u32 = 0x8000_0000;
@@ -198,7 +196,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn string(&mut self) -> Result<String> {
         let units = self.array(2)?.rest().as_chunks().0.iter().map(|&unit| u16::from_le_bytes(unit));
-        Ok(String::from_utf16_lossy(&units.take_while(|&unit| unit != 0).take(LONGEST_STRING).collect::<Vec<_>>()))
+        Ok(String::from_utf16_lossy(&units.take_while(|&unit| unit != 0).take(MAX_TEXT).collect::<Vec<_>>()))
     }
 
     /// A major and a minor version in one byte.
