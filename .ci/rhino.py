@@ -140,7 +140,8 @@ def shapes() -> Iterator[tuple[str, Case]]:
     yield "cone", single(r.Brep.CreateFromRevSurface(cone, True, True), 24 * pi, 12 * pi)
     yield "torus", single(r.Brep.CreateFromSurface(revolved(circle(10, 0, 2), 0, 2 * pi)), 80 * pi**2, 80 * pi**2)
     yield "bend", single(revolved(circle(10, 0, 2), 0.4, 2.4), 80 * pi)
-    yield "ring", single(r.Brep.CreateFromSurface(revolved(moved(slot(), r.Transform.Translation(9, 0, 0)), 1, 3)), 38 * slot_length)
+    ring = revolved(moved(slot(), r.Transform.Translation(9, 0, 0)), 1, 3)
+    yield "ring", single(r.Brep.CreateFromSurface(ring), 38 * slot_length)
     yield "plane", single(r.PlaneSurface(r.Plane.WorldXY(), r.Interval(1, 4), r.Interval(-2, 5)), 21)
     yield "plate", single(r.Brep.CreateTrimmedPlane(r.Plane.WorldXY(), slot()), slot_area)
     yield "plate-wavy", single(r.Brep.CreateTrimmedPlane(r.Plane.WorldXY(), wavy(periodic=True)))
@@ -153,10 +154,10 @@ def shapes() -> Iterator[tuple[str, Case]]:
     bored = extrusion(slot(), holes)
     yield "bored", single(bored, 2 * section + 30 * border, 30 * section)
     yield "bored-brep", single(bored.ToBrep(False), 2 * section + 30 * border, 30 * section)
-    half_open = extrusion(circle(0, 0, 2))
-    half_open.MiterPlaneNormalAtStart = V(0.6, 0, 0.8)
-    half_open.MiterPlaneNormalAtEnd = V(0, -0.28, 0.96)
-    yield "mitred", single(half_open, 120 * pi + 4 * pi / 0.8 + 4 * pi / 0.96, 120 * pi)
+    mitred = extrusion(circle(0, 0, 2))
+    mitred.MiterPlaneNormalAtStart = V(0.6, 0, 0.8)
+    mitred.MiterPlaneNormalAtEnd = V(0, -0.28, 0.96)
+    yield "mitred", single(mitred, 120 * pi + 4 * pi / 0.8 + 4 * pi / 0.96, 120 * pi)
 
 
 def units() -> Iterator[tuple[str, Case]]:
@@ -173,7 +174,8 @@ def blocks() -> Case:
     file.Settings.ModelUnitSystem = r.UnitSystem.Centimeters
 
     def define(name: str, members: tuple[Any, ...]) -> Any:
-        index = file.InstanceDefinitions.Add(name, "", "", "", P(0, 0, 0), members, tuple(attributes() for _ in members))
+        styles = tuple(attributes() for _ in members)
+        index = file.InstanceDefinitions.Add(name, "", "", "", P(0, 0, 0), members, styles)
         return file.InstanceDefinitions[index].Id
 
     inner = [r.Transform.Translation(0, 0, 0), r.Transform.Translation(10, 0, 0)]
@@ -226,8 +228,10 @@ def appearance() -> Case:
     file.Objects.AddTextDot("look", P(0, 0, 0))
     colours = [r"1\.0*,0\.0*,0\.2", r"0\.0*,0\.4\d*,0\.", r"0\.8\d*,0\.6\d*,0\.", r"0\.2\d*,0\.2\d*,0\.8"]
     step = [rf"COLOUR_RGB\('',{colour}" for colour in colours]
-    step += [r"LAYER_ASSIGNMENT\('Body::Trim'", r"BREP\('T\\X2\\00FC\\X0\\r'", "INVISIBILITY"]
-    return Case(file, placed, 4 * 52, 4 * 24, since=4, notes=["`scan`.* mesh", "1 × curve", "1 × point"], step=step)
+    # For Rhino 4, a number is put after the name of a sublayer.
+    step += [r"LAYER_ASSIGNMENT\('Body::Trim( \(\w+\))?'", r"BREP\('T\\X2\\00FC\\X0\\r'", "INVISIBILITY"]
+    # The mesh holds only the two that are visible.
+    return Case(file, placed, 2 * 52, 2 * 24, since=4, notes=["`scan`.* mesh", "1 × curve", "1 × point"], step=step)
 
 
 def subd() -> Case:

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use unknot_nurbs::{Face, Trim};
 
 use crate::assembly::flatten;
-use crate::draft::{Draft, DraftFace, Scene, UNREAD_FACE};
+use crate::draft::{Bounds, Draft, DraftFace, Scene, UNREAD_FACE};
 use crate::error::{CadError, Result};
 use crate::format::Format;
 use crate::geometry::placement::Placement;
@@ -79,7 +79,10 @@ fn outlines(draft: &mut Draft, scene: &mut Scene) -> Vec<Outline> {
         };
         let off = trimmed.off * draft.millimetres;
         if off > FAR_OFF.0 && trimmed.off > FAR_OFF.1 * diagonal(trimmed.patch.bounds()) {
-            let cause = format!("an edge is {off:.3} mm off the surface, and was projected onto it");
+            let cause = match face.bounds {
+                Bounds::Sides(_) => format!("an edge is {off:.3} mm off its trim on the surface"),
+                _ => format!("an edge is {off:.3} mm off the surface, and was projected onto it"),
+            };
             scene.notes.push(format!("Check the trim: {}.", face.place.error(cause)));
         }
         let (kind, reversed, shell) = (face.surface.kind, face.reversed, face.shell);

@@ -86,7 +86,8 @@ impl Welded {
 
     /// The sides that do not have just one triangle each way, with the triangles that run up and down them.
     fn faulty_sides(&self) -> Vec<([usize; 2], [Vec<usize>; 2])> {
-        let of_triangle = |(k, triangle): (usize, &Triangle)| triangle.sides().map(|[a, b]| ([a.min(b), a.max(b)], a > b, k));
+        let of_triangle =
+            |(k, triangle): (usize, &Triangle)| triangle.sides().map(|[a, b]| ([a.min(b), a.max(b)], a > b, k));
         let mut uses: Vec<_> = self.triangles.iter().enumerate().flat_map(of_triangle).collect();
         uses.sort_unstable();
         let faulty = uses.chunk_by(|a, b| a.0 == b.0).filter(|uses| !matches!(uses, [(_, false, _), (_, true, _)]));
@@ -152,7 +153,9 @@ impl Welded {
                 self.points.push(self.points[low].lerp(&self.points[high], 1.0 / (number + 1) as f64));
                 for (first, side) in [(up, [low, high]), (down, [high, low])] {
                     let pieces = pieces.entry(first).or_insert_with(|| vec![first]);
-                    let Some(&k) = pieces.iter().find(|&&k| self.triangles[k].sides().contains(&side)) else { continue };
+                    let Some(&k) = pieces.iter().find(|&&k| self.triangles[k].sides().contains(&side)) else {
+                        continue;
+                    };
                     let Triangle { face, vertices, .. } = self.triangles[k];
                     let half = |end: usize| vertices.map(|vertex| if vertex == end { middle } else { vertex });
                     let [one, other] = side.map(|end| Triangle { face, vertices: half(end), corners: None });
@@ -171,10 +174,20 @@ mod tests {
 
     /// An octahedron, less its first `lacking` triangles and with some `more`, after mending.
     fn mended(lacking: usize, more: &[[usize; 3]]) -> Welded {
-        let points = [Vec3::x(), Vec3::y(), -Vec3::x(), -Vec3::y(), Vec3::z(), -Vec3::z(), Vec3::repeat(1.0), Vec3::new(1.0, 1.0, -1.0)];
+        let points = [
+            Vec3::x(),
+            Vec3::y(),
+            -Vec3::x(),
+            -Vec3::y(),
+            Vec3::z(),
+            -Vec3::z(),
+            Vec3::repeat(1.0),
+            Vec3::new(1.0, 1.0, -1.0),
+        ];
         let all = (0..4).flat_map(|k| [[k, (k + 1) % 4, 4], [(k + 1) % 4, k, 5]]);
         let corners = all.skip(lacking).chain(more.iter().copied()).collect();
-        let mut faces = [Triangles { name: "", points: points.into(), normals: points.into(), corners, sides: Vec::new() }];
+        let mut faces =
+            [Triangles { name: "", points: points.into(), normals: points.into(), corners, sides: Vec::new() }];
         mend(&mut faces, &[0]);
         let mesh = Welded::new(&faces, &[0]);
         assert_eq!(mesh.faulty_sides(), []);

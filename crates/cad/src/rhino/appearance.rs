@@ -181,7 +181,8 @@ impl Palette {
         let position = self.by_index.get(&object.layer).copied();
         let layer = position.map(|position| &self.layers[position]);
         let of_layer = || layer?.colour.clone();
-        let material = if object.material_source == FROM_OBJECT { object.material } else { layer.and_then(|l| l.material) };
+        let material =
+            if object.material_source == FROM_OBJECT { object.material } else { layer.and_then(|l| l.material) };
         let colour = match object.colour_source {
             _ if has_parent && object.follows_parent() => None,
             FROM_OBJECT => Some(object.colour.clone().unwrap_or_default()),

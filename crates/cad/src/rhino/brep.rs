@@ -1,6 +1,6 @@
 //! Boundary representations: faces whose loops of trims lie in (u, v), and name the edges that they share.
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::HashMap;
 
 use unknot_nurbs::Curve;
 
@@ -64,19 +64,15 @@ struct Brep<'a> {
     loops: Vec<LoopRecord<'a>>,
 }
 
-/// What has been made of those lists so far, by its index there.
-#[derive(Default)]
-struct Made {
-    supports: HashMap<Option<usize>, Support>,
-    edges: HashMap<usize, Option<usize>>,
-}
+/// For each edge of the B-rep that a face has used, its number among the [`Faces`], unless it has no length.
+type Made = HashMap<usize, Option<usize>>;
 
 /// Adds the faces of a B-rep to `faces`. One whose geometry is not valid is left out, with a note.
 pub(super) fn read(mut data: Reader, faces: &mut Faces, scene: &mut Scene) -> Result<()> {
     let minor = data.minor_version(3)?;
     let brep = Brep::read(&mut data)?;
     let records = face_records(&mut data)?;
-    let inside_out = minor >= 2 && solid_state(&mut data)? == INSIDE_OUT;
+    let inside_out = minor >= 2 && solid_state(&mut data) == Ok(INSIDE_OUT);
     let mut made = Made::default();
     for (index, record) in records.into_iter().enumerate() {
         let record = FaceRecord { reversed: record.reversed != inside_out, ..record };
@@ -113,29 +109,25 @@ impl<'a> Brep<'a> {
     }
 
     fn face(&self, index: usize, mut record: FaceRecord, made: &mut Made, faces: &mut Faces) -> Result<()> {
-        let support = match made.supports.entry(record.surface) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Support::read(self.object(&self.surfaces, record.surface, "surface")?)?),
-        };
+        let support = Support::read(self.object(&self.surfaces, record.surface, "surface")?)?;
         let mut loops = Vec::new();
         while record.loops.remaining() > 0 {
             let LoopRecord { mut trims, bounds } = *self.item(&self.loops, record.loops.index()?, "loop")?;
             let mut sides = Vec::new();
             while bounds && trims.remaining() > 0 {
                 let trim = self.item(&self.trims, trims.index()?, "trim")?;
-                let edge = trim.edge.map(|edge| self.edge(edge, &mut made.edges, faces)).transpose()?.flatten();
+                let edge = trim.edge.map(|edge| self.edge(edge, made, faces)).transpose()?.flatten();
                 let drawn = support.trim(&self.part(&self.flat_curves, &trim.proxy)?, faces.tolerance());
                 let edge = edge.map(|edge| Use { edge, reversed: trim.against_edge });
                 sides.push(faces.counted(Side { trim: drawn.map_err(|error| self.start.invalid(error))?, edge })?);
             }
             loops.extend((!sides.is_empty()).then_some(sides));
         }
-        faces.add_face(index, support, loops, record.reversed)?.attributes.colour = record.colour;
+        faces.add_face(index, &support, loops, record.reversed)?.attributes.colour = record.colour;
         Ok(())
     }
 
-    /// The number among `faces` of the B-rep's edge `index`, unless that has no length.
-    fn edge(&self, index: usize, made: &mut HashMap<usize, Option<usize>>, faces: &mut Faces) -> Result<Option<usize>> {
+    fn edge(&self, index: usize, made: &mut Made, faces: &mut Faces) -> Result<Option<usize>> {
         if let Some(&known) = made.get(&index) {
             return Ok(known);
         }

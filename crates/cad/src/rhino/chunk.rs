@@ -155,7 +155,11 @@ impl<'a> Reader<'a> {
     }
 
     /// A count, and that many items of at least `least_bytes`.
-    pub(super) fn list<T>(&mut self, least_bytes: usize, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub(super) fn list<T>(
+        &mut self,
+        least_bytes: usize,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         (0..self.count(least_bytes)?).map(|_| item(self)).collect()
     }
 

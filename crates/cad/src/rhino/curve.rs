@@ -9,7 +9,7 @@ use crate::geometry::Built;
 use crate::geometry::path::{Form, Path};
 use crate::geometry::placement::Placement;
 use crate::geometry::spline::{FileKnots, checked_degree, join, over, segment};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_DEPTH, too_deep};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_DEPTH, MAX_MAGNITUDE, too_deep};
 
 /// Bytes that a control point takes, with its weight and its knot.
 pub(super) const POINT_BYTES: usize = 40;
@@ -130,7 +130,7 @@ fn composite(data: Reader, depth: usize) -> Result<Converted> {
         return Err(data.damaged(too_deep()));
     }
     let (mut pieces, mut map, mut count, mut degree) = (Vec::new(), Reparametrisation::default(), 0, 0);
-    for (range, object) in segments(data)? {
+    for (range, object) in segments(data)?.into_iter().filter(|([from, to], _)| from != to) {
         let piece = nested_curve(object, depth + 1)?.over(range).map_err(|error| object.data.invalid(error))?;
         // Every piece is raised to the highest degree, which multiplies its control points.
         (count, degree) = (count + piece.nurbs.knots().breaks().len(), piece.nurbs.degree().max(degree));
@@ -211,7 +211,7 @@ impl Layout {
             (0..self.dimension).try_for_each(|axis| data.number().map(|x| point[axis] = x))?;
             if self.rational {
                 let weight = data.number()?;
-                if weight <= 0.0 || point.amax() > weight * crate::limits::MAX_MAGNITUDE {
+                if weight <= 0.0 || point.amax() > weight * MAX_MAGNITUDE {
                     return Err(data.invalid(format!("a spline has the weight {weight:e}, which is too small")));
                 }
                 *point /= weight;

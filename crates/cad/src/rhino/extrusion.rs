@@ -5,7 +5,7 @@ use unknot_nurbs::{Curve, Loop, Patch, Vec3, fraction_along};
 
 use super::chunk::{ANONYMOUS, Object, Reader};
 use super::class::Class;
-use super::curve::{Reparametrisation, curve, segments};
+use super::curve::{POINT_BYTES, Reparametrisation, curve, segments};
 use super::shells::Faces;
 use super::surface::Support;
 use crate::error::Result;
@@ -90,7 +90,12 @@ impl<'a> Extrusion<'a> {
             let [low, high] = bounds(loops.iter().flatten().flat_map(|side| side.trim.bounds()));
             let window = [[low.x, high.x], [low.y, high.y]];
             let reversed = (end == 0) != (self.transposed && self.capped != [true; 2]);
-            faces.add_face(faces.count(), &self.built(Support::plane(&self.ends[end], window, window))?, loops, reversed)?;
+            faces.add_face(
+                faces.count(),
+                &self.built(Support::plane(&self.ends[end], window, window))?,
+                loops,
+                reversed,
+            )?;
         }
         Ok(())
     }
@@ -101,6 +106,8 @@ impl<'a> Extrusion<'a> {
         if breaks.len() > MAX_FACES {
             return Err(self.start.damaged(format!("the extrusion has more than {MAX_FACES} walls")));
         }
+        // Cutting out a wall goes through all the knots.
+        self.start.spend(breaks.len() * profile.points().len() / POINT_BYTES)?;
         // Each corner has a vertex at either end, and an edge between them.
         let mut posts = Vec::new();
         for &t in &breaks[..breaks.len() - usize::from(is_closed(profile))] {

@@ -73,7 +73,8 @@ impl Faces {
 
     /// Counts a side against the limits, before its face is whole.
     pub(super) fn counted(&mut self, side: Side) -> Result<Side> {
-        self.size.grow(Size::new(0, side.trim.points().len()), &self.place).map(|()| side)
+        let edge = side.edge.map_or(0, |one| self.edges[one.edge].curve.points().len());
+        self.size.grow(Size::new(0, side.trim.points().len().max(edge)), &self.place).map(|()| side)
     }
 
     /// Adds the object's face number `index`, which is all of `support` if it has no `loops`.

@@ -11,7 +11,7 @@ use crate::geometry::Built;
 use crate::geometry::analytic::Analytic;
 use crate::geometry::fit::Target;
 use crate::geometry::placement::Placement;
-use crate::geometry::spline::{FileKnots, over, placed_curve, placed_patch, point_on, samples};
+use crate::geometry::spline::{FileKnots, affine, over, placed_curve, placed_patch, point_on, samples};
 use crate::geometry::surface::{Surface, Window, swept, turned};
 use crate::geometry::tolerance::{Tolerance, bounds};
 use crate::model::Kind;
@@ -32,6 +32,8 @@ pub(super) struct Support {
 impl Support {
     pub(super) fn read(Object { class, mut data }: Object) -> Result<Self> {
         let start = data;
+        // The model's own limit bounds the faces that are kept. This bounds the work on those that are not.
+        data.spend(data.remaining() / POINT_BYTES)?;
         let support = match class {
             Class::NurbsSurface => nurbs(&mut data),
             Class::PlaneSurface => flat(&mut data),
@@ -75,7 +77,8 @@ impl Support {
         } else {
             let distance = |a, b| (point_on(&self.patch, a) - point_on(&self.patch, b)).norm();
             let tolerance = tolerance.within(self.patch.bounds()).fit;
-            Target { point: &|t| mapped(drawn.point(t)), distance: &distance, tolerance }.along(&self.with_joints(&drawn)?)
+            Target { point: &|t| mapped(drawn.point(t)), distance: &distance, tolerance }
+                .along(&self.with_joints(&drawn)?)
         }
     }
 
@@ -108,8 +111,15 @@ impl Support {
     pub(super) fn surface<'t>(&self, trims: impl Iterator<Item = &'t Curve>, tolerance: Tolerance) -> Built<Surface> {
         let [low, high] = bounds(trims.flat_map(Curve::bounds));
         let window = [0, 1].map(|axis| self.needed(axis, [low[axis], high[axis]]));
-        let is_whole = self.kind == Kind::BSpline || low == high || window == self.patch.domain();
-        let patch = if is_whole { self.patch.clone() } else { self.patch.segment(window)? };
+        let patch = match (self.kind, affine(&self.patch, tolerance.fit)) {
+            _ if self.kind == Kind::BSpline || low == high => self.patch.clone(),
+            // A plane goes on beyond its domain, and so may a trim.
+            (Kind::Plane, Some(frame)) => {
+                let window = [[low.x, high.x], [low.y, high.y]];
+                Self::plane(&frame, window, window)?.patch
+            }
+            _ => self.patch.segment(window)?,
+        };
         let kind = self.analytic(&patch, tolerance).unwrap_or(self.kind);
         Ok(Surface::spline(patch).converted(kind, true))
     }
@@ -159,7 +169,7 @@ fn flat(data: &mut Reader) -> Result<Built<Support>> {
 fn revolved(data: &mut Reader) -> Result<Built<Support>> {
     let (major, _) = data.version()?;
     let (from, to, angles) = (data.point()?, data.point()?, data.interval()?);
-    let domain = if major >= 2 { data.interval()? } else { angles };
+    let domain = (major >= 2).then(|| data.interval()).transpose()?.filter(|[from, to]| from < to).unwrap_or(angles);
     data.skip_box()?;
     let transposed = data.int()? != 0;
     let frame = Placement::frame(from, to - from, None).and_then(|frame| Some((frame, frame.inverse()?)));
@@ -195,5 +205,5 @@ fn summed(data: &mut Reader) -> Result<Built<Support>> {
 fn afford(data: &Reader, [u, v]: [&Converted; 2]) -> Result<()> {
     let count = u.nurbs.points().len().saturating_mul(v.nurbs.points().len());
     within_limit(data, count)?;
-    data.spend(count * POINT_BYTES)
+    data.spend(count)
 }

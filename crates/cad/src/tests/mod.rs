@@ -69,5 +69,6 @@ pub(crate) fn assert_solid(model: &Model, volume: f64) {
         sides
     };
     assert!(sides(1) == sides(2), "the mesh is not closed");
+    assert!(sides(1).is_sorted_by(|a, b| a < b), "more than two triangles share a side");
     assert_near(triangles.iter().map(|[a, b, c]| a.dot(&b.cross(c)) / 6.0).sum(), volume);
 }

@@ -37,7 +37,8 @@ pub fn read_model(path: &Path, units: Units, encoding: Option<CodePage>) -> Resu
     let refuse = |cause: String| FileMistake::of_file(path, cause);
     let bytes = read_bytes(path, MOST_MODEL_BYTES).map_err(refuse)?;
     let format = Format::of(path).filter(|format| matches!(format, Format::Step | Format::Iges | Format::Rhino));
-    let format = format.ok_or_else(|| refuse("a model must be STEP (.step, .stp), IGES (.iges, .igs) or Rhino (.3dm)".into()))?;
+    let format = format
+        .ok_or_else(|| refuse("a model must be STEP (.step, .stp), IGES (.iges, .igs) or Rhino (.3dm)".into()))?;
     unknot_cad::read_encoded(&bytes, format, units.millimetres(), encoding)
         .map_err(|error| model_mistake(path, &bytes, &error))
 }

@@ -23,7 +23,9 @@ enum Form {
 impl<'a> Output<'a> {
     /// Refuses a path whose ending names no format.
     pub fn of(path: &'a Path) -> Result<Self, FileMistake> {
-        let form = Syntax::of(path).map(Form::Problem).or(Format::of(path).filter(|&format| format != Format::Rhino).map(Form::Model));
+        let form = Syntax::of(path)
+            .map(Form::Problem)
+            .or(Format::of(path).filter(|&format| format != Format::Rhino).map(Form::Model));
         let endings = ".step, .stp, .iges, .igs, .obj, .stl, .json or .toml";
         let unknown = || FileMistake::of_file(path, format!("the ending names no format; expected {endings}"));
         Ok(Self { path, form: form.ok_or_else(unknown)? })

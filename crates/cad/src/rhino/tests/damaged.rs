@@ -52,6 +52,14 @@ fn an_invalid_face_is_named_and_the_others_are_read() {
 }
 
 #[test]
+fn an_edge_far_from_its_trim_is_noted() {
+    let mut brep = Brep::default();
+    let edge = brep.edge(circle([0.0, 0.0, 2.0], 30.0), [0.0, 1.0], [0, 0]);
+    brep.face(level(0.0), false, vec![vec![(circle([0.0; 3], 3.0), edge, false)]]);
+    assert!(model(File::new(80).with(brep.object())).notes()[0].contains("face 1: an edge is 2.000 mm off its trim"));
+}
+
+#[test]
 fn a_changed_coordinate_fails_its_checksum() {
     let mut bytes = File::new(80).with(sheet()).bytes();
     let at = bytes.windows(8).position(|word| word == 6.0_f64.to_le_bytes()).unwrap();
@@ -117,7 +125,8 @@ fn mutated_rhino_files_are_read_and_written_or_refused() {
         for file in objects.into_iter().map(|object| File::new(version).with(object)).chain([assembly(version)]) {
             let bytes = mutated(file, &mut random);
             let format = [Format::Step, Format::Iges, Format::Stl][round as usize % 3];
-            let outcome = std::panic::catch_unwind(|| crate::write(&[read(&bytes, Format::Rhino, 1.0)?], format, 1.0, ""));
+            let outcome =
+                std::panic::catch_unwind(|| crate::write(&[read(&bytes, Format::Rhino, 1.0)?], format, 1.0, ""));
             match outcome.unwrap_or_else(|_| panic!("round {round} panics")) {
                 Ok(_) => accepted += 1,
                 Err(_) => refused += 1,

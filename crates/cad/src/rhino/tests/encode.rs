@@ -43,7 +43,11 @@ pub(super) fn string(text: &str) -> Item {
 }
 
 pub(super) fn uuid(id: u128) -> Item {
-    let fields = [&((id >> 96) as u32).to_le_bytes()[..], &((id >> 80) as u16).to_le_bytes(), &((id >> 64) as u16).to_le_bytes()];
+    let fields = [
+        &((id >> 96) as u32).to_le_bytes()[..],
+        &((id >> 80) as u16).to_le_bytes(),
+        &((id >> 64) as u16).to_le_bytes(),
+    ];
     bytes(&[&fields.concat()[..], &(id as u64).to_be_bytes()].concat())
 }
 
@@ -55,7 +59,10 @@ pub(super) fn versioned(minor: i32, content: Vec<Item>) -> Item {
 /// An object, with user data after it.
 pub(super) fn object_of(id: u128, data: Vec<Item>) -> Item {
     let user_data = Chunk(0x0002_7FFD, vec![filler(9)]);
-    Chunk(0x0002_7FFA, vec![Chunk(0x0002_FFFB, vec![uuid(id)]), Chunk(0x0002_FFFC, data), user_data, Short(0x8002_7FFF, 0)])
+    Chunk(
+        0x0002_7FFA,
+        vec![Chunk(0x0002_FFFB, vec![uuid(id)]), Chunk(0x0002_FFFC, data), user_data, Short(0x8002_7FFF, 0)],
+    )
 }
 
 /// An object under the last of its class's identifiers, which is that of Rhino's own subclass if it has one.

@@ -6,6 +6,8 @@ mod seeds;
 
 use std::f64::consts::PI;
 
+use unknot_nurbs::{Patch, Vec3};
+
 use self::encode::{Item, filler, object};
 use self::seeds::*;
 use super::class::Class;
@@ -97,6 +99,26 @@ fn only_a_closed_profile_with_both_caps_is_a_solid() {
         assert_eq!(model.solid_count(), 0);
         assert_area(&model, area);
     }
+}
+
+#[test]
+fn a_solid_that_tapers_to_a_cusp_has_a_closed_mesh() {
+    // The hole all but touches the rim, so the chords of the two cross.
+    for angle in [0.1_f64, 0.7, 2.0, 3.3] {
+        let hole = circle([1.9999 * angle.cos(), 1.9999 * angle.sin(), 0.0], 8.0);
+        let model = only(extrusion(vec![circle([0.0; 3], 10.0), hole], None, [1, 1], false));
+        assert_solid(&model, 360.0 * PI);
+        let sheared = |patch: &Patch| patch.with_points(patch.points().iter().map(|p| p + Vec3::z() * p.x).collect());
+        let patches = model.faces().iter().map(|face| sheared(&face.patch).unwrap()).collect();
+        assert_solid(&model.with_patches(patches).unwrap(), 360.0 * PI);
+    }
+}
+
+#[test]
+fn a_trim_may_pass_the_domain_of_a_plane() {
+    let mut brep = Brep::default();
+    brep.face(level(0.0), false, vec![vec![(circle([0.0; 3], 12.0), -1, false)]]);
+    assert_area(&only(brep.object()), 120.0 * 120.0 * PI);
 }
 
 #[test]

@@ -35,7 +35,10 @@ pub(super) fn circle(centre: Point, radius: f64) -> Item {
 
 pub(super) fn polyline(corners: &[[f64; 2]]) -> Item {
     let points = counted(corners.iter().map(|&[x, y]| numbers(&[x, y, 0.0])));
-    object(Class::PolylineCurve, vec![Byte(0x10), points, counted((0..corners.len()).map(|k| Number(k as f64))), Int(2)])
+    object(
+        Class::PolylineCurve,
+        vec![Byte(0x10), points, counted((0..corners.len()).map(|k| Number(k as f64))), Int(2)],
+    )
 }
 
 /// Segments, each over one unit of the parameter.
@@ -59,7 +62,7 @@ pub(super) fn sheet() -> Item {
 }
 
 /// The square of ±100 at the height `z`, over the parameters ±10.
-fn level(z: f64) -> Item {
+pub(super) fn level(z: f64) -> Item {
     let ranges = numbers(&[-10.0, 10.0, -10.0, 10.0, -100.0, 100.0, -100.0, 100.0]);
     object(Class::PlaneSurface, vec![Byte(0x11), frame([0.0, 0.0, z], false), ranges])
 }
@@ -166,7 +169,8 @@ pub(super) fn square(edges: [i32; 4]) -> Vec<Trim> {
 pub(super) fn tube() -> Item {
     let mut brep = Brep::default();
     let mut wall = |radius: f64, vertex: i32| {
-        let rims = [0, 1].map(|k| brep.edge(circle([0.0, 0.0, 8.0 * f64::from(k)], radius), [0.0, 1.0], [vertex + k; 2]));
+        let rims =
+            [0, 1].map(|k| brep.edge(circle([0.0, 0.0, 8.0 * f64::from(k)], radius), [0.0, 1.0], [vertex + k; 2]));
         // The seam is the middle of a longer line, backwards.
         (rims, brep.edge(line([radius, 0.0, 16.0], [radius, 0.0, -16.0]), [0.5, 0.25], [vertex, vertex + 1]))
     };
@@ -256,13 +260,17 @@ impl File {
     /// A block of the objects with the identifiers `members`, or of those in the file `link`.
     pub(super) fn block(mut self, id: u128, name: &str, members: &[u128], link: Option<&str>) -> Self {
         let (members, kind) = (counted(members.iter().copied().map(uuid)), Int(if link.is_some() { 3 } else { 1 }));
-        let (about, path) = (All(vec![string("a part"), string(""), string(""), filler(48)]), string(link.unwrap_or("")));
+        let (about, path) =
+            (All(vec![string("a part"), string(""), string(""), filler(48)]), string(link.unwrap_or("")));
         let data = if self.version < 60 {
             vec![Byte(0x10), uuid(id), members, string(name), about, kind, path]
         } else {
             let fields = vec![ints(&[1, 0]), bytes(&[2, 1]), uuid(id), Byte(1), Int(6), bytes(&[0, 1]), string(name)];
             let linked = All(vec![Byte(link.is_some().into()), versioned(0, vec![versioned(0, vec![path])])]);
-            vec![versioned(0, vec![Chunk(0x4000_8002, fields), kind, versioned(0, vec![]), about, Byte(1), members, linked])]
+            vec![versioned(
+                0,
+                vec![Chunk(0x4000_8002, fields), kind, versioned(0, vec![]), about, Byte(1), members, linked],
+            )]
         };
         self.blocks.push(Chunk(0x2000_8076, vec![object_of(1, data)]));
         self
@@ -272,7 +280,8 @@ impl File {
     pub(super) fn items(self) -> Item {
         let table = |code: u32, records: Vec<Item>| Chunk(0x1000_0000 | code, vec![All(records), Short(u32::MAX, 0)]);
         let application = Chunk(0x2000_8024, vec![Byte(0x10), string("Rhinoceros")]);
-        let units = vec![ints(&[102, self.unit]), numbers(&[1e-3, 0.01, 0.01]), ints(&[0, 3]), Number(2e-3), string("")];
+        let units =
+            vec![ints(&[102, self.unit]), numbers(&[1e-3, 0.01, 0.01]), ints(&[0, 3]), Number(2e-3), string("")];
         let material = vec![uuid(0), Int(0), string("paint"), uuid(0), ints(&[0, 0xFF_FFFF])];
         All(vec![
             Chunk(1, vec![filler(5)]),
