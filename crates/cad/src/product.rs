@@ -121,13 +121,8 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn new(model: &'a Model, format: Format, products: &'a mut Products) -> Self {
         let source = &*model.source;
-        // A face without a name is known by its number in its body, so it can stay without while that stays the same.
-        let keeps_numbers = |body: &Body| {
-            let same_faces = body.outlines.iter().map(|outline| outline.source).eq(0..body.provenance.faces.len());
-            same_faces && !(body.solid && format == Format::Iges)
-        };
-        let names_faces =
-            source.format != Some(format) || !source.definitions.iter().all(|one| keeps_numbers(&one.body));
+        let keep_numbers = source.definitions.iter().all(|definition| keeps_numbers(&definition.body, format));
+        let names_faces = source.format != Some(format) || !keep_numbers;
         Self {
             model,
             source,
@@ -261,6 +256,24 @@ impl<'a> Builder<'a> {
             self.products.divided.push(title);
         }
     }
+}
+
+/// Whether a body that is written in the format that it came in has its faces in the same order. A face without a name
+/// is known by its number, so it can then stay without one.
+fn keeps_numbers(body: &Body, format: Format) -> bool {
+    let same_faces = body.outlines.iter().map(|outline| outline.source).eq(0..body.provenance.faces.len());
+    if format == Format::Iges || body.solid {
+        return same_faces && body.solid != (format == Format::Iges);
+    }
+    // STEP's sheets go out as one shell for each set of faces that edges connect.
+    let mut first_user = vec![None; body.edges.len()];
+    let uses = body
+        .outlines
+        .iter()
+        .enumerate()
+        .flat_map(|(face, outline)| outline.sides().filter_map(move |side| Some((face, side.edge?))));
+    let links = uses.map(|(face, one)| [face, *first_user[one.edge].get_or_insert(face)]);
+    same_faces && !body.edges.is_empty() && crate::groups::numbered(body.outlines.len(), links).is_sorted()
 }
 
 /// Whether two copies of a body are within the fitting tolerance of each other.

@@ -94,8 +94,18 @@ impl Deformed<'_> {
     /// # Errors
     /// [`Error::File`] if the ending names no format, the format cannot hold the model, or writing fails.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.export(path).map(drop)
+    }
+
+    /// Does what [`save`](Self::save) does, and returns sentences that list what the written file lacks of the imported
+    /// CAD files, such as their annotations.
+    ///
+    /// # Errors
+    /// Those of [`save`](Self::save).
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let path = path.as_ref();
-        let bytes = Output::of(path)?.bytes(&self.inner.draft, &self.problem.loaded.imports)?;
-        Ok(write_whole(&[(path.to_owned(), bytes)])?)
+        let written = Output::of(path)?.content(&self.inner.draft, &self.problem.loaded.imports)?;
+        write_whole(&[(path.to_owned(), written.bytes)])?;
+        Ok(written.notes)
     }
 }

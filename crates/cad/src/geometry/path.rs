@@ -1,6 +1,6 @@
 //! Curves as files define them, which may be endless or periodic until an edge or a face bounds them.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use unknot_nurbs::{Curve, Knots, NurbsError, Vec3};
@@ -127,6 +127,15 @@ impl Path {
                 segment(curve, from, to).or_else(|_| Curve::line(curve.point(from), curve.point(to)))
             }
         }
+    }
+
+    /// The path's parameter at the parameter `t` of `span`, which [`span`](Self::span) made from it. They differ on a
+    /// conic: the parameter of a rational arc is near the angle, but is not the angle.
+    pub(crate) fn parameter_on(&self, span: &Curve, t: f64) -> f64 {
+        let [first, last] = span.domain();
+        let within = if (first..=last).contains(&t) { t } else { first + (t - first).rem_euclid(last - first) };
+        let drift = self.parameter(span.point(within)) - within;
+        t + if self.form() == Some(Form::Circle) { (drift + PI).rem_euclid(TAU) - PI } else { drift }
     }
 
     /// The part from the parameter `from` onwards to `to`, which on a closed path may lie beyond its start.

@@ -236,14 +236,8 @@ impl Surface {
     pub(crate) fn narrowed(&self, cover: Window, used: [Option<[f64; 2]>; 2]) -> Window {
         let narrow = |axis: usize| {
             let path = &self.paths()?[axis];
-            let (curve, [first, last]) = (path.form().and(path.span(cover[axis]).ok())?, cover[axis]);
-            // The parameter of a rational arc is near the angle, but is not the angle.
-            let own = |t: f64| {
-                let within = if (first..=last).contains(&t) { t } else { first + (t - first).rem_euclid(last - first) };
-                let drift = path.parameter(curve.point(within)) - within;
-                t + if path.form() == Some(Form::Circle) { (drift + PI).rem_euclid(2.0 * PI) - PI } else { drift }
-            };
-            Some(used[axis]?.map(own)).filter(|[from, to]| from < to)
+            let span = path.form().and(path.span(cover[axis]).ok())?;
+            Some(used[axis]?.map(|t| path.parameter_on(&span, t))).filter(|[from, to]| from < to)
         };
         [0, 1].map(|axis| narrow(axis).unwrap_or(cover[axis]))
     }

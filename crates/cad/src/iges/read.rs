@@ -14,7 +14,7 @@ use crate::attributes::{Attributes, Group};
 use crate::draft::{Draft, Scene};
 use crate::error::{CadError, Place, Result};
 use crate::geometry::placement::Placement;
-use crate::limits::{MAX_DEPTH, MAX_TEXT, too_deep};
+use crate::limits::{MAX_DEPTH, MAX_LISTED, MAX_TEXT, too_deep, too_many_listed};
 use crate::names::{exporter, meaningful};
 use crate::units::UNITS;
 
@@ -97,6 +97,7 @@ impl<'f> Reader<'f> {
         loose.draft.groups = members.groups;
         // A subfigure may list the surfaces of its faces too.
         let has_faces = depth > 0 && members.list.iter().any(|member| matches!(member.entry.kind, 143 | 144 | 186));
+        let mut open = vec![(None, node)];
         for member in &members.list {
             let Member { entry, placement, group } = *member;
             if has_faces && is_surface(entry.kind) && entry.dependent && group.is_none() {
@@ -119,10 +120,30 @@ impl<'f> Reader<'f> {
             };
             instance.placement = self.in_millimetres(placement).after(&instance.placement);
             instance.attributes = inherited(instance.attributes, member, &loose.draft.groups);
-            self.scene.nodes[node].children.push(instance);
+            let holder = self.assemblies(&mut open, member, &loose.draft.groups);
+            if self.scene.nodes.len() > MAX_LISTED {
+                return Err(entity.error(too_many_listed()));
+            }
+            self.scene.nodes[holder].children.push(instance);
         }
-        self.scene.count_dropped("name of a group of solids or instances", names_without_faces(&loose.draft));
         self.scene.add_body(node, loose.draft)
+    }
+
+    /// The node for a `member` that is a solid or an instance: each named group round it is an assembly. `open` has
+    /// those of the member before it, each with its node, so that the members stay in their order.
+    fn assemblies(&mut self, open: &mut Vec<(Option<usize>, usize)>, member: &Member, groups: &[Group]) -> usize {
+        let holders = std::iter::successors(member.group, |&group| groups[group].parent);
+        let mut named: Vec<_> =
+            holders.filter(|&group| meaningful(&groups[group].attributes.title()).is_some()).collect();
+        named.reverse();
+        let shared = open[1..].iter().zip(&named).take_while(|(open, group)| open.0 == Some(**group)).count();
+        open.truncate(1 + shared);
+        for &group in &named[shared..] {
+            let node = self.new_node(member.entry.place(), Attributes::named(groups[group].attributes.title()));
+            self.scene.nodes[open[open.len() - 1].1].children.push(Instance::new(node, Placement::identity()));
+            open.push((Some(group), node));
+        }
+        open[open.len() - 1].1
     }
 
     /// The node of a solid (186), without its matrix. It is called `name` if it has none of its own.
@@ -216,14 +237,4 @@ impl<'f> Reader<'f> {
         draft.name = name;
         BodyReader::new(draft, self.styles)
     }
-}
-
-/// How many groups have a name, but none of the faces of `draft`.
-fn names_without_faces(draft: &Draft) -> usize {
-    let mut filled = vec![false; draft.groups.len()];
-    for face in &draft.faces {
-        std::iter::successors(face.group, |&group| draft.groups[group].parent).for_each(|group| filled[group] = true);
-    }
-    let is_lost = |(group, filled): &(&Group, bool)| !filled && meaningful(&group.attributes.title()).is_some();
-    draft.groups.iter().zip(filled).filter(is_lost).count()
 }

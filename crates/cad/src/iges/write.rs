@@ -36,9 +36,9 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Writes the bodies and components of `product`, and returns them. A body is called `name` if it has none.
+    /// Writes the bodies and components of `product`, and returns them. An only body is called `name` if it has none.
     fn content(&mut self, product: &Product, name: &str, status: Status) -> Built<Vec<usize>> {
-        let mut members = Vec::new();
+        let (mut members, name) = (Vec::new(), if product.pieces.len() == 1 { name } else { "" });
         for piece in &product.pieces {
             members.extend(self.body(piece, name, status)?);
         }
@@ -48,8 +48,9 @@ impl Writer<'_> {
 
     fn subfigure(&mut self, product: &Product, depth: usize) -> Built<usize> {
         let members = self.content(product, "", Status::Part)?;
-        let Attributes { label, subscript, .. } = product.attributes.clone();
-        let head = Head { label, subscript, defers: true, ..Status::Definition.into() };
+        let Attributes { name, label, subscript, .. } = product.attributes.clone();
+        let identity = Attributes { name, label, subscript, ..Attributes::default() };
+        let head = Head { defers: true, ..self.heads.of(&mut self.sections, &identity, Status::Definition) };
         let start = [depth.to_string(), self.heads.text(&product.attributes.title()), members.len().to_string()];
         Ok(self.sections.add((308, 0), &head, start.into_iter().chain(counts(members))))
     }

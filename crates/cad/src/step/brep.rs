@@ -84,7 +84,7 @@ impl BrepWriter<'_> {
                     (data.add(format!("EDGE_LOOP('',{oriented})")), if bounds.is_empty() { "OUTER_" } else { "" });
                 bounds.push(data.add(format!("FACE_{kind}BOUND('',{one},{})", flag(forward))));
             }
-            let (name, Written { id, opposed, .. }) = (quote(&piece.faces[k].name), surfaces[k]);
+            let (name, &Written { id, opposed, .. }) = (quote(&piece.faces[k].name), &surfaces[k]);
             let face = format!("ADVANCED_FACE({name},{},{id},{})", list(bounds), flag(forward != opposed));
             let face = if loops.is_empty() { id } else { data.add(face) };
             self.presentation.shape(data, face, &face_attributes(piece, outline.source));
@@ -131,8 +131,8 @@ fn face_attributes(piece: &Piece, source: usize) -> Attributes {
     }
 }
 
-/// Writes the vertices and edges of a piece. An edge on a spline also has its curve in the spline's parameters,
-/// and stays a spline so that the two run over the same range.
+/// Writes the vertices and edges of a piece. An edge that also has a curve in the parameters of a surface
+/// stays a spline so that the two run over the same range.
 fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat: Id) -> Built<Vec<Id>> {
     let vertex = |&point: &Vec3| {
         let point = data.point(point, 3);
@@ -142,9 +142,10 @@ fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat
     let mut edges = Vec::new();
     for (edge, users) in sewn.edges.iter().zip(&sewn.users) {
         let mut on_faces = Vec::new();
-        for user in users.iter().filter(|user| surfaces[user.face].is_patch).take(2) {
+        for user in users {
             let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone() };
-            let trim = data.curve(&over(&trim, edge.curve.domain())?, 2)?;
+            let Some(trim) = surfaces[user.face].pcurve(&trim).filter(|_| on_faces.len() < 2) else { continue };
+            let trim = data.curve(&over(&trim?, edge.curve.domain())?, 2)?;
             let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
             on_faces.push(data.add(format!("PCURVE('',{},{definition})", surfaces[user.face].id)));
         }

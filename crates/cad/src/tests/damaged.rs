@@ -1,6 +1,7 @@
 //! Cut-off, corrupt and oversized files get a message that says where, and never a panic.
 
 use super::seeds::*;
+use super::styled::*;
 use super::*;
 
 #[track_caller]
@@ -33,7 +34,7 @@ fn a_fault_in_step_names_its_line_and_entity() {
     let text = step_file("#50", &square(50));
     for (sound, faulty, expected) in [
         ("#54=", "#55=", ["line 18 (#50", "#54, which is not in the file"]),
-        ("#54=", "#53=", ["line 24", "defined twice"]),
+        ("#54=", "#53=", ["line 24 (#53", "defined twice"]),
         ("(2.,3.,0.)", "(2.,3.,1E999)", ["line 24", "finite number"]),
         ("(2.,3.,0.)", "(2.,3.,1E300)", ["line 24 (#54", "no larger"]),
         ("(2.,3.,0.)", "(2,5,3,5,0,0)", ["line 24 (#54", "three coordinates"]),
@@ -121,35 +122,15 @@ fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
     tokens.concat()
 }
 
-/// Set `UNKNOT_FUZZ_ROUNDS` for a longer run.
-#[test]
-fn mutated_files_are_read_and_written_or_refused() {
+/// Reads and writes the `files` that each round makes. Set `UNKNOT_FUZZ_ROUNDS` for a longer run.
+fn fuzz(format: Format, files: impl Fn(&mut fastrand::Rng) -> Vec<String>) {
     let rounds = std::env::var("UNKNOT_FUZZ_ROUNDS").map_or(60, |rounds| rounds.parse().unwrap());
-    let ball = ring(100, [3.0, 0.0, 0.0], [1.0, 0.0, 0.0], [3.0, 4.0, 0.0]) + "#30=SPHERICAL_SURFACE('',#5,5.);";
-    let ball = solid(&["'',(#101),#30,.T.", "'',(#100),#102,.T."], &ball);
-    let swept = [
-        "110,0.,0.,0.,0.,0.,1.;",
-        "104,1.,0.,2.,0.,0.,-2.,0.,0.,1.,0.,-1.;",
-        "120,1,3,0.,2.;",
-        "118,1,3,1,0;",
-        "140,1.,0.,0.,0.5,7;",
-    ];
     let (mut accepted, mut refused) = (0, 0);
     for round in 0..rounds {
-        let mut random = fastrand::Rng::with_seed(round);
-        let mut files =
-            [can(), assembly(), ball.clone()].map(|text| (mutated(&text, &mut random), Format::Step)).to_vec();
-        for entities in [&WASHER[..], &IGES_CAN, &swept] {
-            let changed = mutated(&entities.join("\t"), &mut random);
-            let is_entity = |entity: &&str| {
-                entity.split_once(':').is_none_or(|(head, _)| head.contains('/'))
-                    && entity.rsplit(':').next().unwrap().is_char_boundary(3)
-            };
-            let changed: Vec<_> = changed.split('\t').filter(is_entity).collect();
-            files.push((iges_file(GLOBAL, &changed), Format::Iges));
+        if round % 100 == 0 {
+            println!("round {round}: {accepted} files accepted and {refused} refused");
         }
-        files.push((mutated(&iges_file(GLOBAL, &WASHER), &mut random), Format::Iges));
-        for (text, format) in files {
+        for text in files(&mut fastrand::Rng::with_seed(round)) {
             let outcome = std::panic::catch_unwind(|| {
                 let models = [read(text.as_bytes(), format, 1.0)?];
                 write(&models, [Format::Step, Format::Iges, Format::Obj][round as usize % 3], 1.0, "")
@@ -161,4 +142,43 @@ fn mutated_files_are_read_and_written_or_refused() {
         }
     }
     assert!(accepted > rounds && refused > rounds, "{accepted} accepted and {refused} refused");
+}
+
+#[test]
+fn mutated_step_files_are_read_and_written_or_refused() {
+    let ball = ring(100, [3.0, 0.0, 0.0], [1.0, 0.0, 0.0], [3.0, 4.0, 0.0]) + "#30=SPHERICAL_SURFACE('',#5,5.);";
+    let ball = solid(&["'',(#101),#30,.T.", "'',(#100),#102,.T."], &ball);
+    let turned =
+        "#10=RECTANGULAR_TRIMMED_SURFACE('',#11,10.,80.,0.,70.,.T.,.T.);\n#11=SURFACE_OF_REVOLUTION('',#12,#13);
+#12=ELLIPSE('',#5,3.,2.);\n#13=AXIS1_PLACEMENT('',#2,#4);";
+    let rewritten = String::from_utf8(written(&iges(&styled_panels()), Format::Step)).unwrap();
+    let seeds = [can(), assembly(), ball, step_file("#10", turned), crate_of_cans(), third_edition(), rewritten];
+    fuzz(Format::Step, |random| seeds.iter().map(|text| mutated(text, random)).collect());
+}
+
+#[test]
+fn mutated_iges_files_are_read_and_written_or_refused() {
+    let swept = [
+        "110,0.,0.,0.,0.,0.,1.;",
+        "104,1.,0.,2.,0.,0.,-2.,0.,0.,1.,0.,-1.;",
+        "120,1,3,0.,2.;",
+        "118,1,3,1,0;",
+        "140,1.,0.,0.,0.5,7;",
+    ];
+    let torn = creased(2.0);
+    let torn = [&torn, WASHER[1], "141,1,1,1,1,3,1,1,3;", "143,1,1,1,5;", "142,0,1,3,3,2;", "144,1,0,1,0,9;"];
+    let placed = [&IGES_CAN[..], &[LIFT, "184,2,37,45,0,41;", "0/41:430,37;", "7/41:402,1,43;"]].concat();
+    let whole = [iges_file(GLOBAL, &WASHER), styled_panels()];
+    fuzz(Format::Iges, |random| {
+        let mut files: Vec<_> = whole.iter().map(|text| mutated(text, random)).collect();
+        for entities in [&WASHER[..], &placed, &swept, &PANELS, &torn] {
+            let changed = mutated(&entities.join("\t"), random);
+            let is_entity = |entity: &&str| {
+                entity.split_once(':').is_none_or(|(head, _)| head.contains('/'))
+                    && entity.rsplit(':').next().unwrap().is_char_boundary(3)
+            };
+            files.push(iges_file(GLOBAL, &changed.split('\t').filter(is_entity).collect::<Vec<_>>()));
+        }
+        files
+    });
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::seeds::*;
+use super::styled::{LIFT, PANELS};
 use super::*;
 
 fn model(entities: &[&str]) -> Model {
@@ -155,4 +156,68 @@ fn holes_in_a_sphere_are_holes_whichever_is_called_the_outer_loop() {
         "144,3,1,1,9,11;",
     ];
     assert_area(&model(&ball), 70.0 * PI);
+}
+
+#[test]
+fn the_preferred_form_of_a_loop_is_the_trim() {
+    // A square in (u, v) and a circle in space, which have the same box.
+    let (square, outer) =
+        ("63/0:106,1,4,0.,3.,3.,7.,3.,7.,7.,3.,7.;", ["116,0.,0.,0.;", "123,0.,0.,1.;", "123,1.,0.,0.;"]);
+    for surface in [SHEET, "1/0:190,11,13,15;"] {
+        for (boundary, face, area) in [
+            ("142,0,1,3,5,1;", "144,1,1,0,7;", 16.0),
+            ("142,0,1,3,5,2;", "144,1,1,0,7;", 4.0 * PI),
+            ("141,1,2,1,1,5,1,1,3;", "143,1,1,1,7;", 16.0),
+            ("141,1,1,1,1,5,1,1,3;", "143,1,1,1,7;", 4.0 * PI),
+        ] {
+            assert_area(&model(&[&[surface, square, WASHER[1], boundary, face][..], &outer].concat()), area);
+        }
+    }
+    let apart = model(&[SHEET, square, "100,0.,2.,2.,3.,2.,3.,2.;", "142,0,1,3,5,1;", "144,1,1,0,7;"]);
+    assert_area(&apart, 16.0);
+    assert!(apart.notes()[0].contains("those in (u, v) were taken"));
+}
+
+#[test]
+fn a_matrix_on_any_entity_of_a_face_counts() {
+    let (plane, shift) = ("108,0.,0.,1.,0.,0;", "124,1.,0.,0.,30.,0.,1.,0.,0.,0.,0.,1.,0.;");
+    for entities in [
+        ["0/5:141,0,1,1,1,3,1,0;", "143,0,1,1,7;", "116,0.,0.,0.;"],
+        ["141,0,1,1,1,3,1,0;", "0/5:143,0,1,1,7;", "116,0.,0.,0.;"],
+        ["0/5:142,0,1,0,3,2;", "144,1,1,0,7;", "116,0.,0.,0.;"],
+        ["0/5:142,0,1,0,3,2;", "102,1,7;", "144,1,1,0,9;"],
+        ["142,0,1,0,3,2;", "144,1,1,0,7;", "1/5:402,1,9;"],
+    ] {
+        let disc = model(&[&[plane, WASHER[1], shift][..], &entities].concat());
+        assert_area(&disc, 4.0 * PI);
+        assert_on(&disc, [37.0, 5.0, 0.0]);
+    }
+    // On the shell; on every face; and on the list of edges with every surface.
+    for carriers in [&[17][..], &[14, 15, 16], &[3, 4, 5, 10]] {
+        let carried =
+            |(k, entity): (usize, &&str)| format!("{}{entity}", if carriers.contains(&k) { "0/41:" } else { "" });
+        let can: Vec<_> = IGES_CAN.iter().chain([&LIFT]).enumerate().map(carried).collect();
+        let can = model(&can.iter().map(String::as_str).collect::<Vec<_>>());
+        assert_solid(&can, 200.0 * PI);
+        assert_on(&can, [20.0, 0.0, 15.0]);
+    }
+}
+
+#[test]
+fn groups_place_their_members_in_a_subfigure_and_within_each_other() {
+    let panels = model(&PANELS);
+    assert_area(&panels, 400.0);
+    assert_on(&panels, [60.0, 10.0, 7.0]);
+    let nested = model(&[SHEET, LIFT, "7/3:402,1,1;", "7/3:402,1,5;"]);
+    assert_area(&nested, 100.0);
+    assert_on(&nested, [10.0, 10.0, 14.0]);
+    // What two groups share is there once, and groups that hold each other end.
+    assert_area(&model(&[SHEET, "7/0:402,2,1,5;", "7/0:402,2,1,3;"]), 100.0);
+}
+
+#[test]
+fn assemblies_and_instances_of_solids_place_them() {
+    let placed = model(&[&IGES_CAN[..], &[LIFT, "184,2,37,45,0,41;", "0/41:430,37;"]].concat());
+    assert_solid(&placed, 400.0 * PI);
+    assert_on(&placed, [20.0, 0.0, 22.0]);
 }

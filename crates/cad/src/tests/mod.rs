@@ -3,8 +3,11 @@
 mod damaged;
 mod forms;
 mod iges;
+mod kept;
 mod seeds;
+mod skipped;
 mod step;
+mod styled;
 mod written;
 
 use unknot_nurbs::{Face, Vec3};

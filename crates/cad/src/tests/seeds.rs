@@ -146,3 +146,14 @@ pub(super) const IGES_CAN: [&str; 20] = [
     "0/39:186,35,1,0;",
     "124,-1.,0.,0.,20.,0.,1.,0.,0.,0.,0.,1.,0.;",
 ];
+
+/// The sheet with a full knot at u = 5, beyond which it is `step` higher and has twice the weights.
+pub(super) fn creased(step: f64) -> String {
+    let row = |y: f64| format!("0.,{y:?},0.,5.,{y:?},0.,5.,{y:?},{step:?},10.,{y:?},{step:?}");
+    let weights = "1.,1.,2.,2.,1.,1.,2.,2.";
+    format!(
+        "128,3,1,1,1,0,0,0,0,0,0.,0.,5.,5.,10.,10.,0.,0.,10.,10.,{weights},{},{},0.,10.,0.,10.;",
+        row(0.0),
+        row(10.0)
+    )
+}

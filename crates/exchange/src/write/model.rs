@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use unknot_cad::{CadError, Format, Model};
+use unknot_cad::{CadError, Format, Model, Written};
 use unknot_model::{Draft, Site};
 
 use crate::{FileMistake, Import, Syntax, problem_text};
@@ -29,14 +29,16 @@ impl<'a> Output<'a> {
         Ok(Self { path, form: form.ok_or_else(unknown)? })
     }
 
-    /// The file's content. `draft` has the surfaces of the problem that `imports` belong to, in the same order.
-    pub fn bytes(self, draft: &Draft, imports: &[Import]) -> Result<Vec<u8>, FileMistake> {
+    /// The file's content, with notes on what it lacks of the imported files. `draft` has the surfaces of the problem
+    /// that `imports` belong to, in the same order.
+    pub fn content(self, draft: &Draft, imports: &[Import]) -> Result<Written, FileMistake> {
+        let plain = |text: String| Ok(Written { bytes: text.into_bytes(), notes: Vec::new() });
         let written = match self.form {
-            Form::Problem(syntax) => return Ok(problem_text(draft, syntax).into_bytes()),
-            Form::Model(Format::Obj) if draft.surfaces.is_empty() => return Ok(wireframe(draft).into_bytes()),
+            Form::Problem(syntax) => return plain(problem_text(draft, syntax)),
+            Form::Model(Format::Obj) if draft.surfaces.is_empty() => return plain(wireframe(draft)),
             Form::Model(format) => models(draft, imports).and_then(|models| {
                 let name = if draft.name.is_empty() { "model" } else { &draft.name };
-                unknot_cad::write(&models, format, draft.units.millimetres(), name).map(|written| written.bytes)
+                unknot_cad::write(&models, format, draft.units.millimetres(), name)
             }),
         };
         written.map_err(|error| FileMistake::of_file(self.path, error))

@@ -51,6 +51,8 @@ pub struct Args {
 struct Written<'a> {
     format: u32,
     output: &'a str,
+    /// What the file lacks of the imported ones.
+    notes: &'a [String],
     #[serde(flatten)]
     solved: &'a Solved,
 }
@@ -70,10 +72,12 @@ impl Args {
             Err(Error::Undecided(findings)) => return Ok(self.unsolved(session, &findings, Exit::Undecided)),
             Err(error) => return Err(error),
         };
-        session.writing(|| deformed.save(&self.output))?;
-        let written = Written { format: FORMAT, output: &self.output.to_string_lossy(), solved: deformed.summary() };
+        let notes = &session.writing(|| deformed.export(&self.output))?;
+        let written =
+            Written { format: FORMAT, output: &self.output.to_string_lossy(), notes, solved: deformed.summary() };
         let ruler = unknot_findings::words::Ruler { units: problem.units(), tolerance: problem.tolerance() };
-        Ok(session.reply(&written, || terminal::solved(written.solved, ruler, written.output)))
+        let noted = |text: String| notes.iter().fold(text, |text, note| text + note + "\n");
+        Ok(session.reply(&written, || noted(terminal::solved(written.solved, ruler, written.output))))
     }
 
     fn unsolved(&self, session: &Session, findings: &Findings, exit: Exit) -> Reply {
