@@ -76,6 +76,10 @@ fn guess(sample: &[u8]) -> &'static Encoding {
         guess if guess == rs::WINDOWS_1252 && runs().any(|run| run.len() >= LONG_RUN) => {
             detector.guess(Some(b"jp"), Utf8Detection::Deny)
         }
+        // Chinese passes for kanji in EUC-JP, which Windows does not save in. Kana, which start with these bytes, tell.
+        guess if guess == rs::EUC_JP && !runs().any(|run| run.iter().step_by(2).any(|b| matches!(b, 0xA4 | 0xA5))) => {
+            detector.guess(Some(b"cn"), Utf8Detection::Deny)
+        }
         guess => guess,
     }
 }
@@ -128,6 +132,8 @@ mod tests {
             ("cp1251", "Точка 1,Точка 2"),
             ("gbk", "把手,后视镜"),
             ("gbk", "测量点1,边缘,中心"),
+            ("gbk", "井猎磺徊"),
+            ("euc-jp", "ドアの取っ手"),
             ("cp949", "손잡이,거울"),
             ("cp949", "측정점1,측정점2"),
             ("cp932", "表面,ソケット"),
