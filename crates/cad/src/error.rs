@@ -93,9 +93,9 @@ impl Place {
     }
 }
 
-/// The faults that a reader has stepped over, each once.
+/// The faults that a reader has stepped over, each once, by line and entity.
 #[derive(Default)]
-pub(crate) struct Skipped(RefCell<BTreeMap<(Option<usize>, Option<String>), CadError>>);
+pub(crate) struct Skipped(RefCell<BTreeMap<(usize, String), CadError>>);
 
 impl Skipped {
     /// The value, or `None` with the fault recorded.
@@ -104,7 +104,11 @@ impl Skipped {
         match outcome {
             Ok(value) => return Some(value),
             Err(_) if faults.len() >= MAX_SKIPPED => {}
-            Err(error) => drop(faults.entry((error.0.line, error.0.entity.clone())).or_insert(error)),
+            Err(error) => drop(
+                faults
+                    .entry((error.line().unwrap_or(0), error.entity().unwrap_or_default().to_owned()))
+                    .or_insert(error),
+            ),
         }
         None
     }

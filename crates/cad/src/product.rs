@@ -33,13 +33,15 @@ pub(crate) struct Product {
     pub(crate) components: Vec<Instance>,
     /// Whether it or any product below it has a face.
     pub(crate) has_faces: bool,
+    /// That of the file that it came from.
+    pub(crate) format: Option<Format>,
     /// Whether it differs from its part in the file that was read.
     changed: bool,
 }
 
 impl Product {
     fn new(attributes: Attributes) -> Self {
-        Self { attributes, pieces: Vec::new(), components: Vec::new(), has_faces: false, changed: false }
+        Self { attributes, pieces: Vec::new(), components: Vec::new(), has_faces: false, format: None, changed: false }
     }
 }
 
@@ -122,7 +124,9 @@ impl<'a> Builder<'a> {
     fn new(model: &'a Model, format: Format, products: &'a mut Products) -> Self {
         let source = &*model.source;
         let keep_numbers = source.definitions.iter().all(|definition| keeps_numbers(&definition.body, format));
-        let names_faces = source.format != Some(format) || !keep_numbers;
+        // A product's own bodies are written before its components.
+        let keeps_order = |node: &Node| node.children.is_sorted_by_key(|child| source.nodes[child.node].is_part);
+        let names_faces = source.format != Some(format) || !keep_numbers || !source.nodes.iter().all(keeps_order);
         Self {
             model,
             source,
@@ -159,7 +163,7 @@ impl<'a> Builder<'a> {
             return Ok(faceless);
         }
         let attributes = &self.source.nodes[node].attributes;
-        let mut product = Product::new(attributes.clone());
+        let mut product = Product { format: self.source.format, ..Product::new(attributes.clone()) };
         product.changed = !frame.baked.is_near(&Placement::identity(), 0.0);
         self.fill(&mut product, node, frame, attributes)?;
         let list = &mut self.products.list;
@@ -263,7 +267,7 @@ impl<'a> Builder<'a> {
 fn keeps_numbers(body: &Body, format: Format) -> bool {
     let same_faces = body.outlines.iter().map(|outline| outline.source).eq(0..body.provenance.faces.len());
     if format == Format::Iges || body.solid {
-        return same_faces && body.solid != (format == Format::Iges);
+        return same_faces;
     }
     // STEP's sheets go out as one shell for each set of faces that edges connect.
     let mut first_user = vec![None; body.edges.len()];

@@ -32,6 +32,12 @@ impl Provenance {
         std::iter::successors(self.faces.get(source).and_then(|face| face.group), |&group| self.groups[group].parent)
     }
 
+    /// The attributes of the shell that the face `source` is in, if any.
+    pub(crate) fn shell_of(&self, source: usize) -> Attributes {
+        let innermost = self.groups_of(source).next().map(|group| &self.groups[group]);
+        innermost.filter(|group| group.is_shell).map(|shell| shell.attributes.clone()).unwrap_or_default()
+    }
+
     /// The attributes of the face `source`, with what it inherits from its groups and its body.
     pub(crate) fn inherited(&self, source: usize) -> Attributes {
         let own = self.faces.get(source).map(|face| face.attributes.clone()).unwrap_or_default();

@@ -9,6 +9,7 @@ mod file;
 mod heads;
 mod members;
 mod read;
+mod solid;
 mod style;
 mod surfaces;
 mod syntax;

@@ -57,6 +57,7 @@ pub(crate) fn read(text: &str) -> Result<Scene> {
 
     let Reader { mut scene, definitions, .. } = reader;
     super::dropped::count(&file, &ownership, &definitions.into_keys().collect(), &mut scene);
+    scene.count_dropped("level without faces", styles.unused_levels());
     scene.note_skipped(file.skipped()?);
     Ok(scene)
 }

@@ -1,6 +1,7 @@
 //! The names, labels, colours, levels and visibility of IGES entities.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::file::{Entity, File};
@@ -13,6 +14,8 @@ pub(super) struct Styles<'f> {
     file: &'f File<'f>,
     /// The levels that a level function (406, form 3) names.
     named: BTreeMap<u32, Arc<Layer>>,
+    /// Those of them that nothing has been found on.
+    unused: RefCell<BTreeSet<u32>>,
 }
 
 fn text(entity: &Entity, k: usize) -> String {
@@ -55,7 +58,14 @@ impl<'f> Styles<'f> {
             Ok((number, Arc::new(Layer { name, level: Some(number), ..Layer::default() })))
         };
         let functions = file.entries.iter().filter(|entry| (entry.kind, entry.form) == (406, 3));
-        Self { file, named: functions.filter_map(|entry| file.tolerate(file.load(entry).and_then(level))).collect() }
+        let named: BTreeMap<_, _> =
+            functions.filter_map(|entry| file.tolerate(file.load(entry).and_then(level))).collect();
+        Self { file, unused: RefCell::new(named.keys().copied().collect()), named }
+    }
+
+    /// How many levels have a name, but nothing that was read.
+    pub(super) fn unused_levels(&self) -> usize {
+        self.unused.borrow().len()
     }
 
     /// What is damaged is skipped: no shape depends on it.
@@ -83,6 +93,7 @@ impl<'f> Styles<'f> {
             }
         };
         let layer = |number: u32| {
+            self.unused.borrow_mut().remove(&number);
             let unnamed = || (number > 0).then(|| Arc::new(Layer { level: Some(number), ..Layer::default() }));
             self.named.get(&number).cloned().or_else(unnamed)
         };

@@ -1,5 +1,5 @@
 //! Writes IGES 5.3: each face as a rational B-spline surface (128), under a trimmed surface (144) if it has a trim;
-//! a body as a group (402), and a part as a subfigure (308) with its instances (408).
+//! a body as a group (402) or a solid (186), and a part as a subfigure (308) with its instances (408).
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,7 @@ use super::emit::{Head, Sections, Status, counts, lines, reals, string};
 use super::heads::Heads;
 use crate::assembly::Instance;
 use crate::attributes::Attributes;
+use crate::format::Format;
 use crate::geometry::Built;
 use crate::geometry::analytic::Analytic;
 use crate::geometry::placement::Placement;
@@ -19,7 +20,7 @@ use crate::model::Kind;
 use crate::names::meaningful;
 use crate::number::real;
 use crate::product::{Product, Products};
-use crate::sew::Piece;
+use crate::sew::{Piece, sew};
 use crate::topology::Side;
 use crate::trim::regions::is_whole;
 use crate::units::Unit;
@@ -40,7 +41,9 @@ impl Writer<'_> {
     fn content(&mut self, product: &Product, name: &str, status: Status) -> Built<Vec<usize>> {
         let (mut members, name) = (Vec::new(), if product.pieces.len() == 1 { name } else { "" });
         for piece in &product.pieces {
-            members.extend(self.body(piece, name, status)?);
+            // Many systems read no IGES solids, so one is written only where one came in.
+            let solid = if product.format == Some(Format::Iges) { self.solid(piece, status)? } else { None };
+            members.extend(if let Some(solid) = solid { vec![solid] } else { self.body(piece, name, status)? });
         }
         members.extend(product.components.iter().filter_map(|instance| self.instance(instance, status)));
         Ok(members)
@@ -61,6 +64,33 @@ impl Writer<'_> {
         head.matrix = self.sections.matrix(&instance.placement);
         head.defers = !head.blanked && (head.colour, head.level) == (0, 0);
         Some(self.sections.add((408, 0), &head, counts([subfigure]).chain(reals(&[0.0, 0.0, 0.0, 1.0]))))
+    }
+
+    /// Writes a body as a solid (186), if it is one and is still closed.
+    fn solid(&mut self, piece: &Piece, status: Status) -> Built<Option<usize>> {
+        let sewn = piece.body.solid.then(|| sew(piece)).transpose()?;
+        let sewn = sewn.filter(|sewn| sewn.loops.iter().all(|loops| !loops.is_empty()));
+        let Some((shells, sewn)) = sewn.and_then(|sewn| Some((sewn.solid(piece)?, sewn))) else { return Ok(None) };
+        let (loops, mut parameters) = (super::solid::loops(&mut self.sections, &sewn)?, Vec::new());
+        for shell in &shells {
+            let mut faces = vec![shell.faces.len()];
+            for &face in &shell.faces {
+                let (head, patch) =
+                    (self.face_head(piece, face, Status::Part), clamped_patch(piece.faces[face].patch.clone())?);
+                let surface = self.sections.surface(&patch, form(piece, face, &patch), &Status::Part.into());
+                let own = counts([surface, loops[face].len(), 1]).chain(counts(loops[face].clone()));
+                faces.extend([
+                    self.sections.add((510, 1), &head, own),
+                    usize::from(!piece.body.outlines[face].reversed),
+                ]);
+            }
+            let attributes = piece.body.provenance.shell_of(piece.body.outlines[shell.faces[0]].source);
+            let head = Head { defers: true, ..self.heads.of(&mut self.sections, &attributes, Status::Part) };
+            parameters.extend([self.sections.add((514, 1), &head, counts(faces)), 1]);
+        }
+        parameters.insert(2, shells.len() - 1);
+        let head = Head { defers: true, ..self.heads.of(&mut self.sections, &piece.attributes, status) };
+        Ok(Some(self.sections.add((186, 0), &head, counts(parameters))))
     }
 
     /// Writes the faces of a body and the groups round them, and returns the outermost.
@@ -100,14 +130,20 @@ impl Writer<'_> {
         self.sections.add((402, 7), &head, counts([members.len()]).chain(counts(members)))
     }
 
-    /// IGES has no flag to turn a face over, so one that is against its patch has u and v exchanged.
-    fn face(&mut self, piece: &Piece, face: usize, status: Status) -> Built<usize> {
-        let (outline, patch) = (&piece.body.outlines[face], clamped_patch(piece.faces[face].patch.clone())?);
-        let mut attributes = piece.body.provenance.inherited(outline.source).within(&piece.attributes);
+    /// Each face has all that it inherits, since readers differ in what they hand down.
+    fn face_head(&mut self, piece: &Piece, face: usize, status: Status) -> Head {
+        let mut attributes =
+            piece.body.provenance.inherited(piece.body.outlines[face].source).within(&piece.attributes);
         if attributes.title() != piece.faces[face].name {
             attributes.name.clone_from(&piece.faces[face].name);
         }
-        let head = self.heads.of(&mut self.sections, &attributes, status);
+        self.heads.of(&mut self.sections, &attributes, status)
+    }
+
+    /// A face outside a shell has no flag to turn it over, so one that is against its patch has u and v exchanged.
+    fn face(&mut self, piece: &Piece, face: usize, status: Status) -> Built<usize> {
+        let (outline, patch) = (&piece.body.outlines[face], clamped_patch(piece.faces[face].patch.clone())?);
+        let head = self.face_head(piece, face, status);
         let (form, whole) = (form(piece, face, &patch), is_whole(&outline.loops, patch.domain()));
         let (patch, sections) = (if outline.reversed { transposed(&patch)? } else { patch }, &mut self.sections);
         if whole {

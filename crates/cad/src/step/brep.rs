@@ -94,11 +94,7 @@ impl BrepWriter<'_> {
     }
 
     fn shell(&mut self, piece: &Piece, shell: &Shell, faces: &[Id]) -> Id {
-        let provenance = &piece.body.provenance;
-        let own =
-            provenance.groups_of(piece.body.outlines[shell.faces[0]].source).map(|group| &provenance.groups[group]);
-        let attributes =
-            own.take(1).find(|group| group.is_shell).map(|group| group.attributes.clone()).unwrap_or_default();
+        let attributes = piece.body.provenance.shell_of(piece.body.outlines[shell.faces[0]].source);
         let (kind, name) = (if shell.closed { "CLOSED" } else { "OPEN" }, quote(&attributes.title()));
         let id = self.data.add(format!("{kind}_SHELL({name},{})", list(shell.faces.iter().map(|&face| faces[face]))));
         self.presentation.shape(self.data, id, &attributes);

@@ -35,7 +35,7 @@ enum Parameter {
     Scaled(f64),
     /// The angle of `circle` along its `span`, plus whole turns.
     Angle {
-        circle: Path,
+        circle: Box<Path>,
         span: Curve,
         turns: f64,
     },
@@ -45,7 +45,7 @@ impl Parameter {
     const SAME: Self = Self::Scaled(1.0);
 
     fn angle(circle: &Path, range: [f64; 2], turns: f64) -> Built<Self> {
-        Ok(Self::Angle { circle: circle.clone(), span: circle.span(range)?, turns })
+        Ok(Self::Angle { circle: circle.clone().into(), span: circle.span(range)?, turns })
     }
 
     fn at(&self, t: f64) -> f64 {
@@ -78,7 +78,7 @@ pub(super) fn surface(data: &mut Data, piece: &Piece, face: usize) -> Built<Writ
     let analytic = match source.and_then(|source| Definition::of(&source.surface, &piece.body.placement)) {
         Some(Definition::Analytic(frame, profile)) => Analytic::fitting(frame, profile, &patch, tolerance.unchanged()),
         Some(Definition::Spline(_)) | None => None,
-        Some(derived) => match defined(data, &derived, patch.domain())? {
+        Some(derived) => match defined(data, &derived, patch.domain(), tolerance.same)? {
             Some((id, parameters)) => return Ok(Written { id, parameters, slack, opposed: false }),
             None => None,
         },
@@ -89,9 +89,14 @@ pub(super) fn surface(data: &mut Data, piece: &Piece, face: usize) -> Built<Writ
     })
 }
 
-/// A swept or offset surface, or the basis of one, for a patch over `window`. `None`, with nothing written, if STEP
-/// cannot hold it.
-fn defined(data: &mut Data, definition: &Definition, window: Window) -> Built<Option<(Id, Option<[Parameter; 2]>)>> {
+/// A swept or offset surface, or the basis of one, for a patch over `window` whose points are one within `same`.
+/// `None`, with nothing written, if STEP cannot hold it.
+fn defined(
+    data: &mut Data,
+    definition: &Definition,
+    window: Window,
+    same: f64,
+) -> Built<Option<(Id, Option<[Parameter; 2]>)>> {
     let holds_together = |patch: &Patch| (0..2).all(|axis| full_knots(patch.knots(axis)).is_empty());
     let (entity, parameters) = match definition {
         Definition::Analytic(..) => return Ok(None),
@@ -104,13 +109,17 @@ fn defined(data: &mut Data, definition: &Definition, window: Window) -> Built<Op
         }
         Definition::Revolution { profile, origin, axis } => {
             let turn = Parameter::angle(&Path::conic(Form::Circle, Placement::identity(), [1.0; 2]), window[0], 0.0)?;
-            let ((curve, along), origin, axis) =
-                (swept(data, profile, window[1])?, data.point(*origin, 3), data.direction(*axis));
+            // Readers take an arc for periodic, as its circle is, and then cannot close a face at its poles.
+            let span = profile.span(window[1])?;
+            let is_pole = |end: Vec3| (end - origin).cross(axis).norm() <= same;
+            let is_arc_to_pole = profile.form() == Some(Form::Circle) && (is_pole(span.start()) || is_pole(span.end()));
+            let (curve, along) = swept(data, &if is_arc_to_pole { span.into() } else { profile.clone() }, window[1])?;
+            let (origin, axis) = (data.point(*origin, 3), data.direction(*axis));
             let axis = data.add(format!("AXIS1_PLACEMENT('',{origin},{axis})"));
             (format!("SURFACE_OF_REVOLUTION('',{curve},{axis})"), Some([turn, along]))
         }
         Definition::Offset { basis, distance } => {
-            let Some((basis, parameters)) = defined(data, basis, window)? else { return Ok(None) };
+            let Some((basis, parameters)) = defined(data, basis, window, same)? else { return Ok(None) };
             (format!("OFFSET_SURFACE('',{basis},{},.F.)", real(*distance)), parameters)
         }
     };

@@ -25,7 +25,7 @@ pub(super) struct Structure<'f> {
     /// The usages that no relationship places, by the definitions of their assembly and their component.
     unplaced: BTreeMap<[u64; 2], VecDeque<Attributes>>,
     /// Parts that could not be placed, and why. That matters only if they turn out to have faces.
-    faults: Vec<(usize, CadError)>,
+    faults: Vec<(Option<usize>, CadError)>,
 }
 
 #[derive(Default)]
@@ -53,8 +53,9 @@ struct Relationship<'f> {
 impl<'f> Structure<'f> {
     /// Gives `scene` a node for each part, with the instances that relationships place.
     pub(super) fn read(file: &'f File, styles: &Styles, scene: &mut Scene) -> Result<Self> {
-        let usages = usages(file);
-        let relationships = relationships(file, &usages)?;
+        let (usages, lost) = usages(file);
+        let mut relationships = relationships(file, &usages)?;
+        relationships.extend(lost);
         let mut structure = Self::grouped(file, &relationships, scene)?;
         structure.name_parts(file, scene);
         for relationship in relationships.iter().filter(|relationship| relationship.places) {
@@ -123,19 +124,22 @@ impl<'f> Structure<'f> {
         let whole = usage.and_then(|usage| self.products.get(&usage.at(3).id()?));
         let is_whole = |part: Option<usize>| whole.zip(part).is_some_and(|(whole, part)| whole.contains(&part));
         let backward = is_whole(first) && !is_whole(second);
-        let (Some(child), parent) = (if backward { (second, first) } else { (first, second) }) else { return };
+        let (child, parent) = if backward { (second, first) } else { (first, second) };
         let placement = relationship.entity.as_ref().map_err(Clone::clone).and_then(|entity| {
             let forward = transformation(entity)?;
             if backward { forward.inverse().ok_or_else(|| entity.error(FLAT)) } else { Ok(forward) }
         });
-        match (placement, parent) {
-            (Ok(placement), Some(parent)) => {
+        match (placement, child, parent) {
+            (Ok(placement), Some(node), Some(parent)) => {
                 let style = styles.of(usage.map(|usage| usage.id).into_iter().chain([relationship.id]));
                 let attributes = if let Some(usage) = usage { identified(usage, style) } else { style };
-                scene.nodes[parent].children.push(Instance { node: child, placement, attributes });
+                scene.nodes[parent].children.push(Instance { node, placement, attributes });
             }
-            (Ok(_), None) => {}
-            (Err(error), _) => self.faults.push((child, error)),
+            (Ok(_), ..) => {}
+            (Err(error), ..) => {
+                let component = usage.and_then(|usage| self.products.get(&usage.at(4).id()?)?.first().copied());
+                self.faults.push((component.or(child), error));
+            }
         }
     }
 
@@ -155,7 +159,7 @@ impl<'f> Structure<'f> {
                 let attributes = if let Some(usage) = usage { usage.within(&own) } else { own };
                 scene.nodes[part].children.push(Instance { node, placement, attributes });
             }
-            Err(error) => self.faults.push((node, error)),
+            Err(error) => self.faults.push((Some(node), error)),
         }
         Ok(())
     }
@@ -164,7 +168,7 @@ impl<'f> Structure<'f> {
     pub(super) fn finish(self, file: &File, styles: &Styles, scene: &mut Scene) -> Result<()> {
         let mut searched = BTreeSet::new();
         for (part, error) in self.faults {
-            let mut pending = vec![part];
+            let mut pending = Vec::from_iter(part);
             while let Some(node) = pending.pop().map(|node| searched.insert(node).then(|| &scene.nodes[node])) {
                 if let Some(face) = node.and_then(|node| node.bodies.first()).map(|&body| &scene.bodies[body].faces[0])
                 {
@@ -207,12 +211,17 @@ fn identified(entity: &Entity, attributes: Attributes) -> Attributes {
     Attributes { id, name, description, ..attributes }
 }
 
-/// For each relationship that places a component, its usage.
-fn usages<'f>(file: &'f File) -> BTreeMap<u64, Entity<'f>> {
-    let usage = |link: Entity<'f>| Result::Ok((link.at(0).id().unwrap_or_default(), link.follow(1)?.follow(2)?));
-    file.sound(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION")
-        .filter_map(|link| file.tolerate(usage(link)))
-        .collect()
+/// For each relationship that places a component, its usage; and those of the relationships that are not in the file.
+fn usages<'f>(file: &'f File) -> (BTreeMap<u64, Entity<'f>>, Vec<Relationship<'f>>) {
+    let (mut usages, mut lost) = (BTreeMap::new(), Vec::new());
+    for link in file.sound(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
+        let id = link.at(0).id().unwrap_or_default();
+        usages.extend(file.tolerate(link.follow(1).and_then(|shape| shape.follow(2))).map(|usage| (id, usage)));
+        if file.kind(id).is_empty() {
+            lost.push(Relationship { id, entity: link.follow(0), ends: Vec::new(), places: true });
+        }
+    }
+    (usages, lost)
 }
 
 fn relationships<'f>(file: &'f File, usages: &BTreeMap<u64, Entity>) -> Result<Vec<Relationship<'f>>> {
@@ -220,7 +229,13 @@ fn relationships<'f>(file: &'f File, usages: &BTreeMap<u64, Entity>) -> Result<V
     let relationship = |id: u64| {
         let entity = file.get(id)?;
         let (ends, transforms) = match &entity {
-            Ok(entity) => ([2, 3].map(|k| entity.at(k).id().unwrap_or_default()).to_vec(), entity.at(4).id().is_some()),
+            Ok(entity) => {
+                let ends = [2, 3].map(|k| entity.at(k).id().unwrap_or_default());
+                for k in (0..2).filter(|&k| file.kind(ends[k]).is_empty()) {
+                    file.tolerate(entity.follow(2 + k));
+                }
+                (ends.to_vec(), entity.at(4).id().is_some())
+            }
             Err(_) => {
                 let is_shape = |&id: &u64| is_shape_representation(&file.kind(id));
                 let transforms = file.text(id).to_ascii_uppercase().contains("TRANSFORMATION");

@@ -110,8 +110,20 @@ fn each_format_keeps_what_it_can_of_the_other() {
     assert_on(&cans, [28.0, 3.0, 4.0]);
     let panels = again(&iges(&styled_panels()), Format::Step);
     assert_eq!(instances(&panels), ["panel: ", "panel: first"]);
-    assert_eq!(faces(&panels), ["SKIN(3) [1.0, 0.5, 0.0] @outer", "face2 [0.0, 1.0, 0.0] @outer @9 hidden"]);
+    assert_eq!(faces(&panels), ["SKIN(3) [1.0, 0.5, 0.0] @outer", "face2 [0.0, 1.0, 0.0] @9 @outer hidden"]);
     assert_eq!(panels.source.definitions[0].body.provenance.attributes.name, "skin");
+}
+
+#[test]
+fn an_iges_solid_stays_one_while_it_is_closed() {
+    let model = iges(&with_field(&iges_file(GLOBAL, &IGES_CAN), 31, 13, "2"));
+    let back = again(&model, Format::Iges);
+    assert_eq!((back.solid_count(), names(&back), notes(&model, Format::Iges)), (1, names(&model), String::new()));
+    assert_eq!(faces(&back), ["", "[1.0, 0.0, 0.0]", ""]);
+    assert_solid(&back, 200.0 * PI);
+    let lid_off = deformed(&model, |k, point| if k == 2 { point + Vec3::z() } else { point });
+    assert_eq!(again(&lid_off, Format::Iges).solid_count(), 0);
+    assert!(notes(&lid_off, Format::Iges).contains("1 × solid"));
 }
 
 #[test]

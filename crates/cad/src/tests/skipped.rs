@@ -60,10 +60,12 @@ fn a_damaged_step_entity_that_a_face_needs_is_named_with_the_face() {
         ("#30=", "#31=", "#30, which is not in the file"),
         ("(20.0,0.,0.)", "(20.0,0.,?)", "(#246 CARTESIAN_POINT)"),
         ("TRANSFORMATION(#244)", "TRANSFORMATION(#244", "(#243 SHAPE_REPRESENTATION_RELATIONSHIP)"),
+        ("#243=", "#500=", "(#242 CONTEXT_DEPENDENT_SHAPE_REPRESENTATION): it refers to #243"),
+        ("'',#9,#220)", "'',#500,#220)", "(#233 SHAPE_REPRESENTATION_RELATIONSHIP): it refers to #500"),
         ("#255),#8);", "#255),?);", "(#220 SHAPE_REPRESENTATION)"),
     ] {
         let message = refusal(&crate_of_cans().replacen(sound, damaged, 1), Format::Step);
-        assert!(message.contains(entity) && message.contains("the face `Wand` ("), "{message}");
+        assert!(message.contains(entity) && message.contains("the face `Wand`"), "{message}");
     }
 }
 

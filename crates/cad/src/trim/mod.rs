@@ -87,7 +87,9 @@ fn cover(face: &mut DraftFace, edges: &[Edge], tolerance: Tolerance) -> Attempt<
         *loops = without_seams(loops);
     }
     let sheet = |surface: &Surface| {
-        let window = surface.cover(&curves).ok_or("its surface is endless, and no edge bounds it")?;
+        let window = surface
+            .cover(&curves)
+            .ok_or("its surface is endless, and the part in use cannot be told from its edges")?;
         Sheet::new(surface, window, on_seam, tolerance)
     };
     if let Some(aligned) = face.surface.aligned(&curves) {
