@@ -254,9 +254,14 @@ impl<'e, 'f> Field<'e, 'f> {
         Ok(self.items()?.filter_map(Self::id).collect())
     }
 
-    /// The entities that they refer to.
-    pub(super) fn entities(self) -> Result<Vec<Entity<'f>>> {
-        self.items()?.filter(|item| item.id().is_some()).take(MAX_LISTED).map(Self::entity).collect()
+    /// The entities that they refer to, one at a time.
+    pub(super) fn entities(self) -> Result<impl Iterator<Item = Result<Entity<'f>>>> {
+        Ok(self.items()?.filter(|item| item.id().is_some()).map(Self::entity))
+    }
+
+    /// The first of them that has the type `kind`.
+    pub(super) fn find(self, kind: &str) -> Result<Option<Entity<'f>>> {
+        self.entities()?.find(|entity| entity.as_ref().map_or(true, |entity| entity.is(kind))).transpose()
     }
 
     pub(super) fn each<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {

@@ -59,9 +59,10 @@ impl<'f> Structure<'f> {
         let mut structure = Self::grouped(file, &relationships, scene)?;
         structure.name_parts(file, scene);
         for relationship in relationships.iter().filter(|relationship| relationship.places) {
-            structure.place(relationship, usages.get(&relationship.id), styles, scene);
+            let usage = usages.get(&relationship.id).and_then(|&usage| file.get(usage)?.ok());
+            structure.place(relationship, usage.as_ref(), styles, scene);
         }
-        let placed: BTreeSet<_> = usages.values().map(|usage| usage.id).collect();
+        let placed: BTreeSet<_> = usages.into_values().collect();
         for usage in file.sound(|kind| kind == "NEXT_ASSEMBLY_USAGE_OCCURRENCE").filter(|one| !placed.contains(&one.id))
         {
             let ends = [3, 4].map(|k| usage.at(k).id().unwrap_or_default());
@@ -114,7 +115,7 @@ impl<'f> Structure<'f> {
                 (scene.nodes[part].attributes, scene.nodes[part].is_part) = (identified(&product, revised), true);
             }
         }
-        let shapeless = file.ids(|kind| kind == "PRODUCT").filter(|id| !shaped.contains(id));
+        let shapeless = file.sound(|kind| kind == "PRODUCT").filter(|product| !shaped.contains(&product.id));
         scene.count_dropped("product without a shape", shapeless.count());
     }
 
@@ -212,11 +213,11 @@ fn identified(entity: &Entity, attributes: Attributes) -> Attributes {
 }
 
 /// For each relationship that places a component, its usage; and those of the relationships that are not in the file.
-fn usages<'f>(file: &'f File) -> (BTreeMap<u64, Entity<'f>>, Vec<Relationship<'f>>) {
+fn usages<'f>(file: &'f File) -> (BTreeMap<u64, u64>, Vec<Relationship<'f>>) {
     let (mut usages, mut lost) = (BTreeMap::new(), Vec::new());
     for link in file.sound(|kind| kind == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
         let id = link.at(0).id().unwrap_or_default();
-        usages.extend(file.tolerate(link.follow(1).and_then(|shape| shape.follow(2))).map(|usage| (id, usage)));
+        usages.extend(file.tolerate(link.follow(1).and_then(|shape| shape.follow(2))).map(|usage| (id, usage.id)));
         if file.kind(id).is_empty() {
             lost.push(Relationship { id, entity: link.follow(0), ends: Vec::new(), places: true });
         }
@@ -224,7 +225,7 @@ fn usages<'f>(file: &'f File) -> (BTreeMap<u64, Entity<'f>>, Vec<Relationship<'f
     (usages, lost)
 }
 
-fn relationships<'f>(file: &'f File, usages: &BTreeMap<u64, Entity>) -> Result<Vec<Relationship<'f>>> {
+fn relationships<'f>(file: &'f File, usages: &BTreeMap<u64, u64>) -> Result<Vec<Relationship<'f>>> {
     let wanted = |kind: &str| kind.contains("REPRESENTATION_RELATIONSHIP") && !kind.starts_with("CONSTRUCTIVE");
     let relationship = |id: u64| {
         let entity = file.get(id)?;

@@ -62,7 +62,7 @@ impl Styles {
             self.annotations += 1;
             return Ok(());
         }
-        let (assignments, mut target) = (styled.at(1).entities()?, styled.at(2).id());
+        let mut target = styled.at(2).id();
         if styled.is("CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM") {
             let is_face = styled.follow(2)?.kind.contains("FACE_SURFACE") || styled.follow(2)?.is("ADVANCED_FACE");
             target = if let ([instance], false) = (styled.at(4).ids()?.as_slice(), is_face) {
@@ -71,7 +71,7 @@ impl Styles {
                 None
             };
         }
-        if let Some(context) = assignments.iter().find(|one| one.is("PRESENTATION_STYLE_BY_CONTEXT")) {
+        if let Some(context) = styled.at(1).find("PRESENTATION_STYLE_BY_CONTEXT")? {
             let context = context.follow(1)?;
             match usages.get(&context.id).and_then(|&usage| styled.file().get(usage)?.ok()) {
                 Some(usage) if usage.is("NEXT_ASSEMBLY_USAGE_OCCURRENCE") => target = Some(usage.id),
@@ -86,8 +86,9 @@ impl Styles {
         };
         self.targets.insert(styled.id, target);
         let Some(attributes) = self.entry(styled.id) else { return Ok(()) };
-        for assignment in assignments {
-            for style in assignment.at(0).entities()? {
+        for assignment in styled.at(1).entities()? {
+            for style in assignment?.at(0).entities()? {
+                let style = style?;
                 if style.is("CURVE_STYLE") {
                     attributes.edge_colour = style.at(3).optional()?.map(colour).transpose()?.flatten();
                 } else if style.is("SURFACE_STYLE_USAGE") {
@@ -141,15 +142,16 @@ impl Styles {
 fn side_colour(side: &Entity) -> Result<Option<Colour>> {
     let (mut filled, mut rendered, mut transparency) = (None, None, 0.0);
     for element in side.at(1).entities()? {
+        let element = element?;
         if element.is("SURFACE_STYLE_FILL_AREA") {
-            let fills = element.follow(0)?.at(1).entities()?;
-            if let Some(fill) = fills.iter().find(|fill| fill.is("FILL_AREA_STYLE_COLOUR")) {
+            if let Some(fill) = element.follow(0)?.at(1).find("FILL_AREA_STYLE_COLOUR")? {
                 filled = colour(fill.follow(1)?)?;
             }
         } else if element.kind.starts_with("SURFACE_STYLE_RENDERING") {
             rendered = element.at(1).optional()?.map(colour).transpose()?.flatten();
-            let properties = if element.len() > 2 { element.at(2).entities()? } else { Vec::new() };
-            if let Some(transparent) = properties.iter().find(|one| one.is("SURFACE_STYLE_TRANSPARENT")) {
+            if element.len() > 2
+                && let Some(transparent) = element.at(2).find("SURFACE_STYLE_TRANSPARENT")?
+            {
                 transparency = transparent.at(0).number()?.clamp(0.0, 1.0);
             }
         }

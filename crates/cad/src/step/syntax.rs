@@ -150,8 +150,12 @@ impl<'a> Scanner<'a> {
     /// What stands between `<` and `>`.
     pub(super) fn address(&mut self) -> Result<&'a str> {
         self.require(b'<')?;
-        let address = self.take(|byte| !matches!(byte, b'<' | b'>'));
-        self.require(b'>').map(|()| address)
+        let (start, address) = (self.at, self.take(|byte| !matches!(byte, b'<' | b'>')));
+        if self.accept(b'>') {
+            return Ok(address);
+        }
+        self.at = start;
+        Err(self.error("an address that starts here is never closed"))
     }
 
     /// A value that stands in no list, as in an anchor.
@@ -245,14 +249,17 @@ impl<'a> Scanner<'a> {
     }
 
     /// Some exporters forget to double the apostrophes in a name, so one ends the string only where a value can end.
-    /// A string is never closed if it runs into a line that begins another entity.
+    /// A string is never closed if it runs into a line that begins another entity or ends the section.
     fn string(&mut self, followers: &[char]) -> Result<&'a str> {
         let start = self.at + 1;
         let mut from = start;
         while let Some(stop) = self.text[from..].find(['\'', ';']).map(|offset| from + offset) {
             let (after, is_quote) = (&self.text[stop + 1..], self.text[stop..].starts_with('\''));
             let next = after.trim_start();
-            if !is_quote && starts_entity(next) && after[..after.len() - next.len()].contains(['\r', '\n']) {
+            if !is_quote
+                && (starts_entity(next) || next.starts_with("ENDSEC"))
+                && after[..after.len() - next.len()].contains(['\r', '\n'])
+            {
                 break;
             }
             if is_quote && (next.starts_with(followers) || next.starts_with("/*")) {

@@ -87,6 +87,19 @@ fn step_keeps_its_tree_names_and_styles() {
 }
 
 #[test]
+fn a_part_without_faces_stays_in_the_tree_of_step_only() {
+    let text = crate_of_cans()
+        .replace("'spare','',#210,#200", "'spare','',#210,#500")
+        .replace("#30=", &(product(500, "wire", 510) + "#510=SHAPE_REPRESENTATION('',(#5,#106),#8);\n#30="));
+    let model = step(
+        &text.replace("#253=(REPRESENTATION_RELATIONSHIP('','',#9,", "#253=(REPRESENTATION_RELATIONSHIP('','',#510,"),
+    );
+    assert_eq!(instances(&again(&model, Format::Step)), [CANS[0], CANS[1], "wire: spare hidden"]);
+    assert_eq!(instances(&again(&model, Format::Iges)), CANS[..2]);
+    assert!(notes(&model, Format::Iges).contains("1 × part without faces"));
+}
+
+#[test]
 fn iges_keeps_its_subfigures_groups_labels_colours_and_levels() {
     let model = iges(&styled_panels());
     let back = again(&model, Format::Iges);

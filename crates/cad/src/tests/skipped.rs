@@ -33,6 +33,7 @@ fn a_damaged_step_entity_that_no_face_needs_is_skipped() {
         "#500=COLOUR_RGB('',1.,0.,",
         "#500=COLOUR_RGB('red,1.,0.,0.);",
         "#500=;",
+        "#500=DATUM(<);",
         "#=DATUM();",
         "stray words",
         "#500=COLOUR_RGB('',1.,0.,0.);#500=COLOUR_RGB('',0.,1.,0.);",
@@ -44,10 +45,12 @@ fn a_damaged_step_entity_that_no_face_needs_is_skipped() {
         "#500=SHAPE_REPRESENTATION('',(#501),#8);#501=CIRCLE('',#5,1.#INF);",
         "#500=SHAPE_DEFINITION_REPRESENTATION(#501,#502);",
     ] {
-        let model = step(&can().replace("#30=", &format!("{damage}\n#30=")));
-        assert_eq!(model.faces(), step(&can()).faces(), "{damage}");
-        let skipped: Vec<_> = model.notes().iter().filter(|note| note.starts_with("Skipped: line ")).collect();
-        assert_eq!(skipped.len(), 1, "{damage}: {skipped:?}");
+        for before in ["#30=", "ENDSEC;\nEND-"] {
+            let model = step(&can().replace(before, &format!("{damage}\n{before}")));
+            assert_eq!(model.faces(), step(&can()).faces(), "{damage}");
+            let skipped: Vec<_> = model.notes().iter().filter(|note| note.starts_with("Skipped: line ")).collect();
+            assert_eq!(skipped.len(), 1, "{damage}: {skipped:?}");
+        }
     }
     assert_eq!(step(&can().replace("FILE_DESCRIPTION((", "FILE_DESCRIPTION(?(")).faces().len(), 3);
 }

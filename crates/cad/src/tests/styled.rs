@@ -3,7 +3,7 @@
 use super::seeds::*;
 
 /// Entities `id`..`id + 4`: the product `name`, whose definition is #id and whose shape is `shape`.
-fn product(id: usize, name: &str, shape: usize) -> String {
+pub(super) fn product(id: usize, name: &str, shape: usize) -> String {
     let [formation, product, property, link] = [1, 2, 3, 4].map(|k| id + k);
     format!(
         "#{id}=PRODUCT_DEFINITION('','',#{formation},$);\n#{formation}=PRODUCT_DEFINITION_FORMATION('B','',#{product});
