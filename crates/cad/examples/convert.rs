@@ -1,4 +1,4 @@
-//! Reads a STEP or IGES model, says what is in it, and writes it to each further path in the format of its ending.
+//! Reads a STEP, IGES or Rhino model, says what is in it, and writes it to each further path in the format of its ending.
 
 use std::error::Error;
 
@@ -16,7 +16,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     model.notes().iter().for_each(|note| println!("{note}"));
     for output in paths {
-        std::fs::write(&output, write(std::slice::from_ref(&model), format(&output)?, 1.0, "model")?)?;
+        let written = write(std::slice::from_ref(&model), format(&output)?, 1.0, "model")?;
+        written.notes.iter().for_each(|note| println!("{output}: {note}"));
+        std::fs::write(&output, written.bytes)?;
     }
     Ok(())
 }

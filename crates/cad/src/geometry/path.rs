@@ -1,6 +1,6 @@
 //! Curves as files define them, which may be endless or periodic until an edge or a face bounds them.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use unknot_nurbs::{Curve, Knots, NurbsError, Vec3};
@@ -13,7 +13,7 @@ use super::spline::{join, nearest, over, placed_curve, segment};
 const NO_ANGLE: f64 = 1e-9;
 
 /// The standard curves, of which every line and conic is an affine image.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Form {
     /// (0, 0, t)
     Line,
@@ -25,13 +25,13 @@ pub(crate) enum Form {
     Parabola,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 enum Shape {
     Standard(Form, Placement),
     Spline(Arc<Curve>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Path {
     shape: Shape,
     /// The rising parameters between which it is in use, where the file gives them.
@@ -59,6 +59,11 @@ impl Path {
 
     pub(crate) fn form(&self) -> Option<Form> {
         if let Shape::Standard(form, _) = self.shape { Some(form) } else { None }
+    }
+
+    /// The standard curve that it is, and the map that makes it from that.
+    pub(crate) fn standard(&self) -> Option<(Form, &Placement)> {
+        if let Shape::Standard(form, frame) = &self.shape { Some((*form, frame)) } else { None }
     }
 
     pub(crate) fn control_points(&self) -> usize {
@@ -122,6 +127,15 @@ impl Path {
                 segment(curve, from, to).or_else(|_| Curve::line(curve.point(from), curve.point(to)))
             }
         }
+    }
+
+    /// The path's parameter at the parameter `t` of `span`, which [`span`](Self::span) made from it. They differ on a
+    /// conic: the parameter of a rational arc is near the angle, but is not the angle.
+    pub(crate) fn parameter_on(&self, span: &Curve, t: f64) -> f64 {
+        let [first, last] = span.domain();
+        let within = if (first..=last).contains(&t) { t } else { first + (t - first).rem_euclid(last - first) };
+        let drift = self.parameter(span.point(within)) - within;
+        t + if self.form() == Some(Form::Circle) { (drift + PI).rem_euclid(TAU) - PI } else { drift }
     }
 
     /// The part from the parameter `from` onwards to `to`, which on a closed path may lie beyond its start.

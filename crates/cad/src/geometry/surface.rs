@@ -18,8 +18,8 @@ pub(crate) type Window = [[f64; 2]; 2];
 /// A cone's apex is left out of account when it is further away than this many times the size of the face.
 const FAR_APEX: f64 = 1e3;
 
-#[derive(Clone)]
-enum Shape {
+#[derive(Clone, Debug)]
+pub(super) enum Shape {
     Spline(Arc<Patch>),
     /// z = 0.
     Plane,
@@ -29,15 +29,15 @@ enum Shape {
     Revolved([Path; 2]),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Surface {
     pub(crate) kind: Kind,
     /// Whether its patch is the surface itself, and no fit.
     pub(crate) exact: bool,
-    shape: Shape,
+    pub(super) shape: Shape,
     /// Along the normal of `shape`.
-    offset: f64,
-    frame: Placement,
+    pub(super) offset: f64,
+    pub(super) frame: Placement,
     /// The part in use, for a spline or a plane that no edges bound.
     limits: Option<Window>,
 }
@@ -236,14 +236,8 @@ impl Surface {
     pub(crate) fn narrowed(&self, cover: Window, used: [Option<[f64; 2]>; 2]) -> Window {
         let narrow = |axis: usize| {
             let path = &self.paths()?[axis];
-            let (curve, [first, last]) = (path.form().and(path.span(cover[axis]).ok())?, cover[axis]);
-            // The parameter of a rational arc is near the angle, but is not the angle.
-            let own = |t: f64| {
-                let within = if (first..=last).contains(&t) { t } else { first + (t - first).rem_euclid(last - first) };
-                let drift = path.parameter(curve.point(within)) - within;
-                t + if path.form() == Some(Form::Circle) { (drift + PI).rem_euclid(2.0 * PI) - PI } else { drift }
-            };
-            Some(used[axis]?.map(own)).filter(|[from, to]| from < to)
+            let span = path.form().and(path.span(cover[axis]).ok())?;
+            Some(used[axis]?.map(|t| path.parameter_on(&span, t))).filter(|[from, to]| from < to)
         };
         [0, 1].map(|axis| narrow(axis).unwrap_or(cover[axis]))
     }
@@ -280,12 +274,12 @@ fn radii(tube: &Path) -> (f64, f64) {
 }
 
 /// `point` turned about z and scaled, as by multiplying with the complex number `turn`.
-fn turned(turn: Vec3, point: Vec3) -> Vec3 {
+pub(crate) fn turned(turn: Vec3, point: Vec3) -> Vec3 {
     Vec3::new(turn.x * point.x - turn.y * point.y, turn.x * point.y + turn.y * point.x, point.z)
 }
 
 /// The tensor product of two curves under a map that is affine in each.
-fn swept([u, v]: [Curve; 2], combine: fn(Vec3, Vec3) -> Vec3) -> Built<Patch> {
+pub(crate) fn swept([u, v]: [Curve; 2], combine: fn(Vec3, Vec3) -> Vec3) -> Built<Patch> {
     let points = u.points().iter().flat_map(|&a| v.points().iter().map(move |&b| combine(a, b))).collect();
     let across = weights_of(&v);
     let weights = weights_of(&u).into_iter().flat_map(|a| across.iter().map(move |b| a * b)).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use unknot_cad::{CadError, Format, Model};
+use unknot_cad::{CadError, Format, Model, Written};
 use unknot_model::{Draft, Site};
 
 use crate::{FileMistake, Import, Syntax, problem_text};
@@ -23,17 +23,21 @@ enum Form {
 impl<'a> Output<'a> {
     /// Refuses a path whose ending names no format.
     pub fn of(path: &'a Path) -> Result<Self, FileMistake> {
-        let form = Syntax::of(path).map(Form::Problem).or(Format::of(path).map(Form::Model));
+        let form = Syntax::of(path)
+            .map(Form::Problem)
+            .or(Format::of(path).filter(|&format| format != Format::Rhino).map(Form::Model));
         let endings = ".step, .stp, .iges, .igs, .obj, .stl, .json or .toml";
         let unknown = || FileMistake::of_file(path, format!("the ending names no format; expected {endings}"));
         Ok(Self { path, form: form.ok_or_else(unknown)? })
     }
 
-    /// The file's content. `draft` has the surfaces of the problem that `imports` belong to, in the same order.
-    pub fn bytes(self, draft: &Draft, imports: &[Import]) -> Result<Vec<u8>, FileMistake> {
+    /// The file's content, with notes on what it lacks of the imported files. `draft` has the surfaces of the problem
+    /// that `imports` belong to, in the same order.
+    pub fn content(self, draft: &Draft, imports: &[Import]) -> Result<Written, FileMistake> {
+        let plain = |text: String| Ok(Written { bytes: text.into_bytes(), notes: Vec::new() });
         let written = match self.form {
-            Form::Problem(syntax) => return Ok(problem_text(draft, syntax).into_bytes()),
-            Form::Model(Format::Obj) if draft.surfaces.is_empty() => return Ok(wireframe(draft).into_bytes()),
+            Form::Problem(syntax) => return plain(problem_text(draft, syntax)),
+            Form::Model(Format::Obj) if draft.surfaces.is_empty() => return plain(wireframe(draft)),
             Form::Model(format) => models(draft, imports).and_then(|models| {
                 let name = if draft.name.is_empty() { "model" } else { &draft.name };
                 unknot_cad::write(&models, format, draft.units.millimetres(), name)
