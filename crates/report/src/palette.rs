@@ -19,6 +19,9 @@ pub(crate) const SURFACE: Rgb = rgb(0xdfe8f3);
 pub(crate) const FIXED: Rgb = rgb(0xbcbcba);
 pub(crate) const BAR: Rgb = rgb(0x8793a1);
 
+/// Where a limit is touched. It has a dark rim, so it shows on every ramp.
+pub(crate) const LIMIT: Rgb = rgb(0xffd43b);
+
 /// Over-, well- and under-constrained blocks.
 pub(crate) const PARTS: [Rgb; 3] = [rgb(0xd9772b), rgb(0x263c8c), rgb(0x9fd3c7)];
 

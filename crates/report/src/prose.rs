@@ -2,7 +2,8 @@
 
 use unknot_findings::words::{Ruler, counted, list, significant};
 use unknot_findings::{
-    Amendment, Configuration, Conflict, Count, Findings, Measure, Part, SeamQuality, Value, Verdict, WarningKind,
+    Amendment, Configuration, Conflict, Count, Findings, Measure, Objective, Part, SeamQuality, Value, Verdict,
+    WarningKind,
 };
 
 /// Scores are compared, not machined: this many significant digits tell them apart.
@@ -179,6 +180,31 @@ pub(crate) fn seams(quality: &SeamQuality, ruler: Ruler) -> String {
         _ => format!(", and the sharpest crease in a smooth one is {}", ruler.quantity(quality.crease, Measure::Angle)),
     };
     format!("{held}: the widest gap is {gap} (it was {before}){crease}.")
+}
+
+/// What an objective makes least, which is what dg measures.
+pub(crate) fn objective(objective: Objective) -> &'static str {
+    match objective {
+        Objective::Area => "the total area of the surfaces",
+        Objective::Displacement => {
+            "how much the model moves: the sum of the squared moves of control points and joints"
+        }
+        Objective::Fair => "how unfair the change is: how unevenly the curvature changes over the surface",
+        _ => "how much the shape changes: the bending and stretching of its deformation",
+    }
+}
+
+/// Which limits a shape touches, in a sentence; none if it touches none.
+pub(crate) fn binding(limits: &[String]) -> Option<String> {
+    let noun = if limits.len() == 1 { "limit" } else { "limits" };
+    (!limits.is_empty()).then(|| format!("The shape touches the {noun} {}.", list(limits)))
+}
+
+/// Which measurements a fit leaves out, in a sentence; none if it leaves out none.
+pub(crate) fn outliers(names: &[String]) -> Option<String> {
+    let (count, is) = (counted(names.len(), "outlier"), if names.len() == 1 { "is" } else { "are" });
+    (!names.is_empty())
+        .then(|| format!("{count}, over three tolerances off, {is} left out of the fit: {}.", list(names)))
 }
 
 /// What goes before "-constrained".

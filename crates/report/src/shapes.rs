@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use unknot_findings::{Findings, Outcome};
-use unknot_model::{Problem, Shape};
+use unknot_model::{Place, Problem, Reading, Shape};
 
 use crate::figure::MOST_TILES;
 use crate::scene::Moves;
@@ -22,11 +22,22 @@ const UNSEEN: f64 = 0.05;
 /// How many shapes are held in full at a time.
 const BATCH: usize = 16;
 
+/// The most places at which one limit is marked.
+const MOST_TOUCHES: usize = 150;
+
+/// A limit that a shape touches.
+pub(crate) struct Touch {
+    pub constraint: usize,
+    /// Where it does, the closest contact first; nowhere for a limit on an amount, or between points.
+    pub places: Vec<Place>,
+}
+
 /// The shape of one configuration.
 pub(crate) struct Stored {
     /// Its moves, in the basis of [`Shapes::moves`].
     pub coefficients: Vec<f32>,
-    /// The constraints that it misses visibly, by index, the unmet ones first.
+    pub touches: Vec<Touch>,
+    /// The limits, the constraints on curves and regions, and those that it misses visibly, by index, the unmet ones first.
     pub misses: Vec<(usize, Outcome)>,
     /// Whether there was room for all of those.
     pub complete: bool,
@@ -49,12 +60,15 @@ impl Shapes {
         for first in (0..count).step_by(BATCH) {
             let measured = |index: usize| {
                 let shape = findings.configurations[index].failure.is_none().then(|| shape(index)).flatten()?;
-                Some((moves(problem, &shape), misses(problem, &shape), shape))
+                let readings: Vec<Reading> =
+                    (0..problem.constraints().len()).map(|own| problem.system().reading(own, &shape.x)).collect();
+                let touches = touches(problem, &shape, &readings, &findings.configurations[index].binding);
+                Some((moves(problem, &shape), misses(problem, &readings), touches, shape))
             };
             let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(measured).collect();
             let mut full = false;
             for (index, measured) in (first..).zip(batch) {
-                shapes.stored.push(measured.and_then(|(moves, mut misses, shape)| {
+                shapes.stored.push(measured.and_then(|(moves, mut misses, touches, shape)| {
                     if shapes.best.len() < MOST_TILES {
                         shapes.best.push((index, shape));
                     }
@@ -63,7 +77,7 @@ impl Shapes {
                     let room = MOST_MISSES / count + findings.configurations[index].remove.len();
                     let complete = misses.len() <= room;
                     misses.truncate(room);
-                    Some(Stored { coefficients: coefficients?, misses, complete })
+                    Some(Stored { coefficients: coefficients?, touches, misses, complete })
                 }));
             }
             if full {
@@ -82,11 +96,36 @@ fn moves(problem: &Problem, shape: &Shape) -> Vec<f32> {
         .collect()
 }
 
-fn misses(problem: &Problem, shape: &Shape) -> Vec<(usize, Outcome)> {
-    let seen = |own: &Outcome| !own.met || own.miss > UNSEEN * problem.ruler().tolerance.of(own.measure);
-    let outcomes = (0..problem.constraints().len())
-        .map(|index| (index, problem.outcome(index, &problem.system().reading(index, &shape.x))));
-    let mut misses: Vec<(usize, Outcome)> = outcomes.filter(|(_, own)| seen(own)).collect();
+fn misses(problem: &Problem, readings: &[Reading]) -> Vec<(usize, Outcome)> {
+    let seen = |(index, reading): (usize, &Reading)| {
+        let (own, outcome) = (&problem.constraints()[index], problem.outcome(index, reading));
+        let is_missed = !outcome.met || outcome.miss > UNSEEN * problem.ruler().tolerance.of(outcome.measure);
+        (is_missed || own.is_limit() || own.extent.is_some()).then_some((index, outcome))
+    };
+    let mut misses: Vec<(usize, Outcome)> = readings.iter().enumerate().filter_map(seen).collect();
     misses.sort_by_key(|(_, own)| own.met);
     misses
+}
+
+/// Each of the `binding` limits touches at its worst place, and at those of its samples that are within a tolerance of
+/// it.
+fn touches(problem: &Problem, shape: &Shape, readings: &[Reading], binding: &[String]) -> Vec<Touch> {
+    let system = problem.system();
+    let touched = |index: usize| {
+        let block = Some(&system.blocks()[index]).filter(|block| !block.slides)?;
+        let vectors: Vec<_> =
+            system.block_vectors(index).map(|k| system.base()[k] + system.change(k, &shape.x)).collect();
+        block.at.filter(|_| block.excess(&vectors) >= -1.0)?.place()
+    };
+    let touch = |constraint: usize| {
+        let samples: Vec<Place> = system.blocks_of(constraint).filter_map(touched).collect();
+        let worst = readings[constraint].block.at.and_then(|at| at.place());
+        let stride = samples.len() / MOST_TOUCHES + 1;
+        Touch { constraint, places: worst.into_iter().chain(samples.into_iter().step_by(stride)).collect() }
+    };
+    let is_binding = |&index: &usize| {
+        let own = &problem.constraints()[index];
+        own.is_limit() && binding.contains(&own.name)
+    };
+    (0..readings.len()).filter(is_binding).map(touch).collect()
 }

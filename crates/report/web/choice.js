@@ -54,6 +54,14 @@ function shortfall(data, { scored }) {
     : "The report had no room for this shape, and shows the initial one. The command writes it.";
 }
 
+/** What changing the values does. @param {Data} data @param {Choice} choice */
+function amendingNote(data, choice) {
+  const lost = choice.removed.map((k) => data.constraints[k]).filter((own) => !own.amendable);
+  return lost.length > 0
+    ? `${AMENDING} No value can stand for ${listed(lost.map((own) => own.name))}, which still goes.`
+    : AMENDING;
+}
+
 /** Scrolls a table, and not the page, so that a row is in sight under its head. @param {HTMLElement} row */
 function reveal(row) {
   const scroller = /** @type {HTMLElement} */ (row.closest(".scroller"));
@@ -79,6 +87,8 @@ export function markChoice({ fixes, index }, beside) {
 /** Fills the panel under the view. @param {Data} data @param {Choice} choice */
 export function showChoice(data, choice) {
   const { scored, index } = choice;
+  control("remedy").hidden = !choice.removed.some((k) => data.constraints[k].amendable);
+  if (control("remedy").hidden) control("remedy").value = "remove";
   const solved = scored && !scored.failure;
   const title = data.fixes.length === 0 ? "The deformed shape" : scored ? `Way out ${index + 1}` : "Not scored";
   const isBest = index === 0 && scored?.sound;
@@ -88,9 +98,12 @@ export function showChoice(data, choice) {
     choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";
   byId("scores").hidden = !solved;
   all("#scores dd").forEach((cell, k) => (cell.textContent = scored?.scores[k] ?? ""));
-  const amending = control("remedy").value === "amend" ? AMENDING : null;
+  const amending = control("remedy").value === "amend" ? amendingNote(data, choice) : null;
   const notes = [shortfall(data, choice), amending, ...(scored?.warnings ?? [])].filter((note) => note !== null);
-  byId("choice-notes").replaceChildren(...notes.map((note) => make("p", "caution", note)));
+  byId("choice-notes").replaceChildren(
+    ...notes.map((note) => make("p", "caution", note)),
+    ...(scored?.notes ?? []).map((note) => make("p", "", note)),
+  );
   byId("seam-quality").textContent =
     scored?.seams ?? "The seams of this shape were not measured; its command does that.";
   const words = commandOf(data, choice).flatMap((word) => [" ", make("span", "", word)]);

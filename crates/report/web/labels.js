@@ -1,6 +1,6 @@
 // Labels over the view, each at the nearest place that is free. One that finds no room is left out.
 import { makeSvg } from "./dom.js";
-import { dot, plus } from "./shape.js";
+import { dot, drawnAt, plus } from "./shape.js";
 import { CROWD } from "./strokes.js";
 
 /** Up to so many joints are named. */
@@ -35,8 +35,8 @@ const LABEL_SHARE = 0.38;
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
 /** @param {Constraint} constraint @param {Vec[]} points */
-function anchorOf({ links, points: own }, points) {
-  if (links.length !== 1) return points[links[0]?.[0] ?? own[0]];
+function anchorOf({ links, anchor }, points) {
+  if (links.length !== 1) return points[anchor];
   const [from, to] = links[0].map((end) => points[end]);
   return plus(from, plus(to, from, -1), LABEL_SHARE);
 }
@@ -65,7 +65,7 @@ function partLabels({ parts, hinges }, points) {
  * @param {Fate | undefined} removal How it fares, if it is removed. @returns {Label} */
 function constraintLabel(data, constraint, points, removal) {
   const [{ conflict, value }, name] = [constraint, shortened(constraint.name)];
-  const text = removal ? `${name} removed, ${removal[1]} off` : value ? `${name} = ${value}` : name;
+  const text = removal ? `${name} removed, ${removal[1]} off` : value ? `${name} ${value}` : name;
   const badge = conflict === null ? undefined : { mark: String(conflict + 1), colour: data.colours.numbered[conflict] };
   return { place: anchorOf(constraint, points), text, badge };
 }
@@ -74,7 +74,8 @@ function constraintLabel(data, constraint, points, removal) {
  * the conflicts, the joints, and the other constraints.
  * @param {Data} data @param {Pose} pose @param {Choice} choice @param {Settings} settings
  * @param {number} focus The conflict to stress, or -1. @returns {Label[]} */
-export function labelsOf(data, { points, moves }, choice, { shading, allLabels }, focus) {
+export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
+  const { points, moves } = pose;
   const joints = data.points.flatMap((own, k) =>
     "node" in own ? [{ place: points[k], text: shortened(own.name) }] : [],
   );
@@ -89,13 +90,18 @@ export function labelsOf(data, { points, moves }, choice, { shading, allLabels }
   /** @type {Label[][]} */
   const [stressed, leading, members, others] = [[], [], [], []];
   const marked = new Set();
+  const touches = new Map(moves ? choice.scored?.touches : []);
   for (const k of new Set([...removed, ...data.constraints.keys()])) {
     const { conflict, links, bar } = data.constraints[k];
     const label = constraintLabel(data, data.constraints[k], points, removed.has(k) ? fates.get(k) : undefined);
     const leads = removed.has(k) || !marked.has(conflict);
     marked.add(conflict);
     if (few && conflict !== null) label.lines = links.map((ends) => ends.map((end) => points[end]));
-    if (conflict === null) others.push(label);
+    const touched = touches.get(k);
+    if (touched) {
+      const place = touched.length > 0 ? drawnAt(data, pose, touched[0]) : label.place;
+      leading.push({ ...label, place, text: `${label.text}, reached` });
+    } else if (conflict === null) others.push(label);
     else if (leads && conflict === focus) stressed.push(label);
     else if (leads) leading.push(worded ? label : { ...label, text: "" });
     else if (few || allLabels || (conflict === focus && !bar)) members.push(label);

@@ -3,7 +3,7 @@ import { byId } from "./dom.js";
 import { norm } from "./shape.js";
 
 /** The ways to shade that surface.frag knows. */
-export const MODES = { plain: 0, mapped: 1, sided: 2, zebra: 3, ghost: 4 };
+export const MODES = { plain: 0, mapped: 1, sided: 2, zebra: 3, ghost: 4, tint: 5 };
 
 /** The sizes of a stroke's attributes: from, to, colour with its opacity when hidden, and style. */
 const STROKE_LAYOUT = [3, 3, 4, 3];
@@ -142,12 +142,13 @@ export class Painter {
     }
   }
 
-  /** Solid surfaces hide what comes after them; a ghost does not. @param {Batch} batch @param {Uniforms} uniforms */
+  /** Solid surfaces hide what comes after them; a ghost or a tint does not.
+   * @param {Batch} batch @param {Uniforms} uniforms */
   drawSurfaces(batch, uniforms, behind = false) {
     const { gl } = this;
     const { ink, surface, fixed } = this.data.colours;
     const colours = { ink: channels(ink), surface: channels(surface), held: channels(fixed) };
-    const solid = uniforms.mode !== MODES.ghost;
+    const solid = uniforms.mode !== MODES.ghost && uniforms.mode !== MODES.tint;
     this.prepare(this.programs.surface, batch, { ...colours, ...uniforms }, behind);
     gl.depthMask(solid);
     gl.polygonOffset(solid ? 2 : 0, 0);

@@ -1,9 +1,9 @@
 // One shape in the view: its surfaces, and the lines and labels on them.
 import { labelsOf } from "./labels.js";
-import { MODES } from "./painter.js";
+import { MODES, channels } from "./painter.js";
 import { placeAndMove } from "./pick.js";
 import { uniformsOf, valuesOf } from "./shading.js";
-import { deviations, goalOf, plus, poseOf, triple } from "./shape.js";
+import { deviations, goalsOf, plus, poseOf, triple } from "./shape.js";
 import { Strokes } from "./strokes.js";
 
 /** About how many lines of constant u or v cross the overlaid initial shape, however many faces it has. */
@@ -26,6 +26,15 @@ export class Pane {
     const values = valuesOf(painter.data, shading, initial.initial, moves);
     this.surfaces = painter.surfaces(this.pose, values, HATCHED.includes(shading));
     this.ghost = overlay && moves ? painter.surfaces(initial, deviations(initial.initial, moves), false) : null;
+    const { tints, depths, colours } = painter.data;
+    this.tints = (shading === "plain" ? tints : []).map(([, conflict], k) => ({
+      colour: channels(conflict === null ? colours.muted : colours.numbered[conflict]),
+      batch: painter.surfaces(
+        this.pose,
+        Float32Array.from(depths.subarray(k * values.length, (k + 1) * values.length)),
+        false,
+      ),
+    }));
     this.strokes = painter.strokes([]);
     /** @type {import("./labels.js").Label[]} */
     this.labels = [];
@@ -42,6 +51,8 @@ export class Pane {
     if (settings.shading === "freedom") strokes.parts();
     else strokes.constraints(new Set(pose.moves ? choice.removed : []), focus, scale);
     strokes.joints(scale);
+    if (settings.shading !== "freedom") strokes.sites();
+    if (settings.shading !== "freedom" && pose.moves) strokes.touches(choice.scored?.touches ?? []);
     if (picked) {
       const [place, move] = placeAndMove(painter.data, picked, pose);
       strokes.dot(plus(place, move, pose.magnification), { colour: strokes.ink, width: 9, hidden: 0.3 });
@@ -55,14 +66,15 @@ export class Pane {
   places() {
     const [{ pose }, { data }] = [this, this.painter];
     const vertices = Array.from({ length: pose.places.length / 3 }, (_, k) => triple(pose.places, 3 * k));
-    const goals = data.constraints.map((constraint) => goalOf(data, constraint, pose));
-    return [...vertices, ...pose.points, ...goals.filter((goal) => goal !== null)];
+    const goals = data.constraints.flatMap((constraint) => goalsOf(data, constraint, pose));
+    return [...vertices, ...pose.points, ...goals];
   }
 
   /** @param {number} scale The camera's. */
   draw(scale) {
     const { painter, ghost } = this;
     painter.drawSurfaces(this.surfaces, uniformsOf(this.settings.shading, this.scale));
+    for (const { batch, colour } of this.tints) painter.drawSurfaces(batch, { mode: MODES.tint, ink: colour });
     if (ghost) {
       const lines = Math.ceil(GHOST_LINES / Math.sqrt(painter.data.faces.length));
       const uniforms = { mode: MODES.ghost, wires: [lines, scale * this.pose.magnification] };
@@ -73,6 +85,7 @@ export class Pane {
   }
 
   discard() {
-    for (const batch of [this.surfaces, this.strokes, this.ghost]) if (batch) this.painter.discard(batch);
+    const tints = this.tints.map((tint) => tint.batch);
+    for (const batch of [this.surfaces, this.strokes, this.ghost, ...tints]) if (batch) this.painter.discard(batch);
   }
 }

@@ -29,7 +29,29 @@ export function fieldOf(data, nodes) {
       ? triple(nodes, 3 * point.node)
       : triple(evaluate(data, data.faces[point.face], nodes, point.uv), 0),
   );
+  for (let k = 0; k < data.stations.length; k += 3) points.push(vectorAt(data, nodes, triple(data.stations, k)));
   return { nodes, jets, points };
+}
+
+/** The vector that `nodes` give at a face, u and v. @param {Data} data @param {Float32Array} nodes
+ * @param {number[]} place */
+export function vectorAt(data, nodes, [face, ...uv]) {
+  return triple(evaluate(data, data.faces[face], nodes, uv), 0);
+}
+
+/** Where a face, u and v is drawn. @param {Data} data @param {Pose} pose @param {number[]} place */
+export function drawnAt(data, { initial, moves, magnification }, place) {
+  const was = vectorAt(data, initial.nodes, place);
+  return moves ? plus(was, vectorAt(data, moves.nodes, place), magnification) : was;
+}
+
+/** The lines of a constraint's curves and regions, each with its relative width.
+ * @param {Data} data @param {Constraint} constraint @param {Vec[]} points */
+export function linesOf(data, constraint, points) {
+  return constraint.extents.flatMap((extent) => {
+    const { runs, width } = data.courses[extent];
+    return runs.map(([first, last]) => ({ places: points.slice(first, last + 1), width }));
+  });
 }
 
 /** The moves with these coefficients in the page's basis. @param {Data} data @param {number[]} coefficients */
@@ -80,12 +102,21 @@ export function curvatures(initial, moves, gaussian) {
   });
 }
 
-/** Where a constraint asks its point to go, magnified as the pose is; null if it asks for no place.
+/** The tail and the tip of each of a constraint's arrows, magnified as the pose is.
  * @param {Data} data @param {Constraint} constraint @param {Pose} pose */
-export function goalOf(data, constraint, pose) {
-  const [was, is] = [pose.initial.points, pose.points].map((points) => points[constraint.points[0]]);
-  /** @param {number | null} asked @param {number} axis */
-  const along = (asked, axis) =>
-    asked === null ? is[axis] : was[axis] + pose.magnification * (asked - data.centre[axis] - was[axis]);
-  return constraint.target?.map(along) ?? null;
+export function arrowsOf(data, constraint, pose) {
+  return constraint.arrows.map(([point, target]) => {
+    const [was, is] = [pose.initial.points[point], pose.points[point]];
+    const tip = target.map((asked, axis) =>
+      asked === null ? is[axis] : was[axis] + pose.magnification * (asked - data.centre[axis] - was[axis]),
+    );
+    return [is, tip];
+  });
+}
+
+/** Where a constraint asks anything to go, and the corners of its plane.
+ * @param {Data} data @param {Constraint} constraint @param {Pose} pose */
+export function goalsOf(data, constraint, pose) {
+  const given = [...constraint.targets, ...constraint.plane].map((place) => plus(place, data.centre, -1));
+  return [...arrowsOf(data, constraint, pose).map((arrow) => arrow[1]), ...given];
 }

@@ -1,7 +1,7 @@
 // The lines and dots on a shape: borders, constraints, joints, rigid parts and the control net.
 import { channels } from "./painter.js";
 import { bandColour } from "./shading.js";
-import { goalOf, norm, plus, triple } from "./shape.js";
+import { arrowsOf, drawnAt, linesOf, norm, plus, triple } from "./shape.js";
 
 /** A vertex that is fixed while the surface beside it can move: Hold::Place, in scene/mesh.rs. */
 const PINNED = 250;
@@ -15,6 +15,9 @@ export const CROWD = 12;
 /** More constraints than this would veil a colour map, so there only those in conflict are drawn. */
 const MOST_OVER_A_MAP = 1000;
 
+/** A dash of a curve and the gap after it, as a share of the model's radius, and the share of that which is inked. */
+const DASH = [0.055, 0.5];
+
 const WHITE = [1, 1, 1];
 
 /** @typedef {object} Pen
@@ -22,7 +25,8 @@ const WHITE = [1, 1, 1];
  * @property {number} width In CSS pixels.
  * @property {number} hidden The opacity behind a surface.
  * @property {boolean} [dashed]
- * @property {boolean} [arrow] */
+ * @property {boolean} [arrow]
+ * @property {boolean} [ring] */
 
 export class Strokes {
   /** @param {Data} data @param {Pose} pose */
@@ -36,14 +40,53 @@ export class Strokes {
   }
 
   /** @param {Vec} from @param {Vec} to @param {Pen} pen */
-  line(from, to, { colour, width, hidden, dashed = false, arrow = false }) {
-    this.numbers.push(...from, ...to, ...colour, hidden, width, Number(dashed), Number(arrow));
+  line(from, to, { colour, width, hidden, dashed = false, arrow = false, ring = false }) {
+    this.numbers.push(...from, ...to, ...colour, hidden, width, Number(dashed), ring ? -1 : Number(arrow));
   }
 
   /** @param {Vec} place @param {Pen} pen */
   dot(place, pen, rim = WHITE) {
     this.line(place, place, { colour: rim, width: 1.3 * pen.width, hidden: pen.hidden });
     this.line(place, place, { ...pen, dashed: false });
+  }
+
+  /** A line through `places`, whose dashes run on from one chord to the next. @param {Vec[]} places @param {Pen} pen */
+  polyline(places, pen) {
+    const [period, solid] = [DASH[0] * this.data.radius, { ...pen, dashed: false }];
+    let gone = 0;
+    places.slice(1).forEach((to, k) => {
+      if (!pen.dashed) return this.line(places[k], to, solid);
+      const chord = plus(to, places[k], -1);
+      const length = norm(chord);
+      for (let dash = Math.floor(gone / period); dash * period < gone + length; dash++) {
+        const [start, end] = [dash, dash + DASH[1]].map((at) => Math.min(Math.max(at * period - gone, 0) / length, 1));
+        if (start < end) this.line(plus(places[k], chord, start), plus(places[k], chord, end), solid);
+      }
+      gone += length;
+    });
+  }
+
+  /** Rings the place of each conflict that has one. */
+  sites() {
+    for (const { conflict, point } of this.data.sites) {
+      const place = this.pose.points[point];
+      this.line(place, place, {
+        colour: channels(this.data.colours.numbered[conflict]),
+        width: 32,
+        hidden: 0.6,
+        ring: true,
+      });
+    }
+  }
+
+  /** Marks where limits are touched, the closest contact of each most boldly. @param {Configuration["touches"]} touches */
+  touches(touches) {
+    const colour = channels(this.data.colours.limit);
+    for (const [, places] of touches) {
+      for (const [k, place] of [...places.entries()].reverse()) {
+        this.dot(drawnAt(this.data, this.pose, place), { colour, width: k > 0 ? 5 : 11, hidden: 0.3 }, this.ink);
+      }
+    }
   }
 
   /** The borders of the faces, whose vertices are at `places`. @param {Float32Array} places @param {Pen} pen */
@@ -92,12 +135,19 @@ export class Strokes {
   glyph(constraint, pen, dot) {
     const { points } = this.pose;
     const { links, plane, needle } = constraint;
-    const [first, goal] = [points[constraint.points[0]], goalOf(this.data, constraint, this.pose)];
+    const first = points[constraint.anchor];
+    for (const { places, width } of linesOf(this.data, constraint, points)) {
+      this.polyline(places, { ...pen, width: width * pen.width, hidden: pen.hidden / 3 });
+    }
     for (const [from, to] of links) this.line(points[from], points[to], pen);
     const corners = plane.map((corner) => plus(corner, this.data.centre, -1));
     corners.forEach((corner, k) => this.line(corner, corners[(k + 1) % 4], { ...pen, width: pen.width / 2 }));
     if (needle) this.line(plus(first, needle, -1), plus(first, needle), pen);
-    if (goal) this.line(first, goal, { ...pen, arrow: true });
+    for (const [tail, tip] of arrowsOf(this.data, constraint, this.pose)) this.line(tail, tip, { ...pen, arrow: true });
+    for (const target of constraint.targets.map((own) => plus(own, this.data.centre, -1))) {
+      this.line(target, target, { colour: pen.colour, width: 1.5 * dot, hidden: 0.6 });
+      this.line(target, target, { colour: WHITE, width: 0.85 * dot, hidden: 1 });
+    }
     if (!constraint.bar) for (const point of constraint.points) this.dot(points[point], { ...pen, width: dot });
   }
 

@@ -2,7 +2,7 @@
 precision highp float;
 
 // How to shade; painter.js has the same numbers.
-const float PLAIN = 0., MAPPED = 1., SIDED = 2., ZEBRA = 3., GHOST = 4.;
+const float PLAIN = 0., MAPPED = 1., SIDED = 2., ZEBRA = 3., GHOST = 4., TINT = 5.;
 uniform float mode;
 uniform vec3 ink, surface, held;
 uniform vec3 ramp[8];
@@ -21,6 +21,7 @@ out vec4 colour;
 const vec3 LIGHT = vec3(-0.26, 0.34, 0.904);
 const float HATCH = 9.; // from one line of hatching to the next, in CSS pixels
 const float HELD = 250.1; // just over Hold::Place, in scene/mesh.rs
+const float OUTLINE = 127.5; // OUTLINE_DEPTH, in scene/extent.rs
 
 vec3 rampAt(float share) {
   float along = clamp(share, 0., 1.) * (range.z - 1.);
@@ -48,6 +49,12 @@ vec4 ghost() {
   return vec4(ink, 1) * opacity * mix(0.07, 0.6, line) * smoothstep(0.2, 2., value * wires.y);
 }
 
+// A region's colour, which is given as the ink, with lines that cross those of what is fixed.
+vec4 tint() {
+  float hatch = mod((gl_FragCoord.x + gl_FragCoord.y) / density, HATCH);
+  return vec4(ink, 1) * mix(0.16, 0.5, clamp(1.5 - hatch, 0., 1.)) * step(OUTLINE, value);
+}
+
 void main() {
   float side = normal.z < 0. ? -1. : 1.;
   vec3 facing = side * normalize(normal + vec3(0, 0, 1e-12));
@@ -57,5 +64,5 @@ void main() {
   if (hold > HELD) base = mix(held, ink, 0.2 * clamp(1.5 - hatch, 0., 1.));
   float shadow = (mode == PLAIN ? 0.62 : 0.34) * (1. - max(dot(facing, LIGHT), 0.));
   if (mode == ZEBRA) base = zebra(facing);
-  colour = mode == GHOST ? ghost() : vec4(mix(base, ink, shadow), 1);
+  colour = mode == GHOST ? ghost() : mode == TINT ? tint() : vec4(mix(base, ink, shadow), 1);
 }

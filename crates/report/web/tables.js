@@ -32,21 +32,19 @@ export class ConstraintTable {
     addEventListener("beforeprint", () => this.show(this.choice, Math.max(this.limit, MORE_ROWS)));
   }
 
-  /** Lists the constraints that match the filter: the removed ones first, then the others in conflict. */
+  /** Lists the constraints that match the filter: the removed ones first, then the others in conflict, then the
+   * limits that are reached. */
   show(choice = this.choice, limit = this.limit) {
     [this.choice, this.limit] = [choice, limit];
-    const { constraints, points, fixes } = this.data;
+    const { constraints, fixes } = this.data;
     const solved = choice.scored?.failure ? undefined : choice.scored;
     const [removed, fates] = [new Set(solved ? choice.removed : []), new Map(solved?.fates)];
+    const binding = new Set(solved?.binding);
     const sought = control("filter").value.trim().toLowerCase();
     /** @param {number} k */
-    const words = (k) => [
-      constraints[k].name,
-      constraints[k].kind,
-      ...constraints[k].points.map((own) => points[own].name),
-    ];
+    const words = (k) => [constraints[k].name, constraints[k].kind, ...constraints[k].on];
     /** @param {number} k */
-    const rank = (k) => (removed.has(k) ? 0 : 1 + (constraints[k].conflict ?? fixes.length));
+    const rank = (k) => (removed.has(k) ? 0 : 1 + (constraints[k].conflict ?? fixes.length + Number(!binding.has(k))));
     const found = [...constraints.keys()].filter((k) => words(k).some((word) => word.toLowerCase().includes(sought)));
     const rows = found
       .sort((a, b) => rank(a) - rank(b))
@@ -55,7 +53,7 @@ export class ConstraintTable {
         const { asked, amendable, initial } = constraints[k];
         /** @type {Fate} */
         const kept = solved?.exact ? [amendable ? asked : null, "", true] : ["within tolerance", "", true];
-        return this.row(constraints[k], solved ? (fates.get(k) ?? kept) : initial, removed.has(k));
+        return this.row(constraints[k], solved ? (fates.get(k) ?? kept) : initial, removed.has(k), binding.has(k));
       });
     all("#constraints tbody")[0].replaceChildren(...rows);
     const shape = !solved
@@ -68,8 +66,8 @@ export class ConstraintTable {
     byId("more-constraints").textContent = `Show more (${(found.length - limit).toLocaleString("en")} are not listed)`;
   }
 
-  /** @param {Constraint} constraint @param {Fate} fate @param {boolean} removed */
-  row({ name, conflict, kind, required, points, asked }, [achieved, miss, met], removed) {
+  /** @param {Constraint} constraint @param {Fate} fate @param {boolean} removed @param {boolean} binding */
+  row({ name, conflict, kind, required, on, asked }, [achieved, miss, met], removed, binding) {
     const badge = make("span", "badge", conflict === null ? "" : String(conflict + 1));
     if (conflict !== null) badge.style.background = this.data.colours.numbered[conflict];
     return make(
@@ -77,11 +75,15 @@ export class ConstraintTable {
       "",
       make("td", "names", badge, " ", name),
       make("td", "", required ? `${kind}, required` : kind),
-      make("td", "names", listed(points.map((point) => this.data.points[point].name))),
+      make("td", "names", listed(on)),
       make("td", "", asked),
       make("td", "", achieved ?? (met ? "as asked" : "–")),
       make("td", "number", miss || "–"),
-      make("td", met && !removed ? "met" : "missed", removed ? "Removed" : met ? "Met" : "Not met"),
+      make(
+        "td",
+        met && !removed ? "met" : "missed",
+        removed ? "Removed" : binding ? "At its limit" : met ? "Met" : "Not met",
+      ),
     );
   }
 }

@@ -26,13 +26,20 @@ interface Constraint {
   required: boolean;
   conflict: number | null;
   points: number[];
+  /** Its curves and regions, among `courses`. */
+  extents: number[];
+  /** The point that its label points to, unless it has one link. */
+  anchor: number;
   links: number[][];
   bar: boolean;
-  /** In the problem's own coordinates, as is `plane`. */
-  target: (number | null)[] | null;
+  /** In the problem's own coordinates, as are `targets` and `plane`. */
+  arrows: [point: number, target: (number | null)[]][];
+  targets: Vec[];
   needle: Vec | null;
   plane: Vec[];
   value: string | null;
+  /** The names of its points, curves and regions. */
+  on: string[];
   asked: string;
   amendable: boolean;
   initial: Fate;
@@ -49,10 +56,15 @@ interface Configuration {
   scores: string[];
   unbeaten: boolean;
   warnings: string[];
+  /** The limits that it touches, and where: a face, u and v. */
+  binding: number[];
+  touches: [constraint: number, places: number[][]][];
+  /** What there is to say of its limits and outliers. */
+  notes: string[];
   seams: string | null;
   /** Its moves, as coefficients of `basis`; null if the report has no room for them. */
   shape: number[] | null;
-  /** The constraints that it misses visibly. */
+  /** The limits, the constraints on curves and regions, and those that it misses visibly. */
   fates: [number, Fate][];
   /** Whether every other constraint is known to achieve just what it asks. */
   exact: boolean;
@@ -71,11 +83,20 @@ interface Data {
   /** The weight of the constraints in no conflict, and of the faces' borders. */
   boldness: number;
   fineness: number;
-  colours: Record<"ink" | "muted" | "surface" | "fixed" | "bar", string> & { numbered: string[] };
+  colours: Record<"ink" | "muted" | "surface" | "fixed" | "bar" | "limit", string> & { numbered: string[] };
   ramps: Record<"deviation" | "curvature" | "freedom", string[]>;
   faces: Face[];
   points: NamedPoint[];
+  /** Places that a field has after its named points: a face, u and v for each. */
+  stations: Float32Array;
   constraints: Constraint[];
+  /** Each curve and region: the first and last point of each of its lines, and their relative width. */
+  courses: { runs: number[][]; width: number }[];
+  /** The regions to tint, and for each in turn how deep in it each vertex is. */
+  tints: [course: number, conflict: number | null][];
+  depths: Uint8Array;
+  /** Where conflicts are. */
+  sites: { conflict: number; point: number }[];
   /** For each conflict, the constraints of each fix. */
   fixes: number[][][];
   configurations: Configuration[];
@@ -105,7 +126,7 @@ interface Choice {
   scored: Configuration | undefined;
 }
 
-/** Vectors at the nodes, carried to the mesh and the named points. */
+/** Vectors at the nodes, carried to the mesh, the named points and the stations. */
 interface Field {
   nodes: Float32Array;
   /** For each vertex the value, then its derivatives by u, v, uu, uv and vv: 18 numbers. */

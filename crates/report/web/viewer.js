@@ -7,7 +7,7 @@ import { Painter } from "./painter.js";
 import { Pane } from "./pane.js";
 import { pickAt, showPicked } from "./pick.js";
 import { scaleOf, showLegend } from "./shading.js";
-import { fieldOf, movesOf, norm, poseOf } from "./shape.js";
+import { fieldOf, linesOf, movesOf, norm, poseOf } from "./shape.js";
 
 const MAGNIFICATIONS = [1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000];
 
@@ -145,8 +145,14 @@ export class Viewer {
   /** @param {number} conflict */
   zoomTo(conflict) {
     const { pose } = this.panes[0];
+    const site = this.data.sites.find((own) => own.conflict === conflict);
     const members = this.data.constraints.filter((constraint) => constraint.conflict === conflict);
-    const places = members.flatMap((constraint) => constraint.points.map((point) => pose.points[point]));
+    const places = members.flatMap((constraint) => [
+      ...constraint.points.map((point) => pose.points[point]),
+      ...(site
+        ? [pose.points[site.point]]
+        : linesOf(this.data, constraint, pose.points).flatMap((line) => line.places)),
+    ]);
     this.camera.fit(places, this.boxes()[0], LEAST_SHOWN * this.data.radius);
     this.camera.zoom(0.75);
     this.canvas.scrollIntoView({ block: "nearest" });

@@ -84,7 +84,10 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, glyphs: &[&Glyph], lens: 
     let lines = glyphs.iter().filter(|own| own.conflict.is_some() && glyphs.len() <= CROWD).flat_map(|own| &own.links);
     let stops =
         lines.flat_map(|&[from, to]| (1..STOPS).map(move |k| places[from].lerp(&places[to], k as f64 / STOPS as f64)));
-    let taken = dots.chain(stops.map(|at| Rect::around(lens.spot(at), [4.0; 2]))).chain([covered]);
+    let curves = glyphs.iter().filter(|own| own.extents.iter().all(|&extent| scene.courses[extent].depths.is_empty()));
+    let stops = stops.chain(curves.flat_map(|own| scene.along(own)).map(|point| places[point]));
+    let rings = scene.sites.iter().map(|site| Rect::around(lens.spot(places[site.point]), [44.0; 2]));
+    let taken = dots.chain(rings).chain(stops.map(|at| Rect::around(lens.spot(at), [4.0; 2]))).chain([covered]);
     let (mut placer, mut placed) = (Placer::new(frame.inset(4.0), taken.collect()), Vec::new());
     for label in labels {
         let ((font, indent, height), [x, y], middle) = (label.style(), label.spot, frame.centre());

@@ -7,11 +7,11 @@ use unknot_model::Vec3;
 use super::canvas::{Canvas, Pen};
 use super::lens::Lens;
 use super::text::Font;
-use super::view::{View, hatched};
+use super::view::{Paint, View, hatched, tinted};
 use super::{BODY, NOTE, labels, titled};
 use crate::axis::round_step;
 use crate::layout::{Rect, Spot, distance};
-use crate::palette::{INK, MUTED, numbered};
+use crate::palette::{INK, MUTED, Rgb, SURFACE, numbered};
 use crate::prose::{self, sentence};
 use crate::scene::{Glyph, Hold, Scene};
 
@@ -36,9 +36,11 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings) -> Canvas {
     let list_width = if count == 0 { 0.0 } else { LIST_WIDTHS[usize::from(count > FEW)] };
     let size = [(BODY.width - list_width - 30.0) as usize, BODY.height as usize];
 
-    let goals = scene.glyphs.iter().filter_map(|glyph| glyph.goal(places));
+    let goals =
+        scene.glyphs.iter().flat_map(|glyph| glyph.goals(places).chain(glyph.plane.iter().map(|&at| at.into())));
     let whole = Lens::new(scene.camera, scene.initial.places().chain(goals));
-    let disputed = scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some()).flat_map(|glyph| glyph.places(places));
+    let disputed =
+        scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some()).flat_map(|glyph| scene.reach(glyph, places));
     let close = whole.closer(scene.camera, disputed).filter(|_| (1..=MOST_CLOSE).contains(&count));
     let (lens, labelled) = (close.unwrap_or(whole).fitted(size, [90.0, 60.0]), labels::labelled(scene, findings));
 
@@ -61,13 +63,14 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings) -> Canvas {
 }
 
 fn picture(scene: &Scene, lens: Lens, labelled: &[&Glyph], weight: f64) -> Canvas {
-    let mut view = View::new(scene, &scene.initial, lens, None, weight);
+    let mut view = View::new(scene, &scene.initial, lens, Paint::Plain, weight);
     let (disputed, others): (Vec<&Glyph>, Vec<&Glyph>) = scene.glyphs.iter().partition(|own| own.conflict.is_some());
     others.iter().for_each(|glyph| view.constraint(glyph));
     let unlabelled = disputed.iter().filter(|glyph| labelled.iter().all(|other| other.name != glyph.name));
     unlabelled.for_each(|glyph| view.disputed(glyph, UNLABELLED, false));
     labelled.iter().filter(|glyph| glyph.conflict.is_some()).for_each(|glyph| view.disputed(glyph, 1.0, false));
     view.joints();
+    view.sites();
     view.canvas
 }
 
@@ -114,7 +117,7 @@ fn legend(canvas: &mut Canvas, scene: &Scene, lens: &Lens) {
     /// A shorter arrow, in pixels, is hidden by its dot.
     const SHORTEST: f64 = 10.0;
     let places = &scene.initial.points;
-    let arrow = |own: &Glyph| Some(distance(lens.spot(own.goal(places)?), lens.spot(places[own.points[0]])));
+    let mut arrows = scene.glyphs.iter().flat_map(|glyph| glyph.arrows(places));
     let mut x = BODY.x;
     if scene.glyphs.iter().any(|glyph| glyph.conflict.is_none()) {
         x = canvas.key(x, "Constraint in no conflict", |canvas, [x, y]| {
@@ -122,22 +125,34 @@ fn legend(canvas: &mut Canvas, scene: &Scene, lens: &Lens) {
             canvas.disc([x, y], 4.5, MUTED);
         });
     }
-    if scene.glyphs.iter().filter_map(arrow).any(|length| length > SHORTEST) {
+    if arrows.any(|[from, to]| distance(lens.spot(from), lens.spot(to)) > SHORTEST) {
         x = canvas.key(x, "Move that is asked for", |canvas, [x, y]| {
             canvas.line([x - 18.0, y], [x + 4.0, y], Pen::new(MUTED, 3.0));
             canvas.line([x + 6.0, y], [x + 19.0, y], Pen { widths: [9.0, 1.0], ..Pen::new(MUTED, 0.0) });
         });
     }
+    if !scene.tints().is_empty() {
+        x = canvas.key(x, "Region", |canvas, spot| swatch(canvas, spot, |spot| tinted(SURFACE, MUTED, spot)));
+    }
+    if scene.glyphs.iter().any(|glyph| !glyph.targets.is_empty()) {
+        x = canvas.key(x, "Target", |canvas, spot| canvas.ring(spot, 5.5, Pen::new(MUTED, 3.0)));
+    }
+    if !scene.sites.is_empty() {
+        x = canvas.key(x, "Where it conflicts", |canvas, spot| canvas.ring(spot, 14.0, Pen::new(numbered(0), 3.0)));
+    }
     fixed_keys(canvas, scene, x);
+}
+
+/// A patch of a pattern, round a spot.
+fn swatch(canvas: &mut Canvas, [x, y]: Spot, pattern: impl Fn(Spot) -> Rgb) {
+    let pixels = (-18..18).flat_map(|right| (-12..12).map(move |down| (x as i64 + right, y as i64 + down)));
+    pixels.for_each(|(x, y)| canvas.blend(x, y, pattern([x as f64, y as f64]), 1.0));
 }
 
 /// The legend's entries for what is fixed, from `x` on.
 pub(super) fn fixed_keys(canvas: &mut Canvas, scene: &Scene, mut x: f64) {
     if scene.holds(Hold::Region) {
-        x = canvas.key(x, "Fixed", |canvas, [x, y]: Spot| {
-            let pixels = (-18..18).flat_map(|right| (-12..12).map(move |down| (x as i64 + right, y as i64 + down)));
-            pixels.for_each(|(x, y)| canvas.blend(x, y, hatched((x + y) as f64), 1.0));
-        });
+        x = canvas.key(x, "Fixed", |canvas, spot| swatch(canvas, spot, |[x, y]| hatched(x + y)));
     }
     if scene.holds(Hold::Place) {
         x = canvas

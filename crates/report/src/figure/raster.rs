@@ -3,6 +3,7 @@
 use unknot_model::Vec3;
 
 use super::canvas::Canvas;
+use crate::layout::Spot;
 use crate::palette::Rgb;
 
 /// Where a pixel is sampled: a turned grid, which smooths nearly level and nearly upright edges best.
@@ -86,12 +87,12 @@ impl Raster {
         }
     }
 
-    /// The picture, in which `shade(triangle, weights of its corners, x + y)` colours each sample.
+    /// The picture, in which `shade(triangle, weights of its corners, spot)` colours each sample.
     pub fn shaded(
         &self,
         corners: &[Vec3],
         triangles: &[[usize; 3]],
-        shade: impl Fn([usize; 3], [f64; 3], f64) -> Rgb,
+        shade: impl Fn([usize; 3], [f64; 3], Spot) -> Rgb,
     ) -> Canvas {
         let mut canvas = Canvas::new(self.width, self.height);
         let mut last = (NOTHING, None);
@@ -105,7 +106,7 @@ impl Raster {
                 if seen[k] != last.0 {
                     last = (seen[k], own.and_then(|own| Barycentric::new(own.map(|corner| corners[corner]))));
                 }
-                own.zip(last.1.as_ref()).map_or(*pixel, |(&own, weights)| shade(own, weights.at(x, y), x + y).0)
+                own.zip(last.1.as_ref()).map_or(*pixel, |(&own, weights)| shade(own, weights.at(x, y), [x, y]).0)
             };
             // Where two opposite samples agree, as nearly everywhere, the other two are not worth their time.
             let [a, c] = [0, 2].map(&mut sample);

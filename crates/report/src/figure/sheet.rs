@@ -9,7 +9,7 @@ use super::canvas::{Canvas, Pen};
 use super::lens::Lens;
 use super::model::fixed_keys;
 use super::text::Font;
-use super::view::View;
+use super::view::{Paint, View};
 use super::{BODY, titled};
 use crate::layout::Rect;
 use crate::palette::{INK, MUTED, RULE};
@@ -66,7 +66,7 @@ impl<'a> Tile<'a> {
 
     fn picture(&self, scene: &Scene, lens: Lens, bands: &Bands) -> Canvas {
         let weight = (lens.size[0].min(lens.size[1]) as f64 / 600.0).clamp(0.6, 1.0);
-        let mut view = View::new(scene, &self.pose, lens, Some(bands), weight);
+        let mut view = View::new(scene, &self.pose, lens, Paint::Distance(bands), weight);
         let kept = |glyph: &&Glyph| glyph.bar && self.marked.iter().all(|marked| marked.name != glyph.name);
         scene.glyphs.iter().filter(kept).for_each(|glyph| view.constraint(glyph));
         self.marked.iter().for_each(|glyph| view.disputed(glyph, 1.0, true));
@@ -104,7 +104,7 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, best: &[(usiz
     let whole = Lens::new(scene.camera, tiles.iter().flat_map(|tile| tile.pose.places()));
     let notable = tiles.iter().flat_map(|tile| {
         let moved = tile.pose.moves(&scene.initial).filter(|moved| moved.1 > NOTABLE * tile.largest);
-        moved.map(|moved| moved.0).chain(tile.marked.iter().flat_map(|glyph| glyph.places(&tile.pose.points)))
+        moved.map(|moved| moved.0).chain(tile.marked.iter().flat_map(|glyph| scene.reach(glyph, &tile.pose.points)))
     });
     let close = whole.closer(scene.camera, notable).filter(|_| tiles[0].largest > findings.tolerance.length);
     let (columns, lens, caption) = arrange(close.unwrap_or(whole), &tiles);

@@ -6,9 +6,9 @@ use super::bands::Bands;
 use super::canvas::{Canvas, Pen};
 use super::lens::Lens;
 use super::raster::Raster;
-use crate::layout::distance;
+use crate::layout::{Spot, distance};
 use crate::palette::{BAR, FIXED, INK, MUTED, PAPER, Rgb, SURFACE, numbered};
-use crate::scene::{Glyph, Hold, Pose, Scene};
+use crate::scene::{Glyph, Hold, OUTLINE_DEPTH, Pose, Scene};
 
 /// The way to the light, which is just over the viewer's left shoulder: right, up, and towards the eye.
 const LIGHT: Vec3 = Vec3::new(-0.26, 0.34, 0.904);
@@ -21,6 +21,21 @@ const HATCH: f64 = 11.0;
 
 /// The opacity of a constraint behind a surface.
 const HIDDEN: f64 = 0.4;
+
+/// How much of a region's colour is in its tint, and in the lines across that.
+const TINT: [f64; 2] = [0.16, 0.5];
+
+/// A dash of a curve and the gap after it, in pixels, and the share of that which is inked.
+const DASH: (f64, f64) = (20.0, 0.5);
+
+/// What colours the surfaces.
+#[derive(Clone, Copy)]
+pub(super) enum Paint<'a> {
+    /// Nothing but the regions of the constraints.
+    Plain,
+    /// How far each point is from the initial shape.
+    Distance(&'a Bands),
+}
 
 pub(crate) struct View<'a> {
     pub canvas: Canvas,
@@ -38,9 +53,16 @@ pub(crate) fn hatched(diagonal: f64) -> Rgb {
     if diagonal % HATCH < 1.6 { FIXED.mixed(INK, 0.2) } else { FIXED }
 }
 
+/// `base` under the tint of a region, whose lines cross those of what is fixed.
+pub(super) fn tinted(base: Rgb, tint: Rgb, [x, y]: Spot) -> Rgb {
+    base.mixed(tint, TINT[usize::from((x - y).rem_euclid(HATCH) < 1.6)])
+}
+
 impl<'a> View<'a> {
-    /// Draws `pose` without its constraints: plain, or with its deviation from the initial shape in `bands`.
-    pub fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, bands: Option<&'a Bands>, weight: f64) -> Self {
+    /// Draws `pose` without the lines of its constraints.
+    pub(super) fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, paint: Paint<'a>, weight: f64) -> Self {
+        let bands = if let Paint::Distance(bands) = paint { Some(bands) } else { None };
+        let tints = scene.tints();
         let vertices = || pose.faces.iter().flatten();
         let corners: Vec<Vec3> = vertices().map(|vertex| lens.project(vertex.at)).collect();
         let normals: Vec<Vec3> = vertices().map(|vertex| lens.turn(vertex.normal)).collect();
@@ -53,17 +75,21 @@ impl<'a> View<'a> {
             first += mesh.uv.len();
         }
         let raster = Raster::new(lens.size[0], lens.size[1], &corners, &triangles);
-        let canvas = raster.shaded(&corners, &triangles, |[a, b, c], [p, q, r], diagonal| {
-            let colour = match bands {
-                _ if p * holds[a] + q * holds[b] + r * holds[c] > f64::from(Hold::Place as u8) + 0.1 => {
-                    hatched(diagonal)
-                }
-                Some(bands) => bands.colour(p * moves[a] + q * moves[b] + r * moves[c]),
-                None => SURFACE,
+        let canvas = raster.shaded(&corners, &triangles, |[a, b, c], [p, q, r], spot| {
+            let blend = |values: &[f64]| p * values[a] + q * values[b] + r * values[c];
+            let tint = |base: Rgb, &(region, conflict): &(usize, Option<usize>)| {
+                let [a, b, c] = [a, b, c].map(|corner| f64::from(scene.courses[region].depths[corner]));
+                let is_in = p * a + q * b + r * c > OUTLINE_DEPTH;
+                if is_in { tinted(base, conflict.map_or(MUTED, numbered), spot) } else { base }
+            };
+            let colour = match paint {
+                _ if blend(&holds) > f64::from(Hold::Place as u8) + 0.1 => hatched(spot[0] + spot[1]),
+                Paint::Distance(bands) => bands.colour(blend(&moves)),
+                Paint::Plain => tints.iter().fold(SURFACE, tint),
             };
             let normal = normals[a] * p + normals[b] * q + normals[c] * r;
             let lit = (normal.dot(&LIGHT) * normal.z.signum() / normal.norm()).max(0.0);
-            colour.mixed(INK, SHADOWS[usize::from(bands.is_some())] * (1.0 - lit))
+            colour.mixed(INK, SHADOWS[usize::from(!matches!(paint, Paint::Plain))] * (1.0 - lit))
         });
         let mut view = Self { canvas, raster, lens, scene, pose, bands, weight };
         view.borders();
@@ -81,6 +107,34 @@ impl<'a> View<'a> {
     fn dot(&mut self, at: Vec3, width: f64, colour: Rgb, rim: Rgb, hidden: f64) {
         self.line([at; 2], Pen::new(rim, 1.3 * width), hidden);
         self.line([at; 2], Pen::new(colour, width), hidden);
+    }
+
+    /// A line through `places`, whose dashes run on from one chord to the next.
+    fn polyline(&mut self, places: &[Vec3], pen: Pen, hidden: f64) {
+        let (solid, (period, inked), mut gone) = (Pen { dashed: false, ..pen }, DASH, 0.0);
+        for chord in places.windows(2) {
+            let length = distance(self.lens.spot(chord[0]), self.lens.spot(chord[1]));
+            if !pen.dashed {
+                self.line([chord[0], chord[1]], solid, hidden);
+                continue;
+            }
+            for dash in (gone / period) as usize..=((gone + length) / period) as usize {
+                let shares = [0.0, inked].map(|end| (((dash as f64 + end) * period - gone) / length).clamp(0.0, 1.0));
+                if shares[0] < shares[1] {
+                    self.line(shares.map(|share| chord[0].lerp(&chord[1], share)), solid, hidden);
+                }
+            }
+            gone += length;
+        }
+    }
+
+    /// Rings the place of each conflict that has one.
+    pub fn sites(&mut self) {
+        for site in &self.scene.sites {
+            let spot = self.lens.spot(self.pose.points[site.point]);
+            self.canvas.ring(spot, 22.0 * self.weight, Pen::new(PAPER, 7.0 * self.weight));
+            self.canvas.ring(spot, 22.0 * self.weight, Pen::new(numbered(site.conflict), 3.5 * self.weight));
+        }
     }
 
     fn borders(&mut self) {
@@ -123,7 +177,13 @@ impl<'a> View<'a> {
 
     fn glyph(&mut self, glyph: &Glyph, pen: Pen, dot: f64, hidden: f64) {
         let places = &self.pose.points;
-        let (first, thin) = (places[glyph.points[0]], Pen::new(pen.colour, pen.widths[0] / 2.0));
+        let (first, thin) = (places[glyph.anchor], Pen::new(pen.colour, pen.widths[0] / 2.0));
+        for course in glyph.extents.iter().map(|&extent| &self.scene.courses[extent]) {
+            let width = pen.widths[0] * self.scene.width_of(course);
+            for &[first, last] in &course.runs {
+                self.polyline(&places[first..=last], Pen { widths: [width; 2], ..pen }, hidden / 3.0);
+            }
+        }
         for link in &glyph.links {
             self.line(link.map(|end| places[end]), pen, hidden);
         }
@@ -133,11 +193,15 @@ impl<'a> View<'a> {
         if let Some(needle) = glyph.needle.map(Vec3::from) {
             self.line([first - needle, first + needle], pen, hidden);
         }
-        if let Some(goal) = glyph.goal(places) {
+        for [first, goal] in glyph.arrows(places) {
             let (length, head) = (distance(self.lens.spot(first), self.lens.spot(goal)), 4.5 * pen.widths[0]);
             let neck = goal.lerp(&first, (head / length).min(1.0));
             self.line([first, neck], pen, hidden);
             self.line([neck, goal], Pen { widths: [0.6 * head.min(length), 1.0], ..thin }, hidden);
+        }
+        for &target in &glyph.targets {
+            self.line([target.into(); 2], Pen::new(pen.colour, 1.4 * dot), hidden.max(HIDDEN));
+            self.line([target.into(); 2], Pen::new(PAPER, 0.8 * dot), 1.0);
         }
         for &point in glyph.points.iter().filter(|_| dot > 0.0) {
             self.dot(places[point], dot, pen.colour, PAPER, hidden);

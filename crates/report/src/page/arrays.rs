@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use unknot_findings::Shading;
+use unknot_model::{Place, Problem};
 use unknot_nurbs::{Patch, Uv};
 
 use super::Report;
@@ -28,6 +29,10 @@ impl Arrays {
         arrays.floats("weights", patches().flat_map(|patch| (0..patch.points().len()).map(|k| patch.weight(k))));
         arrays.floats("uv", surfaces().flat_map(shares).flatten());
         arrays.floats("basis", report.shapes.moves.basis.iter().flatten().map(|&x| x.into()));
+
+        let stations = scene.stations.places.iter().flat_map(|&place| located(report.problem, place));
+        arrays.floats("stations", stations);
+        arrays.add("depths", scene.tints().iter().flat_map(|tint| &scene.courses[tint.0].depths).copied());
 
         let firsts =
             scene.meshes.iter().scan(0, |next, mesh| Some(std::mem::replace(next, *next + mesh.uv.len() as u32)));
@@ -63,6 +68,12 @@ impl Arrays {
         let steps = indices.scan(0, |last, index| Some(index.wrapping_sub(std::mem::replace(last, index))));
         self.add(name, steps.flat_map(u32::to_le_bytes));
     }
+}
+
+/// A place as its face, and shares of that face's domain.
+pub(super) fn located(problem: &Problem, place: Place) -> [f64; 3] {
+    let [u, v] = shares(&problem.faces()[place.face].patch, place.uv);
+    [place.face as f64, u, v]
 }
 
 /// Parameters as shares of the patch's domain.

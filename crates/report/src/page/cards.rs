@@ -46,7 +46,10 @@ fn changes(problem: &Problem, conflict: &Conflict, fix: &[String], scored: Optio
     let same = |own: &&Vec<Amendment>| own.len() == fix.len() && own.iter().all(|own| fix.contains(&own.constraint));
     let achieved = |name: &String| {
         let value = *scored?.achieved.get(name)?;
-        let relation = &problem.constraints().iter().find(|own| own.name == *name)?.relation;
+        let index = problem.constraints().iter().position(|own| own.name == *name)?;
+        // Of a range, only the diagnosis knows which end is passed.
+        let own = Some(&problem.constraints()[index]).filter(|own| problem.is_amendable(index) && !own.is_limit())?;
+        let relation = &own.relation;
         Some(record!(Amendment {
             constraint: name.clone(),
             asked: relation.asked()?.1,

@@ -10,9 +10,10 @@ use unknot_model::Anchor;
 use unknot_nurbs::{Face, Knots};
 
 use super::Report;
-use super::arrays::{Arrays, shares};
-use crate::palette::{BAR, CURVATURE, DEVIATION, FIXED, FREEDOM, INK, MUTED, SURFACE, numbered};
-use crate::scene::{Glyph, Mesh};
+use super::arrays::{Arrays, located, shares};
+use crate::palette::{BAR, CURVATURE, DEVIATION, FIXED, FREEDOM, INK, LIMIT, MUTED, SURFACE, numbered};
+use crate::scene::{Course, Glyph, Mesh};
+use crate::shapes::Touch;
 use crate::{ReportError, command, prose};
 
 /// From 1 to 10. Higher levels take twice the time to save a few percent.
@@ -28,6 +29,8 @@ struct Entry<'a> {
     glyph: &'a Glyph,
     kind: &'static str,
     required: bool,
+    /// The names of its points, curves and regions.
+    on: Vec<&'a str>,
     asked: String,
     /// Whether it has a value to change.
     amendable: bool,
@@ -50,6 +53,7 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
     let hinges = report.freedom.iter().flat_map(|freedom| &freedom.hinges).map(|hinge| points.of(&hinge.points));
     let numbered: Vec<_> = (0..findings.conflicts.len()).map(numbered).collect();
     let configuration = |(index, own)| configuration(report, &constraints, index, own);
+    let course = |own: &Course| json!({ "runs": own.runs, "width": scene.width_of(own) });
     let data = json!({
         "unit": findings.units.name(),
         "tolerance": findings.tolerance.length,
@@ -61,11 +65,17 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         "camera": scene.camera,
         "boldness": scene.boldness(),
         "fineness": scene.fineness(),
-        "colours": { "ink": INK, "muted": MUTED, "surface": SURFACE, "fixed": FIXED, "bar": BAR, "numbered": numbered },
+        "colours": {
+            "ink": INK, "muted": MUTED, "surface": SURFACE, "fixed": FIXED, "bar": BAR, "limit": LIMIT,
+            "numbered": numbered
+        },
         "ramps": { "deviation": DEVIATION, "curvature": CURVATURE, "freedom": FREEDOM },
         "faces": problem.faces().iter().zip(&scene.meshes).map(face).collect::<Vec<_>>(),
         "points": (0..problem.places().len()).map(|index| point(report, index)).collect::<Vec<_>>(),
         "constraints": entries(report),
+        "courses": scene.courses.iter().map(course).collect::<Vec<_>>(),
+        "tints": scene.tints(),
+        "sites": scene.sites,
         "fixes": findings.conflicts.iter().map(|own| fixes(&own.fixes)).collect::<Vec<_>>(),
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
         "parts": report.rigid_parts().enumerate().map(part).collect::<Vec<_>>(),
@@ -117,7 +127,8 @@ fn fate(outcome: &Outcome, ruler: Ruler) -> Fate {
 
 fn entries<'a>(report: &Report<'a>) -> Vec<Entry<'a>> {
     let (problem, ruler) = (report.problem, report.problem.ruler());
-    let unmoved = vec![0.0; problem.nodes().variables()];
+    let (draft, unmoved) = (problem.draft(), vec![0.0; problem.nodes().variables()]);
+    let extents: Vec<&str> = draft.curves.iter().chain(&draft.regions).map(|own| own.name.as_str()).collect();
     let entry = |(index, glyph): (usize, &'a Glyph)| {
         let (own, outcome) =
             (&problem.constraints()[index], problem.outcome(index, &problem.system().reading(index, &unmoved)));
@@ -125,8 +136,12 @@ fn entries<'a>(report: &Report<'a>) -> Vec<Entry<'a>> {
             glyph,
             kind: own.kind.name,
             required: own.required,
-            asked: own.relation.wish(ruler).trim_start_matches("them ").to_owned(),
-            amendable: outcome.asked.is_some(),
+            on: problem.point_names(index).into_iter().chain(own.extents().map(|extent| extents[extent])).collect(),
+            asked: match own.extent {
+                Some(_) => own.role(ruler),
+                None => own.wish(ruler).trim_start_matches("them ").to_owned(),
+            },
+            amendable: problem.is_amendable(index),
             initial: fate(&outcome, ruler),
             word: command::quoted(&own.name),
             alone: command::needs_own_flag(&own.name),
@@ -149,8 +164,15 @@ fn configuration(report: &Report<'_>, constraints: &Indices<'_>, index: usize, o
         None => own.misses.iter().filter_map(scored).collect(),
     };
     let seams = own.seams.as_ref().filter(|seams| seams.count > 0).map(|seams| prose::seams(seams, ruler));
+    let touch = |own: &Touch| {
+        let places = own.places.iter().map(|&place| located(report.problem, place).map(|x| x as f32));
+        (own.constraint, places.collect::<Vec<_>>())
+    };
     json!({
         "fixes": own.fixes,
+        "binding": constraints.of(&own.binding),
+        "touches": stored.iter().flat_map(|stored| &stored.touches).map(touch).collect::<Vec<_>>(),
+        "notes": prose::binding(&own.binding).into_iter().chain(prose::outliers(&own.outliers)).collect::<Vec<_>>(),
         "failure": own.failure.as_deref().map(prose::sentence),
         "scores": ([own.df, own.dg, own.cond].map(prose::score)),
         "unbeaten": own.unbeaten,

@@ -103,7 +103,7 @@ pub(super) fn constraints(findings: &Findings) -> Markup {
             div.scroller {
                 table #constraints {
                     thead { tr {
-                        @for name in ["Constraint", "Type", "Points", "Asked", "Achieved"] { th { (name) } }
+                        @for name in ["Constraint", "Type", "On", "Asked", "Achieved"] { th { (name) } }
                         th.number { "Missed by" }
                         th { "Status" }
                     } }

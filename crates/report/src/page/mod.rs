@@ -161,7 +161,7 @@ fn footer(report: &Report<'_>) -> Markup {
     html! {
         footer {
             "unknot " (env!("CARGO_PKG_VERSION")) " · " bdi { (report.path) } " · tolerance " (length) " and " (angle)
-            " · objective " (findings.objective.name())
+            " · objective " (findings.objective.name()) ", which makes least " (prose::objective(findings.objective))
         }
     }
 }

@@ -52,7 +52,7 @@ fn toolbar(report: &Report<'_>) -> Markup {
 }
 
 fn window(report: &Report<'_>) -> Markup {
-    let scene = report.scene;
+    let (scene, findings) = (report.scene, report.findings);
     let keys =
         "Arrow keys orbit, with Shift they pan; plus and minus zoom; Home fits; Enter picks the point in the middle.";
     html! {
@@ -86,8 +86,14 @@ fn window(report: &Report<'_>) -> Markup {
             label.needs-zebra { input #upright type="checkbox"; "Upright" }
             @if scene.holds(Hold::Region) { span.key.needs-fixed { i.hatched {} "Fixed" } }
             @if scene.holds(Hold::Place) { span.key { i.pinned {} "Fixed border" } }
+            @if !scene.tints().is_empty() { span.key.needs-plain { i.tinted {} "Region" } }
+            @if scene.glyphs.iter().any(|own| !own.targets.is_empty()) { span.key { i.target {} "Target" } }
+            @if !scene.sites.is_empty() { span.key { i.site {} "Where it conflicts" } }
+            @if findings.configurations.iter().any(|own| !own.binding.is_empty()) {
+                span.key.needs-removed { i.touch {} "Touches a limit" }
+            }
             @if scene.has_fixed_joint() { span.key { i.joint {} "Fixed joint" } }
-            @if !report.findings.conflicts.is_empty() { span.key.needs-removed { i.dashed {} "Removed" } }
+            @if !findings.conflicts.is_empty() { span.key.needs-removed { i.dashed {} "Removed" } }
         }
     }
 }

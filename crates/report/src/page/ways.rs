@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use maud::{Markup, html};
 use unknot_findings::words::{Ruler, significant};
-use unknot_findings::{Configuration, Measure, Objective};
+use unknot_findings::{Configuration, Measure};
 
 use super::Report;
 use crate::layout::Rect;
@@ -25,13 +25,7 @@ const FEW: usize = 60;
 pub(super) fn ways(report: &Report<'_>) -> Markup {
     let findings = report.findings;
     let (scored, ways) = (&findings.configurations, prose::ways_out(findings));
-    let dg = match findings.objective {
-        Objective::Area => "the total area of the surfaces",
-        Objective::Displacement => {
-            "how much the model moves: the sum of the squared moves of control points and joints"
-        }
-        _ => "how much the shape changes: the bending and stretching of its deformation",
-    };
+    let dg = prose::objective(findings.objective);
     html! {
         @if !findings.conflicts.is_empty() && !scored.is_empty() {
             section #ways {
@@ -61,13 +55,17 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
     }
 }
 
-/// The total miss of a configuration's removed constraints: of the lengths, and of the angles.
+/// The total miss of a configuration's removed constraints: of the lengths, of the angles, and so on.
 fn miss(own: &Configuration, measures: &HashMap<&String, Measure>, ruler: Ruler) -> String {
     let total = |measure: Measure| {
         let misses = own.misses.iter().filter(|(name, _)| measures.get(name) == Some(&measure)).map(|(_, &miss)| miss);
         Some(ruler.quantity(significant(misses.reduce(|a, b| a + b)?, 3).parse().ok()?, measure))
     };
-    [Measure::Length, Measure::Angle].into_iter().filter_map(total).collect::<Vec<_>>().join(", ")
+    [Measure::Length, Measure::Angle, Measure::Area, Measure::Volume, Measure::Curvature]
+        .into_iter()
+        .filter_map(total)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn table(report: &Report<'_>) -> Markup {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use unknot_nurbs::{Vec3, fraction_along};
 
-use super::Scene;
+use super::{Glyph, Scene};
 
 /// The elevations that are tried, in degrees, and how natural each looks.
 const ELEVATIONS: [(f64, f64); 4] = [(24.0, 1.0), (12.0, 0.9), (52.0, 0.8), (-22.0, 0.7)];
@@ -42,7 +42,12 @@ impl Camera {
         let links: Vec<Vec3> = links.filter_map(|&[from, to]| (places[to] - places[from]).try_normalize(0.0)).collect();
         let any_conflict = scene.glyphs.iter().any(|glyph| glyph.conflict.is_some());
         let shown = scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some() || !any_conflict);
-        let sides: Vec<Vec3> = shown.map(|glyph| (glyph.anchor(places) - scene.centre) / scene.radius).collect();
+        let middle = |glyph: &Glyph| match scene.along(glyph).count() {
+            0 => glyph.anchor(places),
+            count => scene.along(glyph).map(|point| places[point]).sum::<Vec3>() / count as f64,
+        };
+        let subjects = shown.map(middle).chain(scene.sites.iter().map(|site| places[site.point]));
+        let sides: Vec<Vec3> = subjects.map(|at| (at - scene.centre) / scene.radius).collect();
         let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 3.0;
 
         let merit = |camera: Self| {

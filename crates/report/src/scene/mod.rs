@@ -1,16 +1,20 @@
 //! The model as the page and the figures draw it.
 
+mod anchor;
 mod camera;
+mod extent;
 mod glyph;
 mod mesh;
 mod moves;
 
 use rayon::prelude::*;
+use serde::Serialize;
 use unknot_findings::Findings;
-use unknot_model::{Anchor, Problem, Shape, Vec3};
-use unknot_nurbs::{Patch, Uv};
+use unknot_model::{Anchor, Place, Problem, Shape, Vec3};
+use unknot_nurbs::{Locator, Patch, Uv};
 
 pub(crate) use camera::Camera;
+pub(crate) use extent::{Course, OUTLINE_DEPTH, Stations};
 pub(crate) use glyph::Glyph;
 pub(crate) use mesh::{Hold, Mesh};
 pub(crate) use moves::Moves;
@@ -20,6 +24,9 @@ pub(crate) const CROWD: usize = 12;
 
 /// The other constraints are labelled if there are at most so many: beside conflicts, and without any.
 const FEW_OTHERS: [usize; 2] = [8, 24];
+
+/// The most regions that are tinted, each of which takes a byte of the page for each vertex. The others are outlined.
+const MOST_TINTS: usize = 24;
 
 /// A vertex of a mesh, on one shape.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +50,7 @@ impl Vertex {
 pub(crate) struct Pose {
     /// The vertices of each face's mesh.
     pub faces: Vec<Vec<Vertex>>,
-    /// The named points.
+    /// The named points, and then the scene's stations.
     pub points: Vec<Vec3>,
 }
 
@@ -55,11 +62,23 @@ pub(crate) struct Joint {
     pub fixed: bool,
 }
 
+/// The place on a curve or a region where a conflict is.
+#[derive(Serialize)]
+pub(crate) struct Site {
+    pub conflict: usize,
+    /// Its index among a pose's points.
+    pub point: usize,
+}
+
 pub(crate) struct Scene {
     pub meshes: Vec<Mesh>,
     pub initial: Pose,
     pub joints: Vec<Joint>,
     pub glyphs: Vec<Glyph>,
+    /// Each curve, and then each region.
+    pub courses: Vec<Course>,
+    pub stations: Stations,
+    pub sites: Vec<Site>,
     /// The centre and the radius of a ball round the initial shape.
     pub centre: Vec3,
     pub radius: f64,
@@ -72,7 +91,7 @@ impl Scene {
     pub fn new(problem: &Problem, findings: &Findings) -> Self {
         let (meshes, nodes) = (mesh::meshes(problem), problem.nodes());
         let patches: Vec<&Patch> = problem.faces().iter().map(|face| &face.patch).collect();
-        let initial = Pose::new(&meshes, &patches, problem.places());
+        let mut initial = Pose::new(&meshes, &patches, problem.places());
         let (centre, radius) = ball(initial.places());
         let joint = |(point, anchor): (usize, &Anchor)| match anchor {
             Anchor::Joint(joint) => Some(Joint {
@@ -84,16 +103,54 @@ impl Scene {
         };
         let joints = problem.anchors().iter().enumerate().filter_map(joint).collect();
         let planar = meshes.is_empty() && nodes.joints().all(|node| nodes.is_planar(node));
-        let glyphs = glyph::glyphs(problem, findings, radius);
-        let mut scene = Self { meshes, initial, joints, glyphs, centre, radius, planar, camera: Camera::TOP };
+        let mut stations = Stations::new(problem);
+        let courses = extent::courses(problem, &meshes, radius, &mut stations);
+        let glyphs = glyph::Easel { problem, courses: &courses, stations: &mut stations, radius }.glyphs(findings);
+        let sites = sites(problem, findings, &mut stations);
+        initial.points.extend(stations.on(&patches));
+        let camera = Camera::TOP;
+        let mut scene =
+            Self { meshes, initial, joints, glyphs, courses, stations, sites, centre, radius, planar, camera };
         if !planar {
             scene.camera = Camera::best(&scene);
         }
+        scene.anchor_labels();
         scene
     }
 
     pub fn pose(&self, shape: &Shape) -> Pose {
-        Pose::new(&self.meshes, &shape.patches.iter().collect::<Vec<_>>(), &shape.points)
+        let patches: Vec<&Patch> = shape.patches.iter().collect();
+        let mut pose = Pose::new(&self.meshes, &patches, &shape.points);
+        pose.points.extend(self.stations.on(&patches));
+        pose
+    }
+
+    /// The points along a constraint's curves and regions.
+    pub fn along<'a>(&'a self, glyph: &'a Glyph) -> impl Iterator<Item = usize> {
+        glyph.extents.iter().flat_map(|&extent| self.courses[extent].points())
+    }
+
+    /// All that is drawn of a constraint, when a pose's points are at `places`.
+    pub fn reach<'a>(&'a self, glyph: &'a Glyph, places: &'a [Vec3]) -> impl Iterator<Item = Vec3> {
+        glyph.places(places).chain(self.along(glyph).map(|point| places[point]))
+    }
+
+    /// The regions to tint, each with its conflict: those in conflict, and then the others that leave some of the model
+    /// out.
+    pub fn tints(&self) -> Vec<(usize, Option<usize>)> {
+        let named = self.glyphs.iter().flat_map(|glyph| glyph.extents.iter().map(|&extent| (extent, glyph.conflict)));
+        let mut tints: Vec<_> = named.filter(|&(extent, _)| !self.courses[extent].depths.is_empty()).collect();
+        tints.sort_by_key(|&(extent, conflict)| (extent, conflict.is_none(), conflict));
+        tints.dedup_by_key(|tint| tint.0);
+        tints.retain(|&(extent, conflict)| conflict.is_some() || self.courses[extent].is_patch());
+        tints.sort_by_key(|tint| tint.1.is_none());
+        tints.truncate(MOST_TINTS);
+        tints
+    }
+
+    /// How wide the lines of a curve or a region are, as a share of those of a constraint on points.
+    pub fn width_of(&self, course: &Course) -> f64 {
+        if course.depths.is_empty() { 1.5 } else { 0.7 * self.fineness() }
     }
 
     /// Whether some of the surfaces is held so.
@@ -122,6 +179,16 @@ impl Scene {
     pub fn fineness(&self) -> f64 {
         thinned(self.meshes.len(), 30, 0.4)
     }
+}
+
+fn sites(problem: &Problem, findings: &Findings, stations: &mut Stations) -> Vec<Site> {
+    let locator = std::cell::LazyCell::new(|| Locator::new(problem.faces()));
+    let located = findings.conflicts.iter().enumerate().filter_map(|(conflict, own)| {
+        let near = own.near?.into();
+        let (face, closest) = locator.closest(near, None)?;
+        Some(Site { conflict, point: stations.add(Place { face, uv: closest.uv }) })
+    });
+    located.collect()
 }
 
 /// The weight of lines of which there are `count`: 1 for a `few`, and no less than `least`.

@@ -7,7 +7,7 @@ mod table;
 mod tests;
 
 use unknot_findings::words::{Ruler, choice, counted, list};
-use unknot_findings::{Configuration, Conflict, Findings, Outcome, Solved, Value, Warning};
+use unknot_findings::{Configuration, Conflict, Findings, Objective, Outcome, Solved, Value, Warning};
 
 use crate::command;
 pub use crate::command::path as shell_path;
@@ -62,6 +62,7 @@ pub fn solved(solved: &Solved, ruler: Ruler, output: &str) -> String {
     }
     let changed = |amendment| format!("Changed {}.", prose::amendment(amendment, ruler));
     account.extend(capped(solved.amended.iter().map(changed), MOST_ROWS));
+    account.extend(prose::binding(&solved.binding).into_iter().chain(prose::outliers(&solved.outliers)));
     account.extend(solved.seams.iter().filter(|seams| seams.count > 0).map(|seams| prose::seams(seams, ruler)));
     text(vec![account, misses(&solved.missed, ruler), warnings(&solved.warnings)])
 }
@@ -153,6 +154,9 @@ fn ranking(findings: &Findings) -> Paragraph {
         "  Lower is better. df: relative miss; dg: deformation; cond: sensitivity; *: unbeaten on all three."
             .to_owned(),
     );
+    if findings.objective == Objective::Fair {
+        lines.push(format!("  The objective is fair, so dg is {}.", prose::objective(Objective::Fair)));
+    }
     lines.push(format!("  Ranked by {}.", prose::RANKING));
     let failed = scored.iter().filter(|own| own.failure.is_some()).count();
     lines.extend((failed > 0).then(|| format!("  {} could not be solved.", counted(failed, "configuration"))));
@@ -174,6 +178,7 @@ fn recommendation(findings: &Findings, path: &str) -> Paragraph {
         );
         lines.extend(findings.recommendation.as_deref().map(sentence));
     }
+    lines.extend(prose::binding(&best.binding).into_iter().chain(prose::outliers(&best.outliers)));
     lines.extend(
         best.seams.iter().filter(|seams| seams.count > 0).map(|seams| prose::seams(seams, prose::ruler(findings))),
     );
