@@ -47,3 +47,36 @@ export function cylinder(points) {
   };
   return { surfaces: [surface], points };
 }
+
+/** A flat square of 100 mm with 10 × 10 control points, whose outline is a curve and whose whole is a region.
+ * @param {object[]} constraints @param {object} [points] */
+export function panel(constraints, points = { middle: { surface: "skin", uv: [0.5, 0.5] } }) {
+  const knots = [0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 7, 7, 7].map((knot) => knot / 7);
+  const places = Array.from({ length: 10 }, (_, k) => (100 * (knots[k + 1] + knots[k + 2] + knots[k + 3])) / 3);
+  const control_points = places.map((x) => places.map((y) => [x, y, 0]));
+  return {
+    objective: "fair",
+    surfaces: [{ name: "skin", degree: [3, 3], knots: [knots, knots], control_points }],
+    curves: { outline: { border: "*" }, crease: { surface: "skin", from: [0, 0.5], to: [1, 0.5] } },
+    regions: { all: {} },
+    points,
+    constraints,
+  };
+}
+
+/** Measurements of a shallow dome on a grid of 20 × 20, with a ripple of 0.02 mm. The one called m210 is 3 mm off. */
+export function scan() {
+  const places = Array.from({ length: 400 }, (_, k) => [(Math.floor(k / 20) + 0.5) / 20, ((k % 20) + 0.5) / 20]);
+  const constraints = places.map(([u, v], k) => {
+    const height = 8 * (u * (1 - u) + v * (1 - v)) + 0.02 * Math.sin(k * k) + (k === 210 ? 3 : 0);
+    return {
+      name: `m${k}`,
+      type: "position",
+      point: `m${k}`,
+      target: [100 * u, 100 * v, height],
+      soft: true,
+      tolerance: 0.06,
+    };
+  });
+  return panel(constraints, Object.fromEntries(places.map((uv, k) => [`m${k}`, { surface: "skin", uv }])));
+}

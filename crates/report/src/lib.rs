@@ -8,6 +8,7 @@ mod page;
 mod palette;
 mod plot;
 mod prose;
+mod quality;
 mod scene;
 mod shapes;
 pub mod terminal;
@@ -25,6 +26,8 @@ use unknot_model::{Problem, Shape};
 
 use figure::Figures;
 pub use figure::sweep_figure;
+use quality::Quality;
+pub use quality::furthest_move;
 use scene::Scene;
 use shapes::Shapes;
 
@@ -57,8 +60,11 @@ pub fn files(
     let (scene, shapes) = rayon::join(|| Scene::new(problem, findings), || Shapes::gather(problem, findings, shape));
     let file = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
     let name = if findings.name.is_empty() { file } else { &findings.name };
-    let report = page::Report { name, problem, findings, freedom, path, scene: &scene, shapes: &shapes };
-    let (figures, data) = rayon::join(|| Figures::new(name, &scene, findings, &shapes.best), || page::packed(&report));
+    let judged = |(index, best): &(usize, Shape)| Quality::new(problem, &scene, *index, &findings.configurations[*index], best);
+    let quality = shapes.best.first().and_then(judged);
+    let quality = quality.as_ref();
+    let report = page::Report { name, problem, findings, freedom, path, scene: &scene, shapes: &shapes, quality };
+    let (figures, data) = rayon::join(|| Figures::new(name, &scene, findings, &shapes.best, quality), || page::packed(&report));
     let figures = figures?;
     let mut result = serde_json::to_vec_pretty(findings)?;
     result.push(b'\n');
@@ -67,6 +73,8 @@ pub fn files(
         ("result.json", result),
         ("model.png", figures.model),
         ("configurations.png", figures.configurations),
+        ("surface.png", figures.surface),
+        ("sections.png", figures.sections),
         ("scores.png", figures.scores),
         ("structure.png", figures.structure),
     ];

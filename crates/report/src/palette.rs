@@ -1,5 +1,5 @@
 //! The colours of the page and the figures. No meaning rests on hue alone: conflicts are also numbered, and every
-//! ramp also runs from light to dark.
+//! ramp also runs from light to dark, or does so from its middle both ways.
 
 use serde::{Serialize, Serializer};
 
@@ -22,6 +22,9 @@ pub(crate) const BAR: Rgb = rgb(0x8793a1);
 /// Where a limit is touched. It has a dark rim, so it shows on every ramp.
 pub(crate) const LIMIT: Rgb = rgb(0xffd43b);
 
+/// A curvature comb, before and after.
+pub(crate) const COMBS: [Rgb; 2] = [rgb(0x6f7c8b), rgb(0x1c64b8)];
+
 /// Over-, well- and under-constrained blocks.
 pub(crate) const PARTS: [Rgb; 3] = [rgb(0xd9772b), rgb(0x263c8c), rgb(0x9fd3c7)];
 
@@ -43,6 +46,9 @@ pub(crate) struct Ramp(pub &'static [Rgb]);
 pub(crate) const DEVIATION: Ramp =
     Ramp(&[rgb(0xf5f5e4), rgb(0xcfe9bc), rgb(0x86cdb8), rgb(0x3fa9c2), rgb(0x2a72b5), rgb(0x283e92)]);
 pub(crate) const CURVATURE: Ramp = Ramp(&[rgb(0x24549e), rgb(0x86b4dc), rgb(0xf4f4f0), rgb(0xf0b265), rgb(0xa8480c)]);
+/// Blue below zero and red above, which stay apart under the common kinds of colour blindness.
+pub(crate) const SIGNED: Ramp =
+    Ramp(&[rgb(0x1c5499), rgb(0x4f97c7), rgb(0xaed1e6), rgb(0xf5f5f2), rgb(0xf7c0a1), rgb(0xdb6d54), rgb(0xa81529)]);
 pub(crate) const FREEDOM: Ramp = Ramp(&[rgb(0x3b3a6b), rgb(0x7b78a8), rgb(0xc4b5b0), rgb(0xfbeeb4)]);
 pub(crate) const CONDITION: Ramp = Ramp(&[rgb(0xa9dcc0), rgb(0x3fa9c2), rgb(0x2a72b5), rgb(0x1f2a6b)]);
 

@@ -62,7 +62,7 @@ fn a_report_is_the_same_on_any_number_of_threads() {
     let [one, three] = [1, 3].map(|threads| on(threads).install(|| report(&findings(1, 3))));
     assert!(one == three);
     let figures: Vec<_> = one.iter().filter(|file| file.0.ends_with(".png")).map(|file| size(&file.1)).collect();
-    assert_eq!(figures, [(1920, 1080); 4]);
+    assert_eq!(figures, [(1920, 1080); 6]);
 }
 
 #[test]

@@ -97,7 +97,7 @@ export function showChoice(data, choice) {
   byId("choice-about").textContent =
     choice.removed.length > 0 ? `Remove ${removal(data, choice)}` : "Nothing is removed";
   byId("scores").hidden = !solved;
-  all("#scores dd").forEach((cell, k) => (cell.textContent = scored?.scores[k] ?? ""));
+  all("#scores dt + dd").forEach((cell, k) => (cell.textContent = scored?.scores[k] ?? ""));
   const amending = control("remedy").value === "amend" ? amendingNote(data, choice) : null;
   const notes = [shortfall(data, choice), amending, ...(scored?.warnings ?? [])].filter((note) => note !== null);
   byId("choice-notes").replaceChildren(

@@ -12,6 +12,9 @@ const STOPS = 24;
 /** Of more conflicts than this, only the one in focus has words; the others have their number. */
 const FEW_CONFLICTS = 4;
 
+/** The most outliers that are named. */
+const MOST_OUTLIERS = 12;
+
 /** The most labels that are tried in one picture. */
 const MOST_LABELS = 120;
 
@@ -85,7 +88,7 @@ export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
   const [removed, fates] = [new Set(choice.removed), new Map(moves ? choice.scored?.fates : [])];
   const few = data.constraints.filter((constraint) => constraint.conflict !== null).length <= CROWD;
   // Whoever judges the surface by its reflections or curvature wants to see it.
-  const judging = shading !== "plain" && shading !== "deviation";
+  const judging = !["plain", "signed", "distance"].includes(shading);
   const worded = !judging && (allLabels || data.fixes.length <= FEW_CONFLICTS);
   /** @type {Label[][]} */
   const [stressed, leading, members, others] = [[], [], [], []];
@@ -107,6 +110,14 @@ export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
     else if (few || allLabels || (conflict === focus && !bar)) members.push(label);
   }
   return [...stressed, ...leading, ...(judging ? [] : [...members, ...named, ...(allLabels ? others : [])])];
+}
+
+/** The outliers that are furthest off. @param {NonNullable<Data["scan"]>} scan @param {Vec[]} places
+ * @returns {Label[]} */
+export function outlierLabels({ outliers }, places) {
+  return outliers
+    .slice(0, MOST_OUTLIERS)
+    .map(([name, miss], k) => ({ place: places[k], text: `${shortened(name)}, ${miss} off` }));
 }
 
 /** @param {Box} a @param {Box} b */

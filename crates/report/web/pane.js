@@ -1,16 +1,17 @@
 // One shape in the view: its surfaces, and the lines and labels on them.
-import { labelsOf } from "./labels.js";
+import { brief } from "./dom.js";
+import { labelsOf, outlierLabels } from "./labels.js";
 import { MODES, channels } from "./painter.js";
 import { placeAndMove } from "./pick.js";
-import { uniformsOf, valuesOf } from "./shading.js";
-import { deviations, goalsOf, plus, poseOf, triple } from "./shape.js";
+import { peakOf, uniformsOf, valuesOf } from "./shading.js";
+import { deviations, drawnAt, goalsOf, plus, poseOf, triple } from "./shape.js";
 import { Strokes } from "./strokes.js";
 
 /** About how many lines of constant u or v cross the overlaid initial shape, however many faces it has. */
 const GHOST_LINES = 14;
 
 /** The shadings that show what is fixed; the others need the whole surface. */
-const HATCHED = ["plain", "deviation", "freedom"];
+const HATCHED = ["plain", "signed", "distance", "freedom"];
 
 export class Pane {
   /** @param {import("./painter.js").Painter} painter @param {Pose} initial @param {Choice} choice
@@ -26,7 +27,17 @@ export class Pane {
     const values = valuesOf(painter.data, shading, initial.initial, moves);
     this.surfaces = painter.surfaces(this.pose, values, HATCHED.includes(shading));
     this.ghost = overlay && moves ? painter.surfaces(initial, deviations(initial.initial, moves), false) : null;
-    const { tints, depths, colours } = painter.data;
+    const { tints, depths, colours, scan, measured, unit } = painter.data;
+    const isFitted = shading === "scan" && moves && scan?.configuration === choice.index;
+    /** Where the measurements are, if their residuals are this shape's. */
+    this.measured = Array.from({ length: isFitted ? measured.length / 3 : 0 }, (_, k) =>
+      drawnAt(painter.data, this.pose, triple(measured, 3 * k)),
+    );
+    const peak = shading === "change" ? peakOf(values) : -1;
+    /** Where the curvature changes most. */
+    this.peak = values[peak]
+      ? { place: triple(this.pose.places, 3 * peak), text: `peak ${brief(Math.abs(values[peak]))} /${unit}` }
+      : null;
     this.tints = (shading === "plain" ? tints : []).map(([, conflict], k) => ({
       colour: channels(conflict === null ? colours.muted : colours.numbered[conflict]),
       batch: painter.surfaces(
@@ -51,6 +62,8 @@ export class Pane {
     if (settings.shading === "freedom") strokes.parts();
     else strokes.constraints(new Set(pose.moves ? choice.removed : []), focus, scale);
     strokes.joints(scale);
+    const { scan } = painter.data;
+    if (scan && scale) strokes.measurements(scan, this.measured, scale);
     if (settings.shading !== "freedom") strokes.sites();
     if (settings.shading !== "freedom" && pose.moves) strokes.touches(choice.scored?.touches ?? []);
     if (picked) {
@@ -60,6 +73,8 @@ export class Pane {
     painter.discard(this.strokes);
     this.strokes = painter.strokes(strokes.numbers);
     this.labels = labelsOf(painter.data, pose, choice, settings, focus);
+    if (scan && this.measured.length > 0) this.labels.push(...outlierLabels(scan, this.measured));
+    if (this.peak) this.labels.unshift(this.peak);
   }
 
   /** Every vertex, named point and goal. */

@@ -1,6 +1,9 @@
 // The initial shape, the moves of each configuration, and what follows from them.
 import { JET, evaluate } from "./nurbs.js";
 
+/** Tangents that span less than this share of the longer one's square are a pole's: POLAR, in quality/bend.rs. */
+const POLAR = 1e-4;
+
 /** @param {Vec} a @param {Vec} b */
 export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
@@ -87,6 +90,24 @@ export function poseOf(initial, moves, magnification) {
 export function deviations(initial, moves) {
   const distances = new Float32Array(initial.jets.length / JET);
   return moves ? distances.map((_, k) => norm(triple(moves.jets, JET * k))) : distances;
+}
+
+/** How far each vertex truly moves along its initial normal. @param {Field} initial @param {Field | null} moves */
+export function signedDeviations(initial, moves) {
+  return new Float32Array(initial.jets.length / JET).map((_, k) => {
+    const normal = cross(triple(initial.jets, JET * k + 3), triple(initial.jets, JET * k + 6));
+    return moves ? dot(triple(moves.jets, JET * k), normal) / norm(normal) || 0 : 0;
+  });
+}
+
+/** How much more each vertex bends away from its normal than it did, in mean curvature; 0 at a pole.
+ * @param {Field} initial @param {Field | null} moves */
+export function curvatureChanges(initial, moves) {
+  const [was, is] = [null, moves].map((own) => curvatures(initial, own, false));
+  return was.map((before, k) => {
+    const [du, dv] = [3, 6].map((part) => triple(initial.jets, JET * k + part));
+    return norm(cross(du, dv)) > POLAR * Math.max(dot(du, du), dot(dv, dv)) ? before - is[k] : 0;
+  });
 }
 
 /** The true mean or Gaussian curvature at each vertex. @param {Field} initial @param {Field | null} moves

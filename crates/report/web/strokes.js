@@ -1,6 +1,6 @@
 // The lines and dots on a shape: borders, constraints, joints, rigid parts and the control net.
 import { channels } from "./painter.js";
-import { bandColour } from "./shading.js";
+import { colourOf } from "./shading.js";
 import { arrowsOf, drawnAt, linesOf, norm, plus, triple } from "./shape.js";
 
 /** A vertex that is fixed while the surface beside it can move: Hold::Place, in scene/mesh.rs. */
@@ -89,6 +89,18 @@ export class Strokes {
     }
   }
 
+  /** A dot for each measurement, in the colour of its residual. The outliers are ringed.
+   * @param {NonNullable<Data["scan"]>} scan @param {Vec[]} places @param {Scale} scale */
+  measurements({ outliers, boldness }, places, scale) {
+    for (const [k, place] of [...places.entries()].reverse()) {
+      const pen = { colour: colourOf(scale, this.data.residuals[k]), width: 12 * boldness, hidden: 0 };
+      if (k < outliers.length) {
+        this.line(place, place, { colour: this.ink, width: 20, hidden: 0.4, ring: true });
+        this.dot(place, { ...pen, width: 11, hidden: 0.4 });
+      } else this.line(place, place, pen);
+    }
+  }
+
   /** The borders of the faces, whose vertices are at `places`. @param {Float32Array} places @param {Pen} pen */
   borders(places, pen, pinned = pen) {
     const { borders, holds } = this.data;
@@ -155,8 +167,8 @@ export class Strokes {
    * @param {number[]} points @param {Scale | null} scale */
   tint(points, scale) {
     const { moves } = this.pose;
-    if (!scale?.bands || !moves) return null;
-    return bandColour(scale, points.reduce((sum, point) => sum + norm(moves.points[point]), 0) / points.length);
+    if (!scale?.bands || scale.low < 0 || !moves) return null;
+    return colourOf(scale, points.reduce((sum, point) => sum + norm(moves.points[point]), 0) / points.length);
   }
 
   /** A constraint in grey, or as a bar in the colour of its move. @param {Constraint} constraint

@@ -7,6 +7,7 @@ uniform float mode;
 uniform vec3 ink, surface, held;
 uniform vec3 ramp[8];
 uniform vec4 range; // the values at the ramp's ends, its number of colours, and of bands (0 for a smooth one)
+uniform float rooted; // 1 if the ramp goes by the square root of the value
 uniform vec2 stripes; // how many to a radian, and 1 if they stand upright
 uniform float eye; // how far off the zebra's viewer stands, in CSS pixels
 uniform float density; // device pixels to a CSS pixel
@@ -30,6 +31,7 @@ vec3 rampAt(float share) {
 }
 
 vec3 mapped(float measured) {
+  if (rooted > 0.) measured = sign(measured) * sqrt(abs(measured) * range.y);
   float share = (measured - range.x) / (range.y - range.x), band = share * range.w;
   float edge = round(band), past = clamp((band - edge) / max(fwidth(band), 1e-6) + 0.5, 0., 1.);
   return range.w == 0. ? rampAt(share) : rampAt((edge - 1. + past) / (range.w - 1.));
@@ -58,8 +60,8 @@ vec4 tint() {
 void main() {
   float side = normal.z < 0. ? -1. : 1.;
   vec3 facing = side * normalize(normal + vec3(0, 0, 1e-12));
-  // Mean curvature counts as convex what bulges towards the viewer, whichever way the patch's normal points.
-  vec3 base = mode == PLAIN ? surface : mapped(mode == SIDED ? -side * value : value);
+  // What rises or bulges towards the viewer counts as positive, whichever way the patch's normal points.
+  vec3 base = mode == PLAIN ? surface : mapped(mode == SIDED ? side * value : value);
   float hatch = mod((gl_FragCoord.x - gl_FragCoord.y) / density, HATCH);
   if (hold > HELD) base = mix(held, ink, 0.2 * clamp(1.5 - hatch, 0., 1.));
   float shadow = (mode == PLAIN ? 0.62 : 0.34) * (1. - max(dot(facing, LIGHT), 0.));

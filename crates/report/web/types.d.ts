@@ -84,7 +84,7 @@ interface Data {
   boldness: number;
   fineness: number;
   colours: Record<"ink" | "muted" | "surface" | "fixed" | "bar" | "limit", string> & { numbered: string[] };
-  ramps: Record<"deviation" | "curvature" | "freedom", string[]>;
+  ramps: Record<"deviation" | "curvature" | "freedom" | "signed", string[]>;
   faces: Face[];
   points: NamedPoint[];
   /** Places that a field has after its named points: a face, u and v for each. */
@@ -97,6 +97,11 @@ interface Data {
   depths: Uint8Array;
   /** Where conflicts are. */
   sites: { conflict: number; point: number }[];
+  /** The fit to the measurements, on one configuration. The outliers come first, each with its name and its miss. */
+  scan: { configuration: number; reach: number; boldness: number; outliers: string[][] } | null;
+  /** For each measurement a face, u and v; and how far it is off the shape. */
+  measured: Float32Array;
+  residuals: Float32Array;
   /** For each conflict, the constraints of each fix. */
   fixes: number[][][];
   configurations: Configuration[];
@@ -152,11 +157,14 @@ interface Scale {
   low: number;
   high: number;
   bands: number;
+  /** Whether it goes by the square root of the value. */
+  rooted?: boolean;
   ticks: [share: number, text: string][];
 }
 
 /** What the controls round the view say. */
 interface Settings {
+  /** plain, signed, distance, zebra, change, mean, gaussian, scan or freedom. */
   shading: string;
   deformed: boolean;
   magnification: number;

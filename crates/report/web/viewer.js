@@ -28,6 +28,9 @@ const VIEWS = {
   ],
 };
 
+/** What stands in, on the initial shape, for the shadings that show a change. @type {Record<string, string>} */
+const UNMOVED = { signed: "plain", distance: "plain", scan: "plain", change: "mean" };
+
 /** Zooming to a conflict shows at least this share of the model's radius. */
 const LEAST_SHOWN = 0.2;
 
@@ -42,7 +45,7 @@ export class Viewer {
     this.painter = new Painter(gl, data);
     this.camera = new Camera(data);
     this.initial = poseOf(fieldOf(data, data.nodes), null, 1);
-    /** What each pane shows. @type {{choice: Choice, caption: string, moves: Field | null}[]} */
+    /** The one or two choices. @type {{choice: Choice, caption: string, moves: Field | null}[]} */
     this.shown = [];
     /** @type {Pane[]} */
     this.panes = [];
@@ -90,11 +93,13 @@ export class Viewer {
     byId("unpick").onclick = () => this.pick(null);
     for (const button of all("[data-view]")) button.onclick = () => this.turnTo(button.dataset.view ?? "");
     for (const button of all("[data-zoom]")) button.onclick = () => this.zoomTo(Number(button.dataset.zoom));
-    document.getElementById("show-freedom")?.addEventListener("click", () => {
-      check("shading", "freedom");
-      this.canvas.scrollIntoView({ block: "nearest" });
-      this.request("build");
-    });
+    for (const button of all("button[data-shading]")) {
+      button.onclick = () => {
+        check("shading", button.dataset.shading ?? "");
+        this.canvas.scrollIntoView({ block: "nearest" });
+        this.request("build");
+      };
+    }
     for (const type of ["pointerover", "focusin"]) {
       document.addEventListener(type, (event) => {
         const card = event.target instanceof Element ? event.target.closest(".card") : null;
@@ -107,7 +112,6 @@ export class Viewer {
 
   /** Shows one choice, or two. @param {{choice: Choice, caption: string}[]} choices */
   show(choices) {
-    if (choices.length !== this.shown.length && !this.moved) this.request("fit");
     this.shown = choices.map(({ choice, caption }) => {
       const [shape, known] = [choice.scored?.shape, this.shown.find((own) => own.choice.index === choice.index)];
       return { choice, caption, moves: known?.moves ?? (shape ? movesOf(this.data, shape) : null) };
@@ -161,8 +165,8 @@ export class Viewer {
 
   /** Where each pane is on the canvas: side by side, or one over the other if the canvas is tall. @returns {Box[]} */
   boxes() {
-    const [width, height, count] = [this.canvas.clientWidth, this.canvas.clientHeight, this.shown.length];
-    return this.shown.map((_, k) =>
+    const [width, height, count] = [this.canvas.clientWidth, this.canvas.clientHeight, this.panes.length];
+    return this.panes.map((_, k) =>
       width >= height
         ? { x: (k * width) / count, y: 0, width: width / count, height }
         : { x: 0, y: (k * height) / count, width, height: height / count },
@@ -179,10 +183,12 @@ export class Viewer {
 
   /** @returns {Settings} */
   settings() {
-    const deformed = checked("shape") === "deformed" && this.shown.some((own) => own.moves);
-    const chosen = checked("shading") === "curvature" ? checked("curvature") : checked("shading");
+    const deformed = checked("shape") !== "initial" && this.shown.some((own) => own.moves);
+    const chosen = ["curvature", "deviation"].includes(checked("shading"))
+      ? checked(checked("shading"))
+      : checked("shading");
     return {
-      shading: chosen === "deviation" && !deformed ? "plain" : chosen,
+      shading: deformed ? chosen : (UNMOVED[chosen] ?? chosen),
       deformed,
       magnification: MAGNIFICATIONS[control("magnify").valueAsNumber],
       overlay: control("overlay").checked,
@@ -194,10 +200,12 @@ export class Viewer {
   frame() {
     const { due, data } = this;
     this.due = new Set();
+    const count = this.panes.length;
     if (due.has("build")) this.build();
+    if (this.panes.length !== count && !this.moved) due.add("fit");
     if (due.has("build") || due.has("annotate")) {
       for (const pane of this.panes) pane.annotate(this.focus, this.picked);
-      showPicked(data, this.picked, this.panes[0].pose);
+      showPicked(data, this.picked, (this.panes.find((pane) => pane.pose.moves) ?? this.panes[0]).pose);
     }
     if (this.canvas.clientWidth === 0 || this.panes.length === 0) return;
     if (due.has("fit")) this.camera.fit(this.places(), this.boxes()[0], LEAST_SHOWN * data.radius);
@@ -211,22 +219,27 @@ export class Viewer {
   build() {
     const [{ data, initial, painter }, settings] = [this, this.settings()];
     const { shading, deformed, magnification } = settings;
+    const before = deformed && checked("shape") === "both" ? [{ ...this.shown[0], moves: null }] : [];
+    const shown = [...before, ...this.shown];
     const scale = scaleOf(
       data,
       shading,
       initial.initial,
-      this.shown.map((own) => own.moves),
+      shown.map((own) => own.moves),
     );
     for (const pane of this.panes) pane.discard();
-    this.panes = this.shown.map(
+    this.panes = shown.map(
       (own) => new Pane(painter, initial, own.choice, deformed ? own.moves : null, settings, scale),
     );
     this.reach = this.places().reduce((most, place) => Math.max(most, norm(place)), data.radius);
 
     const magnified = magnification > 1 ? `\nMoves are drawn ${magnification} times as large` : "";
-    const captions = this.shown.map(({ caption, moves }) =>
-      deformed && moves ? caption + magnified : "Initial shape",
-    );
+    const fitted = data.scan?.configuration ?? 0;
+    const captions = shown.map(({ caption, moves, choice }) => {
+      const unfitted =
+        shading === "scan" && choice.index !== fitted ? `\nResiduals are shown on way out ${fitted + 1}` : "";
+      return deformed && moves ? caption + magnified + unfitted : "Initial shape";
+    });
     byId("captions").replaceChildren(...captions.map((caption) => make("p", "", caption)));
     byId("magnification").textContent = `×${magnification}`;
     Object.assign(all(".viewer")[0].dataset, { shading, deformed });

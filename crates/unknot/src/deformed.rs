@@ -81,6 +81,12 @@ impl Deformed<'_> {
         &self.inner.solved
     }
 
+    /// The furthest that any point of the trimmed surfaces, or any joint, has moved. The summary's `largest_move` is
+    /// that of the control points, which is usually more.
+    pub fn furthest_move(&self) -> f64 {
+        unknot_report::furthest_move(&self.problem.loaded.problem, &self.inner.shape)
+    }
+
     /// Where a named point is now.
     pub fn point(&self, name: &str) -> Option<[f64; 3]> {
         let index = self.problem.loaded.problem.draft().points.iter().position(|point| point.name == name)?;

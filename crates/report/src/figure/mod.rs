@@ -3,13 +3,16 @@
 mod bands;
 mod canvas;
 mod chart;
+mod diverging;
 mod labels;
 mod lens;
 mod model;
 mod raster;
 mod scores;
+mod sections;
 mod sheet;
 mod structure;
+mod surface;
 mod sweep;
 mod text;
 mod view;
@@ -21,6 +24,8 @@ use unknot_model::Shape;
 use crate::ReportError;
 use crate::layout::{Rect, Spot};
 use crate::palette::{INK, MUTED, PAPER, RULE, Rgb};
+use crate::prose;
+use crate::quality::Quality;
 use crate::scene::Scene;
 use canvas::Canvas;
 pub(crate) use sheet::MOST_TILES;
@@ -42,22 +47,26 @@ const NOTE: Font = Font::regular(21.0, MUTED);
 pub(crate) struct Figures {
     pub model: Vec<u8>,
     pub configurations: Vec<u8>,
+    pub surface: Vec<u8>,
+    pub sections: Vec<u8>,
     pub scores: Vec<u8>,
     pub structure: Vec<u8>,
 }
 
 impl Figures {
     /// `best` has the shapes of the best configurations, each with its index.
-    pub fn new(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)]) -> Result<Self, ReportError> {
-        let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 4] = [
+    pub fn new(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)], quality: Option<&Quality>) -> Result<Self, ReportError> {
+        let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 6] = [
             &|| Ok(model::draw(name, scene, findings)),
             &|| Ok(sheet::draw(name, scene, findings, best)),
+            &|| Ok(surface::draw(name, scene, findings, quality)),
+            &|| Ok(sections::draw(name, findings, quality)),
             &|| scores::draw(name, findings),
             &|| structure::draw(name, findings),
         ];
         let files: Vec<Vec<u8>> = jobs.par_iter().map(|job| Ok(job()?.png()?)).collect::<Result<_, ReportError>>()?;
-        let [model, configurations, scores, structure] = files.try_into().unwrap_or_default();
-        Ok(Self { model, configurations, scores, structure })
+        let [model, configurations, surface, sections, scores, structure] = files.try_into().unwrap_or_default();
+        Ok(Self { model, configurations, surface, sections, scores, structure })
     }
 }
 
@@ -72,7 +81,22 @@ fn titled(name: &str, title: &str, subtitle: &str) -> Canvas {
     canvas
 }
 
+/// Which shape is judged.
+fn subject(findings: &Findings, quality: Option<&Quality>) -> String {
+    match quality.filter(|_| !findings.conflicts.is_empty()) {
+        Some(own) => format!("Way out {}: remove {}.", own.index + 1, prose::removal(findings, own.index)),
+        None => prose::verdict(findings),
+    }
+}
+
 impl Canvas {
+    /// Heads a part of a figure: a rule along the top of `place`, a title, and a note after it.
+    fn caption(&mut self, place: Rect, title: &str, note: &str) {
+        self.fill(Rect::new(place.x, place.y, place.width, 2.0), 0.0, RULE);
+        let x = self.text(title, [place.x, place.y + 22.0], Font::bold(20.0, INK)) + 14.0;
+        self.paragraph(note, [x, place.y + 22.0], place.right() - x, 1, Font::regular(19.0, MUTED));
+    }
+
     /// Says in the middle of `place` why nothing is drawn there.
     fn excuse(&mut self, place: Rect, why: &str) {
         self.centred_text(why, place.centre(), Font::regular(26.0, MUTED));
@@ -94,6 +118,11 @@ impl Canvas {
     /// A colour scale in the legend, from `x` on. Colours and ticks go by the share of its length. Gives the next x.
     fn colour_scale(&mut self, x: f64, title: &str, colour: impl Fn(f64) -> Rgb, ticks: &[(f64, String)]) -> f64 {
         let bar = Rect::new(self.text(title, [x, LEGEND_Y], NOTE).round() + 36.0, LEGEND_Y - 10.0, 560.0, 20.0);
+        self.colour_bar(bar, colour, ticks);
+        bar.right() + 64.0
+    }
+
+    fn colour_bar(&mut self, bar: Rect, colour: impl Fn(f64) -> Rgb, ticks: &[(f64, String)]) {
         self.fill(bar.inset(-1.0), 0.0, RULE);
         for step in (0..bar.width as usize).map(|step| step as f64) {
             self.fill(Rect::new(bar.x + step, bar.y, 1.0, bar.height), 0.0, colour((step + 0.5) / bar.width));
@@ -101,6 +130,5 @@ impl Canvas {
         for (share, text) in ticks {
             self.centred_text(text, [bar.x + share * bar.width, bar.bottom() + 18.0], Font::regular(18.0, MUTED));
         }
-        bar.right() + 64.0
     }
 }

@@ -4,10 +4,11 @@ use unknot_model::Vec3;
 
 use super::bands::Bands;
 use super::canvas::{Canvas, Pen};
+use super::diverging::Diverging;
 use super::lens::Lens;
 use super::raster::Raster;
 use crate::layout::{Spot, distance};
-use crate::palette::{BAR, FIXED, INK, MUTED, PAPER, Rgb, SURFACE, numbered};
+use crate::palette::{BAR, FIXED, INK, MUTED, PAPER, RULE, Rgb, SURFACE, numbered};
 use crate::scene::{Glyph, Hold, OUTLINE_DEPTH, Pose, Scene};
 
 /// The way to the light, which is just over the viewer's left shoulder: right, up, and towards the eye.
@@ -28,6 +29,11 @@ const TINT: [f64; 2] = [0.16, 0.5];
 /// A dash of a curve and the gap after it, in pixels, and the share of that which is inked.
 const DASH: (f64, f64) = (20.0, 0.5);
 
+/// The zebra's stripes to a radian, and how many of the model's radii off its viewer stands, so that a flat panel has
+/// stripes too. The page starts with the same.
+const STRIPES: f64 = 34.0;
+const EYE_RADII: f64 = 4.0;
+
 /// What colours the surfaces.
 #[derive(Clone, Copy)]
 pub(super) enum Paint<'a> {
@@ -35,6 +41,12 @@ pub(super) enum Paint<'a> {
     Plain,
     /// How far each point is from the initial shape.
     Distance(&'a Bands),
+    /// A value at each vertex, whose sign is for the side of the normal, and is turned where the other side is seen.
+    Sided(&'a [f64], &'a Diverging),
+    /// The reflection of a cylinder of stripes.
+    Zebra,
+    /// A pale ground for dots.
+    Bare,
 }
 
 pub(crate) struct View<'a> {
@@ -58,6 +70,13 @@ pub(super) fn tinted(base: Rgb, tint: Rgb, [x, y]: Spot) -> Rgb {
     base.mixed(tint, TINT[usize::from((x - y).rem_euclid(HATCH) < 1.6)])
 }
 
+/// The stripe that is seen along `sight`, in pixels, on a surface with this `normal`.
+fn zebra(sight: Vec3, normal: Vec3) -> Rgb {
+    let sight = Vec3::new(sight.x, -sight.y, sight.z).normalize();
+    let ray = sight - normal * (2.0 * sight.dot(&normal) / normal.norm_squared());
+    if (STRIPES * ray.y.clamp(-1.0, 1.0).asin()).sin() > 0.0 { SURFACE } else { INK }
+}
+
 impl<'a> View<'a> {
     /// Draws `pose` without the lines of its constraints.
     pub(super) fn new(scene: &'a Scene, pose: &'a Pose, lens: Lens, paint: Paint<'a>, weight: f64) -> Self {
@@ -74,6 +93,7 @@ impl<'a> View<'a> {
             triangles.extend(mesh.triangles.iter().map(|own| own.map(|corner| first + corner as usize)));
             first += mesh.uv.len();
         }
+        let eye = lens.project(scene.centre) + Vec3::z() * (EYE_RADII * scene.radius * lens.scale);
         let raster = Raster::new(lens.size[0], lens.size[1], &corners, &triangles);
         let canvas = raster.shaded(&corners, &triangles, |[a, b, c], [p, q, r], spot| {
             let blend = |values: &[f64]| p * values[a] + q * values[b] + r * values[c];
@@ -82,12 +102,15 @@ impl<'a> View<'a> {
                 let is_in = p * a + q * b + r * c > OUTLINE_DEPTH;
                 if is_in { tinted(base, conflict.map_or(MUTED, numbered), spot) } else { base }
             };
+            let normal = normals[a] * p + normals[b] * q + normals[c] * r;
             let colour = match paint {
+                Paint::Sided(values, scale) => scale.colour(blend(values) * normal.z.signum()),
+                Paint::Zebra => zebra(corners[a] * p + corners[b] * q + corners[c] * r - eye, normal),
+                Paint::Bare => RULE,
                 _ if blend(&holds) > f64::from(Hold::Place as u8) + 0.1 => hatched(spot[0] + spot[1]),
                 Paint::Distance(bands) => bands.colour(blend(&moves)),
                 Paint::Plain => tints.iter().fold(SURFACE, tint),
             };
-            let normal = normals[a] * p + normals[b] * q + normals[c] * r;
             let lit = (normal.dot(&LIGHT) * normal.z.signum() / normal.norm()).max(0.0);
             colour.mixed(INK, SHADOWS[usize::from(!matches!(paint, Paint::Plain))] * (1.0 - lit))
         });
@@ -96,7 +119,7 @@ impl<'a> View<'a> {
         view
     }
 
-    fn line(&mut self, ends: [Vec3; 2], pen: Pen, hidden: f64) {
+    pub fn line(&mut self, ends: [Vec3; 2], pen: Pen, hidden: f64) {
         let ([from, to], raster) = (ends.map(|end| self.lens.project(end)), &self.raster);
         // A wide line or a dot is a tube or a ball, whose front is nearer than its middle.
         let depth = |along: f64| from.z + along * (to.z - from.z) + pen.widths[0];
@@ -107,6 +130,13 @@ impl<'a> View<'a> {
     fn dot(&mut self, at: Vec3, width: f64, colour: Rgb, rim: Rgb, hidden: f64) {
         self.line([at; 2], Pen::new(rim, 1.3 * width), hidden);
         self.line([at; 2], Pen::new(colour, width), hidden);
+    }
+
+    /// A dot in a dark ring, which stands out among others.
+    pub fn ringed(&mut self, at: Vec3, width: f64, colour: Rgb) {
+        for (colour, share) in [(INK, 1.5), (PAPER, 1.2), (colour, 0.8)] {
+            self.line([at; 2], Pen::new(colour, share * width), HIDDEN);
+        }
     }
 
     /// A line through `places`, whose dashes run on from one chord to the next.

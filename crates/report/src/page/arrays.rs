@@ -34,6 +34,10 @@ impl Arrays {
         arrays.floats("stations", stations);
         arrays.add("depths", scene.tints().iter().flat_map(|tint| &scene.courses[tint.0].depths).copied());
 
+        let residuals = report.quality.iter().flat_map(|own| &own.scan).flat_map(|scan| &scan.residuals);
+        arrays.floats("measured", residuals.clone().flat_map(|own| located(report.problem, own.place)));
+        arrays.floats("residuals", residuals.map(|own| own.signed));
+
         let firsts =
             scene.meshes.iter().scan(0, |next, mesh| Some(std::mem::replace(next, *next + mesh.uv.len() as u32)));
         let meshes = || scene.meshes.iter().zip(firsts.clone());

@@ -11,7 +11,7 @@ use unknot_nurbs::{Face, Knots};
 
 use super::Report;
 use super::arrays::{Arrays, located, shares};
-use crate::palette::{BAR, CURVATURE, DEVIATION, FIXED, FREEDOM, INK, LIMIT, MUTED, SURFACE, numbered};
+use crate::palette::{BAR, CURVATURE, DEVIATION, FIXED, FREEDOM, INK, LIMIT, MUTED, SIGNED, SURFACE, numbered};
 use crate::scene::{Course, Glyph, Mesh};
 use crate::shapes::Touch;
 use crate::{ReportError, command, prose};
@@ -69,13 +69,14 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
             "ink": INK, "muted": MUTED, "surface": SURFACE, "fixed": FIXED, "bar": BAR, "limit": LIMIT,
             "numbered": numbered
         },
-        "ramps": { "deviation": DEVIATION, "curvature": CURVATURE, "freedom": FREEDOM },
+        "ramps": { "deviation": DEVIATION, "curvature": CURVATURE, "freedom": FREEDOM, "signed": SIGNED },
         "faces": problem.faces().iter().zip(&scene.meshes).map(face).collect::<Vec<_>>(),
         "points": (0..problem.places().len()).map(|index| point(report, index)).collect::<Vec<_>>(),
         "constraints": entries(report),
         "courses": scene.courses.iter().map(course).collect::<Vec<_>>(),
         "tints": scene.tints(),
         "sites": scene.sites,
+        "scan": scan(report),
         "fixes": findings.conflicts.iter().map(|own| fixes(&own.fixes)).collect::<Vec<_>>(),
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
         "parts": report.rigid_parts().enumerate().map(part).collect::<Vec<_>>(),
@@ -98,6 +99,12 @@ impl<'a> Indices<'a> {
     fn of(&self, names: &[String]) -> Vec<usize> {
         names.iter().filter_map(|name| self.0.get(name).copied()).collect()
     }
+}
+
+fn scan(report: &Report<'_>) -> Option<Json> {
+    let (index, scan) = (report.quality?.index, report.quality?.scan.as_ref()?);
+    let outliers: Vec<_> = scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
+    Some(json!({ "configuration": index, "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
 }
 
 fn face((face, mesh): (&Face, &Mesh)) -> Json {

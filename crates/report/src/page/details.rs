@@ -12,17 +12,20 @@ use crate::prose::{self, grouped, sentence};
 const IN_SIGHT: usize = 4;
 
 /// The most entries of a list, or rows of a table, that keep the page small. result.json has the rest.
-const MOST_ENTRIES: usize = 200;
+pub(super) const MOST_ENTRIES: usize = 200;
+
+pub(super) fn warnings(findings: &Findings) -> Markup {
+    let warnings = findings.warnings.iter().map(|warning| html! { (sentence(&warning.message)) });
+    html! { @if !findings.warnings.is_empty() { section #warnings { h2 { "Warnings" } (entries(warnings)) } } }
+}
 
 pub(super) fn notes(report: &Report<'_>) -> Markup {
     let findings = report.findings;
-    let warnings = findings.warnings.iter().map(|warning| html! { (sentence(&warning.message)) });
     let redundancies = findings.redundancies.iter().map(|own| {
         html! { (sentence(&own.summary)) @if let Some(proof) = &own.proof { " " span.quiet { (sentence(proof)) } } }
     });
     let seams = prose::best(findings).and_then(|best| best.seams.as_ref()).filter(|seams| seams.count > 0);
     html! {
-        @if !findings.warnings.is_empty() { section #warnings { h2 { "Warnings" } (entries(warnings)) } }
         @if !findings.redundancies.is_empty() {
             section #redundancies {
                 h2 { "Redundancies" }
@@ -53,7 +56,7 @@ fn entries(entries: impl Iterator<Item = Markup>) -> Markup {
     }
 }
 
-fn left_out(count: usize) -> Markup {
+pub(super) fn left_out(count: usize) -> Markup {
     html! {
         @if count > MOST_ENTRIES { p.quiet { "The other " (grouped(count - MOST_ENTRIES)) " are not listed here." } }
     }
@@ -82,7 +85,7 @@ fn motions(report: &Report<'_>, freedom: &Freedom) -> Markup {
             p {
                 (summary)
                 @if !report.shading().is_empty() || report.rigid_parts().next().is_some() {
-                    " " button.link.needs-view #show-freedom type="button" { "Show in the view" }
+                    " " button.link.needs-view type="button" data-shading="freedom" { "Show in the view" }
                 }
             }
             (entries(parts))
@@ -93,9 +96,9 @@ fn motions(report: &Report<'_>, freedom: &Freedom) -> Markup {
 }
 
 /// The table's frame; the script fills it for the chosen shape.
-pub(super) fn constraints(findings: &Findings) -> Markup {
+pub(super) fn constraints(report: &Report<'_>) -> Markup {
     html! {
-        section.wide.needs-script hidden[findings.counts.constraints == 0] {
+        section.wide.needs-script hidden[report.problem.constraints().is_empty()] {
             div.heading {
                 div { h2 { "Asked and achieved" } p.lead #fates-about {} }
                 input #filter type="search" placeholder="Find a constraint" aria-label="Find a constraint";

@@ -5,6 +5,7 @@ mod arrays;
 mod cards;
 mod data;
 mod details;
+mod quality;
 mod stage;
 mod ways;
 
@@ -17,6 +18,7 @@ use unknot_model::Problem;
 use crate::figure::{Figures, SIZE};
 use crate::palette::{Rgb, numbered};
 use crate::prose::{self, sentence};
+use crate::quality::Quality;
 use crate::scene::Scene;
 use crate::shapes::Shapes;
 pub(crate) use data::packed;
@@ -61,6 +63,8 @@ pub(crate) struct Report<'a> {
     pub path: &'a str,
     pub scene: &'a Scene,
     pub shapes: &'a Shapes,
+    /// Of the best shape, if it has surfaces.
+    pub quality: Option<&'a Quality>,
 }
 
 impl Report<'_> {
@@ -101,9 +105,10 @@ pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> Strin
                     div.work {
                         (verdict(report))
                         (stage::stage(report, figures))
-                        div.reading { (cards::cards(report)) (ways::ways(report)) (details::notes(report)) }
+                        div.reading { (cards::cards(report)) (details::warnings(findings)) (ways::scores(report)) (ways::ways(report)) (details::notes(report)) }
                     }
-                    (details::constraints(findings))
+                    @if let Some(own) = report.quality { (quality::quality(report, own)) }
+                    (details::constraints(report))
                     (details::expert(findings, figures))
                 }
                 (footer(report))
@@ -143,10 +148,18 @@ fn verdict(report: &Report<'_>) -> Markup {
                     h2 { "Recommended way out" }
                     p.action { "Remove " (list(&best.remove)) "." }
                     @if let Some(why) = &findings.recommendation { p { (sentence(why)) } }
+                    (quality::facts(report))
                 },
                 Some(_) => div.advice {
                     p.action { "Nothing has to be removed." }
-                    p { "The view shows the shape that meets every constraint." }
+                    p { 
+                        @if report.problem.constraints().len() < report.problem.constraints_and_measurements().len() {
+                            "The view shows the shape that is fitted to the measurements."
+                        } @else {
+                            "The view shows the shape that meets every constraint."
+                        }
+                    }
+                    (quality::facts(report))
                 },
                 None => p.caution { (prose::nothing_solved(findings)) },
             }
@@ -161,7 +174,7 @@ fn footer(report: &Report<'_>) -> Markup {
     html! {
         footer {
             "unknot " (env!("CARGO_PKG_VERSION")) " · " bdi { (report.path) } " · tolerance " (length) " and " (angle)
-            " · objective " (findings.objective.name()) ", which makes least " (prose::objective(findings.objective))
+            " · objective " (findings.objective.name())
         }
     }
 }

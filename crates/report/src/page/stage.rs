@@ -15,6 +15,9 @@ pub(super) fn stage(report: &Report<'_>, figures: &Figures) -> Markup {
                 p.quiet { "These figures stand in for the 3D view, which needs JavaScript and WebGL 2." }
                 (picture(&figures.model, "The initial shape, with its conflicts"))
                 (picture(&figures.configurations, "The best configurations, coloured by how far each point moves"))
+                @if report.quality.is_some() {
+                    (picture(&figures.surface, "The best shape's deviation, change of curvature, and zebra"))
+                }
             }
             (choice(report))
         }
@@ -35,18 +38,21 @@ fn switch(name: &str, title: &str, options: &[(&str, &str)], chosen: &str) -> Ma
 fn toolbar(report: &Report<'_>) -> Markup {
     let surfaces = !report.scene.meshes.is_empty();
     let free = !report.shading().is_empty() || report.rigid_parts().next().is_some();
+    let scanned = report.quality.is_some_and(|own| own.scan.is_some());
+    let first = if scanned { "scan" } else if surfaces { "deviation" } else { "plain" };
     let shadings = [
         ("plain", "Plain", true),
         ("deviation", "Deviation", true),
         ("zebra", "Zebra", surfaces),
         ("curvature", "Curvature", surfaces),
+        ("scan", "Measurements", scanned),
         ("freedom", "Freedom", free),
     ];
     let shadings: Vec<(&str, &str)> = shadings.into_iter().filter(|own| own.2).map(|own| (own.0, own.1)).collect();
     html! {
         div.toolbar {
-            (switch("shape", "Shape", &[("initial", "Initial"), ("deformed", "Deformed")], "deformed"))
-            (switch("shading", "Shading", &shadings, if surfaces { "deviation" } else { "plain" }))
+            (switch("shape", "Shape", &[("initial", "Initial"), ("deformed", "Deformed"), ("both", "Both")], "deformed"))
+            (switch("shading", "Shading", &shadings, first))
         }
     }
 }
@@ -80,8 +86,14 @@ fn window(report: &Report<'_>) -> Markup {
         div.legend {
             div #scale { span #scale-title {} div { div #scale-bar {} div #scale-ticks {} } }
             div.needs-curvature {
-                (switch("curvature", "Curvature", &[("mean", "Mean"), ("gaussian", "Gaussian")], "mean"))
+                (switch("curvature", "Curvature", &[("change", "Change"), ("mean", "Mean"), ("gaussian", "Gaussian")], "change"))
             }
+            div.needs-deviation hidden[scene.meshes.is_empty()] {
+                @let signed = report.quality.is_some_and(|own| !own.slides());
+                @let kinds = [("signed", "Signed"), ("distance", "Distance")];
+                (switch("deviation", "Kind of deviation", &kinds, if signed { "signed" } else { "distance" }))
+            }
+            span.key.needs-scan { i.outlier {} "Outlier" }
             label.needs-zebra { "Stripes " input #stripes type="range" min="3" max="7.5" step="0.1" value="5.1"; }
             label.needs-zebra { input #upright type="checkbox"; "Upright" }
             @if scene.holds(Hold::Region) { span.key.needs-fixed { i.hatched {} "Fixed" } }
@@ -123,7 +135,6 @@ fn choice(report: &Report<'_>) -> Markup {
         section.choice aria-label="The chosen way out" {
             div.chosen.needs-script aria-live="polite" {
                 div { h2 #choice-title {} p #choice-about {} }
-                dl #scores { @for name in ["df", "dg", "cond"] { div { dt { (name) } dd {} } } }
             }
             div #choice-notes {}
             div.command hidden[findings.conflicts.iter().any(|own| own.fixes.is_empty())] {

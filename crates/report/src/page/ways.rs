@@ -22,10 +22,27 @@ const DIGIT: [f64; 2] = [7.0, 14.0];
 /// Up to so many marks are drawn large.
 const FEW: usize = 60;
 
+/// The scores of the best shape, each with what it means. The script keeps them those of the chosen one.
+pub(super) fn scores(report: &Report<'_>) -> Markup {
+    let (objective, best) = (report.findings.objective, prose::best(report.findings));
+    let dg = format!("{} (objective: {})", prose::objective(objective), objective.name());
+    let scores = [
+        ("df", best.and_then(|own| own.df), "how far the removed constraints are missed, as a share of the values asked; for a position, it depends on the origin"),
+        ("dg", best.and_then(|own| own.dg), &dg),
+        ("cond", best.and_then(|own| own.cond), "how sensitive the shape is to small changes in the constraints that are kept"),
+    ];
+    html! {
+        section #scores hidden[best.is_none()] {
+            h2 { "Scores" }
+            p.lead { "Of the chosen shape. Lower is better." }
+            dl { @for (name, value, meaning) in scores { div { dt { (name) } dd { (prose::score(value)) } dd.quiet { (meaning) } } } }
+        }
+    }
+}
+
 pub(super) fn ways(report: &Report<'_>) -> Markup {
     let findings = report.findings;
     let (scored, ways) = (&findings.configurations, prose::ways_out(findings));
-    let dg = prose::objective(findings.objective);
     html! {
         @if !findings.conflicts.is_empty() && !scored.is_empty() {
             section #ways {
@@ -36,16 +53,12 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
                     } @else {
                         "Scored " (grouped(scored.len())) " of " (ways)
                     }
-                    ", best first. Lower scores are better."
+                    ", best first."
                 }
                 div.scroller { (table(report)) }
                 dl.glossary {
                     dt { "Rank" } dd { "by " (prose::RANKING) }
                     dt { "Miss" } dd { "how far the removed constraints are from what they ask, in all" }
-                    dt { "df" }
-                    dd { "that miss as a share of the values asked; for a position, it depends on the origin" }
-                    dt { "dg" } dd { (dg) }
-                    dt { "cond" } dd { "how sensitive the shape is to small changes in the constraints that are kept" }
                     dt { span.unbeaten {} }
                     dd { "unbeaten: no other scored way out is better on df, dg and cond together" }
                 }

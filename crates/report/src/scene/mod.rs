@@ -15,7 +15,7 @@ use unknot_nurbs::{Locator, Patch, Uv};
 
 pub(crate) use camera::Camera;
 pub(crate) use extent::{Course, OUTLINE_DEPTH, Stations};
-pub(crate) use glyph::Glyph;
+pub(crate) use glyph::{Glyph, axes};
 pub(crate) use mesh::{Hold, Mesh};
 pub(crate) use moves::Moves;
 
@@ -192,7 +192,7 @@ fn sites(problem: &Problem, findings: &Findings, stations: &mut Stations) -> Vec
 }
 
 /// The weight of lines of which there are `count`: 1 for a `few`, and no less than `least`.
-fn thinned(count: usize, few: usize, least: f64) -> f64 {
+pub(crate) fn thinned(count: usize, few: usize, least: f64) -> f64 {
     (few as f64 / count.max(1) as f64).sqrt().clamp(least, 1.0)
 }
 

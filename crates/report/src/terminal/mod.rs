@@ -53,9 +53,9 @@ pub fn score(findings: &Findings, path: &str) -> String {
     text(paragraphs)
 }
 
-/// The output of `solve`, which wrote `output`.
-pub fn solved(solved: &Solved, ruler: Ruler, output: &str) -> String {
-    let (furthest, dg) = (ruler.length(solved.largest_move), prose::score(Some(solved.dg)));
+/// The output of `solve`, which wrote `output`. No point of its surfaces, and no joint, moved further than `furthest`.
+pub fn solved(solved: &Solved, furthest: f64, ruler: Ruler, output: &str) -> String {
+    let (furthest, dg) = (ruler.length(furthest), prose::score(Some(solved.dg)));
     let mut account = vec![format!("Wrote {output}. Nothing moved further than {furthest}; dg is {dg}.")];
     if !solved.removed.is_empty() {
         account.push(format!("Removed {}.", list(&solved.removed)));

@@ -64,7 +64,19 @@ fn solving_lists_each_miss() {
     let (asked, achieved) = (Some(Value::Number(100.0)), Some(Value::Number(110.0)));
     let missed = vec![record!(Outcome { constraint: "d".to_owned(), asked, achieved, miss: 10.0 })];
     let text =
-        solved(&record!(Solved { removed: names(&["d"]), missed, largest_move: 2.5 }), Ruler::default(), "a.obj");
+        solved(&record!(Solved { removed: names(&["d"]), missed, largest_move: 9.0 }), 2.5, Ruler::default(), "a.obj");
     assert!(text.starts_with("Wrote a.obj. Nothing moved further than 2.5 mm"), "{text}");
     assert!(text.ends_with("  d           100 mm  110 mm        10 mm\n"), "{text}");
+}
+
+#[test]
+fn binding_limits_and_outliers_are_named() {
+    let (binding, outliers) = (names(&["mould"]), names(&["m3", "m7"]));
+    let mut findings = findings(0, 1);
+    (findings.configurations[0].binding, findings.configurations[0].outliers) = (binding.clone(), outliers.clone());
+    let written = solved(&record!(Solved { binding, outliers }), 1.0, Ruler::default(), "a.obj");
+    for text in [score(&findings, "p.json"), written] {
+        assert!(text.contains("The shape touches the limit mould.\n"), "{text}");
+        assert!(text.contains("2 outliers, over three tolerances off, are left out of the fit: m3 and m7.\n"), "{text}");
+    }
 }
