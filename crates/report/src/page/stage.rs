@@ -15,6 +15,9 @@ pub(super) fn stage(report: &Report<'_>, figures: &Figures) -> Markup {
                 p.quiet { "These figures stand in for the 3D view, which needs JavaScript and WebGL 2." }
                 (picture(&figures.model, "The initial shape, with its conflicts"))
                 (picture(&figures.configurations, "The best configurations, coloured by how far each point moves"))
+                @if report.quality.is_some() {
+                    (picture(&figures.surface, "The best shape's deviation, change of curvature, and zebra"))
+                }
             }
             (choice(report))
         }
@@ -35,24 +38,27 @@ fn switch(name: &str, title: &str, options: &[(&str, &str)], chosen: &str) -> Ma
 fn toolbar(report: &Report<'_>) -> Markup {
     let surfaces = !report.scene.meshes.is_empty();
     let free = !report.shading().is_empty() || report.rigid_parts().next().is_some();
+    let scanned = report.quality.is_some_and(|own| own.scan.is_some());
+    let first = if scanned { "scan" } else if surfaces { "deviation" } else { "plain" };
     let shadings = [
         ("plain", "Plain", true),
         ("deviation", "Deviation", true),
         ("zebra", "Zebra", surfaces),
         ("curvature", "Curvature", surfaces),
+        ("scan", "Measurements", scanned),
         ("freedom", "Freedom", free),
     ];
     let shadings: Vec<(&str, &str)> = shadings.into_iter().filter(|own| own.2).map(|own| (own.0, own.1)).collect();
     html! {
         div.toolbar {
-            (switch("shape", "Shape", &[("initial", "Initial"), ("deformed", "Deformed")], "deformed"))
-            (switch("shading", "Shading", &shadings, if surfaces { "deviation" } else { "plain" }))
+            (switch("shape", "Shape", &[("initial", "Initial"), ("deformed", "Deformed"), ("both", "Both")], "deformed"))
+            (switch("shading", "Shading", &shadings, first))
         }
     }
 }
 
 fn window(report: &Report<'_>) -> Markup {
-    let scene = report.scene;
+    let (scene, findings) = (report.scene, report.findings);
     let keys =
         "Arrow keys orbit, with Shift they pan; plus and minus zoom; Home fits; Enter picks the point in the middle.";
     html! {
@@ -80,14 +86,26 @@ fn window(report: &Report<'_>) -> Markup {
         div.legend {
             div #scale { span #scale-title {} div { div #scale-bar {} div #scale-ticks {} } }
             div.needs-curvature {
-                (switch("curvature", "Curvature", &[("mean", "Mean"), ("gaussian", "Gaussian")], "mean"))
+                (switch("curvature", "Curvature", &[("change", "Change"), ("mean", "Mean"), ("gaussian", "Gaussian")], "change"))
             }
+            div.needs-deviation hidden[scene.meshes.is_empty()] {
+                @let signed = report.quality.is_some_and(|own| !own.slides());
+                @let kinds = [("signed", "Signed"), ("distance", "Distance")];
+                (switch("deviation", "Kind of deviation", &kinds, if signed { "signed" } else { "distance" }))
+            }
+            span.key.needs-scan { i.outlier {} "Outlier" }
             label.needs-zebra { "Stripes " input #stripes type="range" min="3" max="7.5" step="0.1" value="5.1"; }
             label.needs-zebra { input #upright type="checkbox"; "Upright" }
             @if scene.holds(Hold::Region) { span.key.needs-fixed { i.hatched {} "Fixed" } }
             @if scene.holds(Hold::Place) { span.key { i.pinned {} "Fixed border" } }
+            @if !scene.tints().is_empty() { span.key.needs-plain { i.tinted {} "Region" } }
+            @if scene.glyphs.iter().any(|own| !own.targets.is_empty()) { span.key { i.target {} "Target" } }
+            @if !scene.sites.is_empty() { span.key { i.site {} "Where it conflicts" } }
+            @if findings.configurations.iter().any(|own| !own.binding.is_empty()) {
+                span.key.needs-removed { i.touch {} "Touches a limit" }
+            }
             @if scene.has_fixed_joint() { span.key { i.joint {} "Fixed joint" } }
-            @if !report.findings.conflicts.is_empty() { span.key.needs-removed { i.dashed {} "Removed" } }
+            @if !findings.conflicts.is_empty() { span.key.needs-removed { i.dashed {} "Removed" } }
         }
     }
 }
@@ -117,7 +135,6 @@ fn choice(report: &Report<'_>) -> Markup {
         section.choice aria-label="The chosen way out" {
             div.chosen.needs-script aria-live="polite" {
                 div { h2 #choice-title {} p #choice-about {} }
-                dl #scores { @for name in ["df", "dg", "cond"] { div { dt { (name) } dd {} } } }
             }
             div #choice-notes {}
             div.command hidden[findings.conflicts.iter().any(|own| own.fixes.is_empty())] {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use maud::{Markup, html};
 use unknot_findings::words::{Ruler, significant};
-use unknot_findings::{Configuration, Measure, Objective};
+use unknot_findings::{Configuration, Measure};
 
 use super::Report;
 use crate::layout::Rect;
@@ -22,16 +22,27 @@ const DIGIT: [f64; 2] = [7.0, 14.0];
 /// Up to so many marks are drawn large.
 const FEW: usize = 60;
 
+/// The scores of the best shape, each with what it means. The script keeps them those of the chosen one.
+pub(super) fn scores(report: &Report<'_>) -> Markup {
+    let (objective, best) = (report.findings.objective, prose::best(report.findings));
+    let dg = format!("{} (objective: {})", prose::objective(objective), objective.name());
+    let scores = [
+        ("df", best.and_then(|own| own.df), "how far the removed constraints are missed, as a share of the values asked; for a position, it depends on the origin"),
+        ("dg", best.and_then(|own| own.dg), &dg),
+        ("cond", best.and_then(|own| own.cond), "how sensitive the shape is to small changes in the constraints that are kept"),
+    ];
+    html! {
+        section #scores hidden[best.is_none()] {
+            h2 { "Scores" }
+            p.lead { "Of the chosen shape. Lower is better." }
+            dl { @for (name, value, meaning) in scores { div { dt { (name) } dd { (prose::score(value)) } dd.quiet { (meaning) } } } }
+        }
+    }
+}
+
 pub(super) fn ways(report: &Report<'_>) -> Markup {
     let findings = report.findings;
     let (scored, ways) = (&findings.configurations, prose::ways_out(findings));
-    let dg = match findings.objective {
-        Objective::Area => "the total area of the surfaces",
-        Objective::Displacement => {
-            "how much the model moves: the sum of the squared moves of control points and joints"
-        }
-        _ => "how much the shape changes: the bending and stretching of its deformation",
-    };
     html! {
         @if !findings.conflicts.is_empty() && !scored.is_empty() {
             section #ways {
@@ -42,16 +53,12 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
                     } @else {
                         "Scored " (grouped(scored.len())) " of " (ways)
                     }
-                    ", best first. Lower scores are better."
+                    ", best first."
                 }
                 div.scroller { (table(report)) }
                 dl.glossary {
                     dt { "Rank" } dd { "by " (prose::RANKING) }
                     dt { "Miss" } dd { "how far the removed constraints are from what they ask, in all" }
-                    dt { "df" }
-                    dd { "that miss as a share of the values asked; for a position, it depends on the origin" }
-                    dt { "dg" } dd { (dg) }
-                    dt { "cond" } dd { "how sensitive the shape is to small changes in the constraints that are kept" }
                     dt { span.unbeaten {} }
                     dd { "unbeaten: no other scored way out is better on df, dg and cond together" }
                 }
@@ -61,13 +68,17 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
     }
 }
 
-/// The total miss of a configuration's removed constraints: of the lengths, and of the angles.
+/// The total miss of a configuration's removed constraints: of the lengths, of the angles, and so on.
 fn miss(own: &Configuration, measures: &HashMap<&String, Measure>, ruler: Ruler) -> String {
     let total = |measure: Measure| {
         let misses = own.misses.iter().filter(|(name, _)| measures.get(name) == Some(&measure)).map(|(_, &miss)| miss);
         Some(ruler.quantity(significant(misses.reduce(|a, b| a + b)?, 3).parse().ok()?, measure))
     };
-    [Measure::Length, Measure::Angle].into_iter().filter_map(total).collect::<Vec<_>>().join(", ")
+    [Measure::Length, Measure::Angle, Measure::Area, Measure::Volume, Measure::Curvature]
+        .into_iter()
+        .filter_map(total)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn table(report: &Report<'_>) -> Markup {
