@@ -39,7 +39,8 @@ impl Component {
                 system,
                 equations,
                 variables,
-                neighbours: OnceLock::new(), answers: Mutex::default(),
+                neighbours: OnceLock::new(),
+                answers: Mutex::default(),
             }
         };
         groups.into_par_iter().map(component).collect()

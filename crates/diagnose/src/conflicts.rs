@@ -59,7 +59,11 @@ impl Oracle<'_> {
 
     /// Shapes for any of the sets on which the verdict rests that are not proved, and that a longer search can meet.
     pub fn refutations(&self, base: &Correction) -> Vec<Decision> {
-        let open: Vec<&Decision> = base.cores.iter().filter(|core| !self.is_proved(core) && self.component.has_branches(&core.members)).collect();
+        let open: Vec<&Decision> = base
+            .cores
+            .iter()
+            .filter(|core| !self.is_proved(core) && self.component.has_branches(&core.members))
+            .collect();
         let again = |core: &&Decision| self.decide(&core.members, &[], Effort::SCEPTICAL.shared(open.len()), &[]);
         let found: Vec<Decision> = open.par_iter().map(again).collect();
         found.into_iter().filter(Decision::is_feasible).collect()

@@ -111,7 +111,9 @@ impl Context<'_> {
                 "Not proved: a search from {starts} found no shape, but for those whose points collapse or run away."
             ),
             _ if !certain && core.starts == 1 && self.is_on_extents(core) => {
-                format!("Not proved: no shape that the initial one can be bent into was found. The nearest misses by {miss}.")
+                format!(
+                    "Not proved: no shape that the initial one can be bent into was found. The nearest misses by {miss}."
+                )
             }
             _ if !certain => {
                 format!("Not proved: a search from {starts} found no shape. Even the nearest misses by {miss}.")

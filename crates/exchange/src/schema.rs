@@ -30,7 +30,7 @@ pub fn schema() -> Json {
             ("objective", json!({"enum": objectives, "default": "shape"}), "What the deformed shape makes least."),
             (
                 "seams",
-                json!({"enum": ["keep", "free"]}),
+                json!({"enum": ["keep", "curvature", "free"]}),
                 "Whether joined patches stay joined; `keep` if a model is imported.",
             ),
             ("surfaces", entries(vec![surface(), model()], MOST_SURFACES), "The surfaces to deform."),
@@ -93,7 +93,8 @@ fn xyz() -> Json {
 }
 
 fn refine() -> (&'static str, Json, &'static str) {
-    ("refine", tuple(count(MOST_REFINEMENT), 2, 2), "Into how many pieces each knot span is cut, along u and v.")
+    let forms = json!({"oneOf": [tuple(count(MOST_REFINEMENT), 2, 2), {"const": "auto"}]});
+    ("refine", forms, "Into how many pieces each knot span is cut, along u and v; or `auto`, to leave that to unknot.")
 }
 
 fn encoding() -> (&'static str, Json, &'static str) {

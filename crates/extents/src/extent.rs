@@ -92,6 +92,21 @@ impl Extent {
         &self.traces
     }
 
+    /// The cuts that leave what a region's own take away.
+    pub fn complements(&self) -> impl Iterator<Item = Cuts> + use<> {
+        let Cuts { inside, outside } = self.cuts.unwrap_or_default();
+        let others = [Cuts { inside: None, outside: inside }, Cuts { inside: outside, outside: None }];
+        others.into_iter().filter(|cuts| *cuts != Cuts::default())
+    }
+
+    /// Places along its traces, close enough together to show where they go.
+    pub fn corners(&self) -> Vec<Place> {
+        let along = |trace: &Trace| {
+            Vec::from_iter(trace.walk().into_iter().map(|t| trace.place(&self.model.faces[trace.face].patch, t)))
+        };
+        self.traces.iter().flat_map(along).collect()
+    }
+
     /// Whether nothing is left of it.
     pub fn is_empty(&self) -> bool {
         self.traces.is_empty()

@@ -91,11 +91,17 @@ impl<'a> Finder<'a> {
         match start {
             Start::Inside(Place { face, uv }) => {
                 let (uv, d) = self.patches[face].foot(target, uv, settled);
-                let (place, normal) = (Place { face, uv }, d.du.cross(&d.dv).try_normalize(0.0).or_else(|| self.patches[face].normal(uv))?);
+                let (place, normal) = (
+                    Place { face, uv },
+                    d.du.cross(&d.dv).try_normalize(0.0).or_else(|| self.patches[face].normal(uv))?,
+                );
                 let across = normal.cross(&Vec3::ith(normal.iamin(), 1.0)).normalize();
                 let is_square = (target - d.point).cross(&normal).norm() <= self.sampling.extent.model.accuracy;
-                (is_square && self.sampling.extent.covers(place))
-                    .then(|| Foot { place, point: d.point, tangents: [Some(across), Some(normal.cross(&across))] })
+                (is_square && self.sampling.extent.covers(place)).then(|| Foot {
+                    place,
+                    point: d.point,
+                    tangents: [Some(across), Some(normal.cross(&across))],
+                })
             }
             Start::Along(index, k) => {
                 let (trace, steps) = (&self.sampling.extent.traces[index], &self.sampling.steps[index]);

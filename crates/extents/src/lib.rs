@@ -15,6 +15,7 @@ mod scanline;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod walls;
 mod zone;
 
 pub use extent::Extent;
@@ -23,6 +24,7 @@ pub use model::{Model, Shells};
 pub use quadrature::{AreaNode, LengthNode};
 pub use sampling::Sampling;
 pub use trace::Trace;
+pub use walls::Walls;
 pub use zone::{Cuts, Zone};
 
 /// A place on a face.

@@ -121,6 +121,8 @@ pub struct Solved {
     pub dg: f64,
     /// The furthest that a control point or joint moved.
     pub largest_move: f64,
+    /// How many control points the surfaces came with, and how many are written.
+    pub control_points: [usize; 2],
     /// How well the seams are held, if they are kept.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seams: Option<SeamQuality>,

@@ -49,4 +49,6 @@ pub enum WarningKind {
     Seam,
     /// Part of a CAD file was converted, held fixed or left out.
     Import,
+    /// The shape passes through itself, or a wall has lost half its thickness.
+    Collision,
 }

@@ -122,6 +122,8 @@ impl Cover {
                 found.extend(own.flat_map(|node| nodes.moves().row(node).0));
             }
         }
+        let reached = self.checked.demand.reaches.iter().flat_map(|&face| nodes.of_surface(face));
+        found.extend(reached.flat_map(|node| nodes.moves().row(node).0));
         found.sort_unstable();
         found.dedup();
         found

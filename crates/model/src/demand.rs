@@ -1,5 +1,6 @@
 //! What a constraint asks, before it is known on which nets.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -21,6 +22,8 @@ pub(crate) struct Demand {
     /// Whether its conditions are tangents to a contact that slides, and so are true only near the shape that they were
     /// made on.
     pub slides: bool,
+    /// Faces that its conditions may look at, besides its curves and regions.
+    pub reaches: BTreeSet<usize>,
     /// Whether it would ask for something else if it were measured from another shape.
     pub is_relative: bool,
     /// What it does, to follow its name: "holds the curve rim". Empty if the first relation says it well enough.

@@ -18,6 +18,8 @@ pub struct Draft {
     pub objective: Objective,
     /// Whether what is joined stays joined, and what is smooth stays smooth.
     pub keep_seams: bool,
+    /// Whether curvature also stays continuous across the seams where it is.
+    pub keep_curvature: bool,
     /// The surfaces; an import gives one for each face.
     pub surfaces: Vec<Surface>,
     /// The named points.
@@ -37,8 +39,8 @@ pub struct Draft {
 impl Draft {
     /// The same name, units, tolerance, objective and seams, and nothing else.
     pub(crate) fn settings(&self) -> Self {
-        let Self { units, tolerance, objective, keep_seams, .. } = *self;
-        Self { name: self.name.clone(), units, tolerance, objective, keep_seams, ..Self::default() }
+        let Self { units, tolerance, objective, keep_seams, keep_curvature, .. } = *self;
+        Self { name: self.name.clone(), units, tolerance, objective, keep_seams, keep_curvature, ..Self::default() }
     }
 }
 
@@ -49,6 +51,8 @@ pub struct Surface {
     pub face: Face,
     /// Into how many pieces to cut each knot span, along u and v.
     pub refine: [usize; 2],
+    /// Whether its degrees and knots are left to unknot. `refine` then says how much finer than at first they must be.
+    pub auto: bool,
     /// Whether it is held whatever `fixed` says, as a face is that could not be converted exactly.
     pub held: bool,
     /// Whether it came from a CAD file, so that its net is not the designer's choice.
@@ -57,7 +61,7 @@ pub struct Surface {
 
 impl From<Face> for Surface {
     fn from(face: Face) -> Self {
-        Self { face, refine: [1, 1], held: false, imported: false }
+        Self { face, refine: [1, 1], auto: false, held: false, imported: false }
     }
 }
 

@@ -56,7 +56,8 @@ impl Problem {
         let extents: BTreeSet<usize> =
             constraints.iter().flat_map(|&index| self.constraints()[index].extents()).collect();
         // Curves, regions and earlier shapes may name any face.
-        let is_whole = seams || !extents.is_empty() || !whole.earlier.is_empty();
+        let reaches = constraints.iter().any(|&index| !self.constraints()[index].checked.demand.reaches.is_empty());
+        let is_whole = seams || reaches || !extents.is_empty() || !whole.earlier.is_empty();
         let used = |first: usize, all: &[Selection]| {
             (first..).zip(all).filter(|(index, _)| extents.contains(index)).map(|each| each.1.clone()).collect()
         };

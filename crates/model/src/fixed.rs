@@ -7,10 +7,14 @@ use unknot_nurbs::{Face, Knots, Patch, Vec3};
 
 use crate::mistake::Fault;
 use crate::points::{index_names, look_up};
-use crate::{Fixed, Mistake, Point, Section, Site, Zone};
+use crate::{Draft, Fixed, Mistake, Section, Site, Zone};
 
 /// The name that stands for every surface.
 const EVERY_SURFACE: &str = "*";
+
+/// Where a rule holds the surface, each span is tried at so many places each way. A control point that acts only between
+/// them has under a thousandth of a share there.
+const PARTS_OF_A_SPAN: usize = 6;
 
 /// Greville abscissae this share of the domain apart are equal but for rounding.
 const SAME_PARAMETER: f64 = 1e-12;
@@ -38,7 +42,8 @@ pub(crate) struct Rules {
 
 impl Rules {
     /// Checks the rules, and files them.
-    pub fn new(rules: &[Fixed], faces: &[Face], points: &[Point], mistakes: &mut Vec<Mistake>) -> Self {
+    pub fn new(draft: &Draft, faces: &[Face], mistakes: &mut Vec<Mistake>) -> Self {
+        let (rules, points) = (&draft.fixed, &draft.points);
         let surfaces = index_names(faces.iter().map(|face| face.name.as_str())).0;
         let joints = index_names(points.iter().map(|point| point.name.as_str())).0;
         let mut filed = Self {
@@ -46,19 +51,27 @@ impl Rules {
             by_surface: vec![Vec::new(); faces.len()],
             by_point: vec![Vec::new(); points.len()],
         };
-        let fits = |face: &Face, ranges: &[Option<[i64; 2]>; 2]| {
-            (0..2).try_for_each(|axis| indices(face, axis, ranges[axis]).map(drop))
+        let fits = |surface: usize, ranges: &[Option<[i64; 2]>; 2]| {
+            if let Some(axis) = ranges.iter().position(Option::is_some).filter(|_| draft.surfaces[surface].auto) {
+                let (name, advice) =
+                    (&faces[surface].name, "use `inside` or `outside`, or a `hold` on a curve or a region");
+                return Err(Fault::new(
+                    ["u", "v"][axis],
+                    format!("`{name}` has `refine = \"auto\"`, so its rows are not known; {advice}"),
+                ));
+            }
+            (0..2).try_for_each(|axis| indices(&faces[surface], axis, ranges[axis]).map(drop))
         };
         let mut file = |index: usize, rule: &Fixed| {
             let list = match rule {
                 Fixed::Inside(region) => check_zone(region, "inside").map(|()| &mut filed.general)?,
                 Fixed::Outside(region) => check_zone(region, "outside").map(|()| &mut filed.general)?,
                 Fixed::Net { surface, ranges } if surface == EVERY_SURFACE => {
-                    faces.iter().try_for_each(|face| fits(face, ranges)).map(|()| &mut filed.general)?
+                    (0..faces.len()).try_for_each(|surface| fits(surface, ranges)).map(|()| &mut filed.general)?
                 }
                 Fixed::Net { surface, ranges } => {
                     let surface = look_up(&surfaces, "surface", "surface", surface)?;
-                    fits(&faces[surface], ranges).map(|()| &mut filed.by_surface[surface])?
+                    fits(surface, ranges).map(|()| &mut filed.by_surface[surface])?
                 }
                 Fixed::Joint(name) => match look_up(&joints, "point", "point", name)? {
                     point if matches!(points[point].site, Site::Joint { .. }) => &mut filed.by_point[point],
@@ -94,12 +107,28 @@ impl Fixed {
         }
     }
 
+    /// Whether it is a rule by place that holds `point`.
+    pub(crate) fn covers(&self, point: &Vec3) -> bool {
+        match self {
+            Self::Inside(zone) => zone.contains(point),
+            Self::Outside(zone) => !zone.contains(point),
+            _ => false,
+        }
+    }
+
     /// Marks the control points of `patch` that this rule holds. `patch` is that of `face`, perhaps refined further.
-    pub(crate) fn mark(&self, face: &Face, patch: &Patch, held: &mut [bool]) {
+    /// On a net that is not the designer's, `by_surface`, a rule by place holds all that move the surface there.
+    pub(crate) fn mark(&self, face: &Face, patch: &Patch, by_surface: bool, held: &mut [bool]) {
         let places = held.iter_mut().zip(patch.points());
         match self {
-            Self::Inside(region) => places.for_each(|(held, point)| *held |= region.contains(point)),
-            Self::Outside(region) => places.for_each(|(held, point)| *held |= !region.contains(point)),
+            Self::Inside(_) | Self::Outside(_) if by_surface => {
+                let [us, vs] = [0, 1].map(|axis| patch.knots(axis).samples(PARTS_OF_A_SPAN));
+                let places = us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v]));
+                for uv in places.filter(|&uv| self.covers(&patch.point(uv)) && face.contains(uv)) {
+                    patch.stencil(uv).iter().for_each(|term| held[term.index] |= term.value != 0.0);
+                }
+            }
+            Self::Inside(_) | Self::Outside(_) => places.for_each(|(held, point)| *held |= self.covers(point)),
             _ => {
                 let Some([along_u, along_v]) = self.carried(face, patch) else { return };
                 along_u.for_each(|i| along_v.clone().for_each(|j| held[i * patch.counts()[1] + j] = true));

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use unknot_findings::{Objective, Warning};
 use unknot_findings::words::Ruler;
+use unknot_findings::{Objective, Warning};
 use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
 use unknot_seams::{Demands, Nets, Seam};
@@ -59,7 +59,7 @@ impl Stated {
         let (faces, mut warnings) = (refine(&draft.surfaces, mistakes), Vec::new());
         let ruler = Ruler { units: draft.units, tolerance: draft.tolerance };
         let anchors = anchor(&draft.points, &faces, ruler, mistakes, &mut warnings);
-        let rules = Rules::new(&draft.fixed, &faces, &draft.points, mistakes);
+        let rules = Rules::new(draft, &faces, mistakes);
         let place = |(point, anchor): (&Point, &Option<Anchor>)| match (anchor, &point.site) {
             (Some(Anchor::Surface(surface, uv)), _) => faces[*surface].patch.point(*uv),
             (_, Site::Joint { at, .. }) => *at,
@@ -76,8 +76,12 @@ impl Stated {
 impl Geometry {
     /// Finds the seams of a draft without mistakes, and holds them.
     pub fn new(draft: &Draft, stated: Stated) -> Self {
-        let seams =
+        let mut seams =
             if draft.keep_seams { unknot_seams::find(&stated.faces, draft.tolerance.length) } else { Vec::new() };
+        if draft.keep_curvature {
+            let size = unknot_seams::size(&stated.faces);
+            seams.iter_mut().for_each(|seam| seam.keep_curvature(&stated.faces, size));
+        }
         Self::holding(draft, stated, seams, None)
     }
 
@@ -90,7 +94,9 @@ impl Geometry {
         let Stated { faces, rules, anchors, .. } = &stated;
         let fixed = |surface: usize, patch: &Patch| {
             let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-            rules.of_surface(surface).for_each(|rule| draft.fixed[rule].mark(&faces[surface], patch, &mut held));
+            rules.of_surface(surface).for_each(|rule| {
+                draft.fixed[rule].mark(&faces[surface], patch, draft.surfaces[surface].auto, &mut held)
+            });
             held
         };
         let on_surface =
@@ -116,7 +122,17 @@ impl Geometry {
         let nodes = Nodes::new(nets, held.moves, held.handles, &joints.collect::<Vec<_>>());
         let samplings = stated.extents.iter().flatten().map(|extent| Sampling::new(extent.clone(), nets)).collect();
         let (objective, radius, stiffnesses) = (draft.objective, nodes.radius(), vec![OnceLock::new(); nets.len()]);
-        Self { stated, seams, refined, nodes, samplings, objective, radius, stiffnesses, whole_stiffness: OnceLock::new() }
+        Self {
+            stated,
+            seams,
+            refined,
+            nodes,
+            samplings,
+            objective,
+            radius,
+            stiffnesses,
+            whole_stiffness: OnceLock::new(),
+        }
     }
 
     /// Each surface's patch at `x`, which has one entry for each unknown.
@@ -147,7 +163,7 @@ fn refine(surfaces: &[Surface], mistakes: &mut Vec<Mistake>) -> Vec<Face> {
         }
         let rows =
             |axis: usize| patch.counts()[axis] + (patch.knots(axis).breaks().len() - 1) * (surface.refine[axis] - 1);
-        let count = rows(0).saturating_mul(rows(1));
+        let count = if surface.auto { patch.points().len() } else { rows(0).saturating_mul(rows(1)) };
         if count > MOST_CONTROL_POINTS - total {
             return Err(Fault::new(
                 "refine",
@@ -155,7 +171,7 @@ fn refine(surfaces: &[Surface], mistakes: &mut Vec<Mistake>) -> Vec<Face> {
             ));
         }
         total += count;
-        if surface.refine == [1, 1] {
+        if surface.refine == [1, 1] || surface.auto {
             return Ok(patch.clone());
         }
         patch.refined(surface.refine).map_err(|error| Fault::new("refine", error.to_string()))

@@ -8,6 +8,7 @@
 //! [`System::resampled`] adds the places where it is missed.
 
 mod amount;
+mod auto;
 mod block;
 mod condition;
 mod constraint;
@@ -58,5 +59,5 @@ pub use relation::{Gradient, Probe, Relation};
 pub use resample::{Reading, Survey};
 pub use shape::Shape;
 pub use system::{Scale, Subsystem, System};
-pub use unknot_extents::{Cuts, Extent, Place, Sampling, Zone};
+pub use unknot_extents::{Cuts, Extent, Place, Sampling, Walls, Zone};
 pub use unknot_nurbs::Vec3;

@@ -38,12 +38,13 @@ impl Problem {
             mistakes.extend(check_tolerance(key, value, most).err().map(|fault| fault.at(Section::Tolerance, 0, "")));
         }
         check_names(&draft, &mut mistakes);
-        let stated = Stated::new(&draft, &mut mistakes);
+        let mut stated = Stated::new(&draft, &mut mistakes);
         let mut checked = Checker::new(&draft, &stated).all(&draft.constraints, &mut mistakes);
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
         checked.sort_by_key(|(_, own)| own.request.soft);
+        crate::auto::choose_nets(&draft, &mut stated, &checked);
         let geometry = Arc::new(Geometry::new(&draft, stated));
         Self::on(geometry, draft, &checked)
     }
@@ -139,6 +140,11 @@ impl Problem {
     /// Where each named point is on the initial shape.
     pub fn places(&self) -> &[Vec3] {
         &self.geometry.stated.places
+    }
+
+    /// The initial faces as they came, to cut from and to shoot at.
+    pub fn model(&self) -> &Arc<unknot_extents::Model> {
+        &self.geometry.stated.references.initial.model
     }
 
     /// The stations of each curve, and then of each region.

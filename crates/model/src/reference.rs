@@ -19,7 +19,7 @@ pub(crate) struct Reference {
 /// The initial shape, and the earlier ones.
 #[derive(Clone, Debug)]
 pub(crate) struct References {
-    initial: Reference,
+    pub initial: Reference,
     earlier: Vec<Reference>,
 }
 

@@ -6,6 +6,9 @@ use unknot_nurbs::{Face, Patch, Vec3};
 
 use crate::{Anchor, Constraint, Draft, Earlier, Fixed, Point, Problem, Request, Selection, Shape, Site, Surface};
 
+/// A face whose control points move by under this share of the tolerance has not moved. Solvers keep that much back.
+const UNMOVED_SHARE: f64 = 1e-2;
+
 impl Problem {
     /// A constraint as the file states it, but that a point's move becomes its target.
     pub fn request(&self, constraint: usize) -> Request {
@@ -52,13 +55,14 @@ impl Problem {
         });
         let last = Some(Earlier::default()).filter(|_| is_used);
         let earlier = draft.earlier.iter().chain(&last).map(|changes| self.undoing(shape, changes)).collect();
-        let deformed = |(face, patch): (&Face, &Patch)| {
-            Surface::from(Face { name: face.name.clone(), patch: patch.clone(), trim: face.trim.clone() })
+        let deformed = |(surface, face): (usize, &Face)| {
+            let patch = self.written(shape, surface).clone();
+            Surface::from(Face { name: face.name.clone(), patch, trim: face.trim.clone() })
         };
         let held = self.draft().surfaces.iter().filter(|surface| surface.held);
         let held = held.map(|surface| Fixed::Net { surface: surface.face.name.clone(), ranges: [None; 2] });
         Draft {
-            surfaces: self.faces().iter().zip(&shape.patches).map(deformed).collect(),
+            surfaces: self.faces().iter().enumerate().map(deformed).collect(),
             points: shape.points.iter().enumerate().map(|(point, at)| self.point(point, *at)).collect(),
             fixed: self.draft().fixed.iter().flat_map(|rule| self.on_final_nets(rule)).chain(held).collect(),
             curves,
@@ -67,6 +71,14 @@ impl Problem {
             constraints,
             ..self.draft().settings()
         }
+    }
+
+    /// The patch that is written for a surface: as it came, if its net is unknot's own and has not moved.
+    pub fn written<'a>(&'a self, shape: &'a Shape, surface: usize) -> &'a Patch {
+        let (own, least) = (&self.draft().surfaces[surface], UNMOVED_SHARE * self.draft().tolerance.length);
+        let is_still =
+            || self.nodes().of_surface(surface).all(|node| self.nodes().move_at(node, &shape.x).norm() <= least);
+        if own.auto && is_still() { &own.face.patch } else { &shape.patches[surface] }
     }
 
     /// What turns `shape` back into the shape that `changes` turn the initial one into.

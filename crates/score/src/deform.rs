@@ -105,6 +105,10 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
         removed: problem.names(&removed),
         dg: solver.objective(&whole),
         largest_move: inspection.largest_move,
+        control_points: [
+            problem.draft().surfaces.iter().map(|surface| surface.face.patch.points().len()).sum(),
+            (0..problem.faces().len()).map(|surface| problem.written(&shape, surface).points().len()).sum(),
+        ],
         seams: inspection.seams,
         warnings: problem
             .warnings()

@@ -4,8 +4,10 @@ use unknot_energy::fold;
 use unknot_findings::words::significant;
 use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
 use unknot_model::{Anchor, Problem, Shape};
-use unknot_seams::{Measured, SeamKind, measure};
+use unknot_seams::{CREASE_LIMIT, Measured, SeamKind, measure};
 use unknot_solve::Watch;
+
+use crate::collision::collision;
 
 /// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
 /// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
@@ -76,6 +78,9 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
             warnings.push(record!(Warning { kind: WarningKind::Fold, constraints: blame(Some(surface)), message }));
         }
     }
+    if let Some((message, surface)) = collision(problem, shape) {
+        warnings.push(record!(Warning { kind: WarningKind::Collision, constraints: blame(Some(surface)), message }));
+    }
     let moves = (0..nodes.places().len()).map(|node| (nodes.move_at(node, &shape.x).norm(), node));
     let (largest_move, node) = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let asked = asks.first().map_or(0.0, |first| first.1).max(problem.draft().tolerance.length);
@@ -112,6 +117,9 @@ fn seam_quality(problem: &Problem, measured: &[Measured], warnings: &mut Vec<War
                     ruler.length(seam.gap),
                     ruler.length(now.gap)
                 )
+            }
+            false if now.crease <= CREASE_LIMIT => {
+                format!("had one curvature, which now jumps by {} times what is allowed", significant(now.jump, 3))
             }
             false => format!("was smooth, and creases by {}", ruler.quantity(now.crease, Measure::Angle)),
         };

@@ -1,6 +1,7 @@
 //! Solves each way out of a problem's conflicts, scores it, and ranks them.
 
 mod body;
+mod collision;
 mod condition;
 mod deform;
 mod inspect;

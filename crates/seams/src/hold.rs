@@ -80,7 +80,10 @@ impl Model<'_> {
         let border_points: Vec<usize> = constraints.iter().map(border_points).collect::<Option<_>>()?;
         constraints.extend(exact.iter().flatten());
         let mut patches = patches.to_vec();
-        if others.is_empty() || !make_compatible(&constraints, &mut patches, &self.movable, |points| points) {
+        if others.is_empty()
+            || others.iter().any(|seam| seam.continuity == Continuity::G2)
+            || !make_compatible(&constraints, &mut patches, &self.movable, |points| points)
+        {
             return None;
         }
         let mut moves = Moves::new(patches, Vec::new(), &constraints, self.demands);

@@ -28,4 +28,4 @@ pub use hold::hold;
 pub use measure::{Measured, measure};
 pub use moves::Held;
 pub use seam::{Continuity, Pole, Seam, SeamKind, TANGENT};
-pub use tolerances::CREASE_LIMIT;
+pub use tolerances::{CREASE_LIMIT, curvature_limit};

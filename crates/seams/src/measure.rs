@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use unknot_nurbs::{Face, Patch};
 
-use crate::seam::{Seam, SeamKind, Station};
+use crate::seam::{Continuity, Seam, SeamKind, Station, curvature_jump};
 use crate::tolerances::CREASE_LIMIT;
 
 /// The state of a seam on a deformed shape.
@@ -13,17 +13,20 @@ pub struct Measured {
     pub gap: f64,
     /// The most that it has creased where it was smooth, in degrees.
     pub crease: f64,
-    /// Whether the gap is no wider than the initial one plus the tolerance, and no smooth part has creased.
+    /// The most that its curvature jumps where it is kept continuous, in units of what is allowed.
+    pub jump: f64,
+    /// Whether the gap is no wider than the initial one plus the tolerance, and what was smooth still is.
     pub held: bool,
 }
 
 /// Measures each seam at all its stations. `after` has a patch for each face, in the same parametrisation.
 pub fn measure(before: &[Face], after: &[Patch], seams: &[Seam], tolerance: f64) -> Vec<Measured> {
     debug_assert_eq!(before.len(), after.len());
-    seams.par_iter().map(|seam| measure_one(seam, seam.faces.map(|face| &after[face]), tolerance)).collect()
+    let size = if seams.iter().any(|seam| seam.continuity == Continuity::G2) { crate::size(before) } else { 0.0 };
+    seams.par_iter().map(|seam| measure_one(seam, seam.faces.map(|face| &after[face]), tolerance, size)).collect()
 }
 
-fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64) -> Measured {
+fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64, size: f64) -> Measured {
     let (mut gap, mut crease) = (0.0_f64, 0.0_f64);
     for (index, was) in seam.stations.iter().enumerate() {
         let now = Station::new(patches, was.uv, seam.is_smooth() && was.is_smooth());
@@ -33,7 +36,9 @@ fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64) -> Measured {
             crease = crease.max(new - old);
         }
     }
-    Measured { gap, crease, held: gap <= seam.gap + tolerance && crease <= CREASE_LIMIT }
+    let flowing = seam.stations.iter().filter(|station| station.is_flowing && seam.continuity == Continuity::G2);
+    let jump = flowing.filter_map(|station| curvature_jump(patches, station.uv, size)).fold(0.0, f64::max);
+    Measured { gap, crease, jump, held: gap <= seam.gap + tolerance && crease <= CREASE_LIMIT && jump <= 1.0 }
 }
 
 /// The gap at a station, square to the seam.

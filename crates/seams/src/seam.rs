@@ -2,6 +2,8 @@
 
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
+use crate::tolerances::curvature_limit;
+
 /// Normals within this many degrees were meant to agree: the customary limit of tangency in CAD systems.
 pub const TANGENT: f64 = 0.5;
 
@@ -15,6 +17,8 @@ pub enum Continuity {
     G0,
     /// They also share their tangent plane.
     G1,
+    /// And their curvature.
+    G2,
 }
 
 /// A side of a face's domain that has shrunk to a point.
@@ -70,6 +74,8 @@ pub(crate) struct Station {
     pub gap: f64,
     /// The angle between the normals, in degrees. None without normals, and at the ends, which may be corners.
     pub crease: Option<f64>,
+    /// Whether the curvature is continuous there, and is to be kept so.
+    pub is_flowing: bool,
 }
 
 impl Station {
@@ -79,12 +85,19 @@ impl Station {
             let (a, b) = (patches[0].normal(uv[0])?, patches[1].normal(uv[1])?);
             Some(a.cross(&b).norm().atan2(a.dot(&b).abs()).to_degrees())
         };
-        Self { uv, point, gap: (point - other).norm(), crease: with_crease.then(crease).flatten() }
+        Self { uv, point, gap: (point - other).norm(), crease: with_crease.then(crease).flatten(), is_flowing: false }
     }
 
     pub fn is_smooth(&self) -> bool {
         self.crease.is_some_and(|crease| crease < TANGENT)
     }
+}
+
+/// The jump in the sum of the principal curvatures across a smooth seam, in units of what is allowed.
+pub(crate) fn curvature_jump(patches: [&Patch; 2], uv: [Uv; 2], size: f64) -> Option<f64> {
+    let [a, b] = [patches[0].curvatures(uv[0])?, patches[1].curvatures(uv[1])?];
+    let sign = patches[0].normal(uv[0])?.dot(&patches[1].normal(uv[1])?).signum();
+    Some(2.0 * (a.mean - sign * b.mean).abs() / curvature_limit(a.principal[0].abs().max(a.principal[1].abs()), size))
 }
 
 impl Seam {
@@ -98,6 +111,19 @@ impl Seam {
         let smooth = share >= SMOOTH_SHARE && (kind != SeamKind::Pole || crease < TANGENT);
         let continuity = if smooth { Continuity::G1 } else { Continuity::G0 };
         Self { faces, kind, continuity, gap: stations.iter().map(|s| s.gap).fold(0.0, f64::max), crease, stations }
+    }
+
+    /// Makes it G2 if it is smooth, and its curvature is continuous along much of it, on `faces` of this `size`.
+    pub fn keep_curvature(&mut self, faces: &[Face], size: f64) {
+        let (patches, is_smooth) =
+            (self.faces.map(|face| &faces[face].patch), self.is_smooth() && self.kind != SeamKind::Pole);
+        for station in self.stations.iter_mut().filter(|station| is_smooth && station.is_smooth()) {
+            station.is_flowing = curvature_jump(patches, station.uv, size).is_some_and(|jump| jump <= 1.0);
+        }
+        let flowing = self.stations.iter().filter(|station| station.is_flowing).count();
+        if flowing as f64 >= SMOOTH_SHARE * self.stations.len() as f64 {
+            self.continuity = Continuity::G2;
+        }
     }
 
     /// Whether it is kept G1, or better.

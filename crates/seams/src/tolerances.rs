@@ -3,6 +3,15 @@
 /// The most that a G1 seam may crease beyond what it did at first, in degrees: the usual limit for visible surfaces.
 pub const CREASE_LIMIT: f64 = 0.1;
 
+/// A curvature holds to this share of the larger principal one, or to the second number over the model's size if that is
+/// more: the usual limits for reflections that do not break.
+const CURVATURE_SHARES: [f64; 2] = [0.02, 0.01];
+
+/// By how much a curvature may change or jump, where the `larger` principal one is so, on a model of this `size`.
+pub fn curvature_limit(larger: f64, size: f64) -> f64 {
+    (CURVATURE_SHARES[0] * larger).max(CURVATURE_SHARES[1] / size)
+}
+
 /// The relative error allowed in a G1 equation. It creases the seam by that fraction of the angle that the surface
 /// turns through, so turns of 30° stay within [`CREASE_LIMIT`].
 pub(crate) const SLOPE_ERROR: f64 = 3e-3;

@@ -43,7 +43,16 @@ pub struct Decision {
 impl Decision {
     /// What one attempt on all of a system shows.
     fn of(Attempt { outcome, stress, x: values, work, snapped, .. }: Attempt) -> Self {
-        Self { outcome, members: (0..stress.len()).collect(), stress, values, starts: 1, work, snapped, ..Self::default() }
+        Self {
+            outcome,
+            members: (0..stress.len()).collect(),
+            stress,
+            values,
+            starts: 1,
+            work,
+            snapped,
+            ..Self::default()
+        }
     }
 
     /// Whether a shape was found.
@@ -81,7 +90,10 @@ impl Decision {
 /// slide have come to rest.
 pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
     let Subsystem { system: whole, variables } = system.select(set);
-    let (start, has_branches) = ((!start.is_empty()).then(|| gather(start, &variables)), whole.blocks().iter().any(ResidualBlock::has_branches));
+    let (start, has_branches) = (
+        (!start.is_empty()).then(|| gather(start, &variables)),
+        whole.blocks().iter().any(ResidualBlock::has_branches),
+    );
     // What met other requirements may have torn a curve or a region, so those start from the initial shape if they can.
     let is_torn = |x: &Vec<f64>| whole.each(&whole.vectors(x)).any(|(block, v)| block.miss(v) > 1.0);
     let found = if whole.is_sampled() && start.as_ref().is_some_and(is_torn) {
@@ -100,7 +112,8 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
 /// `x`, which nearly meets a `set` of requirements, changed as little as meets them all over.
 pub fn mend(system: &System, set: &[usize], mut x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
     let Subsystem { system: whole, variables } = system.select(set);
-    let found = Some(all_over(whole, Some(gather(&x, &variables)), Effort::LOCAL, watch)).filter(Decision::is_feasible)?;
+    let found =
+        Some(all_over(whole, Some(gather(&x, &variables)), Effort::LOCAL, watch)).filter(Decision::is_feasible)?;
     scatter(&mut x, &variables, &found.values);
     Some(x)
 }
@@ -169,9 +182,11 @@ fn first_attempt(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watc
 fn on_samples(whole: &Prepared, mut attempt: Attempt, effort: Effort, watch: &Watch) -> Decision {
     let count = whole.system().requirements();
     if attempt.outcome != Outcome::Feasible && !whole.system().is_plain() && !whole.system().is_convex() {
-        let is_searched = whole.system().is_sampled() && effort.work > Effort::GLANCE.work && whole.goal().has_branches();
+        let is_searched =
+            whole.system().is_sampled() && effort.work > Effort::GLANCE.work && whole.goal().has_branches();
         let convex = [(whole.system().convex_part(), None)];
-        let missed = is_searched.then(|| (whole.system().missed_part(&attempt.x, STRESS_SHARE), Some(attempt.x.clone())));
+        let missed =
+            is_searched.then(|| (whole.system().missed_part(&attempt.x, STRESS_SHARE), Some(attempt.x.clone())));
         let missed = missed.filter(|(part, _)| 2 * part.rows() < whole.system().rows());
         for (part, start) in convex.into_iter().chain(missed) {
             let part = Prepared::new(part);

@@ -94,14 +94,17 @@ fn least_level(mut system: System, limit: usize, watch: &Watch) -> Option<Vec<f6
             all.filter(|(_, block)| block.relation.asked().is_some())
         };
         for (row, block) in blocks() {
-            goal.offsets[row] = level * block.radius() * match block.bound {
-                Bound::AtMost => 1.0,
-                Bound::AtLeast => -1.0,
-                Bound::Equal => side,
-            };
+            goal.offsets[row] = level
+                * block.radius()
+                * match block.bound {
+                    Bound::AtMost => 1.0,
+                    Bound::AtLeast => -1.0,
+                    Bound::Equal => side,
+                };
         }
         let misses = Merit::misses(&goal).no_worse_than(&x);
-        let merit = Merit { alpha: misses.sample(x.clone()).cost / own.scale().far.powi(2), centre: &x, ..misses.clone() };
+        let merit =
+            Merit { alpha: misses.sample(x.clone()).cost / own.scale().far.powi(2), centre: &x, ..misses.clone() };
         let end = run(merit, x.clone(), Strategy::LevenbergMarquardt(None), Until::Settled, watch);
         let here = misses.sample(end.sample.x.clone());
         let is_met = here.worst <= 1.0;
@@ -135,13 +138,17 @@ fn relax(goal: &Goal<'_>, stiffness: &[f64], start: Vec<f64>, watch: &Watch) -> 
     // `restraint` is the cost of a unit move beside that of the yielding misses.
     let relaxed = |restraint: f64, until: Until| {
         // A sampled system is solved again as it is sampled anew, and is not known to the last digit in any case.
-        SOFTNESS[if system.is_sampled() { 1..2 } else { 0..3 }].iter().copied().try_fold(start.clone(), |x, softness| {
-            let soft = softened(softness);
-            let merit = Merit { alpha: restraint * softness.powi(2), centre: &start, ..Merit::misses(&soft) };
-            let end = run(merit.no_worse_than(&x), x, Strategy::LevenbergMarquardt(None), until, watch);
-            let is_sound = end.ending != Ending::Degenerate && largest(&shifted(&end.sample.x, -1.0, &start)) <= far;
-            is_sound.then(|| end.sample.x.clone())
-        })
+        SOFTNESS[if system.is_sampled() { 1..2 } else { 0..3 }].iter().copied().try_fold(
+            start.clone(),
+            |x, softness| {
+                let soft = softened(softness);
+                let merit = Merit { alpha: restraint * softness.powi(2), centre: &start, ..Merit::misses(&soft) };
+                let end = run(merit.no_worse_than(&x), x, Strategy::LevenbergMarquardt(None), until, watch);
+                let is_sound =
+                    end.ending != Ending::Degenerate && largest(&shifted(&end.sample.x, -1.0, &start)) <= far;
+                is_sound.then(|| end.sample.x.clone())
+            },
+        )
     };
     let restrained = || relaxed(misses(&start) / (RESTRAINED_MOVE * far).powi(2), Until::Settled);
     // Between its samples a curve or a region could take up any miss, by a shape that no one would keep.

@@ -74,7 +74,10 @@ impl LineSearch<'_> {
             is_blocked |= trial.as_ref().is_some_and(|trial| trial.degeneracy > self.model.merit.barrier);
             if let Some(sample) = trial.clone().filter(|trial| trial.cost < enough) {
                 let is_at_limits = at_limits.is_some() && tried >= first / GROWTH.powi(2);
-                return Ok((Some(Accepted { is_good: sample.cost <= good, sample, share: tried, is_at_limits }), is_blocked));
+                return Ok((
+                    Some(Accepted { is_good: sample.cost <= good, sample, share: tried, is_at_limits }),
+                    is_blocked,
+                ));
             } else if tried == first {
                 limited = trial.and_then(|trial| self.at_limits(&trial, first));
             }

@@ -37,12 +37,14 @@ impl Problem {
     }
 
     fn from_read(read: Result<Loaded, FileMistakes>) -> Result<Self, Error> {
-        read.map(|loaded| Self { loaded }).map_err(|mistakes| Error::File(mistakes.0))
+        let loaded = read.map_err(|mistakes| Error::File(mistakes.0))?;
+        let problem = unknot_diagnose::with_fine_enough_nets(loaded.problem, &Watch::default());
+        Ok(Self { loaded: Loaded { problem, ..loaded } })
     }
 
     /// The names of the constraints, in the order of the file.
     pub fn constraints(&self) -> impl Iterator<Item = &str> {
-        self.loaded.problem.constraints().iter().map(|constraint| constraint.name.as_str())
+        self.loaded.problem.draft().constraints.iter().map(|constraint| constraint.name.as_str())
     }
 
     /// The unit of every length.

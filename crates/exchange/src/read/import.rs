@@ -72,19 +72,19 @@ impl<'n> Reading<'n> {
     pub(super) fn import_model(&mut self, node: &'n Node) -> Option<()> {
         self.within_limit(node.at, self.files.len(), MOST_IMPORTS, "imports")?;
         let found = self.find(node, MODEL_KEYS).and_then(|(fields, path)| {
-            let refine = self.checker.refine(&fields).unwrap_or([1, 1]);
+            let refine = self.checker.refine(&fields).unwrap_or(([1, 1], false));
             let encoding = self.checker.encoding(&fields).or(self.encoding);
             let model =
                 read_model(&path, self.draft.units, encoding).map_err(|mistake| self.ledger.foreign.push(mistake));
             Some((path, refine, model.ok()?))
         });
-        let Some((path, refine, model)) = found else {
+        let Some((path, (refine, auto), model)) = found else {
             self.ledger.lose_surface(None);
             return Some(());
         };
         let start = self.draft.surfaces.len();
         for (face, origin) in model.faces().iter().zip(model.origins()) {
-            self.draft.surfaces.push(Surface { face: face.clone(), refine, held: !origin.exact, imported: true });
+            self.draft.surfaces.push(Surface { face: face.clone(), refine, auto, held: !origin.exact, imported: true });
             self.ledger.surfaces.push(Origin::of(node));
         }
         let file = path.file_name().unwrap_or_default().to_string_lossy();

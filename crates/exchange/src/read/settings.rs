@@ -23,9 +23,13 @@ pub(crate) const TOP_KEYS: &[&str] = &[
     "constraints",
 ];
 
-/// The keyword of `seams`.
-pub(crate) fn seams_name(keep: bool) -> &'static str {
-    if keep { "keep" } else { "free" }
+/// The keyword of `seams`, by whether they are kept, and their curvature too.
+pub(crate) fn seams_name([keep, curvature]: [bool; 2]) -> &'static str {
+    match (keep, curvature) {
+        (true, true) => "curvature",
+        (true, false) => "keep",
+        _ => "free",
+    }
 }
 
 impl Checker {
@@ -51,7 +55,9 @@ impl Checker {
     pub(super) fn settings(&mut self, top: &Fields<'_>) -> Draft {
         let units = top.get("units").and_then(|field| self.keyword(field, Units::ALL, Units::name)).unwrap_or_default();
         let objective = top.get("objective").and_then(|field| self.keyword(field, Objective::ALL, Objective::name));
-        let seams = top.get("seams").and_then(|field| self.keyword(field, &[true, false], seams_name));
+        let seams = top
+            .get("seams")
+            .and_then(|field| self.keyword(field, &[[true, false], [true, true], [false; 2]], seams_name));
         let imports = match top.get("surfaces").map(|field| &field.node.value) {
             Some(Content::List(surfaces)) => surfaces.iter().any(|surface| surface.get("import").is_some()),
             _ => false,
@@ -61,7 +67,8 @@ impl Checker {
             units,
             tolerance: self.about(|| "tolerance".to_owned(), |checker| checker.tolerance(top.get("tolerance"), units)),
             objective: objective.unwrap_or_default(),
-            keep_seams: seams.unwrap_or(imports),
+            keep_seams: seams.map_or(imports, |seams| seams[0]),
+            keep_curvature: seams.is_some_and(|seams| seams[1]),
             ..Draft::default()
         }
     }

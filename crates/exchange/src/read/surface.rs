@@ -20,13 +20,19 @@ impl Checker {
         let name = self.required(&fields, "name", Self::text);
         let (patch, refine) = (self.patch(&fields), self.refine(&fields));
         let trim = self.optional(&fields, "trim", Self::trim);
-        Some(Surface { refine: refine?, ..Face { name: name?, patch: patch?, trim: trim? }.into() })
+        let (refine, auto) = refine?;
+        Some(Surface { refine, auto, ..Face { name: name?, patch: patch?, trim: trim? }.into() })
     }
 
-    pub(super) fn refine(&mut self, fields: &Fields<'_>) -> Option<[usize; 2]> {
+    /// The pieces of each span, and whether the net is left to unknot.
+    pub(super) fn refine(&mut self, fields: &Fields<'_>) -> Option<([usize; 2], bool)> {
+        if let Some(word) = fields.get("refine").filter(|field| field.node.text().is_some()) {
+            return self.keyword(word, &["auto"], |word| word).map(|_| ([1, 1], true));
+        }
         let pieces = |checker: &mut Self, field| checker.count(field, MOST_REFINEMENT);
-        let refine = self.optional(fields, "refine", |checker, field| checker.array(field, "[nu, nv]", pieces));
-        Some(refine?.unwrap_or([1, 1]))
+        let refine =
+            self.optional(fields, "refine", |checker, field| checker.array(field, "[nu, nv] or \"auto\"", pieces));
+        Some((refine?.unwrap_or([1, 1]), false))
     }
 
     fn patch(&mut self, fields: &Fields<'_>) -> Option<Patch> {

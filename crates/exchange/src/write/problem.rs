@@ -18,7 +18,7 @@ pub fn problem_text(draft: &Draft, syntax: Syntax) -> String {
         ("units", draft.units.name().into()),
         ("tolerance", json!(draft.tolerance)),
         ("objective", draft.objective.name().into()),
-        ("seams", seams_name(draft.keep_seams).into()),
+        ("seams", seams_name([draft.keep_seams, draft.keep_curvature]).into()),
         ("fixed", draft.fixed.iter().map(fixed).chain(held).collect()),
         ("constraints", draft.constraints.iter().map(constraint).collect()),
         ("curves", unless_empty(draft.curves.iter().map(selection))),
@@ -53,7 +53,10 @@ fn surface(surface: &Surface) -> Json {
     table([
         ("name", surface.face.name.as_str().into()),
         ("degree", json!(patch.degrees())),
-        ("refine", json!(Some(surface.refine).filter(|&refine| refine != [1, 1]))),
+        (
+            "refine",
+            if surface.auto { "auto".into() } else { json!(Some(surface.refine).filter(|&refine| refine != [1, 1])) },
+        ),
         ("knots", json!([patch.knots(0).values(), patch.knots(1).values()])),
         ("control_points", patch.points().chunks(width).map(|row| row.iter().map(xyz).collect::<Json>()).collect()),
         ("weights", patch.weights().map(|weights| weights.chunks(width).collect::<Json>()).into()),

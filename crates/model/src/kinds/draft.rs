@@ -115,7 +115,9 @@ impl Relation for Lean {
 
 impl Formula for Upright {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row(v[0].cross(&v[1]).dot(&constant(&self.normal)) / D::from(self.length) - D::from(UNFOLDED[0] * self.length))
+        one_row(
+            v[0].cross(&v[1]).dot(&constant(&self.normal)) / D::from(self.length) - D::from(UNFOLDED[0] * self.length),
+        )
     }
 }
 

@@ -16,10 +16,6 @@ pub(super) const KIND: Kind = Kind {
 
 const ORDERS: &[&str] = &["G0", "G1", "G2"];
 
-/// A curvature holds to this share of the larger principal one, or to the second number over the model's size if that
-/// is more: the usual limits for reflections that do not break.
-const CURVATURE_SHARES: [f64; 2] = [0.02, 0.01];
-
 /// Where |a + b| of two unit normals is under this, they are opposite.
 const OPPOSITE: f64 = 1e-7;
 
@@ -48,7 +44,7 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
             let frame = view.frame(at, &d)?;
             let [xx, xy, yy] = frame.curvatures(&d);
             let larger = xx.midpoint(yy).abs() + ((xx - yy) / 2.0).hypot(xy);
-            let tolerance = (CURVATURE_SHARES[0] * larger).max(CURVATURE_SHARES[1] / view.before.model.size());
+            let tolerance = unknot_seams::curvature_limit(larger, view.before.model.size());
             let relation = Bending { axes: frame.axes, wanted: [xx, xy, yy], tolerance, lever: frame.length.powi(2) };
             let seconds = [(0, 0), (0, 1), (1, 1)].map(|(a, b)| frame.second(a, b));
             Some(Condition::new(at, Arc::new(relation), frame.tangents().into_iter().chain(seconds)))

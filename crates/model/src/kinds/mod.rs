@@ -20,6 +20,7 @@ mod radius;
 mod rigid;
 mod symmetry;
 mod tangency;
+mod thickness;
 mod through;
 mod volume;
 
@@ -46,6 +47,7 @@ pub(crate) const ALL: &[&crate::Kind] = &[
     &volume::KIND,
     &deviation::KIND,
     &clearance::KIND,
+    &thickness::KIND,
     &radius::KIND,
     &draft::KIND,
 ];

@@ -50,7 +50,11 @@ impl Formula for Bend {
     /// R (κR − 1), which near the limit is R − 1 ÷ κ, and unlike that is finite where the surface is flat. It is
     /// multiplied by the square of the first tangent's stretch, which keeps it finite where that vanishes.
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
-        one_row((curvature(v) * D::from(self.radius) - D::one()) * D::from(self.radius) * (length(&v[0]) / D::from(self.length)).powi(2))
+        one_row(
+            (curvature(v) * D::from(self.radius) - D::one())
+                * D::from(self.radius)
+                * (length(&v[0]) / D::from(self.length)).powi(2),
+        )
     }
 }
 

@@ -55,7 +55,13 @@ pub(crate) struct Figures {
 
 impl Figures {
     /// `best` has the shapes of the best configurations, each with its index.
-    pub fn new(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)], quality: Option<&Quality>) -> Result<Self, ReportError> {
+    pub fn new(
+        name: &str,
+        scene: &Scene,
+        findings: &Findings,
+        best: &[(usize, Shape)],
+        quality: Option<&Quality>,
+    ) -> Result<Self, ReportError> {
         let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 6] = [
             &|| Ok(model::draw(name, scene, findings)),
             &|| Ok(sheet::draw(name, scene, findings, best)),

@@ -58,7 +58,11 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Opti
     let lens = Lens::new(scene.camera, quality.pose.places().chain(scene.initial.places()));
     let lens = lens.fitted([width as usize, (height - TITLE - SCALE) as usize], [12.0, 6.0]);
     let sheet = Sheet { scene, findings, quality, lens, size: [width as usize, height as usize] };
-    let tiles: Vec<_> = [top, bottom].into_iter().enumerate().flat_map(|(row, own)| (0..).zip(own).map(move |own| (row, own))).collect();
+    let tiles: Vec<_> = [top, bottom]
+        .into_iter()
+        .enumerate()
+        .flat_map(|(row, own)| (0..).zip(own).map(move |own| (row, own)))
+        .collect();
     let pictures: Vec<Canvas> = tiles.par_iter().map(|(_, (_, tile))| sheet.tile(*tile)).collect();
     for ((row, (column, _)), picture) in tiles.into_iter().zip(pictures) {
         let (x, y) = (BODY.x + f64::from(column) * (width + GUTTER), BODY.y + row as f64 * (height + GUTTER / 2.0));
@@ -69,7 +73,8 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Opti
 
 impl Sheet<'_> {
     fn tile(&self, tile: Tile<'_>) -> Canvas {
-        let (quality, unit, mut canvas) = (self.quality, self.findings.units.name(), Canvas::new(self.size[0], self.size[1]));
+        let (quality, unit, mut canvas) =
+            (self.quality, self.findings.units.name(), Canvas::new(self.size[0], self.size[1]));
         let (title, note) = match tile {
             Tile::Deviation => {
                 let most = peak(&quality.deviations).1;

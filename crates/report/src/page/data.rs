@@ -103,7 +103,8 @@ impl<'a> Indices<'a> {
 
 fn scan(report: &Report<'_>) -> Option<Json> {
     let (index, scan) = (report.quality?.index, report.quality?.scan.as_ref()?);
-    let outliers: Vec<_> = scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
+    let outliers: Vec<_> =
+        scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
     Some(json!({ "configuration": index, "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
 }
 

@@ -152,7 +152,7 @@ fn verdict(report: &Report<'_>) -> Markup {
                 },
                 Some(_) => div.advice {
                     p.action { "Nothing has to be removed." }
-                    p { 
+                    p {
                         @if report.problem.constraints().len() < report.problem.constraints_and_measurements().len() {
                             "The view shows the shape that is fitted to the measurements."
                         } @else {

@@ -47,7 +47,8 @@ impl Quality {
         let furthest = movement::furthest(&models);
         let furthest = furthest.filter(|peak| peak.0 > problem.ruler().tolerance.length);
         let (pose, was) = (scene.pose(shape), scene.initial.faces.iter().flatten());
-        let deviations = pose.faces.iter().flatten().zip(was).map(|(is, was)| (is.at - was.at).dot(&was.normal)).collect();
+        let deviations =
+            pose.faces.iter().flatten().zip(was).map(|(is, was)| (is.at - was.at).dot(&was.normal)).collect();
         let sections = || {
             let (largest, place) = furthest?;
             let (through, up) = cut_through(problem, scene, shape, place)?;
@@ -114,7 +115,11 @@ fn cut_through(problem: &Problem, scene: &Scene, shape: &Shape, place: Place) ->
     let uv = if face.contains(inner) { inner } else { place.uv };
     let (at, normal) = (face.patch.point(uv), face.patch.normal(uv)?);
     let away = normal.dot(&(at - scene.centre));
-    let side = if away.abs() > ROUNDING * scene.radius { away } else { normal.dot(&(shape.patches[place.face].point(uv) - at)) };
+    let side = if away.abs() > ROUNDING * scene.radius {
+        away
+    } else {
+        normal.dot(&(shape.patches[place.face].point(uv) - at))
+    };
     let decimals = (-(ROUNDING * scene.radius).log10()).ceil().max(0.0) as usize;
     Some((at.map(|x| rounded(x, decimals).parse().unwrap_or(x)), normal * side.signum()))
 }

@@ -160,7 +160,9 @@ impl Section {
     /// How tightly it bends before (0) or after (1), in words.
     pub fn tightest(&self, side: usize, ruler: Ruler) -> String {
         match self.runs[side].iter().flatten().map(Sample::curvature).fold(0.0, f64::max) {
-            peak if peak > self.straight => format!("least radius {} {}", significant(peak.recip(), 3), ruler.units.name()),
+            peak if peak > self.straight => {
+                format!("least radius {} {}", significant(peak.recip(), 3), ruler.units.name())
+            }
             _ => "straight".to_owned(),
         }
     }
@@ -223,7 +225,8 @@ fn evenly(edge: &Edge<'_>, spacing: f64) -> impl Iterator<Item = f64> {
 
 fn bounds(spots: impl Iterator<Item = Spot>) -> Option<Rect> {
     let corners = spots.map(|at| (at, at));
-    let (low, high) = corners.reduce(|a, b| ([0, 1].map(|k| a.0[k].min(b.0[k])), [0, 1].map(|k| a.1[k].max(b.1[k]))))?;
+    let (low, high) =
+        corners.reduce(|a, b| ([0, 1].map(|k| a.0[k].min(b.0[k])), [0, 1].map(|k| a.1[k].max(b.1[k]))))?;
     Some(Rect::new(low[0], low[1], high[0] - low[0], high[1] - low[1]))
 }
 

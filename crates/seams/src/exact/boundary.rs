@@ -14,6 +14,10 @@ pub(super) struct BoundaryPoint {
     pub slope: Row,
     /// That derivative on the initial shape.
     pub tangent: Vec3,
+    /// The same for the second derivative, with that of the weight over the weight.
+    pub bend: Row,
+    pub acceleration: Vec3,
+    pub weight_bend: f64,
     /// The derivative of the weight's logarithm across the boundary, and what it would be had no terms cancelled.
     pub weight_slope: f64,
     pub weight_slope_scale: f64,
@@ -68,7 +72,16 @@ impl BoundaryPoint {
         let weight_slope_scale = slope.iter().map(|term| term.1.abs()).sum::<f64>() / weight;
         let slope = summed(scaled(&slope, 1.0 / weight).chain(scaled(&value, -weight_slope / weight)));
         let at = |index: u32| patch.points()[index as usize - offset];
-        let tangent = slope.iter().map(|&(index, share)| (at(index) - at(slope[0].0)) * share).sum();
-        Self { value: scaled(&value, 1.0 / weight).collect(), weight, slope, tangent, weight_slope, weight_slope_scale }
+        let bend = homogeneous(&across.bend);
+        let weight_bend = bend.iter().map(|term| term.1).sum::<f64>() / weight;
+        let bend = summed(
+            scaled(&bend, 1.0 / weight)
+                .chain(scaled(&slope, -2.0 * weight_slope))
+                .chain(scaled(&value, -weight_bend / weight)),
+        );
+        let [tangent, acceleration] =
+            [&slope, &bend].map(|row| row.iter().map(|&(index, share)| (at(index) - at(row[0].0)) * share).sum());
+        let value = scaled(&value, 1.0 / weight).collect();
+        Self { value, weight, slope, tangent, bend, acceleration, weight_bend, weight_slope, weight_slope_scale }
     }
 }

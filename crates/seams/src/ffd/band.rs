@@ -88,6 +88,7 @@ fn acting(patch: &Patch, uv: Uv, continuity: Continuity) -> [RangeInclusive<usiz
         let effect = |k: usize| match continuity {
             Continuity::G0 => basis.value[k],
             Continuity::G1 => basis.value[k].max(basis.slope[k].abs() * width),
+            Continuity::G2 => basis.value[k].max(basis.slope[k].abs() * width).max(basis.bend[k].abs() * width * width),
         };
         let mut rows = (0..=knots.degree()).filter(|&k| effect(k) > NEGLIGIBLE).map(|k| basis.first + k);
         let first = rows.next().unwrap_or(basis.first);

@@ -14,7 +14,7 @@ use super::quasi_interpolant::QuasiInterpolant;
 use crate::demands::Demands;
 use crate::geometry::by_axis;
 use crate::seam::{Continuity, Seam};
-use crate::tolerances::CREASE_LIMIT;
+use crate::tolerances::{CREASE_LIMIT, curvature_limit};
 
 /// A lattice is replaced if the seams that can move have shrunk to this fraction of its length, which halves the
 /// area of a cell. Less is not worth another round of refinement.
@@ -27,7 +27,7 @@ const BULGE_CURVATURE: f64 = 40.0;
 /// `reach` can raise it to. The trial is rougher than most real shapes, so it serves larger moves too.
 const HEIGHTS: [f64; 2] = [0.005, 0.2];
 
-/// The fraction of the allowed gap that the fit of one side may use along one axis: there are two of each.
+/// The fraction of the allowed gap, or jump in curvature, that the fit of one side may use along one axis: there are two of each.
 const GAP_ALLOWANCE: f64 = 0.25;
 
 /// Likewise for the crease. It is less, since a constraint on the seam sharpens slopes more than it moves points.
@@ -110,14 +110,14 @@ impl<'a> Trial<'a> {
             for &uv in path.places.iter().filter(|uv| smooth || !fit.interpolates(uv[axis])) {
                 let cell = [0, 1].map(|axis| patch.knots(axis).span(uv[axis]));
                 let is_new = tried.replace(cell) != Some(cell) && !failed.contains(&cell[axis]);
-                failed.extend((is_new && self.fails(patch, &fit, axis, uv, smooth)).then_some(cell[axis]));
+                failed.extend((is_new && self.fails(patch, &fit, axis, uv, path.continuity)).then_some(cell[axis]));
             }
         }
         graded_midpoints(knots, failed)
     }
 
     /// Whether the fit along the line of `axis` through `uv` is too poor in the span there.
-    fn fails(&self, patch: &Patch, fit: &QuasiInterpolant, axis: usize, uv: Uv, smooth: bool) -> bool {
+    fn fails(&self, patch: &Patch, fit: &QuasiInterpolant, axis: usize, uv: Uv, continuity: Continuity) -> bool {
         let (knots, span, tolerance) = (patch.knots(axis), patch.knots(axis).span(uv[axis]), self.demands.tolerance);
         let (start, width) = (knots.values()[span], knots.values()[span + 1] - knots.values()[span]);
         let at = |t: f64| {
@@ -144,7 +144,16 @@ impl<'a> Trial<'a> {
                 (further - error).norm() / (next - point).norm().max(tolerance)
                     > CREASE_ALLOWANCE * CREASE_LIMIT.to_radians()
             };
-            error.norm() > GAP_ALLOWANCE * tolerance || (smooth && creases())
+            let jumps = || {
+                let step = (width / 10.0).copysign(start + width / 2.0 - t);
+                let [(next, further), (_, furthest)] = [miss(t + step), miss(t + 2.0 * step)];
+                let larger = patch.curvatures(uv).map_or(0.0, |own| own.principal[0].abs().max(own.principal[1].abs()));
+                (furthest - 2.0 * further + error).norm() / (next - point).norm().max(tolerance).powi(2)
+                    > GAP_ALLOWANCE * curvature_limit(larger, self.lattice.length())
+            };
+            error.norm() > GAP_ALLOWANCE * tolerance
+                || continuity >= Continuity::G1 && creases()
+                || continuity == Continuity::G2 && jumps()
         })
     }
 }

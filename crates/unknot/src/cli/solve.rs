@@ -77,7 +77,9 @@ impl Args {
             Written { format: FORMAT, output: &self.output.to_string_lossy(), notes, solved: deformed.summary() };
         let ruler = unknot_findings::words::Ruler { units: problem.units(), tolerance: problem.tolerance() };
         let noted = |text: String| notes.iter().fold(text, |text, note| text + note + "\n");
-        Ok(session.reply(&written, || noted(terminal::solved(written.solved, deformed.furthest_move(), ruler, written.output))))
+        Ok(session.reply(&written, || {
+            noted(terminal::solved(written.solved, deformed.furthest_move(), ruler, written.output))
+        }))
     }
 
     fn unsolved(&self, session: &Session, findings: &Findings, exit: Exit) -> Reply {

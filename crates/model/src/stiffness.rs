@@ -1,0 +1,84 @@
+//! The objective's matrix over the control points, and as a metric on a system's unknowns.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use unknot_energy::{fair_stiffness, membrane_stiffness, stiffness};
+use unknot_findings::Objective;
+use unknot_linalg::Sparse;
+
+use crate::geometry::Geometry;
+use crate::{Problem, System};
+
+/// The value in `cell`, made first if need be. That is not done under the lock, since a thread that waits for its parallel
+/// work may take up another task that asks for the same.
+fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    match cell.get() {
+        Some(known) => known,
+        None => {
+            let made = make();
+            cell.get_or_init(|| made)
+        }
+    }
+}
+
+impl Geometry {
+    /// The objective's matrix over the control points of one surface.
+    fn stiffness(&self, surface: usize) -> &Sparse {
+        let (patch, length) = (&self.faces()[surface].patch, self.radius);
+        cached(&self.stiffnesses[surface], || {
+            let rows = match self.objective {
+                Objective::Shape => stiffness(patch, length),
+                Objective::Fair => fair_stiffness(patch, length),
+                Objective::Area => membrane_stiffness(patch, length),
+                _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
+            };
+            Sparse::from_rows(patch.points().len(), rows)
+        })
+    }
+
+    /// Tᵀ K T over the handles that move some surfaces, and those handles, rising.
+    fn sheet(&self, surfaces: &[usize]) -> (Sparse, Vec<usize>) {
+        let (moves, handles) =
+            self.nodes.moves().select(surfaces.iter().flat_map(|&surface| self.nodes.of_surface(surface)));
+        let (blocks, mut rows) =
+            (surfaces.par_iter().map(|&surface| self.stiffness(surface)).collect::<Vec<_>>(), Vec::new());
+        for block in blocks {
+            let first = rows.len() as u32;
+            rows.extend(
+                (0..block.rows()).map(|row| block.entries(row).map(move |(node, value)| (first + node, value))),
+            );
+        }
+        let on_nodes = Sparse::from_rows(moves.rows(), rows);
+        let is_identity = (0..moves.rows()).all(|row| moves.row(row) == (&[row as u32][..], &[1.0][..]));
+        (if is_identity { on_nodes } else { moves.transposed().product(&on_nodes.product(&moves)) }, handles)
+    }
+}
+
+impl Problem {
+    /// The objective's matrix over the handles that move some surfaces, which rise.
+    pub fn stiffness(&self, surfaces: &[usize]) -> Sparse {
+        self.geometry.sheet(surfaces).0
+    }
+}
+
+impl System {
+    /// The objective's matrix over its unknowns, if it is sampled. The least move in that metric is a smooth one, which
+    /// samples speak for.
+    pub fn metric(&self) -> Option<Sparse> {
+        let geometry = &self.covers.first()?.cover.geometry;
+        let (whole, handles) =
+            cached(&geometry.whole_stiffness, || geometry.sheet(&Vec::from_iter(0..geometry.faces().len())));
+        let mut places = vec![None; geometry.nodes.variables()];
+        (0..).zip(&self.unknowns).for_each(|(own, &unknown)| places[unknown] = Some(own));
+        // The surfaces' handles come first, with three unknowns each.
+        let row = |(own, &unknown): (u32, &usize)| match handles.binary_search(&(unknown / 3)) {
+            Ok(row) => whole
+                .entries(row)
+                .filter_map(|(k, value)| Some((places[3 * handles[k as usize] + unknown % 3]?, value)))
+                .collect(),
+            Err(_) => vec![(own, 1.0)],
+        };
+        Some(Sparse::from_rows(self.variables(), (0..).zip(&self.unknowns).map(row)))
+    }
+}
