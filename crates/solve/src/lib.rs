@@ -25,6 +25,7 @@ mod perturbation;
 mod placement;
 mod proximal;
 mod reduction;
+mod slide;
 mod smoothing;
 mod step;
 mod strategy;

@@ -14,6 +14,7 @@ use crate::decision::{DRIFT_SHARE, ROUNDS};
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
 use crate::optimise::RESERVE;
+use crate::slide::Slide;
 use crate::smoothing::Smoothing;
 use crate::strategy::{Strategy, Until};
 use crate::{Attempt, Goal, Optimum, Outcome, Prepared, Spend, Watch, descend, minimise};
@@ -59,6 +60,7 @@ struct Path<'a> {
     least_alpha: f64,
     /// None until the measurements take part.
     smoothing: Option<Smoothing>,
+    slide: Slide,
     work: u64,
 }
 
@@ -114,8 +116,9 @@ impl<'a> Path<'a> {
     fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
         let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
+        let slide = Slide::new(x.len());
         let mut path =
-            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, smoothing: None, work: 0 };
+            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, smoothing: None, slide, work: 0 };
         let jacobian = path.goal().jacobian(path.prepared.system().base());
         let longest = (0..jacobian.rows()).map(|row| norm(jacobian.row(row).1)).fold(0.0, f64::max);
         let balance = if longest > 0.0 { longest * longest } else { 1.0 } / path.prepared.typical_stiffness();
@@ -201,9 +204,13 @@ impl<'a> Path<'a> {
             _ if index < firm => Some(floor),
             _ => self.smoothing.is_some().then_some(f64::INFINITY),
         };
-        let survey = system.survey(&self.x, allowed);
-        let is_good = !survey.is_missed && survey.drift <= DRIFT_SHARE * worst.max(1.0);
+        let mut survey = system.survey(&self.x, allowed);
+        let is_at_rest = survey.drift <= DRIFT_SHARE * worst.max(1.0);
+        let is_good = !survey.is_missed && is_at_rest;
         if !is_good {
+            if let Some(short) = self.slide.towards(&self.x, is_at_rest) {
+                survey = system.survey(&short, allowed);
+            }
             self.prepared = self.prepared.with_system(system.resampled(&survey));
         }
         is_good
