@@ -49,13 +49,16 @@ pub(crate) fn demand<I: Integrand>(
 ) -> Result<Demand, Fault> {
     let initial = sum(&integrand, &given.before.vectors(&vectors(given.before.model.faces())));
     let (amounts, noun) = (given.positive_amounts(initial)?, given.request.kind.name);
-    if initial.is_nan() || initial <= given.ruler.tolerance.of(I::MEASURE) {
+    // A flat sheet can be blown up from nothing. What is asked then gives the size.
+    let least = given.ruler.tolerance.of(I::MEASURE);
+    let is_inflated = I::MEASURE == Measure::Volume && initial <= least && !amounts.iter().any(|each| each.is_share);
+    let size = if is_inflated { amounts.iter().map(|each| each.of(initial)).fold(0.0, f64::max) } else { initial };
+    if size.is_nan() || size <= least {
         return Err(Fault::new("type", format!("{} has no {noun} to speak of", given.subject())));
     }
     let wanted = in_words(&amounts, initial, I::MEASURE, given.ruler);
-    let (is_relative, lever) =
-        (I::MEASURE != Measure::Length || amounts.iter().any(|each| each.is_share), lever(initial));
-    let tolerance = (I::MEASURE != Measure::Length).then_some(TOLERANCE_SHARE * initial);
+    let (is_relative, lever) = (I::MEASURE != Measure::Length || amounts.iter().any(|each| each.is_share), lever(size));
+    let tolerance = (I::MEASURE != Measure::Length).then_some(TOLERANCE_SHARE * size);
     let listing = move |view: &View<'_>| {
         let vectors = vectors(view.nets);
         let terms = vectors.len() / I::PROBES;

@@ -1,7 +1,8 @@
 //! The volume between a region and a plane, measured square to the plane; or that of a closed shell.
 //!
 //! It is ∫ h n · dA, for the height h over the plane and its normal n. By the divergence theorem, any plane gives a closed
-//! shell's own volume. The faces of a shell are turned alike, and each shell's volume counts as positive.
+//! shell's own volume. The faces of a shell are turned alike, and each shell's volume counts as positive. A shell that
+//! starts in the plane gains volume on the side of the plane's normal.
 
 use std::collections::BTreeMap;
 
@@ -49,13 +50,17 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     let vectors_of = move |node: &AreaNode, nets: &[Face], sign: f64| {
         sides(node, nets, sign).into_iter().chain([Vector::from(origin, node.place.into())])
     };
-    let (mut volumes, mut area) = (BTreeMap::<usize, f64>::new(), 0.0);
+    let (mut volumes, mut area) = (BTreeMap::<usize, [f64; 2]>::new(), 0.0);
     for node in &nodes {
         let v = given.before.vectors(&Vec::from_iter(vectors_of(node, model.faces(), shells.outward[node.place.face])));
-        *volumes.entry(shells.shell[node.place.face]).or_default() += sum(&prism, &v);
+        let [volume, shadow] = volumes.entry(shells.shell[node.place.face]).or_default();
+        *volume += sum(&prism, &v);
+        *shadow += v[0].cross(&v[1]).dot(&plane.normal);
         area += sum(&Parallelogram, &v[..2]);
     }
-    let sign = |(shell, outward): (&usize, &f64)| volumes.get(shell).map_or(1.0, |volume| volume.signum()) * outward;
+    let least = given.ruler.tolerance.of(Measure::Volume);
+    let side = |&[volume, shadow]: &[f64; 2]| if volume.abs() > least { volume.signum() } else { shadow.signum() };
+    let sign = |(shell, outward): (&usize, &f64)| volumes.get(shell).map_or(1.0, side) * outward;
     let signs: Vec<f64> = shells.shell.iter().zip(&shells.outward).map(sign).collect();
     let vectors = move |nets: &[Face]| {
         extent.area_nodes(nets).iter().flat_map(|node| vectors_of(node, nets, signs[node.place.face])).collect()
