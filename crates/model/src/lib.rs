@@ -59,5 +59,5 @@ pub use relation::{Gradient, Probe, Relation};
 pub use resample::{Reading, Survey};
 pub use shape::Shape;
 pub use system::{Scale, Subsystem, System};
-pub use unknot_extents::{Cuts, Extent, Place, Sampling, Walls, Zone};
+pub use unknot_extents::{Cuts, Extent, Model, Place, Sampling, Walls, Zone};
 pub use unknot_nurbs::Vec3;

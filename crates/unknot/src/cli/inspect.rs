@@ -13,7 +13,7 @@ use unknot_nurbs::{Face, Vec3};
 use unknot_report::terminal::{harmless, table};
 use unknot_seams::{Seam, SeamKind};
 
-use super::model::{ModelArgs, bounds};
+use super::model::{ModelArgs, bounds, samples};
 use super::{Error, Reply, Session};
 
 const AFTER_HELP: &str = "\
@@ -26,6 +26,9 @@ const MOST_ROWS: usize = 40;
 
 /// Decimals of a gap: the usual tolerance shows in any unit, and rounding errors do not.
 const GAP_DECIMALS: usize = 7;
+
+/// A face's middle is looked for on a grid of this many cells each way.
+const CELLS: usize = 5;
 
 /// List a CAD model's faces, size and seams
 #[derive(clap::Args)]
@@ -68,6 +71,9 @@ struct FaceRow<'a> {
     holes: usize,
     min: [f64; 3],
     max: [f64; 3],
+    /// A place near its middle, and the way that a move along the normal goes there.
+    middle: Option<[f64; 3]>,
+    normal: Option<[f64; 3]>,
 }
 
 #[derive(Serialize)]
@@ -91,7 +97,12 @@ impl Args {
 
 impl<'a> Survey<'a> {
     fn new(model: &'a Model, seams: &[Seam], units: Units) -> Self {
-        let faces: Vec<FaceRow<'_>> = model.faces().par_iter().zip(model.origins()).map(FaceRow::new).collect();
+        let (size, tolerance) = (unknot_seams::size(model.faces()), Tolerance::usual(units).length);
+        let joined =
+            unknot_model::Model::new(model.faces().to_vec(), size, unknot_seams::joined(size, tolerance), tolerance);
+        let outward = &joined.shells().outward;
+        let faces: Vec<FaceRow<'_>> =
+            (model.faces(), model.origins(), outward).into_par_iter().map(FaceRow::new).collect();
         let min = faces.iter().map(|face| Vec3::from(face.min)).reduce(|a, b| a.inf(&b)).unwrap_or_default();
         let max = faces.iter().map(|face| Vec3::from(face.max)).reduce(|a, b| a.sup(&b)).unwrap_or_default();
         Self {
@@ -122,7 +133,7 @@ impl<'a> Survey<'a> {
             format!("The file's own unit: {}.{exporter}", self.file_units.as_deref().unwrap_or("none stated")),
             String::new(),
         ];
-        lines.extend(listing(&["face", "kind", "degree", "net", ""], &self.faces, FaceRow::cells));
+        lines.extend(listing(&["face", "kind", "degree", "net", "normal", ""], &self.faces, FaceRow::cells));
         let smooth = self.seams.iter().filter(|seam| seam.smooth).count();
         lines.extend([String::new(), format!("{}, {smooth} of them smooth.", counted(self.seams.len(), "seam"))]);
         let gap = format!("gap ({})", self.units.name());
@@ -150,8 +161,11 @@ fn listing<T>(headings: &[&str], rows: &[T], cells: impl Fn(&T) -> Vec<String>) 
 }
 
 impl<'a> FaceRow<'a> {
-    fn new((face, origin): (&'a Face, &'a Origin)) -> Self {
-        let [min, max] = bounds(face).map(Into::into);
+    fn new((face, origin, &outward): (&'a Face, &'a Origin, &f64)) -> Self {
+        let [min, max] = bounds(face);
+        let off = |point: &Vec3| (point - (min + max) / 2.0).norm();
+        let spots = samples(face, CELLS).filter_map(|(uv, point)| Some((point, face.patch.normal(uv)? * outward)));
+        let middle = spots.min_by(|a, b| off(&a.0).total_cmp(&off(&b.0)));
         Self {
             name: &face.name,
             kind: origin.kind.name(),
@@ -163,8 +177,10 @@ impl<'a> FaceRow<'a> {
             domain: face.patch.domain(),
             trimmed: face.trim.is_some(),
             holes: face.loops().len() - 1,
-            min,
-            max,
+            min: min.into(),
+            max: max.into(),
+            middle: middle.map(|spot| spot.0.into()),
+            normal: middle.map(|spot| spot.1.into()),
         }
     }
 
@@ -179,7 +195,18 @@ impl<'a> FaceRow<'a> {
         ];
         let remarks: Vec<&str> =
             remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect();
-        vec![self.name.into(), self.kind.into(), pair(self.degree), pair(self.control_points), remarks.join(", ")]
+        let normal = self
+            .normal
+            .map(|normal| format!("({})", normal.map(|each| rounded(each, 2)).join(", ")))
+            .unwrap_or_default();
+        vec![
+            self.name.into(),
+            self.kind.into(),
+            pair(self.degree),
+            pair(self.control_points),
+            normal,
+            remarks.join(", "),
+        ]
     }
 }
 
