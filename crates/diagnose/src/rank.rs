@@ -42,6 +42,7 @@ impl RankAnalysis {
         let at = |seed: u64| Self::at(system, blocks, Witness::new(system, requirements, start, seed, watch));
         let standing = |each: &Self| (each.doubt.is_none(), each.witness.typical, each.ranks.dependence.rank());
         let structural = blocks.iter().map(|block| block.rows.len().min(block.columns.len())).sum();
+        let is_sampled = (0..system.requirements()).any(|index| system.lead(index).at.is_some());
         let (mut best, mut second) = rayon::join(|| at(0), || (!system.is_linear()).then(|| at(1)));
         for seed in 1..WITNESSES {
             if system.is_linear() || standing(&best) == (true, true, structural) {
@@ -49,6 +50,10 @@ impl RankAnalysis {
             }
             let other = second.take().unwrap_or_else(|| at(seed));
             match standing(&other).cmp(&standing(&best)) {
+                // The pivots of samples run down without a gap, so their rank is not sharp. What depends on what is.
+                _ if is_sampled && standing(&best).0 && best.witness.typical && other.groups == best.groups => {
+                    return best;
+                }
                 Ordering::Equal => return best,
                 Ordering::Greater => best = other,
                 Ordering::Less => {}
