@@ -5,6 +5,9 @@
 mod commands;
 mod disk;
 mod examples;
+mod extents;
+mod fairness;
+mod fits;
 mod forms;
 mod fuzz;
 mod industrial;

@@ -133,3 +133,18 @@ fn a_fold_is_found_but_a_turn_is_not() -> Outcome {
     assert!(fold(&face, &folded).is_some_and(|[u, _]| (u - 0.5).abs() < 0.02));
     Ok(())
 }
+
+#[test]
+fn a_cubic_wave_costs_its_closed_form_of_fairness() -> Outcome {
+    // d = x³/6 has |∇³d|² = 1, and d = x²/2 has none: over a long ℓ, little else is left.
+    let (flat, length) = (sheet(3, 4, |u, v| Vec3::new(u, v, 0.0))?, 30.0_f64);
+    let cost = |heights: [f64; 4]| -> f64 {
+        let rows = fair_stiffness(&flat, length).into_iter().enumerate();
+        let terms =
+            rows.flat_map(|(i, row)| row.into_iter().map(move |(j, k)| k * heights[i / 4] * heights[j as usize / 4]));
+        terms.sum::<f64>() / length.powi(4)
+    };
+    assert_close(cost([0.0, 0.0, 0.0, 1.0 / 6.0]), 1.0, 1e-2);
+    assert!(cost([0.0, 0.0, 1.0 / 6.0, 0.5]) < 1e-2);
+    Ok(())
+}

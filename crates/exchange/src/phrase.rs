@@ -82,12 +82,24 @@ mod tests {
         let points = ["a", "a b", "1", "90"].map(point);
         let read = |phrase: &str| {
             read_phrase(phrase, &points)
-                .map(|request| (request.points.join("|"), request.values.first().map(|given| given.1)))
+                .map(|request| (request.points.join("|"), request.values.first().map(|given| given.1.clone())))
         };
-        assert_eq!(read(" distance a b, 1 2.5"), Ok(("a b|1".to_owned(), Some(Value::Number(2.5)))));
-        assert_eq!(read("angle a 1 a b 90"), Ok(("a|1|a b".to_owned(), Some(Value::Number(90.0)))));
-        assert_eq!(read("angle a 1 a 90 5"), Ok(("a|1|a|90".to_owned(), Some(Value::Number(5.0)))));
-        assert_eq!(read("position é z=5"), Ok(("é".to_owned(), Some(Value::Axes { x: None, y: None, z: Some(5.0) }))));
+        assert_eq!(
+            read(" distance a b, 1 2.5"),
+            Ok(("a b|1".to_owned(), Some(unknot_model::Argument::Value(Value::Number(2.5)))))
+        );
+        assert_eq!(
+            read("angle a 1 a b 90"),
+            Ok(("a|1|a b".to_owned(), Some(unknot_model::Argument::Value(Value::Number(90.0)))))
+        );
+        assert_eq!(
+            read("angle a 1 a 90 5"),
+            Ok(("a|1|a|90".to_owned(), Some(unknot_model::Argument::Value(Value::Number(5.0)))))
+        );
+        assert_eq!(
+            read("position é z=5"),
+            Ok(("é".to_owned(), Some(unknot_model::Argument::Value(Value::Axes { x: None, y: None, z: Some(5.0) }))))
+        );
         assert_eq!(read("distance a 1"), Ok(("a|1".to_owned(), None)));
         assert!(
             ["", "distanse a 1", "distance a 1 far", "position a w=1", "position a z=1 z=2", "coincidence a 1 3"]

@@ -206,7 +206,7 @@ fn a_search_finds_the_mirror_branch_but_running_out_of_time_proves_nothing() {
 fn yielding_targets_share_their_gap_by_priority() {
     let prepared = Prepared::new(joints(&[&[0.0, 0.0]], 0, &[along_x("a", 2.0), along_x("a", 10.0)]));
     assert_near(
-        &give_way(&prepared.goal(), &[Some(1.0), Some(3.0)], vec![0.0; 2], &Watch::default()),
+        &give_way(prepared.system().clone(), &[Some(1.0), Some(3.0)], vec![0.0; 2], &Watch::default()),
         &[8.0, 0.0],
         1e-6,
     );

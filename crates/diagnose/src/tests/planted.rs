@@ -9,6 +9,8 @@ use rayon::prelude::*;
 use unknot_findings::{Findings, Value, Verdict};
 use unknot_model::{Draft, Fixed, KeyShape, Kind, Problem, Site, Vec3};
 
+use unknot_model::Argument;
+
 use super::sketch::Sketch;
 
 /// At the known shape, singular values over the first are sound and those under the second are zero.
@@ -156,9 +158,9 @@ impl Planting {
         };
         let name = self.ask(kind, points, Some(any));
         let problem = self.known.problem();
-        let achieved =
-            problem.outcome(problem.constraints().len() - 1, &vec![0.0; problem.system().variables()]).achieved;
-        self.known.0.constraints.last_mut().unwrap().values[0].1 = achieved.unwrap();
+        let (last, system) = (problem.constraints().len() - 1, problem.system());
+        let achieved = problem.outcome(last, &system.reading(last, &vec![0.0; system.variables()])).achieved;
+        self.known.0.constraints.last_mut().unwrap().values[0].1 = Argument::Value(achieved.unwrap());
         name
     }
 
@@ -175,7 +177,7 @@ impl Planting {
             _ => self.measure("distance", &[&a, &b]),
         };
         let new = self.known.problem();
-        let acute = matches!(self.known.0.constraints.last()?.values[0].1, Value::Number(x) if name.starts_with("angle") && !(5.0..175.0).contains(&x));
+        let acute = matches!(self.known.0.constraints.last()?.values[0].1, Argument::Value(Value::Number(x)) if name.starts_with("angle") && !(5.0..175.0).contains(&x));
         if !acute && wanted(old.system().rows(), rank(&new), new.system().rows() - old.system().rows()) {
             return Some(name);
         }
@@ -231,7 +233,8 @@ impl Planting {
             }
             6 if !a.starts_with('p') => {
                 self.measure("normal", &[&a]);
-                let Value::Vector(normal) = self.known.0.constraints.last().unwrap().values[0].1 else {
+                let Argument::Value(Value::Vector(normal)) = self.known.0.constraints.last().unwrap().values[0].1
+                else {
                     unreachable!()
                 };
                 let tilted = Vec3::from(normal) + Vec3::from(normal).cross(&Vec3::x()) * 0.02 * (1.0 + gap);

@@ -1,30 +1,43 @@
-//! What must hold of every kind.
+//! What must hold of every kind that relates named points. The others are tested on whole problems, in `exchange`.
 
 use super::ALL;
 use super::prelude::*;
+use crate::reference::References;
+use crate::{Draft, Request};
 
 fn random_vector(rng: &mut fastrand::Rng) -> Vec3 {
     Vec3::from_fn(|_, _| 100.0 * rng.f64() - 50.0)
 }
 
-fn build(kind: &Kind, values: &[(&'static str, Value)]) -> Arc<dyn Relation> {
-    (kind.build)(&Given { values, places: &[Vec3::zeros(); 4][..*kind.points.start()] }).unwrap()
+fn build(kind: &'static Kind, values: &[(&'static str, Value)]) -> Arc<dyn Relation> {
+    let (count, draft) = (*kind.points.start(), Draft::default());
+    let given = Given {
+        request: &Request::new("", kind, &[""; 4][..count], values),
+        anchors: &[Anchor::LOST; 4][..count],
+        places: &[Vec3::zeros(); 4][..count],
+        extent: None,
+        before: &References::new(&draft, &mut Vec::new()).initial,
+        ruler: Ruler { units: draft.units, tolerance: draft.tolerance },
+    };
+    (kind.build)(&given).unwrap().relations.remove(0)
 }
 
-fn random_relation(kind: &Kind, rng: &mut fastrand::Rng) -> Arc<dyn Relation> {
+fn random_relation(kind: &'static Kind, rng: &mut fastrand::Rng) -> Arc<dyn Relation> {
     let value = |key: &Key| match key.shape {
-        KeyShape::Number if kind.name == "angle" => Value::Number([0.0, 35.0, 90.0, 180.0][rng.usize(..4)]),
-        KeyShape::Number => Value::Number(30.0),
-        KeyShape::Direction | KeyShape::Axes => Value::Vector(random_vector(rng).into()),
+        KeyShape::Amount if kind.name == "angle" => Value::Number([0.0, 35.0, 90.0, 180.0][rng.usize(..4)]),
+        KeyShape::Direction | KeyShape::Axes | KeyShape::Move => Value::Vector(random_vector(rng).into()),
         KeyShape::Plane => Value::Plane { origin: random_vector(rng).into(), normal: random_vector(rng).into() },
+        _ => Value::Number(30.0),
     };
     let values: Vec<_> = kind.keys.first().map(|key| key.name).zip(kind.keys.first().map(value)).into_iter().collect();
     build(kind, &values)
 }
 
-fn for_each_sample(check: impl Fn(&Kind, &dyn Relation, &[Vec3])) {
+fn for_each_sample(check: impl Fn(&'static Kind, &dyn Relation, &[Vec3])) {
     let rng = &mut fastrand::Rng::with_seed(11);
-    for kind in ALL.iter().flat_map(|kind| std::iter::repeat_n(kind, 40)) {
+    let is_among_points =
+        |kind: &&&Kind| *kind.points.end() > 0 && !["hold", "deviation", "clearance", "thickness"].contains(&kind.name);
+    for kind in ALL.iter().filter(is_among_points).flat_map(|kind| std::iter::repeat_n(kind, 40)) {
         let relation = random_relation(kind, rng);
         let v: Vec<Vec3> = relation.probes().iter().map(|_| random_vector(rng)).collect();
         check(kind, &*relation, &v);

@@ -98,6 +98,7 @@ impl Bench {
         let worse = |a: Measured, b: Measured| Measured {
             gap: a.gap.max(b.gap),
             crease: a.crease.max(b.crease),
+            jump: a.jump.max(b.jump),
             held: a.held && b.held,
         };
         measure(&self.faces, after, &self.seams, TOLERANCE)
