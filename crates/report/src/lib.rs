@@ -60,11 +60,15 @@ pub fn files(
     let (scene, shapes) = rayon::join(|| Scene::new(problem, findings), || Shapes::gather(problem, findings, shape));
     let file = Path::new(path).file_name().and_then(OsStr::to_str).unwrap_or(path);
     let name = if findings.name.is_empty() { file } else { &findings.name };
-    let judged = |(index, best): &(usize, Shape)| Quality::new(problem, &scene, *index, &findings.configurations[*index], best);
+    let judged = |(index, best): &(usize, Shape)| {
+        let touches = shapes.stored[*index].as_ref().map_or(&[][..], |stored| &stored.touches);
+        Quality::new(problem, &scene, *index, &findings.configurations[*index], best, touches)
+    };
     let quality = shapes.best.first().and_then(judged);
     let quality = quality.as_ref();
     let report = page::Report { name, problem, findings, freedom, path, scene: &scene, shapes: &shapes, quality };
-    let (figures, data) = rayon::join(|| Figures::new(name, &scene, findings, &shapes.best, quality), || page::packed(&report));
+    let (figures, data) =
+        rayon::join(|| Figures::new(name, &scene, findings, &shapes.best, quality), || page::packed(&report));
     let figures = figures?;
     let mut result = serde_json::to_vec_pretty(findings)?;
     result.push(b'\n');

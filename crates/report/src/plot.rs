@@ -105,6 +105,7 @@ fn dg_title(findings: &Findings) -> String {
     match findings.objective {
         Objective::Area => format!("dg: total area ({unit}²)"),
         Objective::Displacement => format!("dg: sum of squared moves ({unit}²)"),
+        Objective::Fair => "dg: uneven change of curvature".to_owned(),
         _ => "dg: bending and stretching".to_owned(),
     }
 }

@@ -19,7 +19,8 @@ pub(crate) const MOST_NAMES: usize = 4;
 pub(crate) const RANKING: &str = "least priority given up, then least miss, then least dg";
 
 /// How to read a curvature comb.
-pub(crate) const COMBS: &str = "A tooth is as long as the curvature, on one scale before and after; those of tight fillets are cut off.";
+pub(crate) const COMBS: &str =
+    "A tooth is as long as the curvature, on one scale before and after; those of tight fillets are cut off.";
 
 /// What stands for a score that has no value.
 pub(crate) const NO_VALUE: &str = "–";
@@ -63,7 +64,11 @@ pub(crate) fn score(value: Option<f64>) -> String {
 
 /// The verdict, in one sentence.
 pub(crate) fn verdict(findings: &Findings) -> String {
-    let (count, conflicts) = (findings.counts.constraints, findings.conflicts.len());
+    verdict_on(findings, findings.counts.constraints)
+}
+
+fn verdict_on(findings: &Findings, count: usize) -> String {
+    let conflicts = findings.conflicts.len();
     let all = match count {
         1 => "The one constraint".to_owned(),
         2 => "Both constraints".to_owned(),
@@ -80,6 +85,21 @@ pub(crate) fn verdict(findings: &Findings) -> String {
             format!("The {} constraints cannot all be met: there {there} {conflicts}.", grouped(count))
         }
         _ => "It is undecided whether the constraints can all be met.".to_owned(),
+    }
+}
+
+/// The verdict where so many of the constraints are `measurements`, which are fitted and not met.
+pub(crate) fn verdict_beside(findings: &Findings, measurements: usize) -> String {
+    let count = findings.counts.constraints.saturating_sub(measurements);
+    let fitted = if measurements == 1 {
+        "one measurement is".to_owned()
+    } else {
+        format!("{} measurements are", grouped(measurements))
+    };
+    match (measurements, count) {
+        (0, _) => verdict(findings),
+        (_, 0) => format!("Nothing conflicts: {fitted} fitted."),
+        _ => format!("{} Besides, {fitted} fitted.", verdict_on(findings, count)),
     }
 }
 
@@ -192,7 +212,7 @@ pub(crate) fn objective(objective: Objective) -> &'static str {
         Objective::Displacement => {
             "how much the model moves: the sum of the squared moves of control points and joints"
         }
-        Objective::Fair => "how unfair the change is: how unevenly the curvature changes over the surface",
+        Objective::Fair => "how far from fair the change is: how unevenly the curvature changes over the surface",
         _ => "how much the shape changes: the bending and stretching of its deformation",
     }
 }
@@ -227,6 +247,17 @@ mod tests {
     fn counts_stay_readable() {
         assert_eq!([grouped(9), grouped(1000), grouped(3_486_784_401_u64)], ["9", "1,000", "3,486,784,401"]);
         assert_eq!(grouped(Count::product([10; 20])), "about 1.0 × 10^20");
+    }
+
+    #[test]
+    fn measurements_are_not_said_to_be_met() {
+        let mut findings = crate::samples::findings(0, 0);
+        findings.counts.constraints = 1502;
+        assert_eq!(verdict_beside(&findings, 1502), "Nothing conflicts: 1,502 measurements are fitted.");
+        assert_eq!(
+            verdict_beside(&findings, 1500),
+            "Both constraints can be met. Besides, 1,500 measurements are fitted."
+        );
     }
 
     #[test]

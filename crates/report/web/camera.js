@@ -51,14 +51,21 @@ export class Camera {
     this.pan(right, down);
   }
 
+  /** The least and the most that `places` reach along each direction of the frame. @param {Vec[]} places */
+  spans(places) {
+    return this.frame.map((way) => {
+      let [low, high] = [Infinity, -Infinity];
+      for (const place of places) [low, high] = [Math.min(low, dot(place, way)), Math.max(high, dot(place, way))];
+      return [low, high];
+    });
+  }
+
   /** Fills `box` with `places`, taking them to be at least `least` across.
    * @param {Vec[]} places @param {Box} box @param {number} least */
   fit(places, box, least) {
     this.target = [0, 0, 0];
-    const extents = this.frame.map((way) => {
-      let [low, high] = [Infinity, -Infinity];
-      for (const place of places) [low, high] = [Math.min(low, dot(place, way)), Math.max(high, dot(place, way))];
-      if (places.length > 0) this.target = plus(this.target, way, (low + high) / 2);
+    const extents = this.spans(places).map(([low, high], axis) => {
+      if (places.length > 0) this.target = plus(this.target, this.frame[axis], (low + high) / 2);
       return Math.max(high - low, least);
     });
     this.scale = Math.min((FILL[0] * box.width) / extents[0], (FILL[1] * box.height) / extents[1]);

@@ -66,6 +66,7 @@ export class Pane {
     if (scan && scale) strokes.measurements(scan, this.measured, scale);
     if (settings.shading !== "freedom") strokes.sites();
     if (settings.shading !== "freedom" && pose.moves) strokes.touches(choice.scored?.touches ?? []);
+    if (this.peak) strokes.dot(this.peak.place, { colour: strokes.ink, width: 7, hidden: 0.3 });
     if (picked) {
       const [place, move] = placeAndMove(painter.data, picked, pose);
       strokes.dot(plus(place, move, pose.magnification), { colour: strokes.ink, width: 9, hidden: 0.3 });

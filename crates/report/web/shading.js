@@ -102,11 +102,11 @@ export function scaleOf(data, shading, initial, compared) {
     }
     case "signed":
       return signedScale(data, Math.max(covering(1), tolerance));
-    case "change":
-      return {
-        ...diverging(`1/${unit}`, ramps.curvature, Math.max(covering(1), flat), "hollower", "fuller"),
-        rooted: true,
-      };
+    case "change": {
+      const [usual, peak] = [data.usualBend, covering(1)].map((size) => Math.max(size, flat));
+      const scale = diverging(`1/${unit}`, ramps.curvature, peak, "hollower", "fuller");
+      return usual < peak / 2 ? { ...scale, knee: usual, title: `1/${unit}, logarithmic from ${brief(usual)}` } : scale;
+    }
     case "mean":
       return diverging(`1/${unit}`, ramps.curvature, roundStep(Math.max(covering(COVERED), flat)), "hollow", "bulging");
     case "gaussian":
@@ -150,7 +150,7 @@ export function uniformsOf(shading, scale) {
   if (!scale || shading === "scan") return { mode: shading === "zebra" ? MODES.zebra : MODES.plain, stripes };
   const range = [scale.low, scale.high, scale.ramp.length, scale.bands];
   const mode = SIDED.includes(shading) ? MODES.sided : MODES.mapped;
-  return { mode, ramp: scale.ramp.flatMap(channels), range, rooted: Number(scale.rooted ?? false) };
+  return { mode, ramp: scale.ramp.flatMap(channels), range, knee: scale.knee ?? 0 };
 }
 
 /** @param {Scale | null} scale */

@@ -7,7 +7,7 @@ uniform float mode;
 uniform vec3 ink, surface, held;
 uniform vec3 ramp[8];
 uniform vec4 range; // the values at the ramp's ends, its number of colours, and of bands (0 for a smooth one)
-uniform float rooted; // 1 if the ramp goes by the square root of the value
+uniform float knee; // the size from which the outer halves of the ramp are logarithmic; 0 if they are not
 uniform vec2 stripes; // how many to a radian, and 1 if they stand upright
 uniform float eye; // how far off the zebra's viewer stands, in CSS pixels
 uniform float density; // device pixels to a CSS pixel
@@ -31,7 +31,10 @@ vec3 rampAt(float share) {
 }
 
 vec3 mapped(float measured) {
-  if (rooted > 0.) measured = sign(measured) * sqrt(abs(measured) * range.y);
+  if (knee > 0.) {
+    float size = abs(measured) / knee;
+    measured = sign(measured) * range.y * (size < 1. ? size : 1. + log(size) / log(range.y / knee)) / 2.;
+  }
   float share = (measured - range.x) / (range.y - range.x), band = share * range.w;
   float edge = round(band), past = clamp((band - edge) / max(fwidth(band), 1e-6) + 0.5, 0., 1.);
   return range.w == 0. ? rampAt(share) : rampAt((edge - 1. + past) / (range.w - 1.));

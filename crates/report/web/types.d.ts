@@ -97,6 +97,8 @@ interface Data {
   depths: Uint8Array;
   /** Where conflicts are. */
   sites: { conflict: number; point: number }[];
+  /** A size that most changes of curvature are under, on the best shape. */
+  usualBend: number;
   /** The fit to the measurements, on one configuration. The outliers come first, each with its name and its miss. */
   scan: { configuration: number; reach: number; boldness: number; outliers: string[][] } | null;
   /** For each measurement a face, u and v; and how far it is off the shape. */
@@ -157,8 +159,8 @@ interface Scale {
   low: number;
   high: number;
   bands: number;
-  /** Whether it goes by the square root of the value. */
-  rooted?: boolean;
+  /** The size from which it is logarithmic, in the outer half of each side. */
+  knee?: number;
   ticks: [share: number, text: string][];
 }
 

@@ -7,7 +7,7 @@ import { Painter } from "./painter.js";
 import { Pane } from "./pane.js";
 import { pickAt, showPicked } from "./pick.js";
 import { scaleOf, showLegend } from "./shading.js";
-import { fieldOf, linesOf, movesOf, norm, poseOf } from "./shape.js";
+import { fieldOf, linesOf, movesOf, norm, poseOf, triple } from "./shape.js";
 
 const MAGNIFICATIONS = [1, 1.5, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000];
 
@@ -34,6 +34,9 @@ const UNMOVED = { signed: "plain", distance: "plain", scan: "plain", change: "me
 /** Zooming to a conflict shows at least this share of the model's radius. */
 const LEAST_SHOWN = 0.2;
 
+/** Panes one over the other must show the model this many times as large to be worth their captions' room. */
+const STACKING = 1.25;
+
 /** The side of the corner that the axes take, in pixels. */
 const AXES = 80;
 
@@ -45,6 +48,9 @@ export class Viewer {
     this.painter = new Painter(gl, data);
     this.camera = new Camera(data);
     this.initial = poseOf(fieldOf(data, data.nodes), null, 1);
+    const places = Array.from({ length: this.initial.places.length / 3 }, (_, k) => triple(this.initial.places, 3 * k));
+    /** How wide and how high the model is in the first view. */
+    this.extents = this.camera.spans([...places, ...this.initial.points]).map(([low, high]) => high - low);
     /** The one or two choices. @type {{choice: Choice, caption: string, moves: Field | null}[]} */
     this.shown = [];
     /** @type {Pane[]} */
@@ -163,13 +169,21 @@ export class Viewer {
     this.steered();
   }
 
-  /** Where each pane is on the canvas: side by side, or one over the other if the canvas is tall. @returns {Box[]} */
+  /** Whether panes go one over the other, which they do where that shows the model clearly larger. */
+  isStacked() {
+    const [width, height, count] = [this.canvas.clientWidth, this.canvas.clientHeight, this.panes.length];
+    const [across, down] = [width / this.extents[0], height / this.extents[1]];
+    return width < height || Math.min(across, down / count) > STACKING * Math.min(across / count, down);
+  }
+
+  /** Where each pane is on the canvas. @returns {Box[]} */
   boxes() {
     const [width, height, count] = [this.canvas.clientWidth, this.canvas.clientHeight, this.panes.length];
+    const stacked = this.isStacked();
     return this.panes.map((_, k) =>
-      width >= height
-        ? { x: (k * width) / count, y: 0, width: width / count, height }
-        : { x: 0, y: (k * height) / count, width, height: height / count },
+      stacked
+        ? { x: 0, y: (k * height) / count, width, height: height / count }
+        : { x: (k * width) / count, y: 0, width: width / count, height },
     );
   }
 
@@ -255,7 +269,7 @@ export class Viewer {
       pane.draw(camera.scale);
     });
 
-    byId("captions").classList.toggle("stacked", whole.width < whole.height);
+    byId("captions").classList.toggle("stacked", this.isStacked());
     const corner = canvas.getBoundingClientRect();
     const covered = all("#captions p, .views, .hint, #picked").map((element) => {
       const { x, y, width, height } = element.getBoundingClientRect();

@@ -8,6 +8,9 @@ use crate::palette::{Ramp, Rgb};
 /// The most bands on each side of the one round zero.
 const MOST_BANDS: f64 = 8.0;
 
+/// The share of each half of a scale that is even, where the rest is logarithmic. The page uses the same.
+const KNEE: f64 = 0.5;
+
 pub(super) struct Diverging {
     ramp: Ramp,
     /// The value at its upper end.
@@ -19,8 +22,8 @@ enum Spacing {
     Even,
     /// In so many bands on each side of the one round zero.
     Banded(usize),
-    /// By the square root, so that a peak and what is a tenth of it can both be seen.
-    Rooted,
+    /// Even up to this value, and logarithmic from there, so that a sharp peak does not blank the rest.
+    Knee(f64),
 }
 
 impl Diverging {
@@ -35,13 +38,18 @@ impl Diverging {
         Self { ramp, reach: (bands + 0.5) * step, spacing: Spacing::Banded(bands as usize) }
     }
 
-    pub fn rooted(ramp: Ramp, peak: f64) -> Self {
-        Self { ramp, reach: peak, spacing: Spacing::Rooted }
+    /// Reaches `peak`, and gives most of its colours to the values up to `usual`.
+    pub fn peaked(ramp: Ramp, usual: f64, peak: f64) -> Self {
+        Self { ramp, reach: peak, spacing: if usual < KNEE * peak { Spacing::Knee(usual) } else { Spacing::Even } }
     }
 
     fn share(&self, value: f64) -> f64 {
-        let part = value / self.reach;
-        0.5 + 0.5 * if matches!(self.spacing, Spacing::Rooted) { part.abs().sqrt().copysign(part) } else { part }
+        let part = match self.spacing {
+            Spacing::Knee(knee) if value.abs() <= knee => KNEE * value.abs() / knee,
+            Spacing::Knee(knee) => KNEE + (1.0 - KNEE) * (value.abs() / knee).log(self.reach / knee),
+            _ => value.abs() / self.reach,
+        };
+        0.5 + 0.5 * part.copysign(value)
     }
 
     pub fn colour(&self, value: f64) -> Rgb {
@@ -60,7 +68,7 @@ impl Diverging {
     pub fn ticks(&self) -> Vec<(f64, String)> {
         let (half, end) = match self.spacing {
             Spacing::Even => (self.reach / 2.0, self.reach),
-            Spacing::Rooted => (self.reach / 4.0, self.reach),
+            Spacing::Knee(knee) => (knee, self.reach),
             Spacing::Banded(bands) => {
                 let step = self.reach / (bands as f64 + 0.5);
                 (if bands % 2 == 0 { step * (bands / 2) as f64 } else { 0.0 }, step * bands as f64)
@@ -83,5 +91,13 @@ mod tests {
         assert_eq!([scale.colour(-0.49), scale.colour(0.49)], [SIGNED.at(0.5); 2]);
         assert_eq!([scale.colour(-8.0), scale.colour(8.0)], [SIGNED.at(0.0), SIGNED.at(1.0)]);
         assert_eq!(Vec::from_iter(scale.ticks().into_iter().map(|tick| tick.1)), ["−8", "−4", "0", "4", "8"]);
+    }
+
+    #[test]
+    fn a_sharp_peak_leaves_colours_for_the_rest() {
+        let scale = Diverging::peaked(SIGNED, 1e-4, 1.0);
+        for (value, share) in [(5e-5, 0.625), (-1e-4, 0.25), (1e-2, 0.875), (1.0, 1.0)] {
+            assert!((scale.share(value) - share).abs() < 1e-12);
+        }
     }
 }

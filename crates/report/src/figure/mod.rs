@@ -55,12 +55,18 @@ pub(crate) struct Figures {
 
 impl Figures {
     /// `best` has the shapes of the best configurations, each with its index.
-    pub fn new(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)], quality: Option<&Quality>) -> Result<Self, ReportError> {
+    pub fn new(
+        name: &str,
+        scene: &Scene,
+        findings: &Findings,
+        best: &[(usize, Shape)],
+        quality: Option<&Quality>,
+    ) -> Result<Self, ReportError> {
         let jobs: [&(dyn Fn() -> Result<Canvas, ReportError> + Sync); 6] = [
             &|| Ok(model::draw(name, scene, findings)),
             &|| Ok(sheet::draw(name, scene, findings, best)),
             &|| Ok(surface::draw(name, scene, findings, quality)),
-            &|| Ok(sections::draw(name, findings, quality)),
+            &|| Ok(sections::draw(name, scene, findings, quality)),
             &|| scores::draw(name, findings),
             &|| structure::draw(name, findings),
         ];
@@ -82,10 +88,10 @@ fn titled(name: &str, title: &str, subtitle: &str) -> Canvas {
 }
 
 /// Which shape is judged.
-fn subject(findings: &Findings, quality: Option<&Quality>) -> String {
+fn subject(scene: &Scene, findings: &Findings, quality: Option<&Quality>) -> String {
     match quality.filter(|_| !findings.conflicts.is_empty()) {
         Some(own) => format!("Way out {}: remove {}.", own.index + 1, prose::removal(findings, own.index)),
-        None => prose::verdict(findings),
+        None => prose::verdict_beside(findings, scene.measurements),
     }
 }
 

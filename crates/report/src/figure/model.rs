@@ -32,7 +32,7 @@ const UNLABELLED: f64 = 0.6;
 pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings) -> Canvas {
     let (count, places) = (findings.conflicts.len(), &scene.initial.points);
     let title = if count == 0 { "The model and its constraints" } else { "Where the conflicts are" };
-    let mut canvas = titled(name, title, &prose::verdict(findings));
+    let mut canvas = titled(name, title, &prose::verdict_beside(findings, scene.measurements));
     let list_width = if count == 0 { 0.0 } else { LIST_WIDTHS[usize::from(count > FEW)] };
     let size = [(BODY.width - list_width - 30.0) as usize, BODY.height as usize];
 
@@ -129,6 +129,12 @@ fn legend(canvas: &mut Canvas, scene: &Scene, lens: &Lens) {
         x = canvas.key(x, "Move that is asked for", |canvas, [x, y]| {
             canvas.line([x - 18.0, y], [x + 4.0, y], Pen::new(MUTED, 3.0));
             canvas.line([x + 6.0, y], [x + 19.0, y], Pen { widths: [9.0, 1.0], ..Pen::new(MUTED, 0.0) });
+        });
+    }
+    if scene.courses.iter().any(|course| course.depths.is_empty() && !course.runs.is_empty()) {
+        x = canvas.key(x, "Curve", |canvas, [x, y]| {
+            let at = |k: i32| [x + 4.0 * f64::from(k), y - 4.0 + f64::from(k * k) / 2.0];
+            (-4..4).for_each(|k| canvas.line(at(k), at(k + 1), Pen::new(MUTED, 3.0)));
         });
     }
     if !scene.tints().is_empty() {

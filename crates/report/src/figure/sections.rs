@@ -8,13 +8,14 @@ use crate::layout::{Rect, Spot};
 use crate::palette::{COMBS, INK, MUTED, PAPER};
 use crate::prose;
 use crate::quality::{Comb, Quality};
+use crate::scene::Scene;
 
 /// The room for a title, and the space between drawings, in pixels.
 const TITLE: f64 = 44.0;
 const GUTTER: f64 = 36.0;
 
-pub(super) fn draw(name: &str, findings: &Findings, quality: Option<&Quality>) -> Canvas {
-    let mut canvas = titled(name, "Sections and curvature combs", &subject(findings, quality));
+pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Option<&Quality>) -> Canvas {
+    let mut canvas = titled(name, "Sections and curvature combs", &subject(scene, findings, quality));
     let (sections, ruler) = (quality.map_or(&[][..], |quality| &quality.sections), prose::ruler(findings));
     if sections.is_empty() {
         canvas.excuse(BODY, "No surface moves, so there is no section to compare.");
@@ -24,7 +25,7 @@ pub(super) fn draw(name: &str, findings: &Findings, quality: Option<&Quality>) -
     for (row, section) in sections.iter().enumerate() {
         for (side, when) in ["before", "after"].into_iter().enumerate() {
             let (x, y) = (BODY.x + side as f64 * (width + GUTTER), BODY.y + row as f64 * height);
-            let note = format!("{when}: {}", section.tightest(side, ruler));
+            let note = format!("{when}: {}  ·  {}", section.tightest(side, ruler), section.view());
             canvas.caption(Rect::new(x, y, width, TITLE), &section.name(ruler), &note);
             let combs = section.combs(Rect::new(x, y + TITLE, width, height - TITLE).inset(12.0));
             comb(&mut canvas, &combs[side], side, (side == 1).then_some(&combs[0]));

@@ -94,13 +94,14 @@ fn is_long(findings: &Findings) -> bool {
 
 pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, best: &[(usize, Shape)]) -> Canvas {
     if best.is_empty() {
-        let mut canvas = titled(name, "The deformed shape", &prose::verdict(findings));
+        let mut canvas = titled(name, "The deformed shape", &prose::verdict_beside(findings, scene.measurements));
         canvas.excuse(BODY, "No shape was solved, so there is none to show.");
         return canvas;
     }
     let tiles: Vec<Tile<'_>> =
         best.par_iter().map(|(index, shape)| Tile::new(scene, findings, *index, shape)).collect();
-    let bands = Bands::new(tiles[0].largest, tiles.iter().map(|tile| tile.largest).fold(0.0, f64::max));
+    let moving = tiles.iter().find(|tile| tile.largest > findings.tolerance.length).unwrap_or(&tiles[0]);
+    let bands = Bands::new(moving.largest, tiles.iter().map(|tile| tile.largest).fold(0.0, f64::max));
     let whole = Lens::new(scene.camera, tiles.iter().flat_map(|tile| tile.pose.places()));
     let notable = tiles.iter().flat_map(|tile| {
         let moved = tile.pose.moves(&scene.initial).filter(|moved| moved.1 > NOTABLE * tile.largest);
@@ -109,7 +110,7 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, best: &[(usiz
     let close = whole.closer(scene.camera, notable).filter(|_| tiles[0].largest > findings.tolerance.length);
     let (columns, lens, caption) = arrange(close.unwrap_or(whole), &tiles);
 
-    let mut canvas = heading(name, findings, tiles.len(), close.is_some());
+    let mut canvas = heading(name, scene, findings, tiles.len(), close.is_some());
     let pictures: Vec<Canvas> = tiles.par_iter().map(|tile| tile.picture(scene, lens, &bands)).collect();
     for (k, (tile, picture)) in tiles.iter().zip(pictures).enumerate() {
         let [width, height] = lens.size.map(|side| side as f64);
@@ -122,10 +123,14 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, best: &[(usiz
     canvas
 }
 
-fn heading(name: &str, findings: &Findings, shown: usize, close: bool) -> Canvas {
+fn heading(name: &str, scene: &Scene, findings: &Findings, shown: usize, close: bool) -> Canvas {
     let close = if close { " Close up on what moves." } else { "" };
     if findings.conflicts.is_empty() {
-        return titled(name, "The deformed shape", &format!("{}{close}", prose::verdict(findings)));
+        return titled(
+            name,
+            "The deformed shape",
+            &format!("{}{close}", prose::verdict_beside(findings, scene.measurements)),
+        );
     }
     let all = findings.configuration_count.to_usize() == Some(shown);
     let which = if all { "Scored ".to_owned() } else { format!("The best {shown} of ") };

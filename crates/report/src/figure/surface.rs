@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use unknot_findings::Findings;
 use unknot_findings::words::significant;
+use unknot_model::Vec3;
 
 use super::canvas::{Canvas, Pen};
 use super::diverging::Diverging;
@@ -11,7 +12,7 @@ use super::text::Font;
 use super::view::{Paint, View};
 use super::{BODY, SIZE, subject, titled};
 use crate::layout::Rect;
-use crate::palette::{CURVATURE, INK, MUTED, RULE, SIGNED};
+use crate::palette::{CURVATURE, INK, LIMIT, MUTED, RULE, SIGNED};
 use crate::prose;
 use crate::quality::{Quality, Scan, peak};
 use crate::scene::Scene;
@@ -43,7 +44,7 @@ struct Sheet<'a> {
 }
 
 pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Option<&Quality>) -> Canvas {
-    let mut canvas = titled(name, "The surface", &subject(findings, quality));
+    let mut canvas = titled(name, "The surface", &subject(scene, findings, quality));
     let Some(quality) = quality else {
         canvas.excuse(BODY, "There is no deformed surface to judge.");
         return canvas;
@@ -58,7 +59,11 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Opti
     let lens = Lens::new(scene.camera, quality.pose.places().chain(scene.initial.places()));
     let lens = lens.fitted([width as usize, (height - TITLE - SCALE) as usize], [12.0, 6.0]);
     let sheet = Sheet { scene, findings, quality, lens, size: [width as usize, height as usize] };
-    let tiles: Vec<_> = [top, bottom].into_iter().enumerate().flat_map(|(row, own)| (0..).zip(own).map(move |own| (row, own))).collect();
+    let tiles: Vec<_> = [top, bottom]
+        .into_iter()
+        .enumerate()
+        .flat_map(|(row, own)| (0..).zip(own).map(move |own| (row, own)))
+        .collect();
     let pictures: Vec<Canvas> = tiles.par_iter().map(|(_, (_, tile))| sheet.tile(*tile)).collect();
     for ((row, (column, _)), picture) in tiles.into_iter().zip(pictures) {
         let (x, y) = (BODY.x + f64::from(column) * (width + GUTTER), BODY.y + row as f64 * (height + GUTTER / 2.0));
@@ -69,18 +74,22 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Opti
 
 impl Sheet<'_> {
     fn tile(&self, tile: Tile<'_>) -> Canvas {
-        let (quality, unit, mut canvas) = (self.quality, self.findings.units.name(), Canvas::new(self.size[0], self.size[1]));
+        let (quality, unit, mut canvas) =
+            (self.quality, self.findings.units.name(), Canvas::new(self.size[0], self.size[1]));
         let (title, note) = match tile {
             Tile::Deviation => {
                 let most = peak(&quality.deviations).1;
                 let scale = Diverging::banded(SIGNED, most.max(self.findings.tolerance.length));
-                self.map(&mut canvas, &quality.deviations, &scale, ["sunk", "raised"]);
-                ("Deviation", format!("along the normal, up to {} {unit}", significant(most, 3)))
+                self.map(&mut canvas, &quality.deviations, &scale, ["sunk", "raised"], &quality.touches);
+                let limits = if quality.touches.is_empty() { "" } else { "; yellow dots touch a limit" };
+                ("Deviation", format!("along the normal, up to {} {unit}{limits}", significant(most, 3)))
             }
             Tile::Curvature => {
                 let most = peak(&quality.bends).1;
-                let scale = Diverging::rooted(CURVATURE, most.max((FLAT_RADII * self.scene.radius).recip()));
-                self.map(&mut canvas, &quality.bends, &scale, ["hollower", "fuller"]);
+                let [usual, end] =
+                    [quality.usual_bend, most].map(|own| own.max((FLAT_RADII * self.scene.radius).recip()));
+                let scale = Diverging::peaked(CURVATURE, usual, end);
+                self.map(&mut canvas, &quality.bends, &scale, ["hollower", "fuller"], &[]);
                 ("Change of mean curvature", format!("up to {} /{unit}", significant(most, 2)))
             }
             Tile::Zebra(side) => {
@@ -101,8 +110,9 @@ impl Sheet<'_> {
         canvas
     }
 
-    fn map(&self, canvas: &mut Canvas, values: &[f64], scale: &Diverging, ends: [&str; 2]) {
-        let view = View::new(self.scene, &self.quality.pose, self.lens, Paint::Sided(values, scale), 1.0);
+    fn map(&self, canvas: &mut Canvas, values: &[f64], scale: &Diverging, ends: [&str; 2], touches: &[Vec3]) {
+        let mut view = View::new(self.scene, &self.quality.pose, self.lens, Paint::Sided(values, scale), 1.0);
+        touches.iter().for_each(|&at| view.dot(at, 9.0, LIMIT, INK, 0.3));
         canvas.paste(&view.canvas, 0, TITLE as usize);
         self.scale(canvas, scale, ends);
     }
@@ -111,7 +121,12 @@ impl Sheet<'_> {
     fn scale(&self, canvas: &mut Canvas, scale: &Diverging, ends: [&str; 2]) -> Rect {
         let ([width, height], font) = (self.size.map(|side| side as f64), Font::regular(17.0, MUTED));
         let bar = Rect::around([width / 2.0, height - SCALE + 14.0], [(width - 190.0).min(520.0), 14.0]);
-        canvas.colour_bar(bar, |share| scale.along(share), &scale.ticks());
+        let mut ticks = scale.ticks();
+        if ticks.iter().any(|tick| font.width(&tick.1) > bar.width / ticks.len() as f64) {
+            // The scale is symmetric, so each size is still given once.
+            ticks.retain(|tick| tick.0 < 0.1 || (0.5..0.9).contains(&tick.0));
+        }
+        canvas.colour_bar(bar, |share| scale.along(share), &ticks);
         canvas.text(ends[0], [bar.x - 12.0 - font.width(ends[0]), bar.centre()[1]], font);
         canvas.text(ends[1], [bar.right() + 12.0, bar.centre()[1]], font);
         bar

@@ -127,7 +127,7 @@ impl<'a> View<'a> {
         self.canvas.veiled_line(from.xy().into(), to.xy().into(), pen, veil);
     }
 
-    fn dot(&mut self, at: Vec3, width: f64, colour: Rgb, rim: Rgb, hidden: f64) {
+    pub fn dot(&mut self, at: Vec3, width: f64, colour: Rgb, rim: Rgb, hidden: f64) {
         self.line([at; 2], Pen::new(rim, 1.3 * width), hidden);
         self.line([at; 2], Pen::new(colour, width), hidden);
     }

@@ -76,6 +76,7 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         "courses": scene.courses.iter().map(course).collect::<Vec<_>>(),
         "tints": scene.tints(),
         "sites": scene.sites,
+        "usualBend": report.quality.map_or(0.0, |own| own.usual_bend),
         "scan": scan(report),
         "fixes": findings.conflicts.iter().map(|own| fixes(&own.fixes)).collect::<Vec<_>>(),
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
@@ -103,7 +104,8 @@ impl<'a> Indices<'a> {
 
 fn scan(report: &Report<'_>) -> Option<Json> {
     let (index, scan) = (report.quality?.index, report.quality?.scan.as_ref()?);
-    let outliers: Vec<_> = scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
+    let outliers: Vec<_> =
+        scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
     Some(json!({ "configuration": index, "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
 }
 

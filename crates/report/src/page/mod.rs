@@ -137,7 +137,7 @@ fn verdict(report: &Report<'_>) -> Markup {
     html! {
         header.verdict {
             p.subject { span.status.(class) { (word) } bdi { (report.name) } }
-            h1 { (prose::verdict(findings)) }
+            h1 { (prose::verdict_beside(findings, report.scene.measurements)) }
             @for why in &findings.undecided { p.caution { strong { "Undecided. " } (sentence(why)) } }
             @if findings.timed_out && findings.undecided.is_empty() {
                 p.caution { "The time limit cut the work short." }
@@ -152,8 +152,8 @@ fn verdict(report: &Report<'_>) -> Markup {
                 },
                 Some(_) => div.advice {
                     p.action { "Nothing has to be removed." }
-                    p { 
-                        @if report.problem.constraints().len() < report.problem.constraints_and_measurements().len() {
+                    p {
+                        @if report.scene.measurements > 0 {
                             "The view shows the shape that is fitted to the measurements."
                         } @else {
                             "The view shows the shape that meets every constraint."

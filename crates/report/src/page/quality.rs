@@ -44,8 +44,8 @@ pub(super) fn facts(report: &Report<'_>) -> Markup {
             @if count > 0 {
                 li {
                     @match (broken, count) {
-                        (0, 1) => "The edge or seam that must hold does.",
-                        (0, _) => { "All " (grouped(count)) " edges and seams that must hold do." },
+                        (0, 1) => @for join in judged() { "Within tolerance: " (join.name) "." },
+                        (0, _) => { "All " (grouped(count)) " held edges and seams are within tolerance." },
                         _ => strong.missed { "Not held: " (grouped(broken)) " of " (grouped(count)) " edges and seams." },
                     }
                     " " a href="#joins" { "Edges" }
@@ -103,7 +103,7 @@ fn section(section: &Section, ruler: Ruler) -> Markup {
     html! {
         @for (side, (comb, when)) in combs.iter().zip(["before", "after"]).enumerate() {
             figure.plot {
-                figcaption { strong { (section.name(ruler)) } (when) ": " (section.tightest(side, ruler)) }
+                figcaption { strong { (section.name(ruler)) } (when) ": " (section.tightest(side, ruler)) small { (section.view()) } }
                 svg viewBox={ "0 0 " (width) " " (height) } stroke=(COMBS[side].hex()) role="img"
                     aria-label={ "The section at " (section.name(ruler)) " with its comb, " (when) } {
                     path.teeth d=(path(comb.teeth.iter().map(|tooth| &tooth[..]))) {}

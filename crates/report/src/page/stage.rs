@@ -39,7 +39,13 @@ fn toolbar(report: &Report<'_>) -> Markup {
     let surfaces = !report.scene.meshes.is_empty();
     let free = !report.shading().is_empty() || report.rigid_parts().next().is_some();
     let scanned = report.quality.is_some_and(|own| own.scan.is_some());
-    let first = if scanned { "scan" } else if surfaces { "deviation" } else { "plain" };
+    let first = if scanned {
+        "scan"
+    } else if surfaces {
+        "deviation"
+    } else {
+        "plain"
+    };
     let shadings = [
         ("plain", "Plain", true),
         ("deviation", "Deviation", true),

@@ -27,9 +27,17 @@ pub(super) fn scores(report: &Report<'_>) -> Markup {
     let (objective, best) = (report.findings.objective, prose::best(report.findings));
     let dg = format!("{} (objective: {})", prose::objective(objective), objective.name());
     let scores = [
-        ("df", best.and_then(|own| own.df), "how far the removed constraints are missed, as a share of the values asked; for a position, it depends on the origin"),
+        (
+            "df",
+            best.and_then(|own| own.df),
+            "how far the removed constraints are missed, as a share of the values asked; for a position, it depends on the origin",
+        ),
         ("dg", best.and_then(|own| own.dg), &dg),
-        ("cond", best.and_then(|own| own.cond), "how sensitive the shape is to small changes in the constraints that are kept"),
+        (
+            "cond",
+            best.and_then(|own| own.cond),
+            "how sensitive the shape is to small changes in the constraints that are kept",
+        ),
     ];
     html! {
         section #scores hidden[best.is_none()] {

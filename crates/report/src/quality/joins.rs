@@ -58,7 +58,8 @@ pub(super) fn joins(problem: &Problem, shape: &Shape, model: &Arc<Model>, remove
         is_removed: removed.contains(&own.name),
         ..held_edge(problem, shape, index, extent)
     };
-    let measured = unknot_seams::measure(problem.faces(), &shape.patches, problem.seams(), problem.ruler().tolerance.length);
+    let measured =
+        unknot_seams::measure(problem.faces(), &shape.patches, problem.seams(), problem.ruler().tolerance.length);
     let mut seams: Vec<Join> =
         problem.seams().par_iter().zip(measured).map(|(own, measured)| seam(problem, shape, own, measured)).collect();
     seams.sort_by(|a, b| b.strain().total_cmp(&a.strain()));
@@ -142,11 +143,13 @@ fn seam(problem: &Problem, shape: &Shape, seam: &Seam, measured: Measured) -> Jo
     let jump = |patches: [&Patch; 2]| {
         let bends = |patches: [&Patch; 2], [a, b]: [_; 2]| Bend::new(patches[0], a).zip(Bend::new(patches[1], b));
         let was_smooth = |&uv: &_| {
-            bends(initial, uv).is_some_and(|(a, b)| a.normal.cross(&b.normal).norm() < unknot_seams::TANGENT.to_radians())
+            bends(initial, uv)
+                .is_some_and(|(a, b)| a.normal.cross(&b.normal).norm() < unknot_seams::TANGENT.to_radians())
         };
         seam.places().filter(was_smooth).filter_map(|uv| bends(patches, uv)).map(|(a, b)| a.jump(&b)).reduce(f64::max)
     };
-    let worst = (seam.is_smooth() && seam.kind != SeamKind::Pole).then(|| jump(seam.faces.map(|face| &shape.patches[face])));
+    let worst =
+        (seam.is_smooth() && seam.kind != SeamKind::Pole).then(|| jump(seam.faces.map(|face| &shape.patches[face])));
     Join {
         name: seam.name(problem.faces()),
         order: Some(seam.continuity as usize),

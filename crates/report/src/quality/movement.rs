@@ -8,7 +8,11 @@ use unknot_nurbs::{Face, Patch};
 
 /// The faces before and after, to cut curves and regions from.
 pub(super) fn models(problem: &Problem, shape: &Shape) -> [Arc<Model>; 2] {
-    let with = |(face, patch): (&Face, &Patch)| Face { name: face.name.clone(), patch: patch.clone(), trim: face.trim.clone() };
+    let with = |(face, patch): (&Face, &Patch)| Face {
+        name: face.name.clone(),
+        patch: patch.clone(),
+        trim: face.trim.clone(),
+    };
     let (size, tolerance) = (unknot_seams::size(problem.faces()), problem.ruler().tolerance.length);
     [problem.faces().to_vec(), problem.faces().iter().zip(&shape.patches).map(with).collect()]
         .map(|faces| Model::new(faces, size, unknot_seams::joined(size, tolerance), tolerance))
@@ -16,7 +20,8 @@ pub(super) fn models(problem: &Problem, shape: &Shape) -> [Arc<Model>; 2] {
 
 /// The furthest that a place of the surfaces moves, and that place; none if no face has changed.
 pub(super) fn furthest([initial, after]: &[Arc<Model>; 2]) -> Option<(f64, Place)> {
-    let moved: Vec<usize> = (0..after.faces().len()).filter(|&k| initial.faces()[k].patch != after.faces()[k].patch).collect();
+    let moved: Vec<usize> =
+        (0..after.faces().len()).filter(|&k| initial.faces()[k].patch != after.faces()[k].patch).collect();
     let sampling = Sampling::new(Arc::new(Extent::region(initial, &moved, Cuts::default())), after.faces());
     let distance = |place: Place| (after.point(place) - initial.point(place)).norm();
     sampling.peaks(&distance, None).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))

@@ -88,10 +88,14 @@ impl Scan {
 
     /// How well it fits, in a sentence.
     pub fn summary(&self, ruler: Ruler) -> String {
-        let (count, within) = (self.fitted().len(), self.fitted().iter().filter(|own| own.miss <= own.tolerance).count());
+        let (count, within) =
+            (self.fitted().len(), self.fitted().iter().filter(|own| own.miss <= own.tolerance).count());
         let (spread, unit) = (significant(self.spread(), 2), ruler.units.name());
         let (all, within) = (grouped(self.residuals.len()), grouped(within));
-        format!("The fit follows {} of {all} measurements, to {spread} {unit} RMS; {within} are within tolerance.", grouped(count))
+        format!(
+            "The fit follows {} of {all} measurements, to {spread} {unit} RMS; {within} are within tolerance.",
+            grouped(count)
+        )
     }
 
     /// How bold to draw its dots, from 1 down.
@@ -124,7 +128,8 @@ impl Fit<'_> {
             let foot = finder.closest(*target)?;
             let (place, miss) = (foot.place, (target - foot.point).norm());
             let is_outlier = self.outliers.contains(&own.name) && miss > unknot_solve::OUTLIER * tolerance;
-            let (name, signed) = (format!("{} {}", own.name, number + 1), self.along_normal(place, target - foot.point)?);
+            let (name, signed) =
+                (format!("{} {}", own.name, number + 1), self.along_normal(place, target - foot.point)?);
             Some(Residual { name, place, signed, miss, tolerance, is_outlier })
         };
         targets.par_iter().enumerate().filter_map(residual).collect()

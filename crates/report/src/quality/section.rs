@@ -22,6 +22,9 @@ const MOVED: f64 = 0.02;
 /// ...and this share of that part's diagonal round it, or of the model's size if that is more.
 const SURROUNDINGS: (f64, f64) = (0.15, 0.02);
 
+/// A section that is more than this many times as high as it is wide is laid on its side.
+const TALLEST: f64 = 1.5;
+
 /// The samples along the diagonal of what is shown. Every so many of them has a tooth.
 const SAMPLES: f64 = 440.0;
 const SAMPLES_TO_A_TOOTH: usize = 4;
@@ -31,7 +34,7 @@ const LONGEST_TOOTH: f64 = 0.13;
 
 /// Teeth are cut off at this many times the length that this share of them is under, so that a fillet does not flatten
 /// the rest of the comb.
-const CUT_OFF: (f64, f64) = (4.0, 0.85);
+const CUT_OFF: (f64, f64) = (2.5, 0.85);
 
 /// A radius of this many times the model's size counts as straight.
 const STRAIGHT: f64 = 1e3;
@@ -46,12 +49,16 @@ pub(crate) struct Sample {
     pub at: Spot,
     /// Towards the centre of curvature, and as long as the curvature.
     pub bend: [f64; 2],
+    /// Whether it is in the part that moves, and not in the surroundings.
+    pub moves: bool,
 }
 
 pub(crate) struct Section {
     /// The axis that its plane is square to, and the coordinate there.
     pub axis: usize,
     pub level: f64,
+    /// The directions that it is drawn with to the right and up.
+    frame: [Vec3; 2],
     /// Its unbroken stretches, before and after.
     pub runs: [Vec<Vec<Sample>>; 2],
     /// The curvature of the longest tooth, and that tooth's length.
@@ -69,6 +76,7 @@ pub(crate) struct Comb {
     pub envelopes: Vec<Vec<Spot>>,
 }
 
+#[derive(Clone, Copy)]
 struct Plane {
     origin: Vec3,
     normal: Vec3,
@@ -81,6 +89,15 @@ impl Plane {
         self.frame.map(|way| way.dot(&vector))
     }
 
+    /// The same plane with z up, or y up if it is level, unless `places` would then be too tall for their box.
+    fn upright(self, places: &[Vec3]) -> Self {
+        let frame = [[1, 2], [0, 2], [0, 1]][self.normal.iamax()].map(|axis| Vec3::ith(axis, 1.0));
+        let upright = Self { frame, ..self };
+        let fits =
+            bounds(places.iter().map(|&at| upright.flat(at))).is_some_and(|own| own.height <= TALLEST * own.width);
+        if fits { upright } else { self }
+    }
+
     fn cut(&self, model: &Arc<Model>) -> Vec<Trace> {
         let is_crossed = |&face: &usize| {
             let [low, high] = model.faces()[face].patch.bounds().map(|at| (at - self.origin).dot(&self.normal));
@@ -91,12 +108,12 @@ impl Plane {
         section.traces().iter().filter(|trace| !trace.is_twin).cloned().collect()
     }
 
-    fn sample(&self, model: &Model, place: Place) -> Option<Sample> {
+    fn sample(&self, model: &Model, place: Place, moves: bool) -> Option<Sample> {
         let bend = Bend::new(&model.faces()[place.face].patch, place.uv)?;
         let along = bend.normal.cross(&self.normal).try_normalize(GRAZING)?;
         let across = self.normal.cross(&along);
         let curvature = across * (bend.along(along) / across.dot(&bend.normal));
-        Some(Sample { at: self.flat(bend.point() - self.origin), bend: self.flat(curvature) })
+        Some(Sample { at: self.flat(bend.point() - self.origin), bend: self.flat(curvature), moves })
     }
 }
 
@@ -127,14 +144,18 @@ impl Section {
         let places = edges.iter().flatten().flat_map(|(face, edge)| {
             edge.steps().iter().zip(edge.points()).map(|(&t, &at)| (Place { face: *face, uv: edge.uv(t) }, at))
         });
-        let moved = places.filter(|(own, _)| (models[1].point(*own) - models[0].point(*own)).norm() >= MOVED * largest);
-        let core = bounds(moved.map(|(_, at)| plane.flat(at - plane.origin)))?;
+        let moves = |place: Place| (models[1].point(place) - models[0].point(place)).norm() >= MOVED * largest;
+        let moved: Vec<Vec3> = places.filter(|own| moves(own.0)).map(|own| own.1 - plane.origin).collect();
+        let plane = plane.upright(&moved);
+        let core = bounds(moved.iter().map(|&at| plane.flat(at)))?;
         let window = core.inset(-(SURROUNDINGS.0 * diagonal(core)).max(SURROUNDINGS.1 * size));
 
         let runs = [0, 1].map(|side| {
             let stretches = edges[side].iter().flat_map(|(face, edge)| {
-                let sample = |t: f64| plane.sample(&models[side], Place { face: *face, uv: edge.uv(t) });
-                let shown = |t: f64| sample(t).filter(|own| window.nearest(own.at) == own.at);
+                let sample = |place: Place| plane.sample(&models[side], place, moves(place));
+                let shown = |t: f64| {
+                    sample(Place { face: *face, uv: edge.uv(t) }).filter(|own| window.nearest(own.at) == own.at)
+                };
                 let samples: Vec<_> = evenly(edge, diagonal(window) / SAMPLES).map(shown).collect();
                 let runs = samples.split(Option::is_none).filter(|run| run.len() > 1);
                 runs.map(|run| run.iter().flatten().copied().collect()).collect::<Vec<Vec<Sample>>>()
@@ -142,14 +163,15 @@ impl Section {
             stretches.collect::<Vec<_>>()
         });
         let samples = || runs.iter().flatten().flatten();
-        let mut curvatures: Vec<f64> = samples().map(Sample::curvature).collect();
+        let mut curvatures: Vec<f64> =
+            runs.iter().flat_map(|own| combed(own)).flatten().map(Sample::curvature).collect();
         curvatures.sort_by(f64::total_cmp);
         let (peak, straight) = (*curvatures.last()?, (STRAIGHT * size).recip());
         let usual = curvatures[(CUT_OFF.1 * curvatures.len() as f64) as usize];
         let longest = if usual > straight { peak.min(CUT_OFF.0 * usual) } else { peak.max(straight) };
         let scale = (longest, LONGEST_TOOTH * diagonal(bounds(samples().map(|own| own.at))?));
         let axis = plane.normal.iamax();
-        Some(Self { axis, level: plane.origin[axis], runs, scale, straight })
+        Some(Self { axis, level: plane.origin[axis], frame: plane.frame, runs, scale, straight })
     }
 
     /// "x = 2161 mm".
@@ -157,10 +179,18 @@ impl Section {
         format!("{} = {}", ["x", "y", "z"][self.axis], ruler.length(self.level))
     }
 
-    /// How tightly it bends before (0) or after (1), in words.
+    /// Which way it is seen: "y right, z up". One that is turned names only the axis that is nearest to level.
+    pub fn view(&self) -> String {
+        let [right, up] = self.frame.map(|way| ["x", "y", "z"][way.iamax()]);
+        if self.frame[1].max() == 1.0 { format!("{right} right, {up} up") } else { format!("turned, {right} right") }
+    }
+
+    /// How tightly the part that moves bends before (0) or after (1), in words.
     pub fn tightest(&self, side: usize, ruler: Ruler) -> String {
-        match self.runs[side].iter().flatten().map(Sample::curvature).fold(0.0, f64::max) {
-            peak if peak > self.straight => format!("least radius {} {}", significant(peak.recip(), 3), ruler.units.name()),
+        match self.runs[side].iter().flatten().filter(|own| own.moves).map(Sample::curvature).fold(0.0, f64::max) {
+            peak if peak > self.straight => {
+                format!("least radius {} {}", significant(peak.recip(), 3), ruler.units.name())
+            }
             _ => "straight".to_owned(),
         }
     }
@@ -172,7 +202,8 @@ impl Section {
     }
 
     fn bounds(&self) -> Rect {
-        let spots = self.runs.iter().flatten().flatten().flat_map(|own| [own.at, self.tip(own)]);
+        let tips = self.runs.iter().flat_map(|own| combed(own)).flatten().map(|own| self.tip(own));
+        let spots = self.runs.iter().flatten().flatten().map(|own| own.at).chain(tips);
         bounds(spots).unwrap_or(Rect::new(0.0, 0.0, 1.0, 1.0))
     }
 
@@ -187,9 +218,9 @@ impl Section {
         let (scale, middle) = ((frame.width / seen.width).min(frame.height / seen.height), seen.centre());
         let spot = |at: Spot| [x + scale * (at[0] - middle[0]), y - scale * (at[1] - middle[1])];
         self.runs.each_ref().map(|runs| {
-            let mut comb = Comb::default();
-            for run in runs {
-                comb.curves.push(run.iter().map(|own| spot(own.at)).collect());
+            let curves = runs.iter().map(|run| run.iter().map(|own| spot(own.at)).collect()).collect();
+            let mut comb = Comb { curves, ..Comb::default() };
+            for run in combed(runs) {
                 comb.envelopes.push(run.iter().map(|own| spot(self.tip(own))).collect());
                 let toothed = run.iter().step_by(SAMPLES_TO_A_TOOTH).chain(run.last());
                 comb.teeth.extend(toothed.map(|own| [own.at, self.tip(own)].map(spot)));
@@ -203,6 +234,11 @@ impl Sample {
     pub fn curvature(&self) -> f64 {
         distance(self.bend, [0.0; 2])
     }
+}
+
+/// The runs that get a comb: those of which some part moves. The rest would only be in its way.
+fn combed(runs: &[Vec<Sample>]) -> impl Iterator<Item = &Vec<Sample>> {
+    runs.iter().filter(|run| run.iter().any(|own| own.moves))
 }
 
 /// Parameters from one end of an edge to the other, evenly spread and at most `spacing` apart.
@@ -223,7 +259,8 @@ fn evenly(edge: &Edge<'_>, spacing: f64) -> impl Iterator<Item = f64> {
 
 fn bounds(spots: impl Iterator<Item = Spot>) -> Option<Rect> {
     let corners = spots.map(|at| (at, at));
-    let (low, high) = corners.reduce(|a, b| ([0, 1].map(|k| a.0[k].min(b.0[k])), [0, 1].map(|k| a.1[k].max(b.1[k]))))?;
+    let (low, high) =
+        corners.reduce(|a, b| ([0, 1].map(|k| a.0[k].min(b.0[k])), [0, 1].map(|k| a.1[k].max(b.1[k]))))?;
     Some(Rect::new(low[0], low[1], high[0] - low[0], high[1] - low[1]))
 }
 

@@ -14,7 +14,7 @@ const SLOPE: f64 = 4.0 * HEIGHT / 100.0;
 
 fn judged(draft: Draft, own: &Configuration) -> Quality {
     let problem = Problem::new(draft).unwrap();
-    Quality::new(&problem, &Scene::new(&problem, &findings(0, 0)), 0, own, &arch(&problem, HEIGHT)).unwrap()
+    Quality::new(&problem, &Scene::new(&problem, &findings(0, 0)), 0, own, &arch(&problem, HEIGHT), &[]).unwrap()
 }
 
 fn skin() -> Draft {

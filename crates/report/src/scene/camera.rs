@@ -35,20 +35,23 @@ impl Camera {
         [right, eye.cross(&right), eye]
     }
 
-    /// The natural direction that shows the most of the model, from the side where its conflicts are.
+    /// The natural direction that shows the most of the model, from outside and from the side where its conflicts are.
     pub fn best(scene: &Scene) -> Self {
-        let (areas, places) = (areas(scene), &scene.initial.points);
+        let (triangles, places) = (triangles(scene), &scene.initial.points);
+        let areas: Vec<Vec3> = triangles.iter().map(|own| own.1).collect();
         let links = scene.glyphs.iter().flat_map(|glyph| &glyph.links).take(MOST_SAMPLES);
         let links: Vec<Vec3> = links.filter_map(|&[from, to]| (places[to] - places[from]).try_normalize(0.0)).collect();
         let any_conflict = scene.glyphs.iter().any(|glyph| glyph.conflict.is_some());
-        let shown = scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some() || !any_conflict);
+        let shown =
+            scene.glyphs.iter().filter(|glyph| glyph.conflict.is_some() || !any_conflict && glyph.extents.is_empty());
         let middle = |glyph: &Glyph| match scene.along(glyph).count() {
             0 => glyph.anchor(places),
             count => scene.along(glyph).map(|point| places[point]).sum::<Vec3>() / count as f64,
         };
         let subjects = shown.map(middle).chain(scene.sites.iter().map(|site| places[site.point]));
         let sides: Vec<Vec3> = subjects.map(|at| (at - scene.centre) / scene.radius).collect();
-        let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 3.0;
+        let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 3.0
+            + outside(&triangles, scene.radius);
 
         let merit = |camera: Self| {
             let eye = camera.frame()[2];
@@ -91,10 +94,22 @@ fn clarity(scene: &Scene, eye: Vec3) -> f64 {
     0.5 + 0.5 * gaps.map(|gap| gap / (CLEAR * scene.radius)).fold(1.0, f64::min)
 }
 
-/// The vector areas of an even sample of the triangles.
-fn areas(scene: &Scene) -> Vec<Vec3> {
+/// The level direction in which the surfaces are convex, as half a hull is seen from the water; zero if there is none.
+fn outside(triangles: &[(Vec3, Vec3)], radius: f64) -> Vec3 {
+    /// It is this long at most, which it is where the surfaces bulge by that share of the model's radius on average.
+    const WEIGHT: (f64, f64) = (0.12, 0.002);
+    let total: f64 = triangles.iter().map(|own| own.1.norm()).sum();
+    let middle: Vec3 = triangles.iter().map(|(at, area)| at * (area.norm() / total)).sum();
+    let bulges =
+        triangles.iter().filter_map(|(at, area)| Some(area * (area.try_normalize(0.0)?.dot(&(at - middle)) / total)));
+    let bulge: Vec3 = bulges.sum();
+    (Vec3::new(bulge.x, bulge.y, 0.0) / (WEIGHT.1 * radius)).cap_magnitude(1.0) * WEIGHT.0
+}
+
+/// The middle and the vector area of each of an even sample of the triangles.
+fn triangles(scene: &Scene) -> Vec<(Vec3, Vec3)> {
     let count: usize = scene.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
     let faces = scene.meshes.iter().zip(&scene.initial.faces);
     let corners = faces.flat_map(|(mesh, face)| mesh.triangles.iter().map(move |own| own.map(|k| face[k as usize].at)));
-    corners.step_by(count / MOST_SAMPLES + 1).map(|[a, b, c]| (b - a).cross(&(c - a))).collect()
+    corners.step_by(count / MOST_SAMPLES + 1).map(|[a, b, c]| ((a + b + c) / 3.0, (b - a).cross(&(c - a)))).collect()
 }

@@ -1,6 +1,7 @@
 //! Curves and regions, as lines and tints that move with the faces.
 
 use rayon::prelude::*;
+use unknot_extents::Trace;
 use unknot_model::{Cuts, Extent, Place, Problem, Vec3};
 use unknot_nurbs::{Edge, Patch, Uv};
 
@@ -75,7 +76,8 @@ pub(super) fn courses(problem: &Problem, meshes: &[Mesh], radius: f64, stations:
             continue;
         }
         let extent = problem.samplings()[index].extent();
-        for line in polylines(problem, extent, radius) {
+        let traces = if extent.is_region() { outline(extent, selection.cuts) } else { extent.traces().to_vec() };
+        for line in polylines(problem, &traces, radius) {
             let points: Vec<usize> = line.into_iter().map(|place| stations.add(place)).collect();
             courses[index].runs.extend(points.first().zip(points.last()).map(|(&first, &last)| [first, last]));
         }
@@ -86,9 +88,27 @@ pub(super) fn courses(problem: &Problem, meshes: &[Mesh], radius: f64, stations:
     courses
 }
 
-fn polylines(problem: &Problem, extent: &Extent, radius: f64) -> Vec<Vec<Place>> {
-    let traces = extent.traces().par_iter().filter(|trace| !trace.is_twin);
-    let lines = traces.map(|trace| {
+/// The border of a region's faces together, and where it is cut. A closed shell has neither, and gets all its edges.
+fn outline(region: &Extent, cuts: Cuts) -> Vec<Trace> {
+    let model = region.model();
+    let is_cut = |trace: &&Trace| {
+        let ([start, end], patch) = (trace.curve.domain(), &model.faces()[trace.face].patch);
+        let places = [0.2, 0.5, 0.8].map(|share| trace.place(patch, start + share * (end - start)));
+        places.into_iter().all(|place| margin(cuts, model.point(place)).abs() <= model.gap())
+    };
+    let border = Extent::border(model, &region.faces(), cuts);
+    let traces: Vec<Trace> = border.traces().iter().chain(region.traces().iter().filter(is_cut)).cloned().collect();
+    if traces.is_empty() { region.traces().to_vec() } else { traces }
+}
+
+/// How far a point is from being cut away; negative if it is.
+fn margin(cuts: Cuts, at: Vec3) -> f64 {
+    let inside = cuts.inside.map_or(f64::INFINITY, |zone| -zone.beyond(&at));
+    inside.min(cuts.outside.map_or(f64::INFINITY, |zone| zone.beyond(&at)))
+}
+
+fn polylines(problem: &Problem, traces: &[Trace], radius: f64) -> Vec<Vec<Place>> {
+    let lines = traces.par_iter().filter(|trace| !trace.is_twin).map(|trace| {
         let patch = &problem.faces()[trace.face].patch;
         let too_long = |a: Uv, b: Uv| (patch.point(a) - patch.point(b)).norm() > LONGEST_CHORD * radius;
         let edge = Edge::new(patch, trace.curve.clone(), SAG * radius, &too_long);
@@ -98,12 +118,8 @@ fn polylines(problem: &Problem, extent: &Extent, radius: f64) -> Vec<Vec<Place>>
 }
 
 fn depths(region: &Extent, cuts: Cuts, meshes: &[Mesh], radius: f64) -> Vec<u8> {
-    let margin = |at: Vec3| {
-        let inside = cuts.inside.map_or(f64::INFINITY, |zone| -zone.beyond(&at));
-        inside.min(cuts.outside.map_or(f64::INFINITY, |zone| zone.beyond(&at)))
-    };
     let depth = |place: Place| {
-        let share = margin(region.model().point(place)) / (DEEPEST * radius);
+        let share = margin(cuts, region.model().point(place)) / (DEEPEST * radius);
         (OUTLINE_DEPTH * (1.0 + share.clamp(-1.0, 1.0))).round() as u8
     };
     let faces = region.faces();

@@ -6,6 +6,8 @@ mod extent;
 mod glyph;
 mod mesh;
 mod moves;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -79,6 +81,8 @@ pub(crate) struct Scene {
     pub courses: Vec<Course>,
     pub stations: Stations,
     pub sites: Vec<Site>,
+    /// How many constraints are `soft`. They have no glyphs.
+    pub measurements: usize,
     /// The centre and the radius of a ball round the initial shape.
     pub centre: Vec3,
     pub radius: f64,
@@ -108,9 +112,21 @@ impl Scene {
         let glyphs = glyph::Easel { problem, courses: &courses, stations: &mut stations, radius }.glyphs(findings);
         let sites = sites(problem, findings, &mut stations);
         initial.points.extend(stations.on(&patches));
-        let camera = Camera::TOP;
-        let mut scene =
-            Self { meshes, initial, joints, glyphs, courses, stations, sites, centre, radius, planar, camera };
+        let (camera, measurements) = (Camera::TOP, problem.constraints_and_measurements().len() - glyphs.len());
+        let mut scene = Self {
+            meshes,
+            initial,
+            joints,
+            glyphs,
+            courses,
+            stations,
+            sites,
+            measurements,
+            centre,
+            radius,
+            planar,
+            camera,
+        };
         if !planar {
             scene.camera = Camera::best(&scene);
         }

@@ -77,6 +77,9 @@ fn binding_limits_and_outliers_are_named() {
     let written = solved(&record!(Solved { binding, outliers }), 1.0, Ruler::default(), "a.obj");
     for text in [score(&findings, "p.json"), written] {
         assert!(text.contains("The shape touches the limit mould.\n"), "{text}");
-        assert!(text.contains("2 outliers, over three tolerances off, are left out of the fit: m3 and m7.\n"), "{text}");
+        assert!(
+            text.contains("2 outliers, over three tolerances off, are left out of the fit: m3 and m7.\n"),
+            "{text}"
+        );
     }
 }

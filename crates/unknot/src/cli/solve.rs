@@ -73,7 +73,8 @@ impl Args {
         session.writing(|| deformed.save(&self.output))?;
         let written = Written { format: FORMAT, output: &self.output.to_string_lossy(), solved: deformed.summary() };
         let ruler = unknot_findings::words::Ruler { units: problem.units(), tolerance: problem.tolerance() };
-        Ok(session.reply(&written, || terminal::solved(written.solved, deformed.furthest_move(), ruler, written.output)))
+        Ok(session
+            .reply(&written, || terminal::solved(written.solved, deformed.furthest_move(), ruler, written.output)))
     }
 
     fn unsolved(&self, session: &Session, findings: &Findings, exit: Exit) -> Reply {
