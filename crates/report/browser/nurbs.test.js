@@ -1,7 +1,16 @@
 // The page's own evaluation of surfaces, against closed forms.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { curvatures, deviations, fieldOf, norm, poseOf, triple } from "../web/shape.js";
+import {
+  curvatureChanges,
+  curvatures,
+  deviations,
+  fieldOf,
+  norm,
+  poseOf,
+  signedDeviations,
+  triple,
+} from "../web/shape.js";
 
 const RADIUS = 8;
 
@@ -28,6 +37,7 @@ function sphere() {
     weights: new Float32Array(net.map((node) => node[3])),
     uv: new Float32Array(uv),
     points: [],
+    stations: new Float32Array(),
   };
   return /** @type {Data} */ (data);
 }
@@ -50,4 +60,11 @@ test("a sphere that swells has the places, normals and curvatures of a sphere", 
   allNear(deviations(initial, moves), RADIUS / 4);
   allNear(curvatures(initial, moves, false).slice(0, -1), 1 / (1.25 * RADIUS));
   allNear(curvatures(initial, null, true).slice(0, -1), RADIUS ** -2);
+  const [signed, changes] = [signedDeviations, curvatureChanges].map((measure) => measure(initial, moves).slice(0, -1));
+  allNear(signed, RADIUS / 4);
+  allNear(changes, 1 / RADIUS - 1 / (1.25 * RADIUS));
+  assert.ok(
+    signed.every((move, k) => move * changes[k] < 0),
+    "on the side that is raised, it gets less full",
+  );
 });

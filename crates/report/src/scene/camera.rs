@@ -50,8 +50,8 @@ impl Camera {
         };
         let subjects = shown.map(middle).chain(scene.sites.iter().map(|site| places[site.point]));
         let sides: Vec<Vec3> = subjects.map(|at| (at - scene.centre) / scene.radius).collect();
-        let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 3.0
-            + outside(&triangles, scene.radius);
+        let side = (sides.iter().sum::<Vec3>() / sides.len().max(1) as f64).cap_magnitude(0.1) * 10.0;
+        let side = side * 0.3 + outside(&triangles, scene.radius) * (1.0 - side.norm());
 
         let merit = |camera: Self| {
             let eye = camera.frame()[2];
@@ -97,7 +97,7 @@ fn clarity(scene: &Scene, eye: Vec3) -> f64 {
 /// The level direction in which the surfaces are convex, as half a hull is seen from the water; zero if there is none.
 fn outside(triangles: &[(Vec3, Vec3)], radius: f64) -> Vec3 {
     /// It is this long at most, which it is where the surfaces bulge by that share of the model's radius on average.
-    const WEIGHT: (f64, f64) = (0.12, 0.002);
+    const WEIGHT: (f64, f64) = (0.25, 0.002);
     let total: f64 = triangles.iter().map(|own| own.1.norm()).sum();
     let middle: Vec3 = triangles.iter().map(|(at, area)| at * (area.norm() / total)).sum();
     let bulges =
