@@ -84,3 +84,19 @@ test("a scan is a residual map and a histogram, and only its outlier is named", 
     await changesView(page, "Plain", () => page.getByRole("radio", { name: "Plain" }).check());
     await changesView(page, "the link", () => page.locator("#scan button").click());
   }));
+
+test("a wall shows its thickness, and where it thins", () => {
+  const problem = panel([seal, { ...crown, move: [0, 0, -1] }]);
+  const [skin] = problem.surfaces;
+  const control_points = skin.control_points.map((row) => row.map(([x, y]) => [x, y, -3]));
+  problem.surfaces.push({ ...skin, name: "liner", control_points });
+  return visit(browser, report("wall.json", problem), async (page) => {
+    assert.match(
+      await text(page, "#facts"),
+      /The wall changes most near \(50, 50, (0|-3)\): from 3 mm to 2(\.001)? mm/,
+    );
+    for (const name of ["Wall", "Gain or loss"])
+      await changesView(page, name, () => page.getByRole("radio", { name }).check());
+    assert.match(await text(page, "#scale-ticks"), /−1 thinner/);
+  });
+});

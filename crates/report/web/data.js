@@ -12,7 +12,7 @@ export async function unpack() {
 
   /** @param {string} name */
   const bytes = (name) => buffer.slice(start + data.spans[name][0], start + data.spans[name][1]);
-  for (const name of ["nodes", "weights", "uv", "basis", "stations", "measured", "residuals"])
+  for (const name of ["nodes", "weights", "uv", "basis", "stations", "measured", "residuals", "thicknesses"])
     data[name] = new Float32Array(bytes(name));
   for (const name of ["fixed", "holds", "freedom", "depths"]) data[name] = new Uint8Array(bytes(name));
   for (const name of ["triangles", "borders"]) {

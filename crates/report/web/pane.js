@@ -3,7 +3,7 @@ import { brief } from "./dom.js";
 import { labelsOf, outlierLabels } from "./labels.js";
 import { MODES, channels } from "./painter.js";
 import { placeAndMove } from "./pick.js";
-import { peakOf, uniformsOf, valuesOf } from "./shading.js";
+import { peakOf, uniformsOf, valuesOf, wallValues } from "./shading.js";
 import { deviations, drawnAt, goalsOf, plus, poseOf, triple } from "./shape.js";
 import { Strokes } from "./strokes.js";
 
@@ -12,6 +12,9 @@ const GHOST_LINES = 14;
 
 /** The shadings that show what is fixed; the others need the whole surface. */
 const HATCHED = ["plain", "signed", "distance", "freedom"];
+
+/** The shadings of the wall. */
+export const WALLED = ["thickness", "thinning"];
 
 export class Pane {
   /** @param {import("./painter.js").Painter} painter @param {Pose} initial @param {Choice} choice
@@ -24,11 +27,13 @@ export class Pane {
     this.settings = settings;
     this.scale = scale;
     this.pose = moves ? poseOf(initial.initial, moves, magnification) : { ...initial, magnification };
-    const values = valuesOf(painter.data, shading, initial.initial, moves);
+    const values = WALLED.includes(shading)
+      ? wallValues(painter.data, shading, moves ? choice.index : null)
+      : valuesOf(painter.data, shading, initial.initial, moves);
     this.surfaces = painter.surfaces(this.pose, values, HATCHED.includes(shading));
     this.ghost = overlay && moves ? painter.surfaces(initial, deviations(initial.initial, moves), false) : null;
-    const { tints, depths, colours, scan, measured, unit } = painter.data;
-    const isFitted = shading === "scan" && moves && scan?.configuration === choice.index;
+    const { tints, depths, colours, judged, measured, unit } = painter.data;
+    const isFitted = shading === "scan" && moves && judged === choice.index;
     /** Where the measurements are, if their residuals are this shape's. */
     this.measured = Array.from({ length: isFitted ? measured.length / 3 : 0 }, (_, k) =>
       drawnAt(painter.data, this.pose, triple(measured, 3 * k)),

@@ -9,6 +9,9 @@ const MOST_BANDS = 12;
 /** The most bands of a signed one, on each side of the band round zero. */
 const SIGNED_BANDS = 8;
 
+/** Stands where a vertex has no value; surface.frag leaves its triangles grey. */
+const NO_VALUE = -1e30;
+
 /** The shadings whose sign is for the side that is seen. */
 const SIDED = ["signed", "change", "mean"];
 
@@ -33,6 +36,16 @@ export function valuesOf(data, shading, initial, moves) {
   if (shading === "gaussian") return curvatures(initial, moves, true);
   const distances = deviations(initial, moves);
   return shading === "freedom" ? distances.map((_, k) => (data.freedom[k] ?? 0) / 255) : distances;
+}
+
+/** The wall's thickness, or its gain, at each vertex of the initial shape or of a configuration.
+ * @param {Data} data @param {string} shading @param {number | null} configuration */
+export function wallValues({ thicknesses, judged }, shading, configuration) {
+  const count = thicknesses.length / 2;
+  return thicknesses.subarray(0, count).map((was, k) => {
+    const is = configuration === null ? was : configuration === judged ? thicknesses[count + k] : NaN;
+    return isNaN(is) ? NO_VALUE : shading === "thinning" ? is - was : is;
+  });
 }
 
 /** The index of the value that is largest in size. @param {Float32Array} values */
@@ -63,10 +76,10 @@ function distanceScale(data, largest) {
 
 /** Bands round the multiples of a round step, so that what barely moves is one colour.
  * @param {Data} data @param {number} largest @returns {Scale} */
-function signedScale(data, largest) {
+function signedScale(data, largest, below = "sunk", above = "raised") {
   const step = roundStep(largest / (SIGNED_BANDS + 0.5));
   const side = Math.max(Math.round(largest / step), 1);
-  const [high, ticks] = [(side + 0.5) * step, endTicks(side * step, "sunk", "raised")];
+  const [high, ticks] = [(side + 0.5) * step, endTicks(side * step, below, above)];
   return { title: data.unit, ramp: data.ramps.signed, low: -high, high, bands: 2 * side + 1, ticks };
 }
 
@@ -91,7 +104,7 @@ export function scaleOf(data, shading, initial, compared) {
     bands: 0,
     ticks: endTicks(high, below, above),
   });
-  const [{ unit, ramps, tolerance, scan }, flat] = [data, 1 / (FLAT_RADII * data.radius)];
+  const [{ unit, ramps, tolerance, scan, wall }, flat] = [data, 1 / (FLAT_RADII * data.radius)];
   switch (shading) {
     case "distance": {
       const points = compared.flatMap((moves) => moves?.points.map(norm) ?? []);
@@ -117,6 +130,14 @@ export function scaleOf(data, shading, initial, compared) {
         "saddle",
         "dome",
       );
+    case "thickness": {
+      const high = wall?.end ?? 0;
+      /** @type {Scale["ticks"]} */
+      const ticks = [0, 0.5, 1].map((share) => [share, brief(share * high)]);
+      return { title: unit, ramp: ramps.deviation, low: 0, high, bands: 0, ticks };
+    }
+    case "thinning":
+      return wall && signedScale(data, Math.max(wall.change, tolerance), "thinner", "thicker");
     case "scan":
       return scan && diverging(`Off the shape (${unit})`, ramps.signed, scan.reach, "under", "over");
     case "freedom": {

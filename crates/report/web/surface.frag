@@ -22,6 +22,7 @@ out vec4 colour;
 const vec3 LIGHT = vec3(-0.26, 0.34, 0.904);
 const float HATCH = 9.; // from one line of hatching to the next, in CSS pixels
 const float HELD = 250.1; // just over Hold::Place, in scene/mesh.rs
+const float NO_VALUE = -1e20; // between that of shading.js and any value
 const float OUTLINE = 127.5; // OUTLINE_DEPTH, in scene/extent.rs
 
 vec3 rampAt(float share) {
@@ -65,6 +66,7 @@ void main() {
   vec3 facing = side * normalize(normal + vec3(0, 0, 1e-12));
   // What rises or bulges towards the viewer counts as positive, whichever way the patch's normal points.
   vec3 base = mode == PLAIN ? surface : mapped(mode == SIDED ? side * value : value);
+  if (value < NO_VALUE) base = held;
   float hatch = mod((gl_FragCoord.x - gl_FragCoord.y) / density, HATCH);
   if (hold > HELD) base = mix(held, ink, 0.2 * clamp(1.5 - hatch, 0., 1.));
   float shadow = (mode == PLAIN ? 0.62 : 0.34) * (1. - max(dot(facing, LIGHT), 0.));

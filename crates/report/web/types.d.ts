@@ -99,8 +99,14 @@ interface Data {
   sites: { conflict: number; point: number }[];
   /** A size that most changes of curvature are under, on the best shape. */
   usualBend: number;
-  /** The fit to the measurements, on one configuration. The outliers come first, each with its name and its miss. */
-  scan: { configuration: number; reach: number; boldness: number; outliers: string[][] } | null;
+  /** The configuration whose wall and residuals were measured. */
+  judged: number;
+  /** The thickness at which the wall's colours end, and the most that it changes. */
+  wall: { end: number; change: number } | null;
+  /** At each vertex before, and then at each after; NaN where there is no wall. */
+  thicknesses: Float32Array;
+  /** The fit to the measurements. The outliers come first, each with its name and its miss. */
+  scan: { reach: number; boldness: number; outliers: string[][] } | null;
   /** For each measurement a face, u and v; and how far it is off the shape. */
   measured: Float32Array;
   residuals: Float32Array;
@@ -166,7 +172,7 @@ interface Scale {
 
 /** What the controls round the view say. */
 interface Settings {
-  /** plain, signed, distance, zebra, change, mean, gaussian, scan or freedom. */
+  /** plain, signed, distance, zebra, change, mean, gaussian, thickness, thinning, scan or freedom. */
   shading: string;
   deformed: boolean;
   magnification: number;

@@ -4,7 +4,7 @@ import { all, byId, check, checked, control, make } from "./dom.js";
 import { listen } from "./gestures.js";
 import { drawAxes, drawLabels } from "./labels.js";
 import { Painter } from "./painter.js";
-import { Pane } from "./pane.js";
+import { Pane, WALLED } from "./pane.js";
 import { pickAt, showPicked } from "./pick.js";
 import { scaleOf, showLegend } from "./shading.js";
 import { fieldOf, linesOf, movesOf, norm, poseOf, triple } from "./shape.js";
@@ -29,7 +29,7 @@ const VIEWS = {
 };
 
 /** What stands in, on the initial shape, for the shadings that show a change. @type {Record<string, string>} */
-const UNMOVED = { signed: "plain", distance: "plain", scan: "plain", change: "mean" };
+const UNMOVED = { signed: "plain", distance: "plain", scan: "plain", change: "mean", thinning: "thickness" };
 
 /** Zooming to a conflict shows at least this share of the model's radius. */
 const LEAST_SHOWN = 0.2;
@@ -198,7 +198,7 @@ export class Viewer {
   /** @returns {Settings} */
   settings() {
     const deformed = checked("shape") !== "initial" && this.shown.some((own) => own.moves);
-    const chosen = ["curvature", "deviation"].includes(checked("shading"))
+    const chosen = ["curvature", "deviation", "wall"].includes(checked("shading"))
       ? checked(checked("shading"))
       : checked("shading");
     return {
@@ -248,11 +248,11 @@ export class Viewer {
     this.reach = this.places().reduce((most, place) => Math.max(most, norm(place)), data.radius);
 
     const magnified = magnification > 1 ? `\nMoves are drawn ${magnification} times as large` : "";
-    const fitted = data.scan?.configuration ?? 0;
+    const isOfOne = shading === "scan" || WALLED.includes(shading);
     const captions = shown.map(({ caption, moves, choice }) => {
-      const unfitted =
-        shading === "scan" && choice.index !== fitted ? `\nResiduals are shown on way out ${fitted + 1}` : "";
-      return deformed && moves ? caption + magnified + unfitted : "Initial shape";
+      const unmeasured =
+        isOfOne && choice.index !== data.judged ? `\nThis is measured on way out ${data.judged + 1} only` : "";
+      return deformed && moves ? caption + magnified + unmeasured : "Initial shape";
     });
     byId("captions").replaceChildren(...captions.map((caption) => make("p", "", caption)));
     byId("magnification").textContent = `×${magnification}`;

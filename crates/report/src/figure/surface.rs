@@ -12,9 +12,9 @@ use super::text::Font;
 use super::view::{Paint, View};
 use super::{BODY, SIZE, subject, titled};
 use crate::layout::Rect;
-use crate::palette::{CURVATURE, INK, LIMIT, MUTED, RULE, SIGNED};
+use crate::palette::{CURVATURE, DEVIATION, INK, LIMIT, MUTED, PAPER, RULE, Rgb, SIGNED};
 use crate::prose;
-use crate::quality::{Quality, Scan, peak};
+use crate::quality::{Quality, Scan, Wall, peak};
 use crate::scene::Scene;
 
 /// The room for a tile's title, and for its colour scale, and the space between tiles, in pixels.
@@ -31,6 +31,8 @@ enum Tile<'a> {
     Curvature,
     /// Before (0) or after (1).
     Zebra(usize),
+    Thickness(&'a Wall),
+    Thinning(&'a Wall),
     Residuals(&'a Scan),
     Histogram(&'a Scan),
 }
@@ -50,6 +52,10 @@ pub(super) fn draw(name: &str, scene: &Scene, findings: &Findings, quality: Opti
         return canvas;
     };
     let (mut top, mut bottom) = (vec![Tile::Deviation, Tile::Curvature], vec![Tile::Zebra(0), Tile::Zebra(1)]);
+    if let Some(wall) = &quality.wall {
+        top.push(Tile::Thickness(wall));
+        bottom.push(Tile::Thinning(wall));
+    }
     if let Some(scan) = &quality.scan {
         top.push(Tile::Residuals(scan));
         bottom.push(Tile::Histogram(scan));
@@ -80,22 +86,36 @@ impl Sheet<'_> {
             Tile::Deviation => {
                 let most = peak(&quality.deviations).1;
                 let scale = Diverging::banded(SIGNED, most.max(self.findings.tolerance.length));
-                self.map(&mut canvas, &quality.deviations, &scale, ["sunk", "raised"], &quality.touches);
+                self.map(&mut canvas, &quality.deviations, &scale, ["sunk", "raised"], (&quality.touches, LIMIT));
                 let limits = if quality.touches.is_empty() { "" } else { "; yellow dots touch a limit" };
                 ("Deviation", format!("along the normal, up to {} {unit}{limits}", significant(most, 3)))
             }
             Tile::Curvature => {
-                let most = peak(&quality.bends).1;
+                let (vertex, most) = peak(&quality.bends);
+                let top = quality.pose.places().nth(vertex).filter(|_| quality.furthest.is_some());
                 let [usual, end] =
                     [quality.usual_bend, most].map(|own| own.max((FLAT_RADII * self.scene.radius).recip()));
                 let scale = Diverging::peaked(CURVATURE, usual, end);
-                self.map(&mut canvas, &quality.bends, &scale, ["hollower", "fuller"], &[]);
-                ("Change of mean curvature", format!("up to {} /{unit}", significant(most, 2)))
+                self.map(&mut canvas, &quality.bends, &scale, ["hollower", "fuller"], (&Vec::from_iter(top), PAPER));
+                ("Change of mean curvature", format!("{} /{unit} at the dot", significant(most, 2)))
             }
             Tile::Zebra(side) => {
                 let pose = [&self.scene.initial, &quality.pose][side];
                 canvas.paste(&View::new(self.scene, pose, self.lens, Paint::Zebra, 1.0).canvas, 0, TITLE as usize);
                 ("Zebra", ["before", "after"][side].to_owned())
+            }
+            Tile::Thickness(wall) => {
+                let end = wall.scale_end();
+                self.wall(&mut canvas, &wall.thicknesses[1], &|value| DEVIATION.at(value / end));
+                let ticks = [0.0, 0.5, 1.0].map(|share| (share, significant(share * end, 3)));
+                canvas.colour_bar(self.bar(), |share| DEVIATION.at(share), &ticks);
+                ("Wall thickness", format!("after, in {unit}; grey has no wall"))
+            }
+            Tile::Thinning(wall) => {
+                let scale = Diverging::banded(SIGNED, wall.largest_change().max(self.findings.tolerance.length));
+                self.wall(&mut canvas, &wall.changes(), &|value| scale.colour(value));
+                self.scale(&mut canvas, &scale, ["thinner", "thicker"]);
+                ("Change of thickness", format!("up to {} {unit}", significant(wall.largest_change(), 3)))
             }
             Tile::Residuals(scan) => {
                 self.residuals(&mut canvas, scan);
@@ -110,17 +130,27 @@ impl Sheet<'_> {
         canvas
     }
 
-    fn map(&self, canvas: &mut Canvas, values: &[f64], scale: &Diverging, ends: [&str; 2], touches: &[Vec3]) {
+    fn map(&self, canvas: &mut Canvas, values: &[f64], scale: &Diverging, ends: [&str; 2], dots: (&[Vec3], Rgb)) {
         let mut view = View::new(self.scene, &self.quality.pose, self.lens, Paint::Sided(values, scale), 1.0);
-        touches.iter().for_each(|&at| view.dot(at, 9.0, LIMIT, INK, 0.3));
+        dots.0.iter().for_each(|&at| view.dot(at, 9.0, dots.1, INK, 0.3));
         canvas.paste(&view.canvas, 0, TITLE as usize);
         self.scale(canvas, scale, ends);
     }
 
+    fn wall(&self, canvas: &mut Canvas, values: &[f64], colour: &dyn Fn(f64) -> Rgb) {
+        let view = View::new(self.scene, &self.quality.pose, self.lens, Paint::Mapped(values, colour), 1.0);
+        canvas.paste(&view.canvas, 0, TITLE as usize);
+    }
+
+    /// Where a tile's colour scale goes.
+    fn bar(&self) -> Rect {
+        let [width, height] = self.size.map(|side| side as f64);
+        Rect::around([width / 2.0, height - SCALE + 14.0], [(width - 190.0).min(520.0), 14.0])
+    }
+
     /// Draws a colour scale along the foot of a tile, with a word at each end, and gives its box.
     fn scale(&self, canvas: &mut Canvas, scale: &Diverging, ends: [&str; 2]) -> Rect {
-        let ([width, height], font) = (self.size.map(|side| side as f64), Font::regular(17.0, MUTED));
-        let bar = Rect::around([width / 2.0, height - SCALE + 14.0], [(width - 190.0).min(520.0), 14.0]);
+        let (bar, font) = (self.bar(), Font::regular(17.0, MUTED));
         let mut ticks = scale.ticks();
         if ticks.iter().any(|tick| font.width(&tick.1) > bar.width / ticks.len() as f64) {
             // The scale is symmetric, so each size is still given once.

@@ -43,6 +43,8 @@ pub(super) enum Paint<'a> {
     Distance(&'a Bands),
     /// A value at each vertex, whose sign is for the side of the normal, and is turned where the other side is seen.
     Sided(&'a [f64], &'a Diverging),
+    /// A value at each vertex, or NaN where there is none, and its colour.
+    Mapped(&'a [f64], &'a dyn Fn(f64) -> Rgb),
     /// The reflection of a cylinder of stripes.
     Zebra,
     /// A pale ground for dots.
@@ -105,6 +107,7 @@ impl<'a> View<'a> {
             let normal = normals[a] * p + normals[b] * q + normals[c] * r;
             let colour = match paint {
                 Paint::Sided(values, scale) => scale.colour(blend(values) * normal.z.signum()),
+                Paint::Mapped(values, colour) => Some(blend(values)).filter(|own| !own.is_nan()).map_or(FIXED, colour),
                 Paint::Zebra => zebra(corners[a] * p + corners[b] * q + corners[c] * r - eye, normal),
                 Paint::Bare => RULE,
                 _ if blend(&holds) > f64::from(Hold::Place as u8) + 0.1 => hatched(spot[0] + spot[1]),

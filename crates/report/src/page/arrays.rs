@@ -36,6 +36,8 @@ impl Arrays {
 
         let residuals = report.quality.iter().flat_map(|own| &own.scan).flat_map(|scan| &scan.residuals);
         arrays.floats("measured", residuals.clone().flat_map(|own| located(report.problem, own.place)));
+        let walls = report.quality.iter().flat_map(|own| &own.wall);
+        arrays.floats("thicknesses", walls.flat_map(|wall| wall.thicknesses.iter().flatten().copied()));
         arrays.floats("residuals", residuals.map(|own| own.signed));
 
         let firsts =

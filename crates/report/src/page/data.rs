@@ -54,6 +54,7 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
     let numbered: Vec<_> = (0..findings.conflicts.len()).map(numbered).collect();
     let configuration = |(index, own)| configuration(report, &constraints, index, own);
     let course = |own: &Course| json!({ "runs": own.runs, "width": scene.width_of(own) });
+    let wall = report.quality.and_then(|own| own.wall.as_ref());
     let data = json!({
         "unit": findings.units.name(),
         "tolerance": findings.tolerance.length,
@@ -77,6 +78,8 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         "tints": scene.tints(),
         "sites": scene.sites,
         "usualBend": report.quality.map_or(0.0, |own| own.usual_bend),
+        "judged": report.quality.map_or(0, |own| own.index),
+        "wall": wall.map(|own| json!({ "end": own.scale_end(), "change": own.largest_change() })),
         "scan": scan(report),
         "fixes": findings.conflicts.iter().map(|own| fixes(&own.fixes)).collect::<Vec<_>>(),
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
@@ -103,10 +106,10 @@ impl<'a> Indices<'a> {
 }
 
 fn scan(report: &Report<'_>) -> Option<Json> {
-    let (index, scan) = (report.quality?.index, report.quality?.scan.as_ref()?);
+    let scan = report.quality?.scan.as_ref()?;
     let outliers: Vec<_> =
         scan.outliers().iter().map(|own| (&own.name, report.problem.ruler().length(own.miss))).collect();
-    Some(json!({ "configuration": index, "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
+    Some(json!({ "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
 }
 
 fn face((face, mesh): (&Face, &Mesh)) -> Json {

@@ -45,10 +45,17 @@ pub(super) fn facts(report: &Report<'_>) -> Markup {
                 li {
                     @match (broken, count) {
                         (0, 1) => @for join in judged() { "Within tolerance: " (join.name) "." },
+                        (0, 2) => "Both held edges or seams are within tolerance.",
                         (0, _) => { "All " (grouped(count)) " held edges and seams are within tolerance." },
                         _ => strong.missed { "Not held: " (grouped(broken)) " of " (grouped(count)) " edges and seams." },
                     }
                     " " a href="#joins" { "Edges" }
+                }
+            }
+            @if let Some(wall) = &quality.wall {
+                li {
+                    (wall.summary(ruler, 2.0 * report.scene.radius)) " "
+                    button.link.needs-view type="button" data-shading="wall" { "Show" }
                 }
             }
             @if let Some(scan) = &quality.scan { li { (scan.summary(ruler)) " " a href="#scan" { "Residuals" } } }

@@ -51,6 +51,7 @@ fn toolbar(report: &Report<'_>) -> Markup {
         ("deviation", "Deviation", true),
         ("zebra", "Zebra", surfaces),
         ("curvature", "Curvature", surfaces),
+        ("wall", "Wall", report.quality.is_some_and(|own| own.wall.is_some())),
         ("scan", "Measurements", scanned),
         ("freedom", "Freedom", free),
     ];
@@ -91,14 +92,18 @@ fn window(report: &Report<'_>) -> Markup {
         }
         div.legend {
             div #scale { span #scale-title {} div { div #scale-bar {} div #scale-ticks {} } }
-            div.needs-curvature {
+            div.needs-curvature.first {
                 (switch("curvature", "Curvature", &[("change", "Change"), ("mean", "Mean"), ("gaussian", "Gaussian")], "change"))
             }
-            div.needs-deviation hidden[scene.meshes.is_empty()] {
+            div.needs-deviation.first hidden[scene.meshes.is_empty()] {
                 @let signed = report.quality.is_some_and(|own| !own.slides());
                 @let kinds = [("signed", "Signed"), ("distance", "Distance")];
                 (switch("deviation", "Kind of deviation", &kinds, if signed { "signed" } else { "distance" }))
             }
+            div.needs-wall.first {
+                (switch("wall", "Measure of the wall", &[("thickness", "Thickness"), ("thinning", "Gain or loss")], "thickness"))
+            }
+            span.key.needs-wall { i.bare {} "No wall" }
             span.key.needs-scan { i.outlier {} "Outlier" }
             label.needs-zebra { "Stripes " input #stripes type="range" min="3" max="7.5" step="0.1" value="5.1"; }
             label.needs-zebra { input #upright type="checkbox"; "Upright" }

@@ -54,6 +54,11 @@ impl Bend {
         self.along(self.jet.du).midpoint(self.along(self.normal.cross(&self.jet.du)))
     }
 
+    /// The size of the larger principal curvature.
+    pub fn larger(&self) -> f64 {
+        self.ways().map(|way| self.along(way).abs()).fold(0.0, f64::max)
+    }
+
     fn ways(&self) -> impl Iterator<Item = Vec3> {
         let first = self.jet.du.normalize();
         let second = self.normal.cross(&first);

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use unknot_extents::{Cuts, Extent, Model, Place, Sampling};
 use unknot_findings::Measure;
 use unknot_model::{Constraint, Problem, Shape};
-use unknot_nurbs::Patch;
-use unknot_seams::{CREASE_LIMIT, Measured, Seam, SeamKind};
+use unknot_nurbs::{Patch, Uv};
+use unknot_seams::{CREASE_LIMIT, Continuity, Measured, Seam, SeamKind, TANGENT, curvature_limit};
 
 use super::bend::Bend;
 
@@ -42,11 +42,6 @@ impl Join {
     pub fn is_held(&self) -> bool {
         self.figures.iter().flatten().all(|figure| !figure.is_over)
     }
-
-    /// The largest share of its allowance that a figure takes.
-    fn strain(&self) -> f64 {
-        self.figures.iter().flatten().filter_map(|own| Some(own.worst / own.allowed?)).fold(0.0, f64::max)
-    }
 }
 
 /// Those that are not held, then the edges that constraints hold, the seams by how near they are to giving way, and the
@@ -60,9 +55,14 @@ pub(super) fn joins(problem: &Problem, shape: &Shape, model: &Arc<Model>, remove
     };
     let measured =
         unknot_seams::measure(problem.faces(), &shape.patches, problem.seams(), problem.ruler().tolerance.length);
-    let mut seams: Vec<Join> =
-        problem.seams().par_iter().zip(measured).map(|(own, measured)| seam(problem, shape, own, measured)).collect();
-    seams.sort_by(|a, b| b.strain().total_cmp(&a.strain()));
+    let mut seams: Vec<(&Seam, Measured)> = problem.seams().iter().zip(measured).collect();
+    let moved: Vec<bool> = problem.faces().iter().zip(&shape.patches).map(|(was, is)| was.patch != *is).collect();
+    let used = |(own, now): &(&Seam, Measured)| {
+        let share = ((now.gap - own.gap) / problem.ruler().tolerance.length).max(now.crease / CREASE_LIMIT);
+        if own.faces.iter().any(|&face| moved[face]) { share } else { f64::MIN }
+    };
+    seams.sort_by(|a, b| used(b).total_cmp(&used(a)));
+    let seams: Vec<Join> = seams.into_par_iter().map(|(own, now)| seam(problem, shape, own, now)).collect();
     let extents: Vec<&Extent> = holds.iter().map(|own| &**problem.samplings()[own.2].extent()).collect();
     let mut joins: Vec<Join> = holds.par_iter().map(held).collect();
     joins.extend(seams.into_iter().chain(free_edges(problem, shape, model, &extents)));
@@ -139,17 +139,6 @@ fn free_edges(problem: &Problem, shape: &Shape, model: &Arc<Model>, held: &[&Ext
 fn seam(problem: &Problem, shape: &Shape, seam: &Seam, measured: Measured) -> Join {
     let judged =
         |worst: f64, allowed: f64| Figure { worst, allowed: Some(allowed), before: None, is_over: worst > allowed };
-    let initial = seam.faces.map(|face| &problem.faces()[face].patch);
-    let jump = |patches: [&Patch; 2]| {
-        let bends = |patches: [&Patch; 2], [a, b]: [_; 2]| Bend::new(patches[0], a).zip(Bend::new(patches[1], b));
-        let was_smooth = |&uv: &_| {
-            bends(initial, uv)
-                .is_some_and(|(a, b)| a.normal.cross(&b.normal).norm() < unknot_seams::TANGENT.to_radians())
-        };
-        seam.places().filter(was_smooth).filter_map(|uv| bends(patches, uv)).map(|(a, b)| a.jump(&b)).reduce(f64::max)
-    };
-    let worst =
-        (seam.is_smooth() && seam.kind != SeamKind::Pole).then(|| jump(seam.faces.map(|face| &shape.patches[face])));
     Join {
         name: seam.name(problem.faces()),
         order: Some(seam.continuity as usize),
@@ -157,7 +146,29 @@ fn seam(problem: &Problem, shape: &Shape, seam: &Seam, measured: Measured) -> Jo
         figures: [
             Some(judged(measured.gap, seam.gap + problem.ruler().tolerance.length)),
             seam.is_smooth().then(|| judged(measured.crease, CREASE_LIMIT)),
-            worst.flatten().map(|worst| Figure { worst, before: jump(initial), ..Figure::default() }),
+            (seam.is_smooth() && seam.kind != SeamKind::Pole).then(|| jump(problem, shape, seam, measured)).flatten(),
         ],
     }
+}
+
+/// The jump in curvature where a seam was smooth. If it is kept G2: where its curvature was continuous too, and at the
+/// place that comes nearest to its limit.
+fn jump(problem: &Problem, shape: &Shape, seam: &Seam, measured: Measured) -> Option<Figure> {
+    let (size, is_kept) = (problem.model().size(), seam.continuity == Continuity::G2);
+    let at = |uv: [Uv; 2]| {
+        let bends = |patches: [&Patch; 2]| Bend::new(patches[0], uv[0]).zip(Bend::new(patches[1], uv[1]));
+        let was = bends(seam.faces.map(|face| &problem.faces()[face].patch))?;
+        let is = bends(seam.faces.map(|face| &shape.patches[face]))?;
+        let [was_limit, limit] = [was.0, is.0].map(|own| curvature_limit(own.larger(), size));
+        let was_smooth = was.0.normal.cross(&was.1.normal).norm() < TANGENT.to_radians();
+        let before = was.0.jump(&was.1);
+        (was_smooth && (!is_kept || before <= was_limit)).then(|| (before, is.0.jump(&is.1), limit))
+    };
+    let jumps: Vec<(f64, f64, f64)> = seam.places().filter_map(at).collect();
+    if is_kept {
+        let &(_, worst, limit) = jumps.iter().max_by(|a, b| (a.1 / a.2).total_cmp(&(b.1 / b.2)))?;
+        return Some(Figure { worst, allowed: Some(limit), before: None, is_over: measured.jump > 1.0 });
+    }
+    let (before, worst) = jumps.iter().map(|own| (own.0, own.1)).reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))?;
+    Some(Figure { worst, before: Some(before), ..Figure::default() })
 }

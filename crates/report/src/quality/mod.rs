@@ -7,6 +7,7 @@ mod scan;
 mod section;
 #[cfg(test)]
 mod tests;
+mod wall;
 
 use rayon::prelude::*;
 use unknot_findings::Configuration;
@@ -20,6 +21,7 @@ pub(crate) use joins::{Figure, Join, MEASURES};
 pub use movement::furthest_move;
 pub(crate) use scan::Scan;
 pub(crate) use section::{Comb, Section};
+pub(crate) use wall::Wall;
 
 /// A shape slides along itself if nothing leaves the surface by this share of the largest move.
 const SLIDING: f64 = 0.25;
@@ -42,6 +44,7 @@ pub(crate) struct Quality {
     pub joins: Vec<Join>,
     /// Where it touches limits.
     pub touches: Vec<Vec3>,
+    pub wall: Option<Wall>,
     pub scan: Option<Scan>,
     /// Where the scan's measurements are on the shape.
     pub scanned: Vec<Vec3>,
@@ -80,6 +83,7 @@ impl Quality {
             bends,
             sections: sections.unwrap_or_default(),
             joins,
+            wall: furthest.and_then(|_| Wall::new(&models, &scene.meshes)),
             touches: touches.iter().flat_map(|own| &own.places).map(|&place| models[1].point(place)).collect(),
             scanned: scan.iter().flat_map(|scan| &scan.residuals).map(|own| models[1].point(own.place)).collect(),
             scan,

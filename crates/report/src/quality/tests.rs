@@ -104,3 +104,38 @@ fn residuals_are_signed_and_outliers_are_kept_apart() {
     assert_near(scan.reach, 0.1, 1e-9);
     assert_eq!(scan.histogram().iter().sum::<usize>(), 2);
 }
+
+#[test]
+fn a_wall_is_as_thick_as_its_sides_are_apart() {
+    let mut liner = square("liner", 0.0);
+    let lowered = liner.face.patch.points().iter().map(|at| at - Vec3::z() * 3.0).collect();
+    liner.face.patch = liner.face.patch.with_points(lowered).unwrap();
+    let problem = Problem::new(Draft { surfaces: vec![square("skin", 0.0), liner], ..skin() }).unwrap();
+    let scene = Scene::new(&problem, &findings(0, 0));
+    for (height, words) in [(-1.0, "from 3 mm to 2 mm thick."), (-HEIGHT, "pierced")] {
+        let mut shape = arch(&problem, height);
+        shape.patches[1] = problem.faces()[1].patch.clone();
+        let wall = Wall::new(&movement::models(&problem, &shape), &scene.meshes).unwrap();
+        for (k, vertex) in scene.initial.faces[0].iter().enumerate() {
+            let truth = 3.0 + height * vertex.at.x * (100.0 - vertex.at.x) / 2500.0;
+            assert!((wall.thicknesses[0][k] - 3.0).abs() < 1e-9 && (wall.thicknesses[1][k] - truth).abs() < 1e-9);
+        }
+        assert!(wall.summary(problem.ruler(), 140.0).contains(words));
+    }
+    assert!(judged(skin(), &Configuration::default()).wall.is_none());
+}
+
+#[test]
+fn a_seam_that_keeps_its_curvature_is_judged_by_that_too() {
+    let surfaces = vec![square("skin", 0.0), square("flange", 100.0)];
+    let problem = Problem::new(Draft { surfaces, keep_seams: true, keep_curvature: true, ..skin() }).unwrap();
+    let mut shape = problem.shape(vec![0.0; problem.nodes().variables()]).unwrap();
+    // Lifting only the far row makes z = HEIGHT · (1 − x / 100)², which is tangent to the flange.
+    let flat = square("skin", 0.0).face.patch;
+    let lifted = flat.points().iter().map(|at| at + Vec3::z() * if at.x < 1.0 { HEIGHT } else { 0.0 });
+    shape.patches[0] = flat.with_points(lifted.collect()).unwrap();
+    let seam = joins::joins(&problem, &shape, problem.model(), &[]).swap_remove(0);
+    let [_, crease, jump] = seam.figures.map(Option::unwrap);
+    assert!(seam.order == Some(2) && !crease.is_over && jump.is_over);
+    assert_near(jump.worst, 2.0 * HEIGHT / 1e4, 1e-9);
+}

@@ -57,6 +57,11 @@ pub fn score(findings: &Findings, path: &str) -> String {
 pub fn solved(solved: &Solved, furthest: f64, ruler: Ruler, output: &str) -> String {
     let (furthest, dg) = (ruler.length(furthest), prose::score(Some(solved.dg)));
     let mut account = vec![format!("Wrote {output}. Nothing moved further than {furthest}; dg is {dg}.")];
+    if let [before, after] = solved.control_points
+        && before > 0
+    {
+        account.push(format!("Control points: {} went in, {} came out.", grouped(before), grouped(after)));
+    }
     if !solved.removed.is_empty() {
         account.push(format!("Removed {}.", list(&solved.removed)));
     }

@@ -63,8 +63,13 @@ fn names_cannot_command_the_terminal() {
 fn solving_lists_each_miss() {
     let (asked, achieved) = (Some(Value::Number(100.0)), Some(Value::Number(110.0)));
     let missed = vec![record!(Outcome { constraint: "d".to_owned(), asked, achieved, miss: 10.0 })];
-    let text =
-        solved(&record!(Solved { removed: names(&["d"]), missed, largest_move: 9.0 }), 2.5, Ruler::default(), "a.obj");
+    let text = solved(
+        &record!(Solved { removed: names(&["d"]), missed, largest_move: 9.0, control_points: [36, 1200] }),
+        2.5,
+        Ruler::default(),
+        "a.obj",
+    );
+    assert!(text.contains("\nControl points: 36 went in, 1,200 came out.\n"), "{text}");
     assert!(text.starts_with("Wrote a.obj. Nothing moved further than 2.5 mm"), "{text}");
     assert!(text.ends_with("  d           100 mm  110 mm        10 mm\n"), "{text}");
 }
