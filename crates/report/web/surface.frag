@@ -7,7 +7,7 @@ uniform float mode;
 uniform vec3 ink, surface, held;
 uniform vec3 ramp[8];
 uniform vec4 range; // the values at the ramp's ends, its number of colours, and of bands (0 for a smooth one)
-uniform float rooted; // 1 if the ramp goes by the square root of the value
+uniform float knee; // the size from which the outer halves of the ramp are logarithmic; 0 if they are not
 uniform vec2 stripes; // how many to a radian, and 1 if they stand upright
 uniform float eye; // how far off the zebra's viewer stands, in CSS pixels
 uniform float density; // device pixels to a CSS pixel
@@ -22,6 +22,7 @@ out vec4 colour;
 const vec3 LIGHT = vec3(-0.26, 0.34, 0.904);
 const float HATCH = 9.; // from one line of hatching to the next, in CSS pixels
 const float HELD = 250.1; // just over Hold::Place, in scene/mesh.rs
+const float NO_VALUE = -1e20; // between that of shading.js and any value
 const float OUTLINE = 127.5; // OUTLINE_DEPTH, in scene/extent.rs
 
 vec3 rampAt(float share) {
@@ -31,7 +32,10 @@ vec3 rampAt(float share) {
 }
 
 vec3 mapped(float measured) {
-  if (rooted > 0.) measured = sign(measured) * sqrt(abs(measured) * range.y);
+  if (knee > 0.) {
+    float size = abs(measured) / knee;
+    measured = sign(measured) * range.y * (size < 1. ? size : 1. + log(size) / log(range.y / knee)) / 2.;
+  }
   float share = (measured - range.x) / (range.y - range.x), band = share * range.w;
   float edge = round(band), past = clamp((band - edge) / max(fwidth(band), 1e-6) + 0.5, 0., 1.);
   return range.w == 0. ? rampAt(share) : rampAt((edge - 1. + past) / (range.w - 1.));
@@ -62,6 +66,7 @@ void main() {
   vec3 facing = side * normalize(normal + vec3(0, 0, 1e-12));
   // What rises or bulges towards the viewer counts as positive, whichever way the patch's normal points.
   vec3 base = mode == PLAIN ? surface : mapped(mode == SIDED ? side * value : value);
+  if (value < NO_VALUE) base = held;
   float hatch = mod((gl_FragCoord.x - gl_FragCoord.y) / density, HATCH);
   if (hold > HELD) base = mix(held, ink, 0.2 * clamp(1.5 - hatch, 0., 1.));
   float shadow = (mode == PLAIN ? 0.62 : 0.34) * (1. - max(dot(facing, LIGHT), 0.));

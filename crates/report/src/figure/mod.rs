@@ -66,7 +66,7 @@ impl Figures {
             &|| Ok(model::draw(name, scene, findings)),
             &|| Ok(sheet::draw(name, scene, findings, best)),
             &|| Ok(surface::draw(name, scene, findings, quality)),
-            &|| Ok(sections::draw(name, findings, quality)),
+            &|| Ok(sections::draw(name, scene, findings, quality)),
             &|| scores::draw(name, findings),
             &|| structure::draw(name, findings),
         ];
@@ -88,10 +88,10 @@ fn titled(name: &str, title: &str, subtitle: &str) -> Canvas {
 }
 
 /// Which shape is judged.
-fn subject(findings: &Findings, quality: Option<&Quality>) -> String {
+fn subject(scene: &Scene, findings: &Findings, quality: Option<&Quality>) -> String {
     match quality.filter(|_| !findings.conflicts.is_empty()) {
         Some(own) => format!("Way out {}: remove {}.", own.index + 1, prose::removal(findings, own.index)),
-        None => prose::verdict(findings),
+        None => prose::verdict_beside(findings, scene.measurements),
     }
 }
 
