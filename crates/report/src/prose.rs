@@ -19,8 +19,7 @@ pub(crate) const MOST_NAMES: usize = 4;
 pub(crate) const RANKING: &str = "least priority given up, then least miss, then least dg";
 
 /// How to read a curvature comb.
-pub(crate) const COMBS: &str =
-    "A tooth is as long as the curvature, on one scale before and after; those of tight fillets are cut off.";
+pub(crate) const COMBS: &str = "A tooth is as long as the curvature, on one scale before and after; those of tight fillets that stay as they were are cut off.";
 
 /// What stands for a score that has no value.
 pub(crate) const NO_VALUE: &str = "–";

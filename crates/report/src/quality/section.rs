@@ -36,6 +36,9 @@ const LONGEST_TOOTH: f64 = 0.13;
 /// the rest of the comb.
 const CUT_OFF: (f64, f64) = (2.5, 0.85);
 
+/// A place is reshaped if a normal curvature changes by this share of the larger principal one that it had.
+const RESHAPED: f64 = 0.25;
+
 /// A radius of this many times the model's size counts as straight.
 const STRAIGHT: f64 = 1e3;
 
@@ -51,6 +54,8 @@ pub(crate) struct Sample {
     pub bend: [f64; 2],
     /// Whether it is in the part that moves, and not in the surroundings.
     pub moves: bool,
+    /// Whether the deformation made its curvature, which is then never cut off.
+    is_reshaped: bool,
 }
 
 pub(crate) struct Section {
@@ -108,12 +113,12 @@ impl Plane {
         section.traces().iter().filter(|trace| !trace.is_twin).cloned().collect()
     }
 
-    fn sample(&self, model: &Model, place: Place, moves: bool) -> Option<Sample> {
+    fn sample(&self, model: &Model, place: Place, [moves, is_reshaped]: [bool; 2]) -> Option<Sample> {
         let bend = Bend::new(&model.faces()[place.face].patch, place.uv)?;
         let along = bend.normal.cross(&self.normal).try_normalize(GRAZING)?;
         let across = self.normal.cross(&along);
         let curvature = across * (bend.along(along) / across.dot(&bend.normal));
-        Some(Sample { at: self.flat(bend.point() - self.origin), bend: self.flat(curvature), moves })
+        Some(Sample { at: self.flat(bend.point() - self.origin), bend: self.flat(curvature), moves, is_reshaped })
     }
 }
 
@@ -152,7 +157,9 @@ impl Section {
 
         let runs = [0, 1].map(|side| {
             let stretches = edges[side].iter().flat_map(|(face, edge)| {
-                let sample = |place: Place| plane.sample(&models[side], place, moves(place));
+                let sample = |place: Place| {
+                    plane.sample(&models[side], place, [moves(place), moves(place) && is_reshaped(models, place)])
+                };
                 let shown = |t: f64| {
                     sample(Place { face: *face, uv: edge.uv(t) }).filter(|own| window.nearest(own.at) == own.at)
                 };
@@ -169,6 +176,7 @@ impl Section {
         let (peak, straight) = (*curvatures.last()?, (STRAIGHT * size).recip());
         let usual = curvatures[(CUT_OFF.1 * curvatures.len() as f64) as usize];
         let longest = if usual > straight { peak.min(CUT_OFF.0 * usual) } else { peak.max(straight) };
+        let longest = samples().filter(|own| own.is_reshaped).map(Sample::curvature).fold(longest, f64::max);
         let scale = (longest, LONGEST_TOOTH * diagonal(bounds(samples().map(|own| own.at))?));
         let axis = plane.normal.iamax();
         Some(Self { axis, level: plane.origin[axis], frame: plane.frame, runs, scale, straight })
@@ -234,6 +242,11 @@ impl Sample {
     pub fn curvature(&self) -> f64 {
         distance(self.bend, [0.0; 2])
     }
+}
+
+fn is_reshaped(models: &[Arc<Model>; 2], place: Place) -> bool {
+    let [was, is] = models.each_ref().map(|model| Bend::new(&model.faces()[place.face].patch, place.uv));
+    was.zip(is).is_some_and(|(was, is)| was.change(&is) > RESHAPED * was.larger())
 }
 
 /// The runs that get a comb: those of which some part moves. The rest would only be in its way.
