@@ -29,11 +29,13 @@ impl Context<'_> {
     ) -> (String, Option<[f64; 3]>) {
         let (ruler, x) = (self.problem.ruler(), core.applied(self.shape().to_vec()));
         // On the shape that comes nearest, the place where the members pull hardest is missed most. Where a member names a
-        // point of that curve or region, the designer knows the place by it.
+        // target, or a point of that curve or region, the designer knows the place by it.
         let constraint = |index: usize| &self.problem.constraints()[self.oracle.component.constraint(index)];
         let placed = core.members.iter().filter(|&&index| self.system().lead(index).at.is_some());
         let readings = placed.map(|&index| (index, self.system().reading(index, &x)));
-        let worst = readings.max_by(|a, b| a.1.excess().total_cmp(&b.1.excess()));
+        let worst = readings.max_by(|(_, a), (_, b)| {
+            a.block.is_contact().cmp(&b.block.is_contact()).then(a.excess().total_cmp(&b.excess()))
+        });
         let first = worst.as_ref().map_or(core.members[0], |worst| worst.0);
         let points = core.members.iter().flat_map(|&index| &constraint(index).points);
         let named = constraint(first).extent.map(|extent| {

@@ -188,6 +188,11 @@ impl ResidualBlock {
         self.relation.is_linear() || self.bound == Bound::AtMost && self.relation.is_convex()
     }
 
+    /// Whether it brings a curve or a region to one given target.
+    pub fn is_contact(&self) -> bool {
+        self.slides && self.field.is_none()
+    }
+
     /// Whether it is a relation among points that a mirror image or another root may meet too. A curve or a region could
     /// reach another branch only by passing through itself.
     pub fn has_branches(&self) -> bool {

@@ -124,7 +124,7 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
         whole = whole.resampled(&whole.survey(x, |_| Some(f64::INFINITY)));
     }
     let (mut round, mut first, mut work) = (0, None, 0);
-    if start.is_none() && whole.is_sampled() && !whole.blocks().iter().all(ResidualBlock::is_convex) {
+    if start.is_none() && whole.is_sampled() && !whole.blocks().iter().all(|block| block.is_convex() && !block.slides) {
         let most = if effort == Effort::GLANCE { effort.for_one_start(&whole) } else { u64::MAX };
         let attempt;
         (attempt, whole) = feasibility_path(whole, most, watch);
