@@ -132,6 +132,7 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
         timed_out: watch.expired(),
         counts: record!(Counts {
             constraints: draft.constraints.len(),
+            measurements: draft.constraints.iter().filter(|each| each.soft).count(),
             equations: accounts.iter().map(|each| each.pivots.len()).sum(),
             variables,
             rank,

@@ -99,6 +99,8 @@ pub enum Verdict {
 pub struct Counts {
     /// Constraints in the file.
     pub constraints: usize,
+    /// Those of them that are soft.
+    pub measurements: usize,
     /// The scalar equations that they make.
     pub equations: usize,
     /// Coordinates that are free to move.

@@ -89,7 +89,7 @@ fn capped(lines: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>, 
 
 fn diagnosis(findings: &Findings) -> Vec<Paragraph> {
     let name = if findings.name.is_empty() { String::new() } else { format!("{}. ", findings.name) };
-    let mut head = vec![format!("{name}{}", prose::verdict(findings))];
+    let mut head = vec![format!("{name}{}", prose::verdict_beside(findings, findings.counts.measurements))];
     head.extend(capped(findings.undecided.iter().map(|why| format!("Undecided: {}", sentence(why))), MOST_NOTES));
     if findings.timed_out {
         head.push("The time limit cut the work short.".to_owned());
