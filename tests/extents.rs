@@ -200,7 +200,9 @@ fn a_contact_that_presses_hard_comes_to_rest() {
             {"name": "gauge", "type": "through", "region": "all", "targets": [[30, 65, 10.76]]},
         ],
     });
-    assert_close(&solve(&problem, &[]).0["largest_move"], 5.0, 3.0);
+    let (account, saved) = solve(&problem, &[]);
+    assert_eq!(account["warnings"], json!([]));
+    assert_close(&solve(&saved, &[]).0["largest_move"], 0.0, 0.02);
 }
 
 /// Each problem is true of the plate lifted as a whole. Then one constraint is added that only one other contradicts,

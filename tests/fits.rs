@@ -49,5 +49,5 @@ fn hard_targets_that_conflict_by_their_noise_are_told_to_be_soft() {
     let folder = scan(&[], json!({}));
     folder.run(&["check", "p.json"]).exits(1).says(&["noise", "soft"]);
     let fix = folder.run(&["check", "p.json", "--json"]).json()["conflicts"][0]["fixes"][0].clone();
-    assert!(names(&fix).len() >= 400 - 144, "{fix}");
+    folder.run(&["solve", "p.json", "--remove", &names(&fix).join(","), "-o", "out.json"]).exits(0);
 }

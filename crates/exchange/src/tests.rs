@@ -208,16 +208,15 @@ fn the_rows_on_curves_and_regions_have_the_slopes_of_central_differences() {
             system.residuals(&system.vectors(&Vec::from_iter(x.iter().zip(&way).map(|(x, way)| x + step * way))))
         };
         let (jacobian, after, before) = (system.jacobian(&system.vectors(&x)), at(1e-5), at(-1e-5));
-        let slopes = (0..system.rows()).map(|row| {
+        assert!(jacobian.values().iter().any(|slope| slope.abs() > 1e-3), "{keys}");
+        for row in 0..system.rows() {
             let (columns, values) = jacobian.row(row);
             let slope: f64 = columns.iter().zip(values).map(|(&column, value)| value * way[column as usize]).sum();
             assert!(
                 (slope - (after[row] - before[row]) / 2e-5).abs() < 1e-6 * (1.0 + slope.abs()),
                 "{keys}: row {row}"
             );
-            slope.abs()
-        });
-        assert!(slopes.fold(0.0, f64::max) > 1e-3, "{keys}");
+        }
     }
 }
 

@@ -151,9 +151,11 @@ impl Planting {
     /// A constraint of a kind with a value, which the known shape meets.
     fn measure(&mut self, kind: &str, points: &[&str]) -> String {
         let any = match Kind::named(kind).unwrap().keys[0].shape {
-            KeyShape::Number => Value::Number(1.0),
+            KeyShape::Amount => Value::Number(1.0),
             KeyShape::Plane => Value::Plane { origin: [0.0; 3], normal: self.vector(1.0).into() },
-            KeyShape::Axes if self.rng.usize(..3) == 0 => Value::Axes { x: Some(0.0), y: None, z: None },
+            KeyShape::Axes | KeyShape::Move if self.rng.usize(..3) == 0 => {
+                Value::Axes { x: Some(0.0), y: None, z: None }
+            }
             _ => Value::Vector([0.0, 0.0, 1.0]),
         };
         let name = self.ask(kind, points, Some(any));
