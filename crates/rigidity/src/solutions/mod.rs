@@ -92,14 +92,14 @@ pub fn search(
     let (statement, draft) = (Statement::new(problem)?, problem.draft());
     let mut solver = Solver::new(method, steps, watch);
     let mut found = match statement.pinned_strain {
-        ..=1.0 => solver.shapes(&statement.framework, statement.floats(), &listed),
+        ..=1.0 => solver.shapes(&statement.framework, statement.floats(), listed),
         _ => Found { factors: vec![0], nearest_is_exact: true, ..Found::default() },
     };
     // A rigid body that can slide on a floor or a rail has the shapes that it would have without them.
     let flexes = |found: &Found| matches!(found.nearest.doubts.first(), Some(Doubt::Flexible(_)));
     let mut slides = false;
     if flexes(&found) && !statement.floats() {
-        let lifted = solver.shapes(&statement.lifted(), true, &listed);
+        let lifted = solver.shapes(&statement.lifted(), true, listed);
         slides = !flexes(&lifted);
         found = if slides { lifted } else { found };
     }
