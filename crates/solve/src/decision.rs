@@ -124,7 +124,7 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
         whole = whole.resampled(&whole.survey(x, |_| Some(f64::INFINITY)));
     }
     let (mut round, mut first, mut work) = (0, None, 0);
-    if start.is_none() && whole.is_sampled() && !whole.blocks().iter().all(|block| block.is_convex() && !block.slides) {
+    if start.is_none() && whole.is_sampled() && !whole.is_convex() {
         let most = if effort == Effort::GLANCE { effort.for_one_start(&whole) } else { u64::MAX };
         let attempt;
         (attempt, whole) = feasibility_path(whole, most, watch);
@@ -176,9 +176,8 @@ fn first_attempt(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watc
 /// Decides on all of a system, as it is sampled, after a first `attempt`. The decision has no `variables`.
 ///
 /// Where going downhill fails, its convex part is tried for a proof, and then the few samples that are missed, which are
-/// quick to search. Failing that, the requirements under stress are the
-/// likely cause, and are searched by themselves. Either they cannot be met, which settles it, or their shape is a new
-/// start for the whole, and more are suspected.
+/// quick to search. Failing that, the requirements under stress are the likely cause, and are searched by themselves.
+/// Either they cannot be met, which settles it, or their shape is a new start for the whole, and more are suspected.
 fn on_samples(whole: &Prepared, mut attempt: Attempt, effort: Effort, watch: &Watch) -> Decision {
     let count = whole.system().requirements();
     if attempt.outcome != Outcome::Feasible && !whole.system().is_plain() && !whole.system().is_convex() {
