@@ -17,6 +17,8 @@ pub struct Diagnosis {
     pub(crate) shape: Vec<f64>,
     /// Whether nothing is undecided about that.
     pub(crate) is_settled: bool,
+    /// The problem on freer nets, if the first ones caused a conflict.
+    pub(crate) refined: Option<Problem>,
 }
 
 /// A conflict, by the indices of its constraints.
@@ -38,10 +40,15 @@ pub struct Fix {
 }
 
 impl Diagnosis {
+    /// The problem that its shapes are of: the `diagnosed` one, or the same on freer nets.
+    pub fn problem<'a>(&'a self, diagnosed: &'a Problem) -> &'a Problem {
+        self.refined.as_ref().unwrap_or(diagnosed)
+    }
+
     /// The same conflicts, for `problem` on other nets, where the initial shape must stand in for those found.
     #[must_use]
     pub fn without_shapes(&self, problem: &Problem) -> Self {
-        let mut bare = Self { shape: vec![0.0; problem.system().variables()], ..self.clone() };
+        let mut bare = Self { shape: vec![0.0; problem.system().variables()], refined: None, ..self.clone() };
         bare.conflicts.iter_mut().flat_map(|conflict| &mut conflict.fixes).for_each(|fix| fix.variables.clear());
         bare
     }

@@ -37,7 +37,7 @@ use crate::conflicts::Conflicts;
 use crate::context::Context;
 pub use crate::diagnosis::{Diagnosis, Fix, IndexedConflict};
 pub use crate::neighbours::Neighbours;
-pub use crate::nets::with_fine_enough_nets;
+pub use crate::nets::{NET_ROUNDS, diagnose, with_freer_nets};
 use crate::oracle::{Known, Oracle};
 use crate::rank::RankAnalysis;
 use crate::record::Account;
@@ -62,8 +62,8 @@ struct Case {
     conflicts: Conflicts,
 }
 
-/// Diagnoses a problem.
-pub fn diagnose(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis {
+/// Diagnoses a problem, whatever finer nets would do.
+pub fn diagnose_on_these_nets(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis {
     let components = watch.stage("structure", || Component::split(problem.system()));
     let mut cases: Vec<Case> =
         watch.stage("rank", || components.into_par_iter().map(|each| Case::new(problem, each, watch)).collect());

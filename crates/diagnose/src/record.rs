@@ -152,7 +152,7 @@ pub(crate) fn gather(problem: &Problem, mut accounts: Vec<Account<'_>>, watch: &
             .collect(),
         structure: structure(problem, accounts),
     });
-    Diagnosis { findings, conflicts: indexed, shape, is_settled }
+    Diagnosis { findings, conflicts: indexed, shape, is_settled, refined: None }
 }
 
 fn place(problem: &Problem, point: usize) -> Place {

@@ -1,5 +1,6 @@
 //! Curves and regions, as they are cut from a model.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -70,6 +71,14 @@ impl Extent {
     /// What `cuts` leave of the given faces.
     pub fn region(model: &Arc<Model>, faces: &[usize], cuts: Cuts) -> Self {
         let outline = |&face: &usize| {
+            // A zone that has all of the face's box, or none of it, cuts nothing.
+            let [low, high] = model.faces[face].patch.bounds();
+            let sides = [cuts.inside, cuts.outside].map(|zone| zone.map(|zone| zone.contains_box(low.add_scalar(-model.gap), high.add_scalar(model.gap))));
+            if sides[0] == Some(Some(false)) || sides[1] == Some(Some(true)) {
+                return Vec::new();
+            }
+            let [inside, outside] = [0, 1].map(|k| [cuts.inside, cuts.outside][k].filter(|_| sides[k] == Some(None)));
+            let cuts = Cuts { inside, outside };
             let edges = model.faces[face].loops().iter().flat_map(|ring| ring.curves.clone()).collect::<Vec<_>>();
             let mut traces: Vec<Trace> =
                 edges.into_iter().flat_map(|curve| model.kept(&Trace::new(face, curve), cuts)).collect();
@@ -125,6 +134,16 @@ impl Extent {
         faces
     }
 
+    /// Whether any of it lies on a face.
+    pub fn is_on(&self, face: usize) -> bool {
+        self.traces.iter().any(|trace| trace.face == face)
+    }
+
+    /// Whether it is a region with this place in it.
+    pub fn has(&self, place: Place) -> bool {
+        self.is_on(place.face) && !self.among([place]).is_empty()
+    }
+
     /// Whether it is a region that is all of some closed shells.
     pub fn is_closed(&self) -> bool {
         let (faces, shells) = (self.faces(), self.model.shells());
@@ -148,10 +167,11 @@ impl Extent {
     /// Those of `places` that are part of it, but for rounding.
     pub fn among(&self, places: impl IntoIterator<Item = Place>) -> Vec<Place> {
         let (model, faces) = (&self.model, self.faces());
-        let edges: Vec<_> = self.traces.iter().map(|trace| (trace.face, model.followed(trace))).collect();
+        let edges: Vec<OnceCell<Edge<'_>>> = self.traces.iter().map(|_| OnceCell::new()).collect();
         let is_on = |place: &Place| {
-            let mut own = edges.iter().filter(|edge| edge.0 == place.face);
-            own.any(|edge| edge.1.closest(model.point(*place), model.accuracy).is_some())
+            let own = self.traces.iter().zip(&edges).filter(|each| each.0.face == place.face);
+            let mut own = own.map(|(trace, edge)| edge.get_or_init(|| model.followed(trace)));
+            own.any(|edge| edge.closest(model.point(*place), model.accuracy).is_some())
         };
         let on_faces = places.into_iter().filter(|place| faces.binary_search(&place.face).is_ok());
         on_faces.filter(|place| self.covers(*place) || is_on(place)).collect()

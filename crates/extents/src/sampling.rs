@@ -88,6 +88,23 @@ impl Sampling {
         Self { steps: extent.traces.iter().map(along).collect(), grids, extent }
     }
 
+    /// The same, without the traces of which no station is `kept`, and without the other stations that are not.
+    #[must_use]
+    pub fn only(&self, kept: &(dyn Fn(Place) -> bool + Sync)) -> Self {
+        let along = |(trace, steps): (usize, &Vec<f64>)| {
+            if steps.iter().any(|&t| kept(self.on_trace(trace, t))) { steps.clone() } else { Vec::new() }
+        };
+        let over = |grid: &Grid| {
+            let inside = Vec::from_iter((0..grid.inside.len()).map(|k| grid.inside[k] && kept(grid.place(k))));
+            inside.contains(&true).then(|| Grid { face: grid.face, lines: grid.lines.clone(), inside })
+        };
+        Self {
+            extent: self.extent.clone(),
+            steps: self.steps.par_iter().enumerate().map(along).collect(),
+            grids: self.grids.par_iter().filter_map(over).collect(),
+        }
+    }
+
     /// The curve or the region.
     pub fn extent(&self) -> &Arc<Extent> {
         &self.extent
@@ -125,7 +142,7 @@ impl Sampling {
     /// The stations and the peaks at which `height` is over `floor`, with their heights; or without a floor, the highest
     /// peaks. Where `height` has no meaning it is −∞.
     pub fn peaks(&self, height: &(dyn Fn(Place) -> f64 + Sync), floor: Option<f64>) -> Vec<(f64, Place)> {
-        let traces = (0..self.steps.len()).into_par_iter();
+        let traces = (0..self.steps.len()).into_par_iter().filter(|&trace| !self.steps[trace].is_empty());
         let grids = self.grids.par_iter();
         let along = traces.flat_map_iter(|trace| self.peaks_along(trace, height, floor));
         along.chain(grids.flat_map_iter(|grid| self.peaks_over(grid, height, floor))).collect()

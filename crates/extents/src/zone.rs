@@ -37,6 +37,18 @@ impl Zone {
         self.beyond(point) <= 0.0
     }
 
+    /// Whether it has all of the box between two corners, or none of it; unless it has a part.
+    pub fn contains_box(&self, low: Vec3, high: Vec3) -> Option<bool> {
+        let (is_all, is_none) = match self {
+            Self::Ball { center, radius } => (
+                (low - center).abs().sup(&(high - center).abs()).norm() <= *radius,
+                (center.sup(&low).inf(&high) - center).norm() > *radius,
+            ),
+            Self::Box { min, max } => (*min <= low && high <= *max, !(*min <= high && low <= *max)),
+        };
+        (is_all || is_none).then_some(is_all)
+    }
+
     /// The surfaces that its walls lie in.
     pub(crate) fn walls(&self) -> Vec<Level> {
         match *self {

@@ -21,12 +21,6 @@ pub(crate) fn long_rows(matrix: &Sparse) -> Vec<usize> {
     if long.len() <= MOST_ROWS { long } else { Vec::new() }
 }
 
-/// `matrix` with those `rows`, which rise, left empty.
-pub(crate) fn without(matrix: &Sparse, rows: &[usize]) -> Sparse {
-    let kept = |row: usize| matrix.entries(row).take(if rows.binary_search(&row).is_ok() { 0 } else { usize::MAX });
-    Sparse::from_rows(matrix.columns(), (0..matrix.rows()).map(kept))
-}
-
 /// The factors of A + UᵀU.
 #[derive(Debug)]
 pub(crate) struct Bordered {

@@ -3,6 +3,7 @@
 use faer::Mat;
 
 use crate::border::{self, Bordered};
+use crate::panels::Panels;
 use crate::sparse::Pattern;
 use crate::vector::{add_scaled, largest, scaled};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
@@ -28,16 +29,26 @@ const DENSE_SPEEDUP: usize = 8;
 pub struct Gram {
     /// Whether A is J.
     wide: bool,
-    /// The pattern of Jᵀ, and where each of its entries is in J.
-    transposed: Sparse,
-    sources: Vec<u32>,
+    /// The rows and the columns of J together.
+    lines: usize,
+    assembly: Assembly,
     lower: Sparse,
     elimination: Elimination,
-    dense: bool,
     /// The values of a metric K on the pattern of `lower`, if the damping is μ K and not μ I.
     metric: Option<Vec<f64>>,
     /// The rows of J that are kept out of it, and bordered on.
     long: Vec<usize>,
+}
+
+/// How the entries of A Aᵀ are summed.
+#[derive(Clone, Debug)]
+enum Assembly {
+    /// J Jᵀ by one dense product.
+    Dense,
+    /// J Jᵀ row by row, given the pattern of Jᵀ, and where each of its entries is in J.
+    Rows(Sparse, Vec<u32>),
+    /// Jᵀ J.
+    Panels(Panels),
 }
 
 /// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
@@ -74,25 +85,26 @@ impl Gram {
     }
 
     fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>, long: Vec<usize>) -> Result<Self, Breakdown> {
-        let short = (!long.is_empty()).then(|| border::without(matrix, &long));
-        let matrix = short.as_ref().unwrap_or(matrix);
-        let (transposed, sources) = matrix.transposed_with_sources();
-        let (a, at) = if wide { (matrix, &transposed) } else { (&transposed, matrix) };
-        let mut lower = lower_pattern(a, at);
+        let (mut lower, assembly) = if wide {
+            let (transposed, sources) = matrix.transposed_with_sources();
+            let (rows, columns) = (matrix.rows(), matrix.columns());
+            let sparse_work: usize = (0..columns).map(|column| transposed.row(column).0.len().pow(2) / 2).sum();
+            let is_dense = rows > 16 && rows.pow(2).saturating_mul(columns) < DENSE_SPEEDUP * sparse_work;
+            (lower_pattern(matrix, &transposed), if is_dense { Assembly::Dense } else { Assembly::Rows(transposed, sources) })
+        } else {
+            let panels = Panels::new(matrix, &long);
+            (lower_pattern(&panels.columns.transposed(), &panels.columns), Assembly::Panels(panels))
+        };
         if let Some(metric) = metric {
-            let below = |row: usize| metric.entries(row).filter(move |entry| entry.0 as usize <= row);
-            lower = Sparse::from_rows(a.rows(), (0..a.rows()).map(|row| lower.entries(row).chain(below(row))));
+            lower = with_lower_triangle(&lower, metric);
         }
-        let metric = metric.map(|_| lower.values().to_vec());
-        let sparse_work: usize = (0..at.rows()).map(|column| at.row(column).0.len().pow(2) / 2).sum();
-        let dense = a.rows() > 16 && a.rows().pow(2).saturating_mul(a.columns()) < DENSE_SPEEDUP * sparse_work;
-        let elimination = Elimination::new(&lower)?;
-        Ok(Self { wide, transposed, sources, lower, elimination, dense, metric, long })
+        let (metric, elimination) = (metric.map(|_| lower.values().to_vec()), Elimination::new(&lower)?);
+        Ok(Self { wide, lines: matrix.rows() + matrix.columns(), assembly, lower, elimination, metric, long })
     }
 
     /// The least relative damping that [`Self::invert`] honours.
     fn least_damping(&self) -> f64 {
-        let (short, sum) = (self.lower.rows(), self.transposed.rows() + self.transposed.columns());
+        let (short, sum) = (self.lower.rows(), self.lines);
         if short.pow(2).saturating_mul(sum) <= QR_WORK { QR_DAMPING } else { CHOLESKY_DAMPING }
     }
 
@@ -172,40 +184,65 @@ impl Gram {
 
     /// The lower triangle of A Aᵀ, without the long rows.
     pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
-        let short = (!self.long.is_empty()).then(|| border::without(matrix, &self.long));
-        let matrix = short.as_ref().unwrap_or(matrix);
-        let mut transposed = self.transposed.clone();
-        let moved = transposed.values_mut().iter_mut().zip(&self.sources);
-        moved.for_each(|(value, &source)| *value = matrix.values()[source as usize]);
-        let (a, at) = if self.wide { (matrix, &transposed) } else { (&transposed, matrix) };
-        let product = self.dense.then(|| {
-            let a = dense::from_sparse(a);
-            &a * a.transpose()
-        });
-        let (mut lower, mut sums) = (self.lower.clone(), vec![0.0; a.rows()]);
-        // How many entries of each column of A lie on or above the current row.
-        let mut reached = vec![0; a.columns()];
-        for row in 0..a.rows() {
-            if product.is_none() {
-                for (column, left) in a.entries(row) {
-                    reached[column as usize] += 1;
-                    let ((others, rights), count) = (at.row(column as usize), reached[column as usize]);
-                    if left != 0.0 {
-                        let above = others[..count].iter().zip(&rights[..count]);
-                        above.for_each(|(&other, right)| sums[other as usize] += left * right);
-                    }
-                }
+        let mut lower = self.lower.clone();
+        lower.values_mut().fill(0.0);
+        match &self.assembly {
+            Assembly::Panels(panels) => panels.add_products(matrix, &mut lower),
+            Assembly::Rows(transposed, sources) => {
+                let mut transposed = transposed.clone();
+                let moved = transposed.values_mut().iter_mut().zip(sources);
+                moved.for_each(|(value, &source)| *value = matrix.values()[source as usize]);
+                by_rows(matrix, &transposed, &mut lower);
             }
-            let span = lower.span(row..row + 1);
-            for (value, &other) in lower.values_mut()[span].iter_mut().zip(self.lower.row(row).0) {
-                *value = match &product {
-                    Some(product) => product[(other as usize, row)],
-                    None => std::mem::take(&mut sums[other as usize]),
-                };
+            Assembly::Dense => {
+                let a = dense::from_sparse(matrix);
+                let product = &a * a.transpose();
+                let entries = (0..a.nrows()).flat_map(|row| self.lower.row(row).0.iter().map(move |&k| (k as usize, row)));
+                lower.values_mut().iter_mut().zip(entries).for_each(|(value, entry)| *value = product[entry]);
             }
         }
         lower
     }
+}
+
+/// Writes the lower triangle of A Aᵀ.
+fn by_rows(a: &Sparse, at: &Sparse, lower: &mut Sparse) {
+    let (pattern, mut sums) = (lower.pattern.clone(), vec![0.0; a.rows()]);
+    // How many entries of each column of A lie on or above the current row.
+    let mut reached = vec![0; a.columns()];
+    for row in 0..a.rows() {
+        for (column, left) in a.entries(row) {
+            reached[column as usize] += 1;
+            let ((others, rights), count) = (at.row(column as usize), reached[column as usize]);
+            if left != 0.0 {
+                let above = others[..count].iter().zip(&rights[..count]);
+                above.for_each(|(&other, right)| sums[other as usize] += left * right);
+            }
+        }
+        let span = lower.span(row..row + 1);
+        for (value, &other) in lower.values_mut()[span.clone()].iter_mut().zip(&pattern.indices[span]) {
+            *value = std::mem::take(&mut sums[other as usize]);
+        }
+    }
+}
+
+/// The lower triangle of `full`, with zeros where only `lower` has entries.
+fn with_lower_triangle(lower: &Sparse, full: &Sparse) -> Sparse {
+    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+    for row in 0..lower.rows() {
+        let mut others = full.entries(row).peekable();
+        // The diagonal comes last, and takes all of `full` before it.
+        for &column in lower.row(row).0 {
+            while let Some((other, value)) = others.next_if(|entry| entry.0 < column) {
+                indices.push(other);
+                values.push(value);
+            }
+            indices.push(column);
+            values.push(others.next_if(|entry| entry.0 == column).map_or(0.0, |entry| entry.1));
+        }
+        starts.push(indices.len() as u32);
+    }
+    Sparse::from_parts(Pattern { columns: lower.rows(), starts, indices }, values)
 }
 
 /// Where the diagonal of a lower triangle is among its values.

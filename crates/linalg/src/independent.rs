@@ -6,8 +6,9 @@ use std::collections::BinaryHeap;
 
 use crate::Sparse;
 
-/// An entry of a unit vector under this is dropped. It changes a squared distance by far less than any cutoff's square.
-const DROPPED: f64 = 1e-7;
+/// An entry of a unit vector is dropped if it is under this share of the cutoff's square, which is about what it changes
+/// a squared distance by.
+const DROPPED: f64 = 3e-2;
 
 /// A dense vector that remembers which of its entries were touched.
 struct Accumulator {
@@ -39,6 +40,19 @@ impl Accumulator {
 /// Whether each row is chosen. Each in its turn is the furthest from the span of those before, until none is further than
 /// `cutoff`. Rows are about 1 long.
 pub fn independent_rows(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
+    let (mut chosen, mut known) = (vec![false; matrix.rows()], Vec::<(Sparse, Vec<bool>)>::new());
+    // What is asked alike of x, y and z makes three equal parts.
+    for rows in unknot_structure::components((0..matrix.rows()).map(|row| matrix.row(row).0.iter().map(|&k| k as usize))) {
+        let part = matrix.select(rows.iter().copied()).0;
+        let own = known.iter().rev().take(2).find(|each| each.0 == part).map_or_else(|| pivots(&part, cutoff), |each| each.1.clone());
+        rows.into_iter().zip(&own).for_each(|(row, &own)| chosen[row] = own);
+        known.push((part, own));
+    }
+    chosen
+}
+
+fn pivots(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
+    let dropped = DROPPED * cutoff * cutoff;
     let square = |entries: &[(u32, f64)]| entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>();
     let (by_column, mut chosen) = (matrix.transposed(), vec![false; matrix.rows()]);
     let mut left: Vec<f64> = (0..matrix.rows()).map(|row| crate::vector::norm(matrix.row(row).1).powi(2)).collect();
@@ -58,10 +72,10 @@ pub fn independent_rows(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
         for _ in 0..2 {
             remainder.iter().for_each(|&(column, value)| products.add(value, users[column as usize].iter().copied()));
             vector.add(1.0, remainder);
-            let shares = products.take().into_iter().filter(|share| share.1.abs() > DROPPED * cutoff);
+            let shares = products.take().into_iter().filter(|share| share.1.abs() > dropped * left[row].sqrt());
             shares.for_each(|(k, share)| vector.add(-share, basis[k as usize].iter().copied()));
             remainder = vector.take();
-            remainder.retain(|entry| entry.1.abs() > DROPPED * left[row].sqrt());
+            remainder.retain(|entry| entry.1.abs() > dropped * left[row].sqrt());
         }
         let length = square(&remainder).sqrt();
         chosen[row] = length > cutoff;

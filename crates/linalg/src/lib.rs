@@ -7,6 +7,7 @@ mod cholesky;
 mod dense;
 mod gram;
 mod independent;
+mod panels;
 mod rank;
 mod row_space;
 mod sparse;

@@ -125,6 +125,10 @@ impl<R: Relation + 'static> Relation for Limit<R> {
         self.inner.terms()
     }
 
+    fn as_sum(&self) -> Option<&dyn crate::Sum> {
+        self.inner.as_sum()
+    }
+
     fn rows(&self) -> usize {
         1
     }

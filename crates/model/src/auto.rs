@@ -8,10 +8,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use unknot_nurbs::{Curve, Face, Patch, Uv, Vec3};
 
+use crate::confine::{self, Confinement};
 use crate::constraint::Checked;
 use crate::geometry::Stated;
 use crate::points::diagonal;
-use crate::{Cuts, Draft, Extent, Fixed, Place};
+use crate::{Cuts, Draft, Extent, Fixed, Place, Zone};
 
 /// How many spans lie across what is free. A bulge then has its curvature to about a tenth.
 const SPANS_ACROSS: f64 = 14.0;
@@ -28,6 +29,10 @@ const CELLS: usize = 16;
 /// Knots reach so many spans beyond what is free, so that the functions which act there can end inside what is held.
 const SPARE_SPANS: f64 = 2.0;
 
+/// The width of held surface that keeps its unknowns, in spans: round what is free; and round a held point that a constraint
+/// names, which must be clear of what is fixed even on a seam.
+const COLLARS: [f64; 2] = [SPARE_SPANS + 1.5, 8.0];
+
 /// The most spans that one axis is cut into.
 const MOST_SPANS: f64 = 256.0;
 
@@ -38,18 +43,29 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
     }
     let firm = checked.iter().map(|each| &each.1).filter(|own| !own.request.soft && own.partner.is_none());
     let extents = firm.filter_map(|own| Some((own, &**stated.extents[own.extent?].as_ref()?)));
-    // A region that is held stays coarse. An edge that is placed in any way must be followed.
-    let (held, edges): (Vec<_>, Vec<_>) = extents
-        .filter(|(own, extent)| {
-            !own.demand.fields.is_empty()
-                && (!extent.is_region() || matches!(own.request.kind.name, "hold" | "rigid" | "position"))
-        })
-        .partition(|(own, extent)| extent.is_region() && own.request.kind.name == "hold");
-    let held: Vec<&Extent> = held.iter().map(|each| each.1).collect();
-    let free: Vec<Vec<(Uv, Vec3)>> =
+    // An edge that is placed in any way must be followed.
+    let is_placed = |(own, extent): &(&Arc<Checked>, &Extent)| {
+        !own.demand.fields.is_empty()
+            && (!extent.is_region() || matches!(own.request.kind.name, "hold" | "rigid" | "position"))
+    };
+    let placed: Vec<&Extent> = extents.filter(is_placed).map(|each| each.1).collect();
+    let (holds, held): (Vec<usize>, Vec<&Extent>) = confine::holds(stated, checked).into_iter().unzip();
+    let mut free: Vec<Vec<(Uv, Vec3)>> =
         (0..stated.faces.len()).into_par_iter().map(|face| free_places(draft, stated, face, &held)).collect();
     let width = diagonal(free.iter().flatten().map(|each| &each.1));
-    let placed: Vec<&Extent> = held.iter().copied().chain(edges.iter().map(|each| each.1)).collect();
+    // A point that is held, and asked to move all the same, must be able to once the hold is gone.
+    let points = checked.iter().flat_map(|each| &each.1.points).filter_map(|&point| stated.anchors[point].place());
+    let strays = Vec::from_iter(points.filter(|&place| held.iter().any(|extent| extent.has(place))));
+    let at = |place: Place| stated.faces[place.face].patch.point(place.uv);
+    let [collar, stray_collar] = COLLARS.map(|spans| spans * width / SPANS_ACROSS);
+    let places = free.iter().flatten().map(|each| (each.1, collar)).chain(strays.iter().map(|&own| (at(own), stray_collar)));
+    let confinement = Confinement::new(places, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
+    for stray in strays {
+        let near = Cuts { inside: Some(Zone::Ball { center: at(stray), radius: collar }), outside: None };
+        let faces = (0..free.len()).filter(|&face| is_in(&stated.faces[face], near) != Some(false));
+        let outline = Extent::region(&stated.references.initial.model, &Vec::from_iter(faces), near).corners();
+        outline.into_iter().chain([stray]).for_each(|place| free[place.face].push((place.uv, at(place))));
+    }
     let net = |face: usize| {
         let (own, surface) = (&stated.faces[face], &draft.surfaces[face]);
         let is_crossed = placed
@@ -62,6 +78,18 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
     let nets: Vec<Option<Patch>> = (0..stated.faces.len()).into_par_iter().map(net).collect();
     for (face, net) in stated.faces.iter_mut().zip(nets) {
         face.patch = net.unwrap_or_else(|| face.patch.clone());
+    }
+    stated.confinement = confinement;
+}
+
+/// Whether `cuts` leave all of a face, or none of it; if that is plain to see.
+fn is_in(face: &Face, cuts: Cuts) -> Option<bool> {
+    let [low, high] = face.patch.bounds();
+    let inside = cuts.inside.map_or(Some(true), |zone| zone.contains_box(low, high));
+    match [inside, cuts.outside.map_or(Some(false), |zone| zone.contains_box(low, high))] {
+        [Some(false), _] | [_, Some(true)] => Some(false),
+        [Some(true), Some(false)] => Some(true),
+        _ => None,
     }
 }
 
@@ -78,7 +106,11 @@ fn free_places(draft: &Draft, stated: &Stated, index: usize, held: &[&Extent]) -
     if draft.surfaces[index].held || rules.iter().any(|rule| matches!(rule, Fixed::Net { ranges: [None, None], .. })) {
         return Vec::new();
     }
-    let held: Vec<&&Extent> = held.iter().filter(|extent| extent.faces().contains(&index)).collect();
+    let held: Vec<&&Extent> = held.iter().filter(|extent| extent.is_on(index)).collect();
+    let is_whole = |extent: &&&Extent| extent.complements().all(|cuts| is_in(face, cuts) == Some(false));
+    if held.iter().any(is_whole) || rules.iter().any(|rule| rule.covers_box(face.patch.bounds()) == Some(true)) {
+        return Vec::new();
+    }
     let is_free = |uv: Uv| {
         !held.iter().any(|extent| extent.covers(Place { face: index, uv }))
             && !rules.iter().any(|rule| rule.covers(&face.patch.point(uv)))

@@ -108,6 +108,8 @@ impl ResidualBlock {
         planar: bool,
         setting: Setting,
     ) -> Self {
+        let summands = relation.as_sum().map(|sum| sum.summands().vectors(initial));
+        let initial = summands.as_deref().unwrap_or(initial);
         // Without arms, a vector may be as short as the net is fine.
         let is_fine = relation.arms().is_empty() && relation.lever().is_some();
         let certain = if is_fine { 0.0 } else { COLLAPSED_TOLERANCES * setting.tolerance.length };
@@ -254,7 +256,12 @@ impl ResidualBlock {
         self.kept().map(move |row| self.lever * values[row])
     }
 
-    /// The gradients of its rows, by the vectors `v` of one term.
+    /// The gradient of its one row by each vector, if it is a sum.
+    pub(crate) fn sum_gradient(&self, v: &[Vec3]) -> Option<Vec<Vec3>> {
+        Some(self.relation.as_sum()?.gradient(v).into_iter().map(|slope| slope * self.lever).collect())
+    }
+
+    /// The gradients of its rows, unless it is a sum.
     pub(crate) fn gradients(&self, v: &[Vec3]) -> impl Iterator<Item = Gradient> + '_ {
         let gradients = self.relation.gradients(v).1;
         self.kept().map(move |row| gradients[row].map(|slope| slope * self.lever))
@@ -271,7 +278,7 @@ fn kept_rows(relation: &dyn Relation, planar: bool) -> u8 {
     /// Vectors in the plane, in no special position.
     const SAMPLE: [[f64; 2]; MOST_PROBES] = [[0.83, 0.31], [-0.47, 1.19], [0.59, -0.71], [1.37, 0.97], [0.2, -1.1]];
     let all = (1 << relation.rows()) - 1;
-    if !planar {
+    if !planar || relation.as_sum().is_some() {
         return all;
     }
     let sample = SAMPLE.map(|[x, y]| Vec3::new(x, y, 0.0));

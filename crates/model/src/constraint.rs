@@ -93,6 +93,11 @@ impl Constraint {
 }
 
 impl Checked {
+    /// Whether it is a `hold` of the initial shape, and not of an earlier one.
+    pub fn is_stay(&self) -> bool {
+        self.request.kind.name == "hold" && self.request.since.is_none() && !self.request.soft
+    }
+
     /// The file's tolerances, with its own in the place of that on what it `measures`.
     pub fn tolerance(&self, mut file: Tolerance, measures: Measure) -> Result<Tolerance, Fault> {
         let Some(own) = self.request.tolerance else { return Ok(file) };

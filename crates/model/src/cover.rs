@@ -21,6 +21,8 @@ pub(crate) struct Cover {
     pub geometry: Arc<Geometry>,
     pub checked: Arc<Checked>,
     pub setting: Setting,
+    /// For a `hold`, the stations that can move. It holds at the others by itself.
+    moving: Option<Sampling>,
 }
 
 /// The deformed surfaces and joints.
@@ -38,8 +40,23 @@ impl Geometry {
 }
 
 impl Cover {
+    pub fn new(geometry: Arc<Geometry>, checked: Arc<Checked>, setting: Setting) -> Self {
+        let (faces, nodes) = (geometry.faces(), &geometry.nodes);
+        let can_move = |place: Place| {
+            let (patch, first) = (&faces[place.face].patch, nodes.of_surface(place.face).start);
+            let [mut rows, columns] = [0, 1].map(|axis| {
+                let span = patch.knots(axis).span(place.uv[axis]);
+                span - patch.degrees()[axis]..=span
+            });
+            rows.any(|i| columns.clone().any(|j| !nodes.is_fixed(first + patch.index(0, i, j))))
+        };
+        let moving = checked.extent.filter(|_| checked.is_stay()).map(|own| geometry.samplings[own].only(&can_move));
+        Self { moving: moving.filter(|own| !own.samples().is_empty()), geometry, checked, setting }
+    }
+
     fn samplings(&self) -> [Option<&Sampling>; 2] {
-        [self.checked.extent, self.checked.partner].map(|extent| Some(&self.geometry.samplings[extent?]))
+        let [own, partner] = [self.checked.extent, self.checked.partner].map(|k| Some(&self.geometry.samplings[k?]));
+        [self.moving.as_ref().or(own), partner]
     }
 
     /// Without a `pose`, of the initial shape.

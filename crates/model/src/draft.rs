@@ -20,6 +20,8 @@ pub struct Draft {
     pub keep_seams: bool,
     /// Whether curvature also stays continuous across the seams where it is.
     pub keep_curvature: bool,
+    /// Whether held regions keep all their unknowns. No file says so: it is found to be needed.
+    pub is_unconfined: bool,
     /// The surfaces; an import gives one for each face.
     pub surfaces: Vec<Surface>,
     /// The named points.

@@ -122,16 +122,46 @@ impl Fixed {
         let places = held.iter_mut().zip(patch.points());
         match self {
             Self::Inside(_) | Self::Outside(_) if by_surface => {
-                let [us, vs] = [0, 1].map(|axis| patch.knots(axis).samples(PARTS_OF_A_SPAN));
-                let places = us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v]));
-                for uv in places.filter(|&uv| self.covers(&patch.point(uv)) && face.contains(uv)) {
-                    patch.stencil(uv).iter().for_each(|term| held[term.index] |= term.value != 0.0);
-                }
+                self.mark_acting(face, patch, held);
             }
             Self::Inside(_) | Self::Outside(_) => places.for_each(|(held, point)| *held |= self.covers(point)),
             _ => {
                 let Some([along_u, along_v]) = self.carried(face, patch) else { return };
                 along_u.for_each(|i| along_v.clone().for_each(|j| held[i * patch.counts()[1] + j] = true));
+            }
+        }
+    }
+
+    /// Whether a rule by place holds all of the box between two corners, or none of it; if that is plain to see.
+    pub(crate) fn covers_box(&self, [low, high]: [Vec3; 2]) -> Option<bool> {
+        let (Self::Inside(zone) | Self::Outside(zone)) = self else { return Some(false) };
+        zone.contains_box(low, high).map(|is_in| is_in == matches!(self, Self::Inside(_)))
+    }
+
+    /// Marks the control points that act on a place of the trimmed face that this rule covers.
+    fn mark_acting(&self, face: &Face, patch: &Patch, held: &mut [bool]) {
+        match self.covers_box(patch.bounds()) {
+            Some(true) => return held.fill(true),
+            Some(false) => return,
+            None => {}
+        }
+        let ([p, q], [us, vs]) = (patch.degrees(), [0, 1].map(|axis| patch.knots(axis).breaks()));
+        for (u, v) in us.windows(2).flat_map(|u| vs.windows(2).map(move |v| (u, v))) {
+            let (i, j) = (patch.knots(0).span(u[0]), patch.knots(1).span(v[0]));
+            let own = || (i - p..=i).flat_map(|i| (j - q..=j).map(move |j| patch.index(0, i, j)));
+            let hull = own().map(|index| [patch.points()[index]; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]);
+            if own().all(|index| held[index]) || hull.and_then(|hull| self.covers_box(hull)) == Some(false) {
+                continue;
+            }
+            // Every control point of a span acts all over its inside, which is tried first.
+            let steps = || (1..PARTS_OF_A_SPAN).chain([0, PARTS_OF_A_SPAN]);
+            let at = |ends: &[f64], k: usize| ends[0] + (ends[1] - ends[0]) * k as f64 / PARTS_OF_A_SPAN as f64;
+            let places = steps().flat_map(|a| steps().map(move |b| [at(u, a), at(v, b)]));
+            for uv in places.filter(|&uv| self.covers(&patch.point(uv)) && face.contains(uv)) {
+                patch.stencil(uv).iter().for_each(|term| held[term.index] |= term.value != 0.0);
+                if own().all(|index| held[index]) {
+                    break;
+                }
             }
         }
     }

@@ -8,12 +8,13 @@ use unknot_linalg::Sparse;
 use unknot_nurbs::{Face, NurbsError, Patch, Vec3};
 use unknot_seams::{Demands, Nets, Seam};
 
+use crate::confine::Confinement;
 use crate::fixed::Rules;
 use crate::mistake::Fault;
 use crate::nodes::Joint;
 use crate::points::anchor;
 use crate::reference::References;
-use crate::{Anchor, Draft, Extent, Mistake, Nodes, Point, Sampling, Section, Site, Surface};
+use crate::{Anchor, Draft, Extent, Fixed, Mistake, Nodes, Point, Sampling, Section, Site, Surface};
 
 /// The most pieces that `refine` may cut a knot span into.
 pub const MOST_REFINEMENT: usize = 256;
@@ -34,6 +35,7 @@ pub(crate) struct Stated {
     /// The curves, and then the regions.
     pub extents: Vec<Option<Arc<Extent>>>,
     pub warnings: Vec<Warning>,
+    pub confinement: Option<Confinement>,
 }
 
 /// A stated model, with the freedom that its seams and `fixed` leave it.
@@ -69,7 +71,7 @@ impl Stated {
         let anchors = anchors.into_iter().map(|anchor| anchor.unwrap_or(Anchor::LOST)).collect();
         let references = References::new(draft, mistakes);
         let extents = crate::selection::extents(draft, &references, mistakes);
-        Self { faces, rules, anchors, places, references, extents, warnings }
+        Self { faces, rules, anchors, places, references, extents, warnings, confinement: None }
     }
 }
 
@@ -92,11 +94,13 @@ impl Geometry {
 
     fn holding(draft: &Draft, stated: Stated, seams: Vec<Seam>, reach: Option<f64>) -> Self {
         let Stated { faces, rules, anchors, .. } = &stated;
+        let beyond = stated.confinement.as_ref().map(|own| Fixed::Outside(own.zone));
         let fixed = |surface: usize, patch: &Patch| {
             let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-            rules.of_surface(surface).for_each(|rule| {
-                draft.fixed[rule].mark(&faces[surface], patch, draft.surfaces[surface].auto, &mut held)
-            });
+            let (is_auto, own) = (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
+            for rule in own.chain(beyond.iter().filter(|_| is_auto)) {
+                rule.mark(&faces[surface], patch, is_auto, &mut held);
+            }
             held
         };
         let on_surface =

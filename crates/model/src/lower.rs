@@ -125,7 +125,7 @@ impl Lowering<'_> {
 
     fn lowered(&self, own: &Arc<Checked>, named: &[Place]) -> Result<Lowered, Fault> {
         let setting = Setting { tolerance: self.draft.tolerance, size: 0.0, finest: 0.0 };
-        let mut cover = Cover { geometry: self.geometry.clone(), checked: own.clone(), setting };
+        let mut cover = Cover::new(self.geometry.clone(), own.clone(), setting);
         let key = own.request.extent.as_ref().map_or(own.request.kind.points_key(), |extent| extent.0);
         let mut conditions = Vec::new();
         for relation in &own.demand.relations {
@@ -150,6 +150,13 @@ impl Lowering<'_> {
 
     /// The vectors of a condition, over the problem's unknowns.
     pub fn vectors(geometry: &Geometry, condition: &Condition) -> Vec<Extra> {
+        if let Some(sum) = condition.relation.as_sum() {
+            let moved = |&(face, index): &(usize, usize)| Linear {
+                base: Vec3::zeros(),
+                ..geometry.linear(vec![(geometry.nodes.of_surface(face).start + index, 1.0)])
+            };
+            return rows(geometry, &*condition.relation, sum.summands().control_points().iter().map(moved).collect());
+        }
         let linear = |vector: &Vector| {
             let nodes = vector.terms.iter().flat_map(|(at, jet)| geometry.stencil(*at, |term| share(term, jet)));
             let linear = geometry.linear(nodes.collect());

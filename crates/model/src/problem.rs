@@ -31,6 +31,11 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
+        Self::ignoring(draft, &[])
+    }
+
+    /// The same, where the constraints with these `entries` have no say in the nets.
+    pub(crate) fn ignoring(draft: Draft, entries: &[usize]) -> Result<Self, Vec<Mistake>> {
         let mut mistakes = Vec::new();
         for (key, value, most) in
             [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, WIDEST_ANGLE)]
@@ -44,7 +49,8 @@ impl Problem {
             return Err(mistakes);
         }
         checked.sort_by_key(|(_, own)| own.request.soft);
-        crate::auto::choose_nets(&draft, &mut stated, &checked);
+        let heeded = Vec::from_iter(checked.iter().filter(|each| !entries.contains(&each.0)).cloned());
+        crate::auto::choose_nets(&draft, &mut stated, &heeded);
         let geometry = Arc::new(Geometry::new(&draft, stated));
         Self::on(geometry, draft, &checked)
     }

@@ -8,7 +8,7 @@ use unknot_findings::words::{Ruler, list};
 use unknot_findings::{Measure, Value};
 use unknot_nurbs::Vec3;
 
-use crate::{Bound, Form};
+use crate::{Bound, Form, Sum};
 
 /// The most vectors that a relation sees.
 pub(crate) const MOST_PROBES: usize = 5;
@@ -55,7 +55,7 @@ pub trait Differentiable {
     /// The rows at the probes' vectors `v`.
     fn values(&self, v: &[Vec3]) -> [f64; 3];
 
-    /// The rows and their gradients; of a sum, those of the one term whose vectors are `v`.
+    /// The rows and their gradients, unless it is a [`Sum`].
     fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]);
 }
 
@@ -96,9 +96,14 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
     /// How many rows it has.
     fn rows(&self) -> usize;
 
-    /// How many terms its rows are sums of, each with vectors of its own.
+    /// How many times it sees those probes: once, or for a sum once for each control point.
     fn terms(&self) -> usize {
         1
+    }
+
+    /// Itself, if it is a sum over a quadrature.
+    fn as_sum(&self) -> Option<&dyn Sum> {
+        None
     }
 
     /// What it asks of its rows.

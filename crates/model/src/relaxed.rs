@@ -6,6 +6,10 @@ use unknot_linalg::{WEAK_PIVOT, independent_rows};
 use crate::relation::{Formula, Real};
 use crate::{Bound, Probe, Relation, ResidualBlock, System, Vec3};
 
+/// The two sides of a wall have unlike nets and normals, so its samples' pivots run down without a gap. Those over this
+/// are about one to a control point; the rest only speak of sliding along the wall.
+const WALL_PIVOT: f64 = 0.1;
+
 /// What stands for a requirement that has no rows left.
 #[derive(Debug)]
 struct Nothing;
@@ -68,19 +72,27 @@ impl System {
     fn independent(&self, vectors: &[Vec3], counts: impl Fn(&ResidualBlock, &[Vec3]) -> bool) -> Self {
         let jacobian = self.jacobian(vectors);
         let mut chosen = vec![false; self.rows()];
+        let singles = (0..self.requirements()).filter(|&index| self.blocks_of(index).len() == 1);
+        let named = Vec::from_iter(singles.map(|index| self.lead(index)).filter(|lead| lead.slides).filter_map(|lead| lead.at));
         for requirement in 0..self.requirements() {
             let counted =
                 self.blocks_of(requirement).filter(|&k| counts(&self.blocks()[k], &vectors[self.block_vectors(k)]));
-            let rows: Vec<usize> = counted.flat_map(|k| self.block_rows(k)).collect();
+            let rows: Vec<usize> = counted.clone().flat_map(|k| self.block_rows(k)).collect();
             let is_single = self.blocks_of(requirement).len() == 1;
+            let is_wall = self.lead(requirement).slides && self.lead(requirement).field.is_some();
             let own = if is_single {
                 vec![true; rows.len()]
             } else {
-                independent_rows(&jacobian.select(rows.iter().copied()).0, WEAK_PIVOT)
+                let cutoff = if is_wall { WALL_PIVOT } else { WEAK_PIVOT };
+                independent_rows(&jacobian.select(rows.iter().copied()).0, cutoff)
             };
+            // What a wall asks at a point is kept if another constraint asks there too.
+            for k in counted.filter(|&k| is_wall && self.blocks()[k].at.is_some_and(|at| named.contains(&at))) {
+                self.block_rows(k).for_each(|row| chosen[row] = true);
+            }
             // One that says nothing keeps a row, to be found redundant.
             let is_mute = !own.contains(&true);
-            rows.iter().zip(own).enumerate().for_each(|(k, (&row, own))| chosen[row] = own || is_mute && k == 0);
+            rows.iter().zip(own).enumerate().for_each(|(k, (&row, own))| chosen[row] |= own || is_mute && k == 0);
         }
         self.thinned(|index, block| {
             let kept = block.kept().zip(self.block_rows(index)).filter(|&(_, row)| chosen[row]);

@@ -9,7 +9,6 @@ use unknot_nurbs::Vec3;
 
 use crate::ResidualBlock;
 use crate::cover::Cover;
-use crate::relation::{Gradient, MOST_PROBES};
 
 /// The lengths that thresholds are measured against, so that none depends on units or origin.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +42,7 @@ pub struct System {
     /// The Jacobian's pattern, holding the constant rows of the linear blocks.
     template: Sparse,
     /// For each entry of P in a non-linear block, its place within each of that block's rows.
-    slots: Vec<u32>,
+    pub(crate) slots: Vec<u32>,
     scale: Scale,
     /// The requirements that are sampled, rising, each with what it was sampled from.
     pub(crate) covers: Vec<Covered>,
@@ -247,68 +246,6 @@ impl System {
         let mut rows = Vec::with_capacity(self.rows());
         self.each(vectors).for_each(|(block, v)| rows.extend(block.values(v)));
         rows
-    }
-
-    /// The indices of the vectors of each term of a block.
-    fn terms_of(&self, block: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let each = self.blocks[block].relation.probes().len();
-        self.block_vectors(block).step_by(each.max(1)).map(move |first| first..first + each)
-    }
-
-    /// The Jacobian: each block's derivative by its vectors, times P.
-    pub fn jacobian(&self, vectors: &[Vec3]) -> Sparse {
-        self.jacobian_of(vectors, |_| true)
-    }
-
-    /// The same, where only the rows of the blocks that are `needed` can be relied on.
-    pub fn jacobian_of(&self, vectors: &[Vec3], needed: impl Fn(usize) -> bool) -> Sparse {
-        let mut jacobian = self.template.clone();
-        let curved = self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear());
-        for (index, (block, v)) in curved.filter(|(index, _)| needed(*index)) {
-            let terms = self.terms_of(index).zip(v.chunks(block.relation.probes().len()));
-            let rows = terms
-                .flat_map(|(own, v)| self.block_rows(index).zip(block.gradients(v)).map(move |row| (own.clone(), row)));
-            for (own, (row, gradient)) in rows {
-                let span = jacobian.span(row..row + 1);
-                let values = &mut jacobian.values_mut()[span];
-                for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
-                    let span = self.probes.span(probe_row..probe_row + 1);
-                    let terms = self.slots[span.clone()].iter().zip(&self.probes.values()[span]);
-                    terms.for_each(|(&slot, value)| values[slot as usize] += slope * value);
-                }
-            }
-        }
-        jacobian
-    }
-
-    /// Σ yᵢ ∇²rᵢ, for the `multipliers` y, as a product with any step. It is taken as a forward difference of exact
-    /// gradients, in each block by itself, over √ε of that block's lengths.
-    pub fn curvature<'a>(&'a self, vectors: &'a [Vec3], multipliers: &'a [f64]) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
-        let pull = move |index: usize, v: &[Vec3]| {
-            let rows = self.blocks[index].gradients(v).zip(&multipliers[self.block_rows(index)]);
-            rows.fold(Gradient::default(), |sum, (slopes, &y)| std::array::from_fn(|k| sum[k] + slopes[k] * y))
-        };
-        let is_bent = |&index: &usize| {
-            !self.blocks[index].relation.is_linear() && multipliers[self.block_rows(index)].iter().any(|&y| y != 0.0)
-        };
-        let bent = (0..self.blocks.len()).filter(is_bent);
-        let terms = bent.flat_map(|index| self.terms_of(index).map(move |own| (index, own)));
-        let pulls: Vec<_> = terms.map(|(index, own)| (index, pull(index, &vectors[own.clone()]), own)).collect();
-        move |step| {
-            let mut forces = vec![0.0; self.probes.rows()];
-            for (index, here, own) in &pulls {
-                let mut moved = [Vec3::zeros(); MOST_PROBES];
-                moved.iter_mut().zip(own.clone()).for_each(|(change, k)| *change = self.change(k, step));
-                let longest = moved.iter().map(Vec3::norm).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
-                let share = f64::EPSILON.sqrt() * self.blocks[*index].reach() / longest;
-                moved.iter_mut().zip(&vectors[own.clone()]).for_each(|(change, at)| *change = at + *change * share);
-                let there = pull(*index, &moved[..own.len()]);
-                let changes = there.iter().flatten().zip(here.iter().flatten());
-                let places = forces[3 * own.start..3 * own.end].iter_mut();
-                places.zip(changes).for_each(|(force, (after, before))| *force = (after - before) / share);
-            }
-            self.probes.transpose_times(&forces)
-        }
     }
 
     /// The given requirements alone.

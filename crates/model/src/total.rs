@@ -1,6 +1,7 @@
 //! Lengths, areas and volumes: one row that is a sum over the nodes of a quadrature.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use unknot_findings::words::Ruler;
 use unknot_findings::{Measure, Value};
@@ -12,6 +13,7 @@ use crate::demand::Demand;
 use crate::given::Given;
 use crate::mistake::Fault;
 use crate::relation::{Differentiable, Gradient};
+use crate::summands::{Sum, Summands};
 use crate::{Probe, Relation};
 
 /// Areas and volumes hold to this share of their initial size.
@@ -29,11 +31,11 @@ pub(crate) trait Integrand: Clone + Debug + Send + Sync + 'static {
     fn gradient(&self, v: &[Vec3]) -> impl IntoIterator<Item = Vec3>;
 }
 
-/// The sum of `terms` terms, less `value`.
+/// The sum of the terms, less `value`. Its vectors are the moves of the control points that act on them.
 #[derive(Debug)]
 struct Total<I> {
     integrand: I,
-    terms: usize,
+    summands: Arc<Summands>,
     value: f64,
     tolerance: Option<f64>,
     lever: f64,
@@ -60,11 +62,11 @@ pub(crate) fn demand<I: Integrand>(
     let (is_relative, lever) = (I::MEASURE != Measure::Length || amounts.iter().any(|each| each.is_share), lever(size));
     let tolerance = (I::MEASURE != Measure::Length).then_some(TOLERANCE_SHARE * size);
     let listing = move |view: &View<'_>| {
-        let vectors = vectors(view.nets);
-        let terms = vectors.len() / I::PROBES;
-        let total = |value: f64| Total { integrand: integrand.clone(), terms, value, tolerance, lever };
+        let summands = Arc::new(Summands::new(view.nets, &vectors(view.nets)));
+        let total =
+            |value: f64| Total { integrand: integrand.clone(), summands: summands.clone(), value, tolerance, lever };
         let relations = amounts.iter().map(|amount| amount.bounding(total(amount.of(initial))));
-        relations.map(|relation| Condition { relation, vectors: vectors.clone().into(), at: None }).collect()
+        relations.map(|relation| Condition { relation, vectors: Default::default(), at: None }).collect()
     };
     let role = format!("asks {} for {wanted}", given.subject());
     Ok(Demand { is_relative, ..Demand::listed(role, listing) })
@@ -74,25 +76,45 @@ pub(crate) fn sum<I: Integrand>(integrand: &I, v: &[Vec3]) -> f64 {
     v.chunks_exact(I::PROBES).map(|term| integrand.value(term)).sum()
 }
 
+impl<I: Integrand> Total<I> {
+    fn amount(&self, moves: &[Vec3]) -> f64 {
+        sum(&self.integrand, &self.summands.vectors(moves))
+    }
+}
+
 impl<I: Integrand> Differentiable for Total<I> {
     fn values(&self, v: &[Vec3]) -> [f64; 3] {
-        [sum(&self.integrand, v) - self.value, 0.0, 0.0]
+        [self.amount(v) - self.value, 0.0, 0.0]
     }
 
-    fn gradients(&self, term: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-        let mut gradients = [Gradient::default(); 3];
-        gradients[0].iter_mut().zip(self.integrand.gradient(term)).for_each(|(slot, slope)| *slot = slope);
-        ([self.integrand.value(term), 0.0, 0.0], gradients)
+    /// It has too many vectors for this; see [`Sum::gradient`].
+    fn gradients(&self, _: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
+        ([f64::NAN; 3], [Gradient::default(); 3])
+    }
+}
+
+impl<I: Integrand> Sum for Total<I> {
+    fn summands(&self) -> &Summands {
+        &self.summands
+    }
+
+    fn gradient(&self, moves: &[Vec3]) -> Vec<Vec3> {
+        let vectors = self.summands.vectors(moves);
+        self.summands.pulled_back(vectors.chunks_exact(I::PROBES).flat_map(|term| self.integrand.gradient(term)))
     }
 }
 
 impl<I: Integrand> Relation for Total<I> {
     fn probes(&self) -> &'static [Probe] {
-        Probe::any(I::PROBES)
+        Probe::any(1)
     }
 
     fn terms(&self) -> usize {
-        self.terms
+        self.summands.control_points().len()
+    }
+
+    fn as_sum(&self) -> Option<&dyn Sum> {
+        Some(self)
     }
 
     fn rows(&self) -> usize {
@@ -124,7 +146,7 @@ impl<I: Integrand> Relation for Total<I> {
     }
 
     fn achieved(&self, v: &[Vec3]) -> Option<Value> {
-        Some(Value::Number(sum(&self.integrand, v)))
+        Some(Value::Number(self.amount(v)))
     }
 
     fn deviation(&self, v: &[Vec3]) -> [f64; 2] {
@@ -132,6 +154,6 @@ impl<I: Integrand> Relation for Total<I> {
     }
 
     fn state(&self, v: &[Vec3], _: &[&str], ruler: Ruler) -> String {
-        format!("it at {}", ruler.quantity(sum(&self.integrand, v), I::MEASURE))
+        format!("it at {}", ruler.quantity(self.amount(v), I::MEASURE))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use unknot_diagnose::{Diagnosis, Options, diagnose};
+use unknot_diagnose::{Diagnosis, NET_ROUNDS, Options, diagnose_on_these_nets, with_freer_nets};
 use unknot_findings::words::list;
 use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
@@ -48,9 +48,25 @@ pub enum Unsolved {
     Failed(String),
 }
 
-/// Carries out `plan`. The nets along seams are sized before the shape is known, so if a seam gives way it is solved
-/// once more on finer ones.
+/// Carries out `plan`. Nets that are unknot's own are chosen for what it keeps, and made freer if they cause a conflict.
 pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed, Unsolved> {
+    let (removed, holds) = (Vec::from_iter(look_up(problem, &plan.remove)?), problem.confining());
+    let mut nets = match holds.iter().any(|hold| removed.contains(hold)) {
+        true => watch.stage("finer nets", || problem.released(&removed)),
+        false => None,
+    };
+    for _ in 0..NET_ROUNDS {
+        let now = nets.as_ref().unwrap_or(problem);
+        let outcome = deform_with_seams(now, plan, watch);
+        let Err(Unsolved::Conflicting(findings)) = &outcome else { return outcome };
+        let Some(freer) = with_freer_nets(now, findings, watch) else { return outcome };
+        nets = Some(freer);
+    }
+    deform_with_seams(nets.as_ref().unwrap_or(problem), plan, watch)
+}
+
+/// The nets along seams are sized before the shape is known, so if a seam gives way it is solved once more on finer ones.
+fn deform_with_seams(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed, Unsolved> {
     let (first, broken) = deform_on_these_nets(problem, plan, watch)?;
     if broken == 0 || watch.expired() {
         return Ok(first);
@@ -200,7 +216,7 @@ fn eased(problem: &Problem, yielding: &BTreeSet<usize>, x: &[f64]) -> Option<Pro
 fn start_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> Result<Vec<f64>, Unsolved> {
     let start =
         |diagnosis: &Diagnosis, gone: &[usize]| diagnosis.start_without(gone).filter(|_| diagnosis.is_settled());
-    let whole = diagnose(problem, Options::default(), watch);
+    let whole = diagnose_on_these_nets(problem, Options::default(), watch);
     if let Some(start) = start(&whole, &Vec::from_iter(gone.iter().copied())) {
         return Ok(start);
     }
@@ -214,7 +230,7 @@ fn start_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> Re
 /// The diagnosis of the problem without `gone`, and the constraints that it is of.
 fn diagnose_without(problem: &Problem, gone: &BTreeSet<usize>, watch: &Watch) -> (Diagnosis, Vec<usize>) {
     let kept: Vec<usize> = (0..problem.constraints().len()).filter(|index| !gone.contains(index)).collect();
-    (diagnose(&problem.keeping(&kept), Options::default(), watch), kept)
+    (diagnose_on_these_nets(&problem.keeping(&kept), Options::default(), watch), kept)
 }
 
 /// A shape that meets what is firm of `kept`, and misses what is `yielding` by the least. Each component is taken by

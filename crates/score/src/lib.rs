@@ -35,7 +35,7 @@ const INSPECTED_NODES: usize = 4000;
 pub struct Scores {
     /// The findings, with the configurations.
     pub findings: Findings,
-    /// The problem on finer nets, if the best shape needed them to hold its seams.
+    /// The problem on other nets, if the diagnosis or the shapes needed them.
     refined: Option<Problem>,
     solver: Solver,
     /// One for each configuration of the findings.
@@ -55,9 +55,21 @@ impl Scores {
     }
 }
 
-/// Scores every configuration if there are at most `limit`, and otherwise the best `limit`. If a seam gives way in
-/// the best shape, they are scored on finer nets, as [`deform`] would solve it.
+/// Scores every configuration if there are at most `limit`, and otherwise the best `limit`.
 pub fn score(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
+    let (nets, holds) = (diagnosis.problem(problem), diagnosis.problem(problem).confining());
+    let mut removable = diagnosis.conflicts.iter().flat_map(|own| &own.fixes).flat_map(|fix| &fix.members);
+    let freed = removable.any(|member| holds.contains(member)).then(|| nets.unconfined()).flatten();
+    let scores = match &freed {
+        Some(freed) => score_with_seams(freed, &diagnosis.without_shapes(freed), limit, watch),
+        None => score_with_seams(nets, diagnosis, limit, watch),
+    };
+    let other = freed.or_else(|| (!std::ptr::eq(nets, problem)).then(|| nets.clone()));
+    Scores { refined: scores.refined.or(other), ..scores }
+}
+
+/// If a seam gives way in the best shape, they are scored on finer nets, as [`deform`] would solve it.
+fn score_with_seams(problem: &Problem, diagnosis: &Diagnosis, limit: Option<usize>, watch: &Watch) -> Scores {
     let (first, (broken, largest_move)) = score_on_these_nets(problem, diagnosis, limit, watch);
     let again = |finer: Problem| {
         let (second, (still_broken, _)) = score_on_these_nets(&finer, &diagnosis.without_shapes(&finer), limit, watch);

@@ -35,6 +35,8 @@ pub fn hold(faces: &[Face], seams: &[Seam], demands: Demands) -> Held {
     }
     let free = |(face, patch)| (demands.fixed)(face, patch).iter().filter(|&&fixed| !fixed).count();
     let free: Vec<usize> = patches.iter().enumerate().map(free).collect();
+    // Between two faces that cannot move there is nothing to hold.
+    let seams = &Vec::from_iter(seams.iter().filter(|seam| seam.faces.iter().any(|&face| free[face] > 0)).cloned());
     let model = Model { faces, seams, demands, movable: free.iter().map(|&count| count > 0).collect() };
     let offsets = offsets(&patches);
     let constraint = |seam: &Seam| {

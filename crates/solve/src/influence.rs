@@ -1,7 +1,11 @@
 //! Which requirement is most to blame for the misses of a least-squares shape.
 
+use std::cell::LazyCell;
+use std::ops::Range;
+
 use nalgebra::DMatrix;
-use unknot_linalg::vector::add_scaled;
+use unknot_linalg::BATCH;
+use unknot_linalg::vector::{add_scaled, dot};
 
 use crate::merit::Merit;
 use crate::multistart::relaxed_start;
@@ -60,11 +64,23 @@ pub fn leave_one_out(goal: &Goal<'_>, x: &[f64], candidates: &[usize]) -> Vec<f6
     let merit = Merit::misses(goal);
     let here = merit.sample(x.to_vec());
     let jacobian = merit.linearise(&here).jacobian;
-    let inverse = merit.gram().and_then(|gram| {
-        gram.invert_shifted(&jacobian, restraint(goal, here.cost).max(gram.resolution() * gram.scale(&jacobian)))
-    });
+    let Ok(gram) = merit.gram() else { return vec![1.0; candidates.len()] };
+    let shift = restraint(goal, here.cost).max(gram.resolution() * gram.scale(&jacobian));
+    let inverse = LazyCell::new(|| gram.invert_shifted(&jacobian, shift));
+    // The same share, by fitting the other rows anew: one factorisation in the place of a solve for each row.
+    let refitted = |rows: Range<usize>| {
+        let (mut others, mut misses) = (jacobian.clone(), here.excess.clone());
+        others.values_mut()[jacobian.span(rows.clone())].fill(0.0);
+        misses[rows].fill(0.0);
+        let step = gram.invert_shifted(&others, shift).ok()?.times(&misses);
+        Some((1.0 - (dot(&misses, &misses) - dot(&misses, &others.times(&step))) / here.cost).clamp(0.0, 1.0))
+    };
     let share = |&requirement: &usize| {
-        let (rows, inverse) = (goal.system().rows_of(requirement), inverse.as_ref().ok()?);
+        let rows = goal.system().rows_of(requirement);
+        if rows.len() > BATCH {
+            return refitted(rows);
+        }
+        let inverse = inverse.as_ref().ok()?;
         let mut checked = DMatrix::identity(rows.len(), rows.len()) * (1.0 + UNCHECKED);
         for (k, row) in rows.clone().enumerate() {
             let mut gradient = vec![0.0; jacobian.columns()];

@@ -37,9 +37,7 @@ impl Problem {
     }
 
     fn from_read(read: Result<Loaded, FileMistakes>) -> Result<Self, Error> {
-        let loaded = read.map_err(|mistakes| Error::File(mistakes.0))?;
-        let problem = unknot_diagnose::with_fine_enough_nets(loaded.problem, &Watch::default());
-        Ok(Self { loaded: Loaded { problem, ..loaded } })
+        Ok(Self { loaded: read.map_err(|mistakes| Error::File(mistakes.0))? })
     }
 
     /// The names of the constraints, in the order of the file.
