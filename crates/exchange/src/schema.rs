@@ -140,7 +140,8 @@ fn model() -> Json {
 fn sheet() -> Json {
     let import = ("import", text(), "A CSV file of positions, relative to this one.");
     let decimal = ("decimal", json!({"enum": [".", ","]}), "The decimal mark, where the numbers do not tell.");
-    table(&["import"], [import].into_iter().chain(weighing()).chain(measuring()).chain([decimal, encoding()]))
+    let except = ("except", list(text()), "The rows, by name, that give a point but no constraint.");
+    table(&["import"], [import].into_iter().chain(weighing()).chain(measuring()).chain([decimal, encoding(), except]))
 }
 
 fn points() -> Vec<Json> {
@@ -228,8 +229,9 @@ fn earlier() -> Json {
     )
 }
 
-fn measuring() -> [(&'static str, Json, &'static str); 2] {
+fn measuring() -> [(&'static str, Json, &'static str); 3] {
     [
+        ("enabled", json!({"type": "boolean", "default": true}), "False switches it off, as if it were not there."),
         ("tolerance", positive(), "Its own tolerance, on a length or an angle."),
         ("soft", json!({"type": "boolean", "default": false}), "Makes it a measurement, whose trend is followed."),
     ]

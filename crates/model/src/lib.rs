@@ -34,6 +34,7 @@ mod relation;
 mod relaxed;
 mod resample;
 mod restate;
+mod revise;
 mod selection;
 mod shape;
 mod space;

@@ -29,6 +29,8 @@ pub struct Plan {
 pub struct Deformed {
     /// The shape.
     pub shape: Shape,
+    /// The problem whose nets it is on, if those are finer than the given one's.
+    pub refined: Option<Problem>,
     /// The problem that has it for its initial shape, and that it meets.
     pub draft: Draft,
     /// An account of it.
@@ -56,8 +58,9 @@ pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed,
         return Ok(first);
     }
     let second = refined(problem, first.solved.largest_move, watch)
-        .and_then(|finer| deform_on_these_nets(&finer, plan, watch).ok());
-    Ok(second.filter(|second| second.1 < broken).map_or(first, |second| second.0))
+        .and_then(|finer| Some((deform_on_these_nets(&finer, plan, watch).ok()?, finer)));
+    let better = second.filter(|((_, still_broken), _)| *still_broken < broken);
+    Ok(better.map_or(first, |((second, _), finer)| Deformed { refined: Some(finer), ..second }))
 }
 
 /// Also gives the number of seams that finer nets may hold.
@@ -120,7 +123,7 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
             .collect(),
     });
     let requests = restate(problem, &shape, &removed, &amended, &mut solved)?;
-    Ok((Deformed { draft: problem.restated(&shape, requests), shape, solved }, inspection.too_coarse))
+    Ok((Deformed { draft: problem.restated(&shape, requests), shape, refined: None, solved }, inspection.too_coarse))
 }
 
 /// The warning that some of the constraints that the plan gives up are required.

@@ -75,6 +75,9 @@ pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: 
         let state = state.param(first.clone()).cost(first.cost);
         state.max_iters(if watch.expired() { 0 } else { STEPS })
     });
+    if let Some(interrupter) = watch.interrupter() {
+        executor = executor.add_observer(interrupter, ObserverMode::Always);
+    }
     if let Some(left) = watch.left() {
         executor = executor.timeout(left);
     }

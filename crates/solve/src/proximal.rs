@@ -1,6 +1,7 @@
 //! Minimises an objective that is not quadratic, by projected gradient steps in the metric of a reduction, with the
 //! step lengths of Barzilai and Borwein ("Two-point step size gradient methods", IMA J. Numer. Anal. 8, 1988).
 
+use argmin::core::observers::ObserverMode;
 use argmin::core::{Error, Executor, IterState, KV, Operator, Problem, Solver, State, TerminationReason};
 use unknot_linalg::vector::{add_scaled, dot, scaled, shifted};
 
@@ -36,6 +37,9 @@ pub fn minimise_smooth(
     let Ok(first) = problem.apply(&start) else { return start };
     let solver = ProjectedGradient { reduction, goal: &goal, watch, length: 1.0, values: Vec::new() };
     let mut executor = Executor::new(problem, solver).configure(|state| state.param(first).max_iters(STEPS));
+    if let Some(interrupter) = watch.interrupter() {
+        executor = executor.add_observer(interrupter, ObserverMode::Always);
+    }
     if let Some(left) = watch.left() {
         executor = executor.timeout(left);
     }

@@ -1,5 +1,6 @@
 //! The clock: a time limit, progress, and where time went.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -32,10 +33,20 @@ impl<I: State> Observe<I> for StepObserver {
     }
 }
 
+/// Ends a run of a solver once its flag is raised.
+pub(crate) struct Interrupter(Arc<AtomicBool>);
+
+impl<I: State> Observe<I> for Interrupter {
+    fn observe_iter(&mut self, _: &I, _: &KV) -> Result<(), Error> {
+        if self.0.load(Ordering::Relaxed) { Err(Error::msg("cancelled")) } else { Ok(()) }
+    }
+}
+
 /// Keeps the time of one run. Without a limit, no result depends on it.
 #[derive(Default)]
 pub struct Watch {
     deadline: Option<Instant>,
+    cancelled: Option<Arc<AtomicBool>>,
     listener: Option<Listener>,
     timings: Mutex<Vec<(&'static str, Duration)>>,
 }
@@ -46,9 +57,21 @@ impl Watch {
         Self { deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)), listener, ..Self::default() }
     }
 
-    /// Whether the time limit has passed.
+    /// Makes the time run out when `flag` is raised.
+    #[must_use]
+    pub fn until(self, flag: Option<Arc<AtomicBool>>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
+    /// Whether the time limit has passed, or the work is cancelled.
     pub fn expired(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// What ends a solver's run when the work is cancelled, if it can be.
+    pub(crate) fn interrupter(&self) -> Option<Interrupter> {
+        self.cancelled.clone().map(Interrupter)
     }
 
     /// The time until the limit, if there is one.

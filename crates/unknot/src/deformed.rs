@@ -5,7 +5,7 @@ use std::path::Path;
 use unknot_exchange::{Output, write_whole};
 use unknot_score::Unsolved;
 
-use crate::{Error, Options, Problem, Solved};
+use crate::{Error, Options, Problem, Shape, Solved};
 
 /// What to give up so that a problem can be solved. An empty plan gives up nothing.
 ///
@@ -85,6 +85,11 @@ impl Deformed<'_> {
     /// that of the control points, which is usually more.
     pub fn furthest_move(&self) -> f64 {
         unknot_report::furthest_move(&self.problem.loaded.problem, &self.inner.shape)
+    }
+
+    /// The deformed surfaces, to evaluate.
+    pub fn shape(&self) -> Shape {
+        Shape::new(self.inner.refined.as_ref().unwrap_or(&self.problem.loaded.problem), self.inner.shape.clone())
     }
 
     /// Where a named point is now.

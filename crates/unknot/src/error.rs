@@ -21,6 +21,8 @@ pub enum Error {
     Undecided(Box<Findings>),
     /// The work could not be finished, for this reason.
     Failed(String),
+    /// The work was stopped by a [`Cancel`](crate::Cancel).
+    Cancelled,
 }
 
 impl fmt::Display for Error {
@@ -28,6 +30,7 @@ impl fmt::Display for Error {
         match self {
             Self::File(mistakes) => FileMistakes(mistakes.clone()).fmt(f),
             Self::Usage(cause) | Self::Failed(cause) => f.write_str(cause),
+            Self::Cancelled => f.write_str("the work was cancelled"),
             Self::Conflicting(findings) => {
                 let members: Vec<_> = findings.conflicts.iter().map(|conflict| list(&conflict.constraints)).collect();
                 write!(f, "a conflict remains: {}", members.join("; "))
@@ -38,6 +41,13 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[doc(hidden)]
+impl From<FileMistakes> for Error {
+    fn from(mistakes: FileMistakes) -> Self {
+        Self::File(mistakes.0)
+    }
+}
 
 impl From<FileMistake> for Error {
     fn from(mistake: FileMistake) -> Self {

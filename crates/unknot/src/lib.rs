@@ -2,7 +2,8 @@
 //!
 //! Read a [`Problem`], then [`check`](Problem::check), [`score`](Problem::score), [`report`](Problem::report) or
 //! [`solve`](Problem::solve) it. A conflict is a finding, not an error. [`motions`](Problem::motions) says what can
-//! still move, and [`solutions`](Problem::solutions) lists every shape of a rigid framework.
+//! still move, and [`solutions`](Problem::solutions) lists every shape of a rigid framework. A [`Workbench`] edits
+//! a problem, and keeps its findings and its shape up to date.
 //!
 //! ```
 //! use unknot::{Options, Plan, Problem, Verdict};
@@ -28,20 +29,26 @@
 //!
 //! Parallel work runs in the current [rayon](https://docs.rs/rayon) pool. Results do not depend on its size.
 
+mod cli;
 mod deformed;
 mod error;
 mod motions;
 mod options;
 mod problem;
 mod report;
+mod shape;
 mod solutions;
+mod workbench;
 
+#[doc(hidden)]
+pub use cli::run_command;
 pub use deformed::{Deformed, Plan};
 pub use error::Error;
 pub use motions::Motions;
-pub use options::{Options, Progress};
+pub use options::{Cancel, Options, Progress};
 pub use problem::Problem;
 pub use report::Report;
+pub use shape::{Shape, Surface};
 pub use unknot_exchange::FileMistake;
 pub use unknot_findings::{
     Amendment, AnchorCheck, Block, Boundary, Cluster, Configuration, Conflict, Count, Counts, Findings, Freedom,
@@ -49,3 +56,4 @@ pub use unknot_findings::{
     Pivot, Place, Redundancy, SeamQuality, Shading, Solution, Solutions, Solved, SolvedStage, Structure, Sweep,
     SweepSample, Tolerance, Trial, TrialStatus, Units, Value, Verdict, Warning, WarningKind,
 };
+pub use workbench::{ConstraintState, Edit, Item, Section, Status, Workbench};

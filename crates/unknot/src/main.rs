@@ -1,7 +1,5 @@
 //! The `unknot` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    unknot::run_command(std::env::args_os()).into()
 }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use unknot_solve::Watch;
 
-use crate::Method;
+use crate::{Error, Method};
 
 /// How far a stage of the work has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,35 @@ pub struct Progress {
     pub done: usize,
     /// How many there are; 0 if that is not known.
     pub total: usize,
+}
+
+/// Stops work from another thread. Its clones are the same handle, and it stays cancelled.
+///
+/// ```
+/// let (cancel, mut bench) = (unknot::Cancel::new(), unknot::Workbench::from_text("name = 'empty'", "empty.toml")?);
+/// let options = unknot::Options::new().cancel(cancel.clone());
+/// cancel.cancel();
+/// assert!(matches!(bench.update(&options), Err(unknot::Error::Cancelled)));
+/// # Ok::<(), unknot::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A handle that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the searches of every call that was given this handle, at their next step.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
 }
 
 type Listener<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
@@ -35,6 +65,7 @@ type Listener<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
 #[derive(Clone, Default)]
 pub struct Options {
     time_limit: Option<Duration>,
+    cancel: Option<Cancel>,
     pub(crate) limit: Option<usize>,
     pub(crate) prove: bool,
     pub(crate) method: Option<Method>,
@@ -53,6 +84,13 @@ impl Options {
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Lets `handle` end the work. A [`Workbench`](crate::Workbench) then gives [`Error::Cancelled`]; a
+    /// [`Problem`](crate::Problem) answers as it does at the time limit.
+    #[must_use]
+    pub fn cancel(self, handle: Cancel) -> Self {
+        Self { cancel: Some(handle), ..self }
     }
 
     /// Gives only the best `count` configurations. Otherwise there are all up to 1,000, else the best 50.
@@ -86,12 +124,17 @@ impl Options {
         Self { on_timing: Some(Arc::new(move |(stage, time)| listener(stage, time))), ..self }
     }
 
+    /// [`Error::Cancelled`], if the work is.
+    pub(crate) fn unless_cancelled(&self) -> Result<(), Error> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
     /// Does one call's work under the clock.
     pub(crate) fn watched<T>(&self, work: impl FnOnce(&Watch) -> T) -> T {
         let listener = self.on_progress.clone().map(|listener| -> Arc<dyn Fn(_) + Send + Sync> {
             Arc::new(move |unknot_solve::Progress { stage, done, total }| listener(Progress { stage, done, total }))
         });
-        let watch = Watch::new(self.time_limit, listener);
+        let watch = Watch::new(self.time_limit, listener).until(self.cancel.clone().map(|handle| handle.0));
         let result = work(&watch);
         if let Some(listener) = &self.on_timing {
             watch.timings().into_iter().for_each(&**listener);

@@ -1,10 +1,10 @@
 //! A problem, and its diagnosis and scores.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use unknot_diagnose::Diagnosis;
-use unknot_exchange::{FileMistakes, Loaded};
+use unknot_exchange::Loaded;
 use unknot_score::Scores;
 use unknot_solve::Watch;
 
@@ -33,13 +33,13 @@ impl Problem {
     /// # Errors
     /// [`Error::File`], with every mistake.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_read(unknot_exchange::read_file(path.as_ref()))
+        Ok(Self::on_fine_nets(unknot_exchange::read_file(path.as_ref())?, &Options::new()))
     }
 
-    fn from_read(read: Result<Loaded, FileMistakes>) -> Result<Self, Error> {
-        let loaded = read.map_err(|mistakes| Error::File(mistakes.0))?;
-        let problem = unknot_diagnose::with_fine_enough_nets(loaded.problem, &Watch::default());
-        Ok(Self { loaded: Loaded { problem, ..loaded } })
+    /// The problem, on automatic nets that are the cause of no conflict.
+    pub(crate) fn on_fine_nets(loaded: Loaded, options: &Options) -> Self {
+        let problem = options.watched(|watch| unknot_diagnose::with_fine_enough_nets(loaded.problem, watch));
+        Self { loaded: Loaded { problem, ..loaded } }
     }
 
     /// The names of the constraints, in the order of the file.
@@ -64,8 +64,7 @@ impl Problem {
 
     /// Whether `path` leads to the problem's own file, or to one that it imports.
     pub fn is_read_from(&self, path: impl AsRef<Path>) -> bool {
-        let Ok(path) = path.as_ref().canonicalize() else { return false };
-        self.loaded.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
+        is_among(path.as_ref(), &self.loaded.files)
     }
 
     /// Finds the conflicts with their fixes, and the redundancies.
@@ -78,7 +77,7 @@ impl Problem {
         options.watched(|watch| self.scores(options, watch).findings)
     }
 
-    fn diagnose(&self, options: &Options, watch: &Watch) -> Diagnosis {
+    pub(crate) fn diagnose(&self, options: &Options, watch: &Watch) -> Diagnosis {
         let mut diagnosis =
             unknot_diagnose::diagnose(&self.loaded.problem, unknot_diagnose::Options { prove: options.prove }, watch);
         diagnosis.findings.warnings.extend_from_slice(&self.loaded.warnings);
@@ -90,10 +89,16 @@ impl Problem {
     }
 }
 
+/// Whether `path` leads to one of `files`.
+pub(crate) fn is_among(path: &Path, files: &[PathBuf]) -> bool {
+    let Ok(path) = path.canonicalize() else { return false };
+    files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
+}
+
 impl FromStr for Problem {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::from_read(unknot_exchange::read_text(text, Path::new("<text>")))
+        Ok(Self::on_fine_nets(unknot_exchange::read_text(text, Path::new("<text>"))?, &Options::new()))
     }
 }

@@ -11,7 +11,8 @@ use crate::syntax::{Content, Node};
 
 /// The keys of a constraint of this kind.
 pub(crate) fn constraint_keys(kind: &Kind) -> Vec<&'static str> {
-    let (own, common) = (kind.keys.iter().map(|key| key.name), ["required", "priority", "tolerance", "soft", "since"]);
+    let (own, common) =
+        (kind.keys.iter().map(|key| key.name), ["required", "priority", "tolerance", "soft", "since", "enabled"]);
     ["name", "type"].into_iter().chain(kind.subjects()).chain(own).chain(common).collect()
 }
 
@@ -43,6 +44,11 @@ impl Checker {
         let (since, values) = (self.since(&fields), values.into_iter().collect::<Option<_>>()?);
         let ((points, extent), priority) = (subject?, priority.unwrap_or(1.0));
         Some(Request { name: name?, kind, points, extent, values, required, priority, tolerance, soft, since })
+    }
+
+    /// Whether a constraint or a spreadsheet is switched on.
+    pub(super) fn enabled(&mut self, node: &Node) -> bool {
+        node.get("enabled").and_then(|node| self.switch(Field { key: "enabled", node })).unwrap_or(true)
     }
 
     pub(super) fn since(&mut self, fields: &Fields<'_>) -> Option<usize> {

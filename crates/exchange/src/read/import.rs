@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
 
 use unknot_cad::{CadError, CodePage, Format, Model};
 use unknot_findings::{Units, Warning, WarningKind};
@@ -19,17 +21,36 @@ use crate::source::{Source, read_bytes};
 use crate::syntax::Node;
 
 pub(crate) const MODEL_KEYS: &[&str] = &["import", "refine", "encoding"];
-pub(crate) const SHEET_KEYS: &[&str] = &["import", "required", "priority", "soft", "tolerance", "decimal", "encoding"];
+pub(crate) const SHEET_KEYS: &[&str] =
+    &["import", "required", "priority", "soft", "tolerance", "decimal", "encoding", "enabled", "except"];
 
 /// A CAD model that a problem imports.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Import {
     /// Its file.
     pub path: PathBuf,
     /// The model, in the problem's units.
-    pub model: Model,
+    pub model: Arc<Model>,
     /// Where its faces are among the problem's surfaces.
     pub surfaces: Range<usize>,
+    version: Option<Version>,
+}
+
+/// A spreadsheet that a problem imports.
+#[derive(Clone, Debug)]
+pub struct SheetImport {
+    /// Its path, as the problem file has it.
+    pub written: String,
+    /// The names of the constraints that it gives.
+    pub rows: Vec<String>,
+}
+
+/// While these stay the same, so does the model that a file gives: its size and time, the units and the code page.
+type Version = (u64, SystemTime, Units, Option<CodePage>);
+
+fn version(path: &Path, units: Units, encoding: Option<CodePage>) -> Option<Version> {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.len(), metadata.modified().ok()?, units, encoding))
 }
 
 /// Reads a CAD file, with its lengths in `units`. `encoding` is its code page, if it has one and that is known.
@@ -74,11 +95,15 @@ impl<'n> Reading<'n> {
         let found = self.find(node, MODEL_KEYS).and_then(|(fields, path)| {
             let refine = self.checker.refine(&fields).unwrap_or(([1, 1], false));
             let encoding = self.checker.encoding(&fields).or(self.encoding);
-            let model =
-                read_model(&path, self.draft.units, encoding).map_err(|mistake| self.ledger.foreign.push(mistake));
-            Some((path, refine, model.ok()?))
+            let version = version(&path, self.draft.units, encoding);
+            let mut known = self.before.into_iter().flat_map(|before| &before.imports);
+            let model = match known.find(|own| own.path == path && version.is_some() && own.version == version) {
+                Some(known) => Ok(known.model.clone()),
+                None => read_model(&path, self.draft.units, encoding).map(Arc::new),
+            };
+            Some((path, refine, model.map_err(|mistake| self.ledger.foreign.push(mistake)).ok()?, version))
         });
-        let Some((path, (refine, auto), model)) = found else {
+        let Some((path, (refine, auto), model, version)) = found else {
             self.ledger.lose_surface(None);
             return Some(());
         };
@@ -90,7 +115,7 @@ impl<'n> Reading<'n> {
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let warning = |note| Warning::general(WarningKind::Import, format!("{file}: {note}"));
         self.warnings.extend(model.notes().iter().map(warning));
-        self.imports.push(Import { path, model, surfaces: start..self.draft.surfaces.len() });
+        self.imports.push(Import { path, model, surfaces: start..self.draft.surfaces.len(), version });
 
         let control_points = self.draft.surfaces.iter().map(|surface| surface.face.patch.points().len()).sum();
         self.within_limit(node.at, self.draft.surfaces.len(), MOST_SURFACES, "surfaces")?;
@@ -120,9 +145,11 @@ impl<'n> Reading<'n> {
             let encoding = self.checker.encoding(&fields).or(self.encoding);
             let bytes = read_bytes(&path, MOST_SHEET_BYTES).map_err(|cause| FileMistake::of_file(&path, cause));
             let source = bytes.and_then(|bytes| Source::decode(&path, &bytes, encoding, self.ledger.problem_text()));
-            Some((source.map_err(|mistake| self.ledger.foreign.push(mistake)).ok()?, conventions))
+            let except = self.checker.optional(&fields, "except", |checker, field| checker.list(field, Checker::text));
+            let except: HashSet<String> = except.flatten().into_iter().flatten().collect();
+            Some((source.map_err(|mistake| self.ledger.foreign.push(mistake)).ok()?, conventions, except))
         });
-        let Some((source, conventions)) = found else {
+        let Some((source, conventions, except)) = found else {
             self.ledger.lose_points();
             return Some(());
         };
@@ -133,14 +160,18 @@ impl<'n> Reading<'n> {
             self.ledger.lose_points();
         }
         let source = self.ledger.add_source(source, sheet.flaws);
+        let (enabled, mut rows) = (self.checker.enabled(node), Vec::new());
         for row in sheet.rows {
             let origin = Origin::Row { source, at: row.at };
             if let Some(site) = row.site {
                 self.add_point(&row.request.points[0], site, origin);
             }
-            self.draft.constraints.push(row.request);
-            self.ledger.constraints.push(origin);
+            if !except.contains(&row.request.name) {
+                rows.push(row.request.name.clone());
+                self.add_constraint(row.request, origin, enabled);
+            }
         }
+        self.sheets.push(SheetImport { written: node.get("import").and_then(Node::text)?.to_owned(), rows });
         Some(())
     }
 }

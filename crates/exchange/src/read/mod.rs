@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use unknot_cad::CodePage;
 use unknot_findings::Warning;
-use unknot_model::{Draft, Point, Problem, Site};
+use unknot_model::{Draft, Point, Problem, Request, Site};
 
 use crate::error::{Flaw, brief};
 use crate::limits::{
@@ -24,18 +24,22 @@ use crate::source::{Source, read_bytes, too_large};
 use crate::syntax::{Content, Node};
 use crate::{FileMistake, FileMistakes, Syntax};
 use blame::{Ledger, Origin};
-pub use import::{Import, read_model};
+pub use import::{Import, SheetImport, read_model};
 #[cfg(test)]
 pub(crate) use import::{MODEL_KEYS, SHEET_KEYS};
 use values::{Checker, Field};
 
 /// A problem, and what it was read from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Loaded {
     /// The problem.
     pub problem: Problem,
+    /// The constraints that are switched off, which the problem does not have.
+    pub off: Vec<Request>,
     /// The CAD models among its surfaces.
     pub imports: Vec<Import>,
+    /// The spreadsheets among its constraints.
+    pub sheets: Vec<SheetImport>,
     /// Every file that was read, the problem's own first.
     pub files: Vec<PathBuf>,
     /// What became of the parts of its CAD models that were not taken as they stand.
@@ -46,6 +50,12 @@ pub struct Loaded {
 
 /// Reads a problem file in JSON or TOML, and the files that it imports.
 pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
+    let source = decode(path, &problem_bytes(path)?)?;
+    read(source, None)
+}
+
+/// The content of a file that may be a problem.
+pub(crate) fn problem_bytes(path: &Path) -> Result<Vec<u8>, FileMistakes> {
     let refuse = |cause: String| FileMistakes::from(FileMistake::of_file(path, cause));
     if let Some(format) = unknot_cad::Format::of(path) {
         let advice = "`unknot init MODEL` starts a problem from a STEP, IGES or Rhino model";
@@ -56,18 +66,24 @@ pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
             "this is a spreadsheet, not a problem file; import it among a problem's constraints".into(),
         ));
     }
-    let bytes = read_bytes(path, MOST_JSON_BYTES).map_err(refuse)?;
-    let source = Source::decode(path, &bytes, encoding::declared(path, &bytes), "")?;
-    drop(bytes);
-    read(source)
+    read_bytes(path, MOST_JSON_BYTES).map_err(refuse)
+}
+
+pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<Source, FileMistake> {
+    Source::decode(path, bytes, encoding::declared(path, bytes), "")
 }
 
 /// Reads a problem as if `text` were the file at `path`.
 pub fn read_text(text: &str, path: &Path) -> Result<Loaded, FileMistakes> {
-    read(Source::new(path, text))
+    read(Source::new(path, text), None)
 }
 
-fn read(source: Source) -> Result<Loaded, FileMistakes> {
+/// Gives what [`read_text`] does, but takes from `before` the models and the geometry that have not changed.
+pub fn read_again(text: &str, path: &Path, before: &Loaded) -> Result<Loaded, FileMistakes> {
+    read(Source::new(path, text), Some(before))
+}
+
+fn read(source: Source, before: Option<&Loaded>) -> Result<Loaded, FileMistakes> {
     let syntax = Syntax::detect(&source.path, &source.text);
     if source.text.len() > syntax.most_bytes() {
         return Err(FileMistake::of_file(&source.path, too_large(syntax.most_bytes())).into());
@@ -77,7 +93,7 @@ fn read(source: Source) -> Result<Loaded, FileMistakes> {
     }
     let mut checker = Checker::default();
     let root = syntax.parse(&source.text, &mut checker.flaws);
-    let mut reading = Reading::new(source, checker);
+    let mut reading = Reading::new(source, checker, before);
     match root.as_ref().and_then(|root| reading.gather(root)) {
         Some(()) => reading.finish(),
         None => Err(reading.ledger.mistakes(reading.checker.flaws)),
@@ -88,20 +104,24 @@ fn read(source: Source) -> Result<Loaded, FileMistakes> {
 struct Reading<'n> {
     checker: Checker,
     draft: Draft,
+    off: Vec<(Request, Origin<'n>)>,
+    before: Option<&'n Loaded>,
     ledger: Ledger<'n>,
     /// For imports that name none of their own.
     encoding: Option<CodePage>,
     imports: Vec<Import>,
+    sheets: Vec<SheetImport>,
     files: Vec<PathBuf>,
     warnings: Vec<Warning>,
     notes: Vec<String>,
 }
 
 impl<'n> Reading<'n> {
-    fn new(source: Source, checker: Checker) -> Self {
+    fn new(source: Source, checker: Checker, before: Option<&'n Loaded>) -> Self {
         let (files, notes) = (vec![source.path.clone()], source.note.iter().cloned().collect());
         let (draft, ledger) = (Draft::default(), Ledger::new(source));
-        Self { checker, draft, ledger, encoding: None, imports: Vec::new(), files, warnings: Vec::new(), notes }
+        let (off, imports, sheets, warnings) = Default::default();
+        Self { checker, draft, off, before, ledger, encoding: None, imports, sheets, files, warnings, notes }
     }
 
     /// Fills the draft. Gives none if there is no use in going on: a limit is passed, or this is no problem file.
@@ -226,20 +246,31 @@ impl<'n> Reading<'n> {
         if node.get("import").is_some() {
             self.import_sheet(node)?;
         } else if let Some(request) = self.checker.about(|| label("constraint", index, node), |c| c.request(node)) {
-            self.draft.constraints.push(request);
-            self.ledger.constraints.push(Origin::of(node));
+            let enabled = self.checker.about(|| label("constraint", index, node), |checker| checker.enabled(node));
+            self.add_constraint(request, Origin::of(node), enabled);
         }
-        self.within_limit(node.at, self.draft.constraints.len(), MOST_CONSTRAINTS, "constraints")?;
+        self.within_limit(node.at, self.draft.constraints.len() + self.off.len(), MOST_CONSTRAINTS, "constraints")?;
         self.within_limit(node.at, self.draft.points.len(), MOST_POINTS, "points")
+    }
+
+    fn add_constraint(&mut self, request: Request, origin: Origin<'n>, enabled: bool) {
+        if enabled {
+            self.draft.constraints.push(request);
+            self.ledger.constraints.push(origin);
+        } else {
+            self.off.push((request, origin));
+        }
     }
 
     fn finish(mut self) -> Result<Loaded, FileMistakes> {
         if !(self.checker.flaws.is_empty() && self.ledger.is_clean()) {
             self.stand_in("");
         }
-        let Self { checker, draft, mut ledger, imports, files, warnings, notes, .. } = self;
-        match Problem::new(draft) {
-            Ok(problem) => Ok(Loaded { problem, imports, files, warnings, notes }),
+        let Self { checker, draft, off, mut ledger, imports, sheets, files, warnings, notes, .. } = self;
+        let (off, origins): (Vec<_>, Vec<_>) = off.into_iter().unzip();
+        ledger.constraints.extend(origins);
+        match Problem::new(draft).and_then(|problem| problem.check_unused(&off).map(|()| problem)) {
+            Ok(problem) => Ok(Loaded { problem, off, imports, sheets, files, warnings, notes }),
             Err(mistakes) => {
                 mistakes.into_iter().for_each(|mistake| ledger.place(mistake));
                 Err(ledger.mistakes(checker.flaws))

@@ -15,6 +15,18 @@ pub(super) fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Option<Node> {
     parser.document().map_err(|flaw| flaws.push(flaw)).ok()
 }
 
+/// The byte after the value or key that starts at `at`.
+pub(crate) fn end(text: &str, at: usize) -> Option<usize> {
+    let mut parser = Parser { text, at, flaws: &mut Vec::new() };
+    parser.value(0).ok().map(|_| parser.at)
+}
+
+/// The first byte from `at` on that is neither space nor comment.
+pub(crate) fn next_mark(text: &str, at: usize) -> Option<usize> {
+    let mut parser = Parser { text, at, flaws: &mut Vec::new() };
+    parser.peek().ok()?.map(|_| parser.at)
+}
+
 struct Parser<'a> {
     text: &'a str,
     at: usize,

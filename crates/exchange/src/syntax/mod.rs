@@ -1,7 +1,7 @@
 //! JSON and TOML as one kind of tree, in which every value knows its place.
 
-mod json;
-mod toml;
+pub(crate) mod json;
+pub(crate) mod toml;
 
 use std::path::Path;
 

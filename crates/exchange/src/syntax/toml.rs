@@ -32,7 +32,7 @@ pub(super) fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Option<Node> {
 
 /// Checks the limits before the parser allocates anything, and mends what people type but TOML forbids: `True`, and
 /// no-break spaces between words. No place in the text moves.
-fn tidied(text: &str) -> Result<String, Flaw> {
+pub(crate) fn tidied(text: &str) -> Result<String, Flaw> {
     let mut tidy = String::with_capacity(text.len());
     // The last token that is no part of a dotted key, and the dots since.
     let (mut opening, mut dots, mut tables) = (TokenKind::Newline, 0, 0);

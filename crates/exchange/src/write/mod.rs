@@ -7,5 +7,6 @@ mod scores;
 
 pub use disk::write_whole;
 pub use model::Output;
-pub use problem::{problem_text, quoted};
+pub use problem::{constraint as constraint_value, problem_text, quoted};
+pub(crate) use problem::{inline, laid_out};
 pub use scores::configurations_csv;

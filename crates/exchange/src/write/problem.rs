@@ -150,7 +150,8 @@ fn argument(argument: &Argument) -> Json {
     }
 }
 
-fn constraint(request: &Request) -> Json {
+/// A constraint as a problem file states it.
+pub fn constraint(request: &Request) -> Json {
     let subject = match (&request.extent, request.kind.points_key()) {
         (Some((noun, name)), _) => (*noun, json!(name)),
         (None, "point") => ("point", json!(request.points.first())),
@@ -192,7 +193,7 @@ fn toml_document(top: &Json) -> String {
 }
 
 /// A value with each point, constraint, rule and row of a net on a line of its own.
-fn laid_out(value: &Json, syntax: Syntax, depth: usize) -> String {
+pub(crate) fn laid_out(value: &Json, syntax: Syntax, depth: usize) -> String {
     let is_nested = |item: &Json| item.is_array() || item.is_object();
     let inner =
         |item: &Json, broken: bool| if broken { laid_out(item, syntax, depth + 1) } else { inline(item, syntax) };
@@ -212,7 +213,7 @@ fn laid_out(value: &Json, syntax: Syntax, depth: usize) -> String {
     format!("{}\n{indent}  {}\n{indent}{}", brackets[0], items.join(&format!(",\n{indent}  ")), brackets[1])
 }
 
-fn inline(value: &Json, syntax: Syntax) -> String {
+pub(crate) fn inline(value: &Json, syntax: Syntax) -> String {
     match value {
         Json::String(text) => quoted(text),
         Json::Array(items) => {

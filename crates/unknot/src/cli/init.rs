@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::FileMistake;
 use clap::{ValueEnum, ValueHint};
 use serde_json::json;
-use unknot::FileMistake;
 use unknot_exchange::Syntax;
 use unknot_findings::FORMAT;
 use unknot_report::terminal::{harmless, shell_path};

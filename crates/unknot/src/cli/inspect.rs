@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::{Tolerance, Units};
 use clap::ValueHint;
 use rayon::prelude::*;
 use serde::Serialize;
-use unknot::{Tolerance, Units};
 use unknot_cad::{Model, Origin};
 use unknot_findings::FORMAT;
 use unknot_findings::words::{counted, rounded};

@@ -17,10 +17,10 @@ mod solutions;
 mod solve;
 mod starter;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
+use crate::Error;
 use clap::{Parser, Subcommand};
-use unknot::Error;
 
 use reply::{Exit, Reply};
 use session::{Common, ProblemArgs, Session};
@@ -78,8 +78,10 @@ impl Command {
     }
 }
 
-pub fn main() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+/// Runs the command with these arguments, its own name first, and gives its exit code. It takes over the process's
+/// signals, and may end it. For the binary and the Python package only.
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Cli { command, common } = Cli::parse_from(arguments);
     let (json, session) = (common.json, Session::start(common));
     let outcome = session.set_threads().and_then(|()| command.run(&session));
     let remarks = session.finish();

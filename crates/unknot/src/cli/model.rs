@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::Units;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use unknot::Units;
 use unknot_cad::{CodePage, Model};
 use unknot_nurbs::{Face, Vec3};
 

@@ -1,11 +1,10 @@
 //! What a command prints, and how it exits.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
+use crate::{Error, FileMistake, Verdict};
 use serde::Serialize;
 use serde_json::json;
-use unknot::{Error, FileMistake, Verdict};
 use unknot_findings::FORMAT;
 use unknot_report::terminal::harmless;
 
@@ -75,7 +74,7 @@ impl Reply {
     }
 
     /// Prints the output, then `remarks` and any complaint. A reader that has closed the pipe wants no more.
-    pub fn deliver(mut self, remarks: &str) -> ExitCode {
+    pub fn deliver(mut self, remarks: &str) -> u8 {
         let mut stdout = io::stdout().lock();
         let written = stdout.write_all(self.output.as_bytes()).and_then(|()| stdout.flush());
         if let Some(error) = written.err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
@@ -84,6 +83,6 @@ impl Reply {
         }
         // There is nowhere left to report that standard error failed.
         _ = write!(io::stderr(), "{remarks}{}", self.complaint);
-        ExitCode::from(self.exit as u8)
+        self.exit as u8
     }
 }

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use crate::Options;
 use clap::ValueHint;
-use unknot::Options;
 use unknot_exchange::configurations_csv;
 use unknot_report::terminal;
 

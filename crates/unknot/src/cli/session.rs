@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
+use crate::{Error, FileMistake, Options, Problem};
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
-use unknot::{Error, FileMistake, Options, Problem};
 use unknot_report::terminal::{harmless, table};
 
 use super::Reply;

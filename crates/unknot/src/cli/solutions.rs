@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::Method;
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use unknot::Method;
 use unknot_report::terminal;
 
 use super::session::spare_input;
@@ -68,8 +68,8 @@ impl Args {
             }
         }
         let options = || {
-            let options = self.limit.into_iter().fold(session.options(), unknot::Options::limit);
-            self.method.into_iter().fold(options, unknot::Options::method)
+            let options = self.limit.into_iter().fold(session.options(), crate::Options::limit);
+            self.method.into_iter().fold(options, crate::Options::method)
         };
         let mut solutions = problem.solutions(&options())?;
         if let Some((swept, [from, to])) = self.sweep {

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use crate::{Findings, Plan, Solved};
 use clap::ValueHint;
 use serde::Serialize;
-use unknot::{Findings, Plan, Solved};
 use unknot_exchange::Output;
 use unknot_findings::FORMAT;
 use unknot_report::terminal;

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
-use unknot::{Units, Verdict};
+use crate::{Units, Verdict};
 use unknot_cad::Model;
 use unknot_exchange::quoted;
 use unknot_findings::words::rounded;
@@ -124,7 +124,7 @@ impl Layout {
             name = quoted(name),
             import = import,
             units = units.name(),
-            tolerance = unknot_findings::words::significant(unknot::Tolerance::usual(units).length, 3),
+            tolerance = unknot_findings::words::significant(crate::Tolerance::usual(units).length, 3),
             center = self.triple(at(0)),
             radius = self.number(self.size / 3.0),
             span = self.number(1.02 * (at(0) - at(1)).norm()),
