@@ -17,3 +17,4 @@ mod scoring;
 mod shapes;
 mod support;
 mod tutorial;
+mod workbench;

@@ -1,5 +1,7 @@
 //! Damped least squares, through the smaller of J Jᵀ and Jᵀ J.
 
+use std::borrow::Cow;
+
 use faer::Mat;
 
 use crate::border::{self, Bordered};
@@ -43,7 +45,7 @@ pub struct Gram {
 /// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
 #[derive(Debug)]
 pub struct Inverse<'a> {
-    matrix: &'a Sparse,
+    matrix: Cow<'a, Sparse>,
     wide: bool,
     shift: f64,
     factor: Factor,
@@ -119,7 +121,7 @@ impl Gram {
             diagonal.iter().for_each(|&place| lower.values_mut()[place] += shift);
             self.bordered(matrix, self.elimination.factor(&lower, shift / 16.0)?)?
         };
-        Ok(Inverse { matrix, wide: self.wide, shift, factor })
+        Ok(Inverse { matrix: Cow::Borrowed(matrix), wide: self.wide, shift, factor })
     }
 
     /// The μ that is as large as the Gram matrix of `matrix`: the ratio of the largest diagonal entries.
@@ -148,7 +150,7 @@ impl Gram {
         }
         let floor = if self.metric.is_some() { f64::MIN_POSITIVE } else { shift / 16.0 };
         let factor = self.bordered(matrix, self.elimination.factor(&lower, floor)?)?;
-        Ok(Inverse { matrix, wide: self.wide, shift, factor })
+        Ok(Inverse { matrix: Cow::Borrowed(matrix), wide: self.wide, shift, factor })
     }
 
     fn bordered(&self, matrix: &Sparse, factor: Cholesky) -> Result<Factor, Breakdown> {
@@ -235,6 +237,21 @@ fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
 }
 
 impl Inverse<'_> {
+    /// The same with a copy of its matrix, to keep.
+    pub fn into_owned(self) -> Inverse<'static> {
+        Inverse {
+            matrix: Cow::Owned(self.matrix.into_owned()),
+            wide: self.wide,
+            shift: self.shift,
+            factor: self.factor,
+        }
+    }
+
+    /// J.
+    pub fn matrix(&self) -> &Sparse {
+        &self.matrix
+    }
+
     /// (Jᵀ J + μ I)⁻¹ b.
     pub fn solve(&self, b: &[f64]) -> Vec<f64> {
         match &self.factor {
@@ -243,7 +260,7 @@ impl Inverse<'_> {
                 factor.solve(&mut x);
                 x
             }
-            Factor::Bordered(factor) => factor.solve(self.matrix, b.to_vec(), &[]),
+            Factor::Bordered(factor) => factor.solve(&self.matrix, b.to_vec(), &[]),
             _ => scaled(self.shift.recip(), &self.project(b)),
         }
     }
@@ -269,8 +286,8 @@ impl Inverse<'_> {
             Factor::Explicit(inverse) => {
                 dense::times(if from_short { inverse.as_ref() } else { inverse.transpose() }, input)
             }
-            Factor::Bordered(factor) if from_short => cross(&factor.solve(self.matrix, input.to_vec(), &[])),
-            Factor::Bordered(factor) => factor.solve(self.matrix, vec![0.0; self.matrix.columns()], input),
+            Factor::Bordered(factor) if from_short => cross(&factor.solve(&self.matrix, input.to_vec(), &[])),
+            Factor::Bordered(factor) => factor.solve(&self.matrix, vec![0.0; self.matrix.columns()], input),
             Factor::Cholesky(factor) => {
                 let mut short = if from_short { input.to_vec() } else { cross(input) };
                 factor.solve(&mut short);

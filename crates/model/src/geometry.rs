@@ -42,7 +42,7 @@ pub(crate) struct Geometry {
     pub stated: Stated,
     pub seams: Vec<Seam>,
     /// The surfaces, refined further where a seam needs it; none if no seam does.
-    refined: Option<Vec<Face>>,
+    pub refined: Option<Vec<Face>>,
     pub nodes: Nodes,
     /// The stations of each curve and region, to suit those nets.
     pub samplings: Vec<Sampling>,

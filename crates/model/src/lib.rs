@@ -29,6 +29,7 @@ mod mistake;
 mod nodes;
 mod points;
 mod problem;
+mod reaim;
 mod reference;
 mod relation;
 mod relaxed;

@@ -31,6 +31,11 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
+        Self::after(None, draft)
+    }
+
+    /// The same, with the seams and unknowns of the problem `before` if they still serve.
+    pub(crate) fn after(before: Option<&Self>, draft: Draft) -> Result<Self, Vec<Mistake>> {
         let mut mistakes = Vec::new();
         for (key, value, most) in
             [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, WIDEST_ANGLE)]
@@ -45,7 +50,8 @@ impl Problem {
         }
         checked.sort_by_key(|(_, own)| own.request.soft);
         crate::auto::choose_nets(&draft, &mut stated, &checked);
-        let geometry = Arc::new(Geometry::new(&draft, stated));
+        let kept = before.and_then(|before| before.geometry_for(&draft, &stated));
+        let geometry = Arc::new(kept.unwrap_or_else(|| Geometry::new(&draft, stated)));
         Self::on(geometry, draft, &checked)
     }
 

@@ -1,11 +1,69 @@
-//! A problem that is being edited.
+//! A problem that is being edited: what is kept of the last one, so that the result is that of starting afresh.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
+use unknot_nurbs::Uv;
+
+use crate::geometry::{Geometry, Stated};
 use crate::mistake::Fault;
-use crate::{Mistake, Problem, Request, Section};
+use crate::{Anchor, Argument, Draft, Mistake, Problem, Request, Sampling, Section, Site, Surface};
 
 impl Problem {
+    /// Gives what [`Problem::new`] does, but keeps this problem's geometry, or its seams and unknowns, if they still serve.
+    pub fn revised(&self, draft: Draft) -> Result<Self, Vec<Mistake>> {
+        let kept = self.changed_values(&draft).and_then(|changes| self.with_requests(&changes).ok());
+        kept.map_or_else(|| Self::after(Some(self), draft), Ok)
+    }
+
+    /// The constraints that ask for other values in `draft`, if nothing else differs.
+    pub fn changed_values(&self, draft: &Draft) -> Option<Vec<(usize, Request)>> {
+        let own = self.draft();
+        let is_same = own.name == draft.name
+            && (&own.points, &own.curves, &own.regions) == (&draft.points, &draft.curves, &draft.regions)
+            && own.earlier == draft.earlier
+            && own.constraints.len() == draft.constraints.len()
+            && own.constraints.iter().zip(&draft.constraints).all(|(old, new)| is_alike(old, new))
+            && has_same_model(own, draft);
+        let changed = self.constraints_and_measurements().iter().enumerate().filter_map(|(index, constraint)| {
+            let new = draft.constraints.get(constraint.entry)?;
+            (new.values != constraint.checked.request.values).then(|| (index, new.clone()))
+        });
+        is_same.then(|| changed.collect())
+    }
+
+    /// Whether the two share their nets and unknowns, one having been made from the other.
+    pub fn shares_geometry(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.geometry, &other.geometry)
+    }
+
+    /// The geometry of `draft`, if its nets and unknowns are this problem's. Holding the seams is most of the work.
+    pub(crate) fn geometry_for(&self, draft: &Draft, stated: &Stated) -> Option<Geometry> {
+        let (old, tolerance) = (&*self.geometry, draft.tolerance.length);
+        let joints = |draft: &'_ Draft| {
+            Vec::from_iter(draft.points.iter().filter(|point| matches!(point.site, Site::Joint { .. })).cloned())
+        };
+        let on_seams = |stated: &Stated| {
+            let on_surface = |anchor: &Anchor| anchor.place().map(|place| (place.face, place.uv));
+            let points: Vec<(usize, Uv)> = stated.anchors.iter().filter_map(on_surface).collect();
+            unknot_seams::points_on_seams(&stated.faces, &old.seams, &points, tolerance)
+        };
+        let serves = has_same_model(self.draft(), draft)
+            && joints(self.draft()) == joints(draft)
+            && old.stated.faces == stated.faces
+            && on_seams(&old.stated) == on_seams(stated);
+        serves.then(|| Geometry {
+            stated: stated.clone(),
+            samplings: stated.extents.iter().flatten().map(|own| Sampling::new(own.clone(), old.faces())).collect(),
+            seams: old.seams.clone(),
+            refined: old.refined.clone(),
+            nodes: old.nodes.clone(),
+            stiffnesses: old.stiffnesses.clone(),
+            whole_stiffness: old.whole_stiffness.clone(),
+            ..*old
+        })
+    }
+
     /// Checks constraints that are switched off, so that they can be switched on again. Their mistakes are numbered
     /// after the draft's constraints.
     pub fn check_unused(&self, requests: &[Request]) -> Result<(), Vec<Mistake>> {
@@ -24,4 +82,25 @@ impl Problem {
         mistakes.iter_mut().for_each(|mistake| mistake.index += used.len());
         if mistakes.is_empty() { Ok(()) } else { Err(mistakes) }
     }
+}
+
+/// Whether two drafts have the same settings, surfaces and `fixed`.
+fn has_same_model(a: &Draft, b: &Draft) -> bool {
+    let settings = |own: &Draft| (own.units, own.tolerance, own.objective, own.keep_seams, own.keep_curvature);
+    let flags = |own: &Surface| (own.refine, own.auto, own.held, own.imported);
+    settings(a) == settings(b)
+        && a.fixed == b.fixed
+        && a.surfaces.len() == b.surfaces.len()
+        && a.surfaces.iter().zip(&b.surfaces).all(|(a, b)| flags(a) == flags(b) && a.face == b.face)
+}
+
+/// Whether two constraints differ in nothing but numbers that they ask for.
+fn is_alike(a: &Request, b: &Request) -> bool {
+    fn words(request: &Request) -> impl Iterator<Item = &(&'static str, Argument)> {
+        request.values.iter().filter(|value| matches!(value.1, Argument::Text(_)))
+    }
+    let weights = |own: &Request| (own.required, own.priority, own.tolerance, own.soft, own.since);
+    (&a.name, a.kind.name, &a.points, &a.extent) == (&b.name, b.kind.name, &b.points, &b.extent)
+        && weights(a) == weights(b)
+        && words(a).eq(words(b))
 }

@@ -30,7 +30,7 @@ pub struct Scale {
 /// A requirement is a run of blocks of one constraint. It is kept, removed and blamed as a whole.
 #[derive(Clone, Debug)]
 pub struct System {
-    blocks: Vec<ResidualBlock>,
+    pub(crate) blocks: Vec<ResidualBlock>,
     /// Each requirement's first block, and after the last their count.
     requirements: Vec<usize>,
     /// P: three rows for each vector.

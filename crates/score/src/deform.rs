@@ -146,7 +146,7 @@ fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsol
 /// The shape of least objective without `removed`, with `yielding` missed by the least.
 ///
 /// Mostly the targets can just be followed. If not, it starts from the shapes of the diagnosis, as scoring does.
-fn least_shape(
+pub(crate) fn least_shape(
     problem: &Problem,
     removed: &BTreeSet<usize>,
     yielding: &BTreeSet<usize>,

@@ -5,6 +5,7 @@ mod collision;
 mod condition;
 mod deform;
 mod inspect;
+mod live;
 mod objective;
 mod ranking;
 mod selection;
@@ -21,6 +22,7 @@ use unknot_model::{Problem, Reading, Shape};
 use unknot_solve::Watch;
 
 pub use crate::deform::{Deformed, Plan, Unsolved, deform};
+pub use crate::live::{Follower, Uninspected};
 use crate::solver::{Solver, Whole};
 
 /// Up to this many configurations are all scored; of more, the best [`BEST`].

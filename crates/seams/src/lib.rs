@@ -15,6 +15,7 @@ mod geometry;
 mod hold;
 mod measure;
 mod moves;
+mod named;
 mod row;
 mod seam;
 #[cfg(test)]
@@ -27,5 +28,6 @@ pub use geometry::size;
 pub use hold::hold;
 pub use measure::{Measured, measure};
 pub use moves::Held;
+pub use named::points_on_seams;
 pub use seam::{Continuity, Pole, Seam, SeamKind, TANGENT};
 pub use tolerances::{CREASE_LIMIT, curvature_limit};

@@ -51,6 +51,12 @@ impl Prepared {
         &self.system
     }
 
+    /// The system, for changes that leave its Jacobian as it is.
+    pub(crate) fn system_mut(&mut self) -> &mut System {
+        self.guarded.take();
+        &mut self.system
+    }
+
     /// The plan for the Gram matrix of its Jacobian.
     pub fn gram(&self) -> Result<&Gram, Breakdown> {
         self.plan(false)

@@ -31,6 +31,7 @@ mod step;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod tracking;
 mod watch;
 mod witness;
 mod work;
@@ -47,6 +48,7 @@ pub use placement::shape_with;
 pub use proximal::{Objective, minimise_smooth};
 pub use reduction::{Reduction, Sheet};
 pub use smoothing::OUTLIER;
+pub use tracking::Tracker;
 pub use watch::{Progress, Watch};
 pub use witness::Witness;
 pub use work::Effort;

@@ -1,9 +1,11 @@
 //! One way out, taken.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use unknot_exchange::{Output, write_whole};
 use unknot_score::Unsolved;
+use unknot_solve::Watch;
 
 use crate::{Error, Options, Problem, Shape, Solved};
 
@@ -49,7 +51,7 @@ impl Plan {
 /// A problem's model after a [`Plan`].
 #[derive(Debug)]
 pub struct Deformed<'a> {
-    problem: &'a Problem,
+    problem: Cow<'a, Problem>,
     inner: unknot_score::Deformed,
 }
 
@@ -60,12 +62,16 @@ impl Problem {
     /// [`Error::Usage`] if the plan names a constraint that cannot be given up; [`Error::Conflicting`] if it leaves a
     /// conflict; [`Error::Undecided`] or [`Error::Failed`] if no shape was found.
     pub fn solve(&self, plan: &Plan, options: &Options) -> Result<Deformed<'_>, Error> {
+        options.watched(|watch| self.deform(plan, watch))
+    }
+
+    pub(crate) fn deform(&self, plan: &Plan, watch: &Watch) -> Result<Deformed<'_>, Error> {
         let Plan { remove, amend, compromise } = plan.clone();
         let plan = unknot_score::Plan { remove, amend, compromise };
-        match options.watched(|watch| unknot_score::deform(&self.loaded.problem, &plan, watch)) {
+        match unknot_score::deform(&self.loaded.problem, &plan, watch) {
             Ok(mut inner) => {
                 inner.solved.warnings.extend_from_slice(&self.loaded.warnings);
-                Ok(Deformed { problem: self, inner })
+                Ok(Deformed { problem: Cow::Borrowed(self), inner })
             }
             Err(Unsolved::Usage(cause)) => Err(Error::Usage(cause)),
             Err(Unsolved::Conflicting(findings)) => Err(Error::Conflicting(findings)),
@@ -76,6 +82,11 @@ impl Problem {
 }
 
 impl Deformed<'_> {
+    /// The same with its own copy of the problem, so that it can outlive that.
+    pub fn into_owned(self) -> Deformed<'static> {
+        Deformed { problem: Cow::Owned(self.problem.into_owned()), inner: self.inner }
+    }
+
     /// What was given up, how far the model moved, and how well its seams hold.
     pub fn summary(&self) -> &Solved {
         &self.inner.solved

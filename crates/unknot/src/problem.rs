@@ -22,7 +22,7 @@ use crate::{Error, Findings, Options, Tolerance, Units};
 /// assert_eq!(mistakes[0].message, "unknown key `unit`; did you mean `units`?");
 /// assert_eq!((mistakes[0].line, mistakes[0].column), (Some(1), Some(2)));
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) loaded: Loaded,
 }

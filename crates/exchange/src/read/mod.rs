@@ -266,10 +266,14 @@ impl<'n> Reading<'n> {
         if !(self.checker.flaws.is_empty() && self.ledger.is_clean()) {
             self.stand_in("");
         }
-        let Self { checker, draft, off, mut ledger, imports, sheets, files, warnings, notes, .. } = self;
+        let Self { checker, draft, off, before, mut ledger, imports, sheets, files, warnings, notes, .. } = self;
         let (off, origins): (Vec<_>, Vec<_>) = off.into_iter().unzip();
         ledger.constraints.extend(origins);
-        match Problem::new(draft).and_then(|problem| problem.check_unused(&off).map(|()| problem)) {
+        let problem = match before {
+            Some(before) => before.problem.revised(draft),
+            None => Problem::new(draft),
+        };
+        match problem.and_then(|problem| problem.check_unused(&off).map(|()| problem)) {
             Ok(problem) => Ok(Loaded { problem, off, imports, sheets, files, warnings, notes }),
             Err(mistakes) => {
                 mistakes.into_iter().for_each(|mistake| ledger.place(mistake));

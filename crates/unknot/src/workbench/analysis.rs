@@ -1,10 +1,13 @@
 //! The findings, the shape and the ways out of the problem as it stands.
 
+use std::sync::OnceLock;
+
 use unknot_diagnose::Diagnosis;
-use unknot_exchange::Loaded;
-use unknot_score::Scores;
+use unknot_score::{Scores, Uninspected};
+use unknot_solve::Watch;
 
 use super::Workbench;
+use super::memory::Memory;
 use crate::{Amendment, Error, Findings, Options, Plan, Problem, Shape, Solved, Verdict};
 
 /// What is known of one text.
@@ -13,7 +16,7 @@ pub(super) struct Analysis {
     pub problem: Problem,
     pub diagnosis: Diagnosis,
     /// The account of the workbench's shape, if that is of this text.
-    pub solved: Option<Solved>,
+    pub account: Option<Account>,
     /// The ways out, with the limit on their number.
     scores: Option<(Scores, Option<usize>)>,
     /// Whether it was asked to work harder at proofs.
@@ -23,6 +26,9 @@ pub(super) struct Analysis {
 impl Workbench {
     /// Brings the findings and the shape up to date, if they are not. The findings are those that
     /// [`Problem::check`] gives for the text.
+    ///
+    /// Where only values have changed, the shape is found from the last one. It then meets every constraint, but may
+    /// differ a little from the one that [`export`](Self::export) solves afresh.
     ///
     /// # Errors
     /// [`Error::Cancelled`]. The edits stay, and the next call starts again.
@@ -34,14 +40,40 @@ impl Workbench {
         let is_enough = |known: &Analysis| !known.diagnosis.findings.timed_out && known.prove == options.prove;
         let analysis = match self.analysis.take().filter(is_enough) {
             Some(known) => known,
-            None => {
-                let (analysis, shape) = Analysis::new(&self.loaded, options);
-                options.unless_cancelled()?;
-                self.shape = shape.unwrap_or_else(|| self.shape.clone());
-                analysis
-            }
+            None => options.watched(|watch| self.work_out(options, watch))?,
         };
         Ok(self.analysis.insert(analysis))
+    }
+
+    fn work_out(&mut self, options: &Options, watch: &Watch) -> Result<Analysis, Error> {
+        let (read, memory) = (&self.loaded.problem, self.memory.as_mut().filter(|own| own.prove == options.prove));
+        let mut moved = memory.and_then(|memory| memory.towards(read, watch));
+        let carried = moved.as_mut().and_then(|moved| moved.diagnosis.take());
+        let problem = if carried.is_some() {
+            Problem { loaded: self.loaded.clone() }
+        } else {
+            Problem::on_fine_nets(self.loaded.clone(), options)
+        };
+        let diagnosis = carried.unwrap_or_else(|| problem.diagnose(options, watch));
+        let is_met = matches!(diagnosis.findings.verdict, Verdict::Consistent | Verdict::Redundant);
+        let is_on_first_nets = problem.loaded.problem.shares_geometry(read);
+        let followed = || {
+            let (shape, found, follower) = moved.filter(|_| is_on_first_nets)?.solve(watch)?;
+            Some((shape, Account::Pending(found, OnceLock::new()), follower))
+        };
+        let afresh = || {
+            let deformed = problem.deform(&Plan::new(), watch).ok()?;
+            Some((deformed.shape(), Account::Inspected(deformed.summary().clone()), None))
+        };
+        let found = is_met.then(|| followed().or_else(afresh)).flatten();
+        options.unless_cancelled()?;
+        let account = found.map(|(shape, account, follower)| {
+            let (read, nets, diagnosis, prove) = (read.clone(), shape.model.clone(), diagnosis.clone(), options.prove);
+            let is_whole = is_on_first_nets && !diagnosis.findings.timed_out;
+            (self.memory, self.shape) = (is_whole.then_some(Memory { read, nets, diagnosis, prove, follower }), shape);
+            account
+        });
+        Ok(Analysis { problem, diagnosis, account, scores: None, prove: options.prove })
     }
 
     /// The findings, with the configurations once [`ways_out`](Self::ways_out) has ranked them; none between an edit
@@ -56,10 +88,23 @@ impl Workbench {
         &self.shape
     }
 
-    /// The account of the [`shape`](Self::shape), if it meets the problem as it stands. None before an
-    /// [`update`](Self::update), in a conflict, and if no shape was found.
+    /// Whether the [`shape`](Self::shape) meets the problem as it stands. It does not before an
+    /// [`update`](Self::update), in a conflict, or if no shape was found.
+    pub fn is_solved(&self) -> bool {
+        self.analysis.as_ref().is_some_and(|analysis| analysis.account.is_some())
+    }
+
+    /// The account of the shape, if it [is solved](Self::is_solved). This looks for folds and measures the seams, which
+    /// takes longer than an update: during a drag, leave it until the end.
     pub fn summary(&self) -> Option<&Solved> {
-        self.analysis.as_ref()?.solved.as_ref()
+        Some(match self.analysis.as_ref()?.account.as_ref()? {
+            Account::Inspected(solved) => solved,
+            Account::Pending(found, solved) => solved.get_or_init(|| {
+                let mut solved = found.summary(&self.shape.model);
+                solved.warnings.extend_from_slice(&self.loaded.warnings);
+                solved
+            }),
+        })
     }
 
     /// Updates, and then solves and ranks the ways out as [`Problem::score`] does. They are the findings'
@@ -117,14 +162,19 @@ impl Workbench {
     }
 }
 
-impl Analysis {
-    /// Also gives the shape, if there is one.
-    fn new(loaded: &Loaded, options: &Options) -> (Self, Option<Shape>) {
-        let problem = Problem::on_fine_nets(loaded.clone(), options);
-        let diagnosis = options.watched(|watch| problem.diagnose(options, watch));
-        let is_met = matches!(diagnosis.findings.verdict, Verdict::Consistent | Verdict::Redundant);
-        let deformed = is_met.then(|| problem.solve(&Plan::new(), options).ok()).flatten();
-        let (solved, shape) = deformed.map(|deformed| (deformed.summary().clone(), deformed.shape())).unzip();
-        (Self { problem, diagnosis, solved, scores: None, prove: options.prove }, shape)
+/// What is known of a shape.
+pub(super) enum Account {
+    Inspected(Solved),
+    /// Looking for folds and measuring seams takes longer than following a drag, so it waits until it is asked for.
+    Pending(Uninspected, OnceLock<Solved>),
+}
+
+impl Account {
+    /// The limits that the shape touches, and the measurements that it leaves out.
+    pub fn binding_and_outliers(&self) -> [&[String]; 2] {
+        match self {
+            Self::Inspected(solved) => [&solved.binding, &solved.outliers],
+            Self::Pending(found, _) => [&found.binding, &found.outliers],
+        }
     }
 }

@@ -5,6 +5,7 @@ mod apply;
 mod edit;
 mod file;
 mod history;
+mod memory;
 mod start;
 mod states;
 
@@ -19,6 +20,7 @@ use self::apply::Editing;
 pub use self::edit::{Edit, Item, Section};
 use self::file::File;
 use self::history::History;
+use self::memory::Memory;
 pub use self::states::{ConstraintState, Status};
 use crate::{Error, Options, Shape};
 
@@ -60,6 +62,7 @@ pub struct Workbench {
     loaded: Loaded,
     /// What is known of the present text; none until it is updated.
     analysis: Option<Analysis>,
+    memory: Option<Memory>,
     /// The last shape that met everything.
     shape: Shape,
 }
@@ -96,7 +99,7 @@ impl Workbench {
     fn new(file: File, text: String) -> Result<Self, Error> {
         let loaded = unknot_exchange::read_text(&text, file.path())?;
         let (document, shape) = (Document::parse(&text, file.path())?, Shape::initial(&loaded.problem));
-        Ok(Self { file, history: History::new(text), document, loaded, analysis: None, shape })
+        Ok(Self { file, history: History::new(text), document, loaded, analysis: None, memory: None, shape })
     }
 
     /// The problem file's text as it stands.
@@ -119,7 +122,8 @@ impl Workbench {
     ///
     /// # Errors
     /// [`Error::Usage`] if an edit names something that is not there; [`Error::File`], with the mistakes that the text
-    /// would have; or what [`Problem::solve`](crate::Problem::solve) gives, for an amendment. Nothing has changed then.
+    /// would have; [`Error::Cancelled`]; or what [`Problem::solve`](crate::Problem::solve) gives, for an amendment.
+    /// Nothing has changed then.
     pub fn edit(&mut self, edits: &[Edit], options: &Options) -> Result<(), Error> {
         self.apply(edits, None, options)
     }
@@ -143,7 +147,9 @@ impl Workbench {
             Editing { document: &mut document, loaded: &self.loaded }.apply(edit, &amendments).map_err(Error::Usage)?;
         }
         let text = document.text();
-        self.load(&text)?;
+        let read = self.read(&text)?;
+        options.unless_cancelled()?;
+        self.take(read);
         self.history.record(text, gesture);
         Ok(())
     }
@@ -153,7 +159,7 @@ impl Workbench {
     /// # Errors
     /// [`Error::File`], with the mistakes of `text`. Nothing has changed then.
     pub fn restore(&mut self, text: &str) -> Result<(), Error> {
-        self.load(text)?;
+        self.take(self.read(text)?);
         self.history.record(text.to_owned(), None);
         Ok(())
     }
@@ -164,7 +170,7 @@ impl Workbench {
     /// [`Error::File`] if that text has mistakes now, because a file that it imports has changed.
     pub fn undo(&mut self) -> Result<bool, Error> {
         let Some(text) = self.history.before().map(str::to_owned) else { return Ok(false) };
-        self.load(&text)?;
+        self.take(self.read(&text)?);
         self.history.undo();
         Ok(true)
     }
@@ -175,7 +181,7 @@ impl Workbench {
     /// Those of [`undo`](Self::undo).
     pub fn redo(&mut self) -> Result<bool, Error> {
         let Some(text) = self.history.after().map(str::to_owned) else { return Ok(false) };
-        self.load(&text)?;
+        self.take(self.read(&text)?);
         self.history.redo();
         Ok(true)
     }
@@ -190,12 +196,13 @@ impl Workbench {
         self.history.after().is_some()
     }
 
-    /// Makes `text` the present problem, unless it has mistakes.
-    fn load(&mut self, text: &str) -> Result<(), Error> {
-        let loaded = unknot_exchange::read_again(text, self.file.path(), &self.loaded)?;
-        self.document = Document::parse(text, self.file.path())?;
-        (self.loaded, self.analysis) = (loaded, None);
-        Ok(())
+    /// Checks `text`, with all of the present problem that still serves.
+    fn read(&self, text: &str) -> Result<(Loaded, Document), Error> {
+        Ok((unknot_exchange::read_again(text, self.path(), &self.loaded)?, Document::parse(text, self.path())?))
+    }
+
+    fn take(&mut self, (loaded, document): (Loaded, Document)) {
+        (self.loaded, self.document, self.analysis) = (loaded, document, None);
     }
 }
 

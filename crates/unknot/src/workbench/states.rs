@@ -7,6 +7,7 @@ use serde_json::Value as Json;
 use unknot_exchange::constraint_value;
 
 use super::Workbench;
+use super::analysis::Account;
 use crate::Verdict;
 
 /// One constraint of a [`Workbench`], and how it fares.
@@ -90,8 +91,8 @@ impl Workbench {
         if let Some(analysis) = &self.analysis {
             let findings = &analysis.diagnosis.findings;
             groups.push((findings.redundancies.iter().flat_map(|own| &own.constraints).collect(), Status::Redundant));
-            groups.push((analysis.solved.iter().flat_map(|own| &own.binding).collect(), Status::AtLimit));
-            groups.push((analysis.solved.iter().flat_map(|own| &own.outliers).collect(), Status::Outlier));
+            let [binding, outliers] = analysis.account.as_ref().map(Account::binding_and_outliers).unwrap_or_default();
+            groups.extend([(binding.iter().collect(), Status::AtLimit), (outliers.iter().collect(), Status::Outlier)]);
             groups.push((findings.conflicts.iter().flat_map(|own| &own.constraints).collect(), Status::InConflict));
         }
         groups.push((self.loaded.off.iter().map(|own| &own.name).collect(), Status::Off));
