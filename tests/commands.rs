@@ -188,10 +188,10 @@ fn a_starter_runs_as_it_is_and_its_comments_hold() {
     folder.run(&["solve", "p.json", "--remove", "span,lift", "-o", "Tür \"1\".step"]).exits(0);
     folder.run(&["init", "Tür \"1\".step", "-o", "work/start.toml"]).exits(0);
     let result = folder.run(&["score", "work/start.toml", "--json"]).exits(0).json();
-    assert_eq!((&result["verdict"], &result["counts"]["constraints"]), (&json!("consistent"), &json!(5)));
-    folder.write("work/span.toml", folder.read("work/start.toml").replace("# { name = \"span", "{ name = \"span"));
-    let result = folder.run(&["check", "work/span.toml", "--json"]).exits(1).json();
-    assert_eq!(names(&result["conflicts"][0]["constraints"]), ["pull", "stay1", "span"]);
+    assert_eq!((&result["verdict"], &result["counts"]["constraints"]), (&json!("consistent"), &json!(2)));
+    folder.write("work/limit.toml", folder.read("work/start.toml").replace("# { name = \"limit", "{ name = \"limit"));
+    let result = folder.run(&["check", "work/limit.toml", "--json"]).exits(1).json();
+    assert_eq!(names(&result["conflicts"][0]["constraints"]), ["pull", "limit"]);
 }
 
 #[test]

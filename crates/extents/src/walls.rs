@@ -63,7 +63,15 @@ impl SelectionFunction<Triangle> for Segment {
 impl Walls {
     /// Of the model as it is, or with its faces deformed to `patches`.
     pub fn new(model: &Arc<Model>, patches: Option<&[Patch]>) -> Self {
+        Self::among(model, patches, &vec![true; model.faces.len()])
+    }
+
+    /// The same, of only the faces that are `wanted`.
+    pub fn among(model: &Arc<Model>, patches: Option<&[Patch]>, wanted: &[bool]) -> Self {
         let meshed = |(index, face): (usize, &Face)| {
+            if !wanted[index] {
+                return (Vec::new(), Mesh::default());
+            }
             let moved = patches.map(|patches| Face {
                 patch: patches[index].clone(),
                 name: String::new(),

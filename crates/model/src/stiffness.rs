@@ -67,8 +67,9 @@ impl System {
     /// samples speak for.
     pub fn metric(&self) -> Option<Sparse> {
         let geometry = &self.covers.first()?.cover.geometry;
-        let (whole, handles) =
-            cached(&geometry.whole_stiffness, || geometry.sheet(&Vec::from_iter(0..geometry.faces().len())));
+        let can_move = |&surface: &usize| geometry.nodes.of_surface(surface).any(|node| !geometry.nodes.is_fixed(node));
+        let make = || geometry.sheet(&Vec::from_iter((0..geometry.faces().len()).filter(can_move)));
+        let (whole, handles) = cached(&geometry.whole_stiffness, make);
         let mut places = vec![None; geometry.nodes.variables()];
         (0..).zip(&self.unknowns).for_each(|(own, &unknown)| places[unknown] = Some(own));
         // The surfaces' handles come first, with three unknowns each.

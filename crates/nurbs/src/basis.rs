@@ -4,8 +4,11 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::Knots;
 
-/// One number for each basis function of a span. Kept off the heap for the usual degrees.
-pub(crate) type Row = SmallVec<[f64; 8]>;
+/// The basis of a span is kept off the heap up to this many functions: degree 9.
+const INLINE: usize = 10;
+
+/// One number for each basis function of a span.
+pub type Row = SmallVec<[f64; INLINE]>;
 
 /// A difference under this fraction of its terms is rounding, and is taken as an exact zero.
 const CANCELLED: f64 = 1e-13;
@@ -24,11 +27,11 @@ pub struct Basis {
     /// The control point of the first function.
     pub first: usize,
     /// Their values.
-    pub value: SmallVec<[f64; 8]>,
+    pub value: Row,
     /// Their first derivatives.
-    pub slope: SmallVec<[f64; 8]>,
+    pub slope: Row,
     /// Their second derivatives.
-    pub bend: SmallVec<[f64; 8]>,
+    pub bend: Row,
 }
 
 impl Knots {
@@ -40,38 +43,57 @@ impl Knots {
 
     /// The basis of the polynomial piece `span`, from [`Knots::span`] or [`Knots::span_before`], at `t`.
     pub fn basis_in(&self, span: usize, t: f64) -> Basis {
-        let p = self.degree();
-        let mut value = self.blossom(span, std::iter::repeat_n(t, p.saturating_sub(2)));
-        let mut bend = smallvec![0.0; 2];
+        let (p, zeros) = (self.degree(), self.zeros());
+        let mut basis = Basis { first: span - p, value: zeros.clone(), slope: zeros.clone(), bend: zeros };
+        let (value, slope, bend) = (&mut basis.value[..], &mut basis.slope[..], &mut basis.bend[..]);
+        self.blossom(span, &mut value[..(p - 1).max(1)], t);
         if p > 1 {
-            bend = self.differentiate(span, &self.differentiate(span, &value));
-            self.raise(span, &mut value, t);
+            bend.copy_from_slice(value);
+            self.differentiate(span, &mut bend[..p]);
+            self.differentiate(span, bend);
+            self.raise(span, &mut value[..p], t);
         }
-        let slope = self.differentiate(span, &value);
-        self.raise(span, &mut value, t);
-        Basis { first: span - p, value, slope, bend }
+        slope.copy_from_slice(value);
+        self.differentiate(span, slope);
+        self.raise(span, value, t);
+        basis
     }
 
     /// The third derivatives of the same.
-    pub fn third_in(&self, span: usize, t: f64) -> SmallVec<[f64; 8]> {
-        let Some(degree) = self.degree().checked_sub(3) else { return smallvec![0.0; self.degree() + 1] };
-        (0..3).fold(self.blossom(span, std::iter::repeat_n(t, degree)), |row, _| self.differentiate(span, &row))
-    }
-
-    /// The first control point that acts at `t`, and the values of the basis from there on.
-    pub fn values_at(&self, t: f64) -> (usize, SmallVec<[f64; 8]>) {
-        let (span, t) = self.locate(t);
-        (span - self.degree(), self.blossom(span, std::iter::repeat_n(t, self.degree())))
-    }
-
-    /// The polar form of the basis of `span`, of as high a degree as there are `arguments`.
-    fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> Row {
-        let mut row = smallvec![1.0];
-        arguments.for_each(|t| self.raise(span, &mut row, t));
+    pub fn third_in(&self, span: usize, t: f64) -> Row {
+        let mut row = self.zeros();
+        if let Some(degree) = self.degree().checked_sub(3) {
+            self.blossom(span, &mut row[..=degree], t);
+            (1..=3).for_each(|order| self.differentiate(span, &mut row[..=degree + order]));
+        }
         row
     }
 
+    /// The first control point that acts at `t`, and the values of the basis from there on.
+    #[inline]
+    pub fn values_at(&self, t: f64) -> (usize, Row) {
+        let ((span, t), mut row) = (self.locate(t), self.zeros());
+        self.blossom(span, &mut row, t);
+        (span - self.degree(), row)
+    }
+
+    #[inline]
+    fn zeros(&self) -> Row {
+        match self.degree() + 1 {
+            count @ ..=INLINE => Row::from_buf_and_len([0.0; INLINE], count),
+            count => smallvec![0.0; count],
+        }
+    }
+
+    /// Fills `row` with the basis of `span` at `t`, of the degree that has so many functions.
+    #[inline]
+    fn blossom(&self, span: usize, row: &mut [f64], t: f64) {
+        row[0] = 1.0;
+        (1..row.len()).for_each(|degree| self.raise(span, &mut row[..=degree], t));
+    }
+
     /// The span of `t`, and `t` clamped to the domain and snapped to a knot that it only misses by rounding.
+    #[inline]
     fn locate(&self, t: f64) -> (usize, f64) {
         let span = self.span(t);
         let (start, end) = (self.values()[span], self.values()[span + 1]);
@@ -83,30 +105,34 @@ impl Knots {
         }
     }
 
-    /// From the functions of one degree to those of the next.
-    pub(crate) fn raise(&self, span: usize, row: &mut Row, t: f64) {
-        let degree = row.len();
-        let (lows, highs) = (&self.values()[span + 1 - degree..], &self.values()[span + 1..]);
-        let mut carry = 0.0;
-        for ((entry, low), high) in row.iter_mut().zip(lows).zip(highs) {
+    /// From the functions of one degree, in all but the last of `row`, to those of the next.
+    #[inline]
+    pub(crate) fn raise(&self, span: usize, row: &mut [f64], t: f64) {
+        self.step(span, row, |entry, low, high, carry| {
             let share = (t - low) / (high - low);
-            (*entry, carry) = (carry + *entry * (1.0 - share), *entry * share);
-        }
-        row.push(carry);
+            (carry + entry * (1.0 - share), entry * share)
+        });
     }
 
-    /// From the functions of one degree to the derivatives of those of the next.
-    fn differentiate(&self, span: usize, row: &[f64]) -> Row {
-        let degree = row.len();
-        let (lows, highs) = (&self.values()[span + 1 - degree..], &self.values()[span + 1..]);
-        let mut slopes = Row::with_capacity(degree + 1);
+    /// Likewise, to the derivatives of those of the next.
+    #[inline]
+    fn differentiate(&self, span: usize, row: &mut [f64]) {
+        let degree = (row.len() - 1) as f64;
+        self.step(span, row, |entry, low, high, carry| {
+            let term = degree * entry / (high - low);
+            (difference(carry, term), term)
+        });
+    }
+
+    /// `split` turns a function, its outer knots and the part of the one before into a new one and the part for the next.
+    #[inline]
+    fn step(&self, span: usize, row: &mut [f64], split: impl Fn(f64, f64, f64, f64) -> (f64, f64)) {
+        let Some((last, lower)) = row.split_last_mut() else { return };
+        let (lows, highs) = self.values()[span + 1 - lower.len()..].split_at(lower.len());
         let mut carry = 0.0;
-        for ((entry, low), high) in row.iter().zip(lows).zip(highs) {
-            let term = degree as f64 * entry / (high - low);
-            slopes.push(difference(carry, term));
-            carry = term;
+        for ((entry, &low), &high) in lower.iter_mut().zip(lows).zip(highs) {
+            (*entry, carry) = split(*entry, low, high, carry);
         }
-        slopes.push(carry);
-        slopes
+        *last = carry;
     }
 }

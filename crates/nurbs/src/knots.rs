@@ -48,21 +48,25 @@ impl Knots {
     }
 
     /// The polynomial degree.
+    #[inline]
     pub fn degree(&self) -> usize {
         self.degree
     }
 
     /// How many control points the knots call for.
+    #[inline]
     pub fn count(&self) -> usize {
         self.values.len() - self.degree - 1
     }
 
     /// The full knot vector.
+    #[inline]
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
     /// The first and the last parameter.
+    #[inline]
     pub fn domain(&self) -> [f64; 2] {
         [self.values[self.degree], self.values[self.count()]]
     }
@@ -109,6 +113,7 @@ impl Knots {
     }
 
     /// The index `s` of the non-empty span `values[s] <= t < values[s + 1]`, or of the nearest one in the domain.
+    #[inline]
     pub fn span(&self, t: f64) -> usize {
         let [start, end] = self.domain();
         if t >= end { self.span_before(end) } else { self.values.partition_point(|&k| k <= t.max(start)) - 1 }

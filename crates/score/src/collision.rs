@@ -1,7 +1,7 @@
 //! Whether a solved shape passes through itself, or has a wall that has lost half its thickness.
 
 use rayon::prelude::*;
-use unknot_model::{Place, Problem, Shape, Walls};
+use unknot_model::{Place, Problem, Shape, Vec3, Walls};
 
 /// A wall that is left with under this share of its thickness is warned of.
 const THINNED: f64 = 0.5;
@@ -17,14 +17,15 @@ pub(crate) fn collision(problem: &Problem, shape: &Shape) -> Option<(String, usi
         |place: Place| shape.patches[place.face].point(place.uv),
         |place: Place| ruler.near(model.point(place).into(), model.size()),
     );
-    let after = Walls::new(model, Some(&shape.patches));
+    let nearby = nearby(problem, shape, &moved);
+    let after = Walls::among(model, Some(&shape.patches), &nearby);
     if let Some([first, second]) = moved.par_iter().find_map_first(|&face| after.crossing(face)) {
         let other = if first.face == second.face { "itself" } else { &faces[second.face].name };
         return Some((format!("{} passes through {other} near {}.", faces[first.face].name, near(first)), first.face));
     }
     // Only a solid has walls. Between open sheets a gap may close, as long as they do not cross.
     let solid: Vec<usize> = moved.into_iter().filter(|&face| model.shells().is_closed[face]).collect();
-    let before = (!solid.is_empty()).then(|| Walls::new(model, None))?;
+    let before = (!solid.is_empty()).then(|| Walls::among(model, None, &nearby))?;
     let thinning = |place: Place| {
         let far = before.behind(place)?;
         let (was, patch) = (model.point(place) - model.point(far), &shape.patches[far.face]);
@@ -48,12 +49,34 @@ pub(crate) fn collision(problem: &Problem, shape: &Shape) -> Option<(String, usi
     Some((format!("The wall behind {name} {change} near {}.", near(place)), place.face))
 }
 
+/// Whether each face comes near enough to what has `moved` to meet it, or to be the far side of a wall that thins.
+fn nearby(problem: &Problem, shape: &Shape, moved: &[usize]) -> Vec<bool> {
+    let reach = |&face: &usize| {
+        let (before, after) = (&problem.faces()[face].patch, &shape.patches[face]);
+        let ([p, q], [rows, columns]) = (before.degrees(), before.counts());
+        let moves = Vec::from_iter(before.points().iter().zip(after.points()).map(|(was, is)| (is - was).norm()));
+        // A control point moves the surface within the hull of its neighbours.
+        let acting = (0..moves.len()).filter(|&k| moves[k] > 0.0).map(|k| [k / columns, k % columns].map(|k| [k; 2]));
+        let [[i0, i1], [j0, j1]] = acting.reduce(|a, b| [0, 1].map(|k| [a[k][0].min(b[k][0]), a[k][1].max(b[k][1])]))?;
+        let hull = (i0.saturating_sub(p)..rows.min(i1 + p + 1))
+            .flat_map(|i| (j0.saturating_sub(q)..columns.min(j1 + q + 1)).map(move |j| [before.points()[i * columns + j]; 2]));
+        let [low, high] = hull.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
+        let margin = 2.0 * moves.into_iter().fold(0.0, f64::max) / (1.0 - THINNED);
+        Some([low.add_scalar(-margin), high.add_scalar(margin)])
+    };
+    let boxes: Vec<_> = moved.iter().filter_map(reach).collect();
+    let is_near = |[low, high]: [Vec3; 2]| {
+        boxes.iter().any(|[from, to]| *from <= high && low <= *to)
+    };
+    shape.patches.iter().map(|patch| is_near(patch.bounds())).collect()
+}
+
 /// Whether the model is one face whose net is a height over a plane, which cannot meet itself unless it folds.
 fn is_one_sheet(problem: &Problem, shape: &Shape) -> bool {
     let [patch] = &shape.patches[..] else { return false };
     let (points, [_, width]) = (patch.points(), patch.counts());
     let cells = (0..points.len() - width).filter(|index| index % width + 1 < width);
     let areas = cells.map(|index| (points[index + width] - points[index]).cross(&(points[index + 1] - points[index])));
-    let up: unknot_model::Vec3 = areas.clone().sum();
+    let up: Vec3 = areas.clone().sum();
     problem.seams().is_empty() && { areas }.all(|area| area.dot(&up) > 0.0)
 }

@@ -7,10 +7,11 @@ use unknot_findings::words::list;
 use unknot_findings::{Findings, Solved, Verdict, Warning, WarningKind, record};
 use unknot_linalg::vector::{gather, scatter};
 use unknot_model::{Draft, Problem, Request, Shape, Subsystem, did_you_mean};
+use unknot_nurbs::Patch;
 use unknot_solve::{Effort, Watch, decide, give_way, mend};
 
 use crate::body::{NO_SHAPE, Task};
-use crate::inspect::{inspect, refined};
+use crate::inspect::{inspect, refined, seams_of};
 use crate::solver::{Solver, Whole};
 
 /// A way out, by the names of constraints.
@@ -29,6 +30,8 @@ pub struct Plan {
 pub struct Deformed {
     /// The shape.
     pub shape: Shape,
+    /// The problem whose nets it is on, if those are finer than the given one's.
+    pub refined: Option<Problem>,
     /// The problem that has it for its initial shape, and that it meets.
     pub draft: Draft,
     /// An account of it.
@@ -55,14 +58,13 @@ pub fn deform(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<Deformed,
         true => watch.stage("finer nets", || problem.released(&removed)),
         false => None,
     };
+    let mut outcome = deform_with_seams(nets.as_ref().unwrap_or(problem), plan, watch);
     for _ in 0..NET_ROUNDS {
-        let now = nets.as_ref().unwrap_or(problem);
-        let outcome = deform_with_seams(now, plan, watch);
-        let Err(Unsolved::Conflicting(findings)) = &outcome else { return outcome };
-        let Some(freer) = with_freer_nets(now, findings, watch) else { return outcome };
-        nets = Some(freer);
+        let Err(Unsolved::Conflicting(findings)) = &outcome else { break };
+        let Some(freer) = with_freer_nets(nets.as_ref().unwrap_or(problem), findings, watch) else { break };
+        outcome = deform_with_seams(nets.insert(freer), plan, watch);
     }
-    deform_with_seams(nets.as_ref().unwrap_or(problem), plan, watch)
+    outcome.map(|deformed| Deformed { refined: deformed.refined.or(nets), ..deformed })
 }
 
 /// The nets along seams are sized before the shape is known, so if a seam gives way it is solved once more on finer ones.
@@ -72,8 +74,9 @@ fn deform_with_seams(problem: &Problem, plan: &Plan, watch: &Watch) -> Result<De
         return Ok(first);
     }
     let second = refined(problem, first.solved.largest_move, watch)
-        .and_then(|finer| deform_on_these_nets(&finer, plan, watch).ok());
-    Ok(second.filter(|second| second.1 < broken).map_or(first, |second| second.0))
+        .and_then(|finer| Some((deform_on_these_nets(&finer, plan, watch).ok()?, finer)));
+    let better = second.filter(|((_, still_broken), _)| *still_broken < broken);
+    Ok(better.map_or(first, |((second, _), finer)| Deformed { refined: Some(finer), ..second }))
 }
 
 /// Also gives the number of seams that finer nets may hold.
@@ -121,10 +124,6 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
         removed: problem.names(&removed),
         dg: solver.objective(&whole),
         largest_move: inspection.largest_move,
-        control_points: [
-            problem.draft().surfaces.iter().map(|surface| surface.face.patch.points().len()).sum(),
-            (0..problem.faces().len()).map(|surface| problem.written(&shape, surface).points().len()).sum(),
-        ],
         seams: inspection.seams,
         warnings: problem
             .warnings()
@@ -135,8 +134,21 @@ fn deform_on_these_nets(problem: &Problem, plan: &Plan, watch: &Watch) -> Result
             .chain(inspection.warnings)
             .collect(),
     });
-    let requests = restate(problem, &shape, &removed, &amended, &mut solved)?;
-    Ok((Deformed { draft: problem.restated(&shape, requests), shape, solved }, inspection.too_coarse))
+    let (requests, misses) = restate(problem, &shape, &removed, &amended, &mut solved)?;
+    let patches = watch.stage("knot removal", || written(problem, &shape, &misses, &mut solved));
+    let draft = problem.restated(&shape, patches, requests);
+    Ok((Deformed { draft, shape, refined: None, solved }, inspection.too_coarse))
+}
+
+/// The patches to write for a shape with these `misses`. Their control points and seams go into the account.
+pub(crate) fn written(problem: &Problem, shape: &Shape, misses: &[(usize, f64)], solved: &mut Solved) -> Vec<Patch> {
+    let (patches, given) = (problem.thinned(shape, misses), problem.draft().surfaces.iter());
+    let count = |patch: &Patch| patch.points().len();
+    solved.control_points = [given.map(|own| count(&own.face.patch)).sum(), patches.iter().map(count).sum()];
+    if solved.seams.is_some() && patches != shape.patches {
+        solved.seams = Some(seams_of(problem, &patches));
+    }
+    patches
 }
 
 /// The warning that some of the constraints that the plan gives up are required.
@@ -159,7 +171,7 @@ fn look_up(problem: &Problem, names: &[String]) -> Result<BTreeSet<usize>, Unsol
 /// The shape of least objective without `removed`, with `yielding` missed by the least.
 ///
 /// Mostly the targets can just be followed. If not, it starts from the shapes of the diagnosis, as scoring does.
-fn least_shape(
+pub(crate) fn least_shape(
     problem: &Problem,
     removed: &BTreeSet<usize>,
     yielding: &BTreeSet<usize>,
@@ -266,18 +278,20 @@ fn confirmed(problem: &Problem, firm: &[usize], x: Vec<f64>, watch: &Watch) -> O
 }
 
 /// The constraints that the shape meets: those that it misses get the values that it achieves, or go if they have none.
+/// Also gives the miss of each, in tolerances.
 fn restate(
     problem: &Problem,
     shape: &Shape,
     removed: &[usize],
     amended: &BTreeSet<usize>,
     solved: &mut Solved,
-) -> Result<Vec<Request>, Unsolved> {
-    let mut requests = Vec::new();
+) -> Result<(Vec<Request>, Vec<(usize, f64)>), Unsolved> {
+    let (mut requests, mut misses) = (Vec::new(), Vec::new());
     for index in 0..problem.constraints().len() {
         let reading = problem.system().reading(index, &shape.x);
         let (outcome, mut request) = (problem.outcome(index, &reading), problem.request(index));
         let (met, gone) = (outcome.met, removed.binary_search(&index).is_ok());
+        misses.extend((!gone).then(|| (index, if met { reading.excess() } else { 0.0 })));
         solved.missed.extend((!met).then_some(outcome));
         match (!met && !gone).then(|| problem.amendment(index, &reading)).flatten() {
             _ if gone => {}
@@ -299,5 +313,5 @@ fn restate(
     let measurements = problem.constraints().len()..problem.constraints_and_measurements().len();
     requests
         .extend(measurements.filter(|index| removed.binary_search(index).is_err()).map(|index| problem.request(index)));
-    Ok(requests)
+    Ok((requests, misses))
 }

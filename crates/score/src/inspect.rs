@@ -9,9 +9,12 @@ use unknot_solve::Watch;
 
 use crate::collision::collision;
 
-/// Control points are warned of if they move this many times as far as any constraint asks. A control point carries
-/// between a half and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
+/// A move is warned of if a control point goes this many times as far as any constraint asks. It carries between a half
+/// and a sixth of a point of its surface, so moves some times larger than asked are ordinary.
 const LARGE_MOVE: f64 = 12.0;
+
+/// The surface must follow by this share of that, too. What is trimmed away may go anywhere.
+const SURFACE_SHARE: f64 = 0.25;
 
 /// A warning about a surface names at most this many of its constraints: those that ask for the most.
 const NAMED: usize = 8;
@@ -85,12 +88,14 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
     let (largest_move, node) = moves.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let asked = asks.first().map_or(0.0, |first| first.1).max(problem.draft().tolerance.length);
     if largest_move > LARGE_MOVE * asked && problem.draft().objective != Objective::Area {
-        let surface = (0..problem.faces().len()).find(|&surface| nodes.of_surface(surface).contains(&node));
-        let what = surface
-            .map_or("A joint".to_owned(), |surface| format!("A control point of {}", problem.faces()[surface].name));
-        let (far, times) = (problem.ruler().length(largest_move), significant(largest_move / asked, 2));
-        let message = format!("{what} moves {far}, {times} times as far as any constraint asks.");
-        warnings.push(record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message }));
+        let on_surface = (0..problem.faces().len()).any(|surface| nodes.of_surface(surface).contains(&node));
+        let peak = on_surface.then(|| problem.furthest_place(shape)).flatten();
+        let (far, surface) = peak.map_or((largest_move, None), |(far, place)| (far, Some(place.face)));
+        let what = surface.map_or("A joint", |surface| &problem.faces()[surface].name);
+        let (length, times) = (problem.ruler().length(far), significant(far / asked, 2));
+        let message = format!("{what} moves by {length}, {times} times as far as any constraint asks.");
+        let warning = record!(Warning { kind: WarningKind::LargeMove, constraints: blame(surface), message });
+        warnings.extend((far > SURFACE_SHARE * LARGE_MOVE * asked).then_some(warning));
     }
 
     let measured = measure(problem.faces(), &shape.patches, problem.seams(), problem.draft().tolerance.length);
@@ -103,6 +108,12 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
 pub(crate) fn refined(problem: &Problem, largest_move: f64, watch: &Watch) -> Option<Problem> {
     let reach = SAFETY * largest_move.max(LEAST_REACH * problem.system().scale().size);
     watch.stage("finer seams", || problem.with_finer_seams(reach))
+}
+
+/// The state of the seams on `patches`.
+pub(crate) fn seams_of(problem: &Problem, patches: &[unknot_nurbs::Patch]) -> SeamQuality {
+    let measured = measure(problem.faces(), patches, problem.seams(), problem.draft().tolerance.length);
+    seam_quality(problem, &measured, &mut Vec::new())
 }
 
 /// Sums up the `measured` seams, and warns of each that was not held.

@@ -23,6 +23,8 @@ pub struct Demands<'a> {
     pub tolerance: f64,
     /// How readily the nets may be refined.
     pub nets: Nets,
+    /// The most cells along a side of a lattice, if not the usual number.
+    pub cells: Option<usize>,
     /// 0, to size the nets from the model alone. After a solve has opened a seam, the length of the move to refine for.
     pub reach: f64,
     /// Whether nets may grow so large that solving takes many seconds. Like `reach`, it is for after a seam has opened.

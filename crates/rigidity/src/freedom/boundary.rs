@@ -142,7 +142,7 @@ impl Motions<'_> {
                 &[("value", Value::Number((shape.points[a] - shape.points[b]).norm()))],
             ));
         }
-        let mut draft = self.problem.restated(&shape, requests);
+        let mut draft = self.problem.restated(&shape, shape.patches.clone(), requests);
         draft.points.retain(|point| !dropped.contains(point.name.as_str()));
         if Motions::new(&Problem::new(draft.clone())?, watch)?.freedom() != self.freedom() {
             return Err(refused(

@@ -78,6 +78,12 @@ pub(super) fn band(patch: &Patch, paths: &[Path]) -> Vec<bool> {
     marked
 }
 
+/// Marks the control points of `patch` that act on one `side` of a seam.
+pub fn mark_band(seam: &Seam, side: usize, patch: &Patch, marked: &mut [bool]) {
+    let path = Path { places: seam.places().map(|uv| uv[side]).collect(), continuity: seam.continuity };
+    marked.iter_mut().zip(band(patch, &[path])).for_each(|(marked, acts)| *marked |= acts);
+}
+
 /// The rows and columns of the net that act on the point at `uv`, or on its derivatives up to this order.
 fn acting(patch: &Patch, uv: Uv, continuity: Continuity) -> [RangeInclusive<usize>; 2] {
     [0, 1].map(|axis| {

@@ -18,6 +18,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use unknot_nurbs::Patch;
 
+pub use self::band::mark_band;
 use self::band::{Mobility, band};
 pub(crate) use self::lattice::{DEGREE, Lattice};
 pub(crate) use self::refine::prepare;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::FileMistake;
 use clap::{ValueEnum, ValueHint};
 use serde_json::json;
-use unknot::FileMistake;
 use unknot_exchange::Syntax;
 use unknot_findings::FORMAT;
 use unknot_report::terminal::{harmless, shell_path};
@@ -57,7 +57,7 @@ impl Args {
         let text = match (&self.model, self.example) {
             (Some(path), None) => {
                 let model = self.units.read(path, session)?;
-                session.stage("trying the starter", || starter(&model, &self.units, path, &output))?
+                session.stage("choosing a pull", || starter(&model, &self.units, path, &output))
             }
             _ => include_str!("glass.toml").to_owned(),
         };
