@@ -35,19 +35,20 @@ const BATCH: usize = 16;
 
 /// The matrix K of the `shape` objective dᵀKd = ∫ ℓ²|∇²d|² + |∇d|² + ε|d|²/ℓ² dA, with ℓ = `length` > 0.
 ///
-/// It is the same for x, y and z, symmetric and positive definite, and comes as full rows with rising columns.
-pub fn stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: 1.0, mass: MASS }, false)
+/// It is the same for x, y and z, symmetric and positive definite, and comes as full rows with rising columns. Only the
+/// rows of control points that are not `fixed` can be relied on; that list may be empty.
+pub fn stiffness(patch: &Patch, length: f64, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
+    assemble(patch, Material { length, bending: 1.0, mass: MASS }, false, fixed)
 }
 
 /// The same for the `fair` objective: ∫ ℓ⁴|∇³d|² dA, and a little of `shape`.
-pub fn fair_stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: 1.0, mass: MASS }, true)
+pub fn fair_stiffness(patch: &Patch, length: f64, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
+    assemble(patch, Material { length, bending: 1.0, mass: MASS }, true, fixed)
 }
 
 /// As [`stiffness`] with next to no bending: it resembles the Hessian of the area, and so preconditions it.
-pub fn membrane_stiffness(patch: &Patch, length: f64) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: MEMBRANE_BENDING, mass: MASS }, false)
+pub fn membrane_stiffness(patch: &Patch, length: f64, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
+    assemble(patch, Material { length, bending: MEMBRANE_BENDING, mass: MASS }, false, fixed)
 }
 
 /// A quadrature node, with its basis's derivatives to third order.
@@ -62,7 +63,7 @@ impl Line {
     }
 }
 
-fn assemble(patch: &Patch, material: Material, is_fair: bool) -> Vec<Vec<(u32, f64)>> {
+fn assemble(patch: &Patch, material: Material, is_fair: bool, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
     let nodes = [0, 1]
         .map(|axis| patch.knots(axis))
         .map(|knots| knots.quadrature_by(LEAST_CELLS, |repeats| (repeats + SPARE_NODES).min(knots.degree() + 1)));
@@ -72,13 +73,13 @@ fn assemble(patch: &Patch, material: Material, is_fair: bool) -> Vec<Vec<(u32, f
     };
     let mut band = Band::new(patch);
     if is_fair {
-        integrate(&mut band, patch, &nodes, &|at| {
+        integrate(&mut band, patch, &nodes, fixed, &|at| {
             let mut form = fairness::density(patch, material.length, at);
             form.fixed_view_mut::<6, 6>(0, 0).add_assign(second(at) * SHAPE_IN_FAIR);
             form
         });
     } else {
-        integrate(&mut band, patch, &nodes, &second);
+        integrate(&mut band, patch, &nodes, fixed, &second);
     }
     for axis in 0..2 {
         // At degree 1 a kink is all the bending there is, and has no change of curvature to even out.
@@ -94,7 +95,7 @@ fn assemble(patch: &Patch, material: Material, is_fair: bool) -> Vec<Vec<(u32, f
 /// The energy per unit of parameter area, as a form in the first `N` of [`ORDERS`].
 type Density<'a, const N: usize> = &'a (dyn Fn([&Node; 2]) -> SMatrix<f64, N, N> + Sync);
 
-fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>; 2], density: Density<'_, N>) {
+fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>; 2], fixed: &[bool], density: Density<'_, N>) {
     let [us, vs] = [0, 1].map(|axis| {
         let knots = patch.knots(axis);
         let line = |node: &Node| Line {
@@ -105,7 +106,15 @@ fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>;
     });
     let spans: Vec<&[Line]> = us.chunk_by(|a, b| a.node.basis.first == b.node.basis.first).collect();
     for batch in spans.chunks(BATCH) {
-        let blocks: Vec<Vec<f64>> = batch.par_iter().map(|span| over_span(patch, density, band, span, &vs)).collect();
+        let block = |span: &&[Line]| {
+            let moves = |v: &&Line| {
+                let [mut rows, columns] = [&span[0], v].map(|line| line.node.basis.first..line.node.basis.first + line.third.len());
+                rows.any(|i| columns.clone().any(|j| fixed.get(patch.index(0, i, j)) != Some(&true)))
+            };
+            let vs = Vec::from_iter(vs.iter().filter(moves));
+            if vs.is_empty() { Vec::new() } else { over_span(patch, density, band, span, &vs) }
+        };
+        let blocks: Vec<Vec<f64>> = batch.par_iter().map(block).collect();
         for (span, block) in batch.iter().zip(blocks) {
             let first = span[0].node.basis.first;
             for ((i, k), strip) in row_pairs(patch).zip(block.chunks(band.strip_len())) {
@@ -127,7 +136,7 @@ fn over_span<const N: usize>(
     density: Density<'_, N>,
     band: &Band,
     span: &[Line],
-    vs: &[Line],
+    vs: &[&Line],
 ) -> Vec<f64> {
     let (len, count) = (band.strip_len(), ORDERS[N - 1][1] + 1);
     let mut block = vec![0.0; row_pairs(patch).count() * len];
@@ -143,7 +152,7 @@ fn over_span<const N: usize>(
 }
 
 /// The integral along one quadrature line of u: a strip for each pair of orders in u.
-fn along_v<const N: usize>(patch: &Patch, density: Density<'_, N>, band: &Band, u: &Node, vs: &[Line]) -> Vec<f64> {
+fn along_v<const N: usize>(patch: &Patch, density: Density<'_, N>, band: &Band, u: &Node, vs: &[&Line]) -> Vec<f64> {
     let (len, count, width) = (band.strip_len(), ORDERS[N - 1][1] + 1, patch.degrees()[1] + 1);
     let (mut sums, mut rights) = (vec![0.0; count * count * len], vec![0.0; count * width]);
     for v in vs {

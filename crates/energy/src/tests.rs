@@ -23,7 +23,7 @@ fn dense(rows: &[Vec<(u32, f64)>]) -> DMatrix<f64> {
 /// dᵀKd for the move from `before` to `after`.
 fn cost(before: &Patch, after: &Patch, length: f64) -> f64 {
     let moved = |index: usize| after.points()[index] - before.points()[index];
-    let rows = stiffness(before, length);
+    let rows = stiffness(before, length, &[]);
     rows.iter()
         .enumerate()
         .flat_map(|(i, row)| row.iter().map(move |&(j, k)| k * moved(i).dot(&moved(j as usize))))
@@ -76,7 +76,7 @@ fn degenerate_patches_are_still_positive_definite() -> Outcome {
     let line = sheet(2, 5, |u, v| Vec3::x() * (u + v))?;
     let sliver = sheet(5, 7, |u, v| Vec3::new(u, 1e-7 * v, u * u))?;
     for patch in [point, line, sliver, Patch::sphere(1.0)?.elevated([12, 3])?] {
-        for matrix in [dense(&stiffness(&patch, 1.0)), dense(&membrane_stiffness(&patch, 1.0))] {
+        for matrix in [dense(&stiffness(&patch, 1.0, &[])), dense(&membrane_stiffness(&patch, 1.0, &[]))] {
             assert_eq!(matrix, matrix.transpose());
             assert!(matrix.cholesky().is_some(), "{:?}", patch.degrees());
         }
@@ -139,7 +139,7 @@ fn a_cubic_wave_costs_its_closed_form_of_fairness() -> Outcome {
     // d = x³/6 has |∇³d|² = 1, and d = x²/2 has none: over a long ℓ, little else is left.
     let (flat, length) = (sheet(3, 4, |u, v| Vec3::new(u, v, 0.0))?, 30.0_f64);
     let cost = |heights: [f64; 4]| -> f64 {
-        let rows = fair_stiffness(&flat, length).into_iter().enumerate();
+        let rows = fair_stiffness(&flat, length, &[]).into_iter().enumerate();
         let terms =
             rows.flat_map(|(i, row)| row.into_iter().map(move |(j, k)| k * heights[i / 4] * heights[j as usize / 4]));
         terms.sum::<f64>() / length.powi(4)

@@ -48,7 +48,7 @@ impl<'a> Finder<'a> {
         let lines = sampling.polylines().enumerate().filter(|(trace, _)| !sampling.extent.traces[*trace].is_twin);
         let along =
             lines.flat_map(|(trace, line)| (0..).zip(line).map(move |(k, place)| (place, Start::Along(trace, k))));
-        let inside = (sampling.grids.iter())
+        let inside = (sampling.grids().iter())
             .flat_map(|grid| (0..grid.inside.len()).filter(|&k| grid.inside[k]).map(|k| grid.place(k)));
         let trees = [
             along.map(|(place, start)| station(place, start)).collect(),
@@ -104,7 +104,7 @@ impl<'a> Finder<'a> {
                 })
             }
             Start::Along(index, k) => {
-                let (trace, steps) = (&self.sampling.extent.traces[index], &self.sampling.steps[index]);
+                let (trace, steps) = (&self.sampling.extent.traces[index], &self.sampling.steps()[index]);
                 // The slope of the squared distance brackets the minimum, which keeps the steps safe.
                 let (mut t, [mut low, mut high]) = (steps[k], trace.curve.domain());
                 for _ in 0..STEPS {

@@ -4,10 +4,10 @@
 //! others are close enough together that every peak of such a spline shows as a station higher than its neighbours, from
 //! where a compass search climbs it (Kolda, Lewis and Torczon, SIAM Review 45, 2003).
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use unknot_nurbs::{Face, Uv};
+use unknot_nurbs::{Face, Patch, Uv};
 
 use crate::scanline::Outline;
 use crate::trace::{Pitch, divided};
@@ -43,17 +43,24 @@ pub(crate) struct Grid {
 #[derive(Debug)]
 pub struct Sampling {
     pub(crate) extent: Arc<Extent>,
-    /// The parameters of the stations along each trace.
-    pub(crate) steps: Vec<Vec<f64>>,
-    pub(crate) grids: Vec<Grid>,
+    nets: Arc<[Patch]>,
+    /// They are found when first asked for.
+    found: OnceLock<Stations>,
+}
+
+#[derive(Debug)]
+struct Stations {
+    /// Their parameters along each trace.
+    steps: Vec<Vec<f64>>,
+    grids: Vec<Grid>,
 }
 
 impl Grid {
-    fn new(extent: &Extent, face: usize, faces: &[Face]) -> Self {
+    fn new(extent: &Extent, face: usize, patch: &Patch) -> Self {
         let outline = Outline::new(extent, face);
         let lines = [0, 1].map(|axis| {
             let samples =
-                Pitch::new(faces[face].patch.knots(axis)).lines(outline.bounds[axis], DENSITIES[1], LEAST_STEPS);
+                Pitch::new(patch.knots(axis)).lines(outline.bounds[axis], DENSITIES[1], LEAST_STEPS);
             divided(&samples, |_| FINER)
         });
         // The first and the last line touch the region only along its outline, which has stations of its own.
@@ -80,29 +87,54 @@ impl Grid {
 impl Sampling {
     /// Stations to suit the nets of `faces`, which have the parameters of those that the extent was cut from.
     pub fn new(extent: Arc<Extent>, faces: &[Face]) -> Self {
-        let along = |trace: &crate::Trace| {
-            divided(&trace.stations(&faces[trace.face].patch, DENSITIES[0], LEAST_STEPS), |_| FINER)
-        };
-        let regions = if extent.is_region() { extent.faces() } else { Vec::new() };
-        let grids = regions.into_par_iter().map(|face| Grid::new(&extent, face, faces)).collect();
-        Self { steps: extent.traces.iter().map(along).collect(), grids, extent }
+        Self::on(extent, faces.iter().map(|face| face.patch.clone()).collect())
     }
 
-    /// The same, without the traces of which no station is `kept`, and without the other stations that are not.
+    /// The same, given the patches.
+    pub fn on(extent: Arc<Extent>, nets: Arc<[Patch]>) -> Self {
+        Self { extent, nets, found: OnceLock::new() }
+    }
+
+    /// The same on only the `faces` that are marked, without the traces of which no station is `kept`, and without the
+    /// other stations that are not.
     #[must_use]
-    pub fn only(&self, kept: &(dyn Fn(Place) -> bool + Sync)) -> Self {
-        let along = |(trace, steps): (usize, &Vec<f64>)| {
-            if steps.iter().any(|&t| kept(self.on_trace(trace, t))) { steps.clone() } else { Vec::new() }
+    pub fn only(&self, faces: &[bool], kept: &(dyn Fn(Place) -> bool + Sync)) -> Self {
+        Self { extent: self.extent.clone(), nets: self.nets.clone(), found: self.find(&|face| faces[face], kept).into() }
+    }
+
+    fn find(&self, is_wanted: &(dyn Fn(usize) -> bool + Sync), kept: &(dyn Fn(Place) -> bool + Sync)) -> Stations {
+        let along = |(index, trace): (usize, &crate::Trace)| {
+            let samples = is_wanted(trace.face).then(|| trace.stations(&self.nets[trace.face], DENSITIES[0], LEAST_STEPS));
+            let steps = samples.map(|samples| divided(&samples, |_| FINER));
+            steps.filter(|steps| steps.iter().any(|&t| kept(self.on_trace(index, t)))).unwrap_or_default()
         };
-        let over = |grid: &Grid| {
-            let inside = Vec::from_iter((0..grid.inside.len()).map(|k| grid.inside[k] && kept(grid.place(k))));
-            inside.contains(&true).then(|| Grid { face: grid.face, lines: grid.lines.clone(), inside })
+        let over = |face: usize| {
+            let mut grid = Grid::new(&self.extent, face, &self.nets[face]);
+            (0..grid.inside.len()).for_each(|k| grid.inside[k] = grid.inside[k] && kept(grid.place(k)));
+            grid
         };
-        Self {
-            extent: self.extent.clone(),
-            steps: self.steps.par_iter().enumerate().map(along).collect(),
-            grids: self.grids.par_iter().filter_map(over).collect(),
+        let regions = if self.extent.is_region() { self.extent.faces() } else { Vec::new() };
+        Stations {
+            steps: self.extent.traces.par_iter().enumerate().map(along).collect(),
+            grids: regions.into_par_iter().filter(|&face| is_wanted(face)).map(over).collect(),
         }
+    }
+
+    fn found(&self) -> &Stations {
+        // Not under the lock: a thread that waits for its parallel work may take up another task that asks.
+        self.found.get().unwrap_or_else(|| {
+            let found = self.find(&|_| true, &|_| true);
+            self.found.get_or_init(|| found)
+        })
+    }
+
+    /// The parameters of the stations along each trace.
+    pub(crate) fn steps(&self) -> &[Vec<f64>] {
+        &self.found().steps
+    }
+
+    pub(crate) fn grids(&self) -> &[Grid] {
+        &self.found().grids
     }
 
     /// The curve or the region.
@@ -118,13 +150,12 @@ impl Sampling {
 
     /// The stations along each trace.
     pub fn polylines(&self) -> impl Iterator<Item = Vec<Place>> + '_ {
-        self.steps.iter().enumerate().map(|(trace, steps)| steps.iter().map(|&t| self.on_trace(trace, t)).collect())
+        self.steps().iter().enumerate().map(|(trace, steps)| steps.iter().map(|&t| self.on_trace(trace, t)).collect())
     }
 
     /// Every station.
     pub fn stations(&self) -> Vec<Place> {
-        let inner = self
-            .grids
+        let inner = self.grids()
             .iter()
             .flat_map(|grid| (0..grid.inside.len()).filter(|&k| grid.inside[k]).map(|k| grid.place(k)));
         self.polylines().flatten().chain(inner).collect()
@@ -132,8 +163,7 @@ impl Sampling {
 
     /// The samples.
     pub fn samples(&self) -> Vec<Place> {
-        let inner = self
-            .grids
+        let inner = self.grids()
             .iter()
             .flat_map(|grid| (0..grid.inside.len()).filter(|&k| grid.is_sample(k)).map(|k| grid.place(k)));
         self.polylines().flat_map(|line| line.into_iter().step_by(FINER)).chain(inner).collect()
@@ -142,14 +172,14 @@ impl Sampling {
     /// The stations and the peaks at which `height` is over `floor`, with their heights; or without a floor, the highest
     /// peaks. Where `height` has no meaning it is −∞.
     pub fn peaks(&self, height: &(dyn Fn(Place) -> f64 + Sync), floor: Option<f64>) -> Vec<(f64, Place)> {
-        let traces = (0..self.steps.len()).into_par_iter().filter(|&trace| !self.steps[trace].is_empty());
-        let grids = self.grids.par_iter();
+        let traces = (0..self.steps().len()).into_par_iter().filter(|&trace| !self.steps()[trace].is_empty());
+        let grids = self.grids().par_iter();
         let along = traces.flat_map_iter(|trace| self.peaks_along(trace, height, floor));
         along.chain(grids.flat_map_iter(|grid| self.peaks_over(grid, height, floor))).collect()
     }
 
     fn peaks_along(&self, trace: usize, height: &dyn Fn(Place) -> f64, floor: Option<f64>) -> Vec<(f64, Place)> {
-        let (steps, place) = (&self.steps[trace], |t: f64| self.on_trace(trace, t));
+        let (steps, place) = (&self.steps()[trace], |t: f64| self.on_trace(trace, t));
         let heights: Vec<f64> = steps.iter().map(|&t| height(place(t))).collect();
         let (floor, last) = (floor.unwrap_or_else(|| highest(&heights)), steps.len() - 1);
         let found = |k: usize| {

@@ -2,7 +2,7 @@
 
 use unknot_nurbs::Uv;
 
-use crate::trace::bisect;
+use crate::trace::{bisect, root};
 use crate::{Extent, Place, Trace};
 
 /// Parameters under this share of a domain apart are equal but for rounding.
@@ -58,7 +58,7 @@ impl<'a> Outline<'a> {
         let ([low, high], mut cuts) = (self.bounds[1], self.bounds[1].to_vec());
         for (trace, steps) in &self.lines {
             for step in steps.windows(2).filter(|step| (step[0].1[0] > u) != (step[1].1[0] > u)) {
-                let t = bisect(step[0].0, step[1].0, |t| (trace.uv(t)[0] > u) == (step[0].1[0] > u));
+                let t = root([0, 1].map(|k| (step[k].0, step[k].1[0] - u)), |t| trace.uv(t)[0] - u);
                 cuts.push(trace.uv(t)[1].max(low).min(high));
             }
         }

@@ -75,6 +75,22 @@ pub(crate) fn bisect(mut yes: f64, mut no: f64, holds: impl Fn(f64) -> bool) -> 
     yes
 }
 
+/// Where `height` is zero between two `ends`, each with its height, by false position with the Illinois rule (Dowell and
+/// Jarratt, BIT 11, 1971).
+pub(crate) fn root([mut old, mut new]: [(f64, f64); 2], height: impl Fn(f64) -> f64) -> f64 {
+    let least = f64::EPSILON.powf(0.75) * (new.1 - old.1).abs();
+    for _ in 0..BISECTIONS {
+        let t = new.0 - new.1 * (new.0 - old.0) / (new.1 - old.1);
+        if new.1.abs() <= least || t == new.0 || !t.is_finite() {
+            break;
+        }
+        let next = (t.max(old.0.min(new.0)).min(old.0.max(new.0)), height(t));
+        old = if (next.1 > 0.0) == (new.1 > 0.0) { (old.0, old.1 / 2.0) } else { new };
+        new = next;
+    }
+    new.0
+}
+
 impl Trace {
     pub(crate) fn new(face: usize, curve: Curve) -> Self {
         Self { face, curve, is_twin: false }

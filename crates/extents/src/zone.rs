@@ -71,6 +71,11 @@ pub struct Cuts {
 }
 
 impl Cuts {
+    /// Whether `point` is left.
+    pub fn keeps(&self, point: &Vec3) -> bool {
+        self.margin(point, 0.0) >= 0.0
+    }
+
     /// How far `point` is from being cut away; negative if it is. What lies on a wall but for `rounding` is in the zone.
     pub(crate) fn margin(&self, point: &Vec3, rounding: f64) -> f64 {
         let inside = self.inside.map_or(f64::INFINITY, |zone| rounding - zone.beyond(point));

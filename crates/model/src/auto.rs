@@ -7,13 +7,15 @@ use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use unknot_findings::Objective;
 use unknot_nurbs::{Curve, Face, Patch, Uv, Vec3};
 
 use crate::confine::{self, Confinement};
 use crate::constraint::Checked;
+use crate::free::{CELLS, FreePart, free_part, keep_reached};
 use crate::geometry::Stated;
 use crate::points::diagonal;
-use crate::{Cuts, Draft, Extent, Fixed, Place, Zone};
+use crate::{Cuts, Draft, Extent, Place, Zone};
 
 /// How many spans lie across what is free. A bulge then has its curvature to about a tenth.
 const SPANS_ACROSS: f64 = 14.0;
@@ -23,9 +25,6 @@ const DEGREES: [usize; 2] = [3, 5];
 
 /// Raising the degree repeats every knot, so an axis with more spans than this is raised no further than it must be.
 const FEW_SPANS: usize = 4;
-
-/// A face is looked at in so many cells each way.
-const CELLS: usize = 16;
 
 /// Knots reach so many spans beyond what is free, so that the functions which act there can end inside what is held.
 const SPARE_SPANS: f64 = 2.0;
@@ -51,8 +50,13 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
     };
     let placed: Vec<&Extent> = extents.filter(is_placed).map(|each| each.1).collect();
     let (holds, held): (Vec<usize>, Vec<&Extent>) = confine::holds(stated, checked).into_iter().unzip();
-    let mut free: Vec<Vec<(Uv, Vec3)>> =
-        (0..stated.faces.len()).into_par_iter().map(|face| free_places(draft, stated, face, &held)).collect();
+    let mut parts: Vec<FreePart> =
+        (0..stated.faces.len()).into_par_iter().map(|face| free_part(draft, stated, face, &held)).collect();
+    // Under `area`, a face moves unasked.
+    if !holds.is_empty() && draft.objective != Objective::Area && !draft.is_unconfined {
+        keep_reached(stated, checked.iter().filter(|each| !holds.contains(&each.0)).map(|each| &*each.1), &mut parts);
+    }
+    let mut free = Vec::from_iter(parts.into_iter().map(|part| part.places));
     let width = diagonal(free.iter().flatten().map(|each| &each.1));
     // A point that is held, and asked to move all the same, must be able to once the hold is gone.
     let points = checked.iter().flat_map(|each| &each.1.points).filter_map(|&point| stated.anchors[point].place());
@@ -90,57 +94,10 @@ pub(crate) fn lattice_cells(draft: &Draft) -> Option<usize> {
     draft.surfaces.iter().all(|surface| surface.auto).then_some(finest * (SPANS_ACROSS / SQRT_2).round() as usize)
 }
 
-/// Whether `cuts` leave all of a face, or none of it; if that is plain to see.
-fn is_in(face: &Face, cuts: Cuts) -> Option<bool> {
-    let [low, high] = face.patch.bounds();
-    let inside = cuts.inside.map_or(Some(true), |zone| zone.contains_box(low, high));
-    match [inside, cuts.outside.map_or(Some(false), |zone| zone.contains_box(low, high))] {
-        [Some(false), _] | [_, Some(true)] => Some(false),
-        [Some(true), Some(false)] => Some(true),
-        _ => None,
-    }
-}
-
 /// Whether a curve in (u, v) runs along neither axis.
 fn is_aslant(patch: &Patch, curve: &Curve) -> bool {
     let [low, high] = curve.bounds();
     (0..2).all(|axis| high[axis] - low[axis] > (patch.domain()[axis][1] - patch.domain()[axis][0]) / MOST_SPANS)
-}
-
-/// Places of a face that nothing holds: on a grid, and on the outlines of what is held, so that none is missed.
-fn free_places(draft: &Draft, stated: &Stated, index: usize, held: &[&Extent]) -> Vec<(Uv, Vec3)> {
-    let (face, rules) =
-        (&stated.faces[index], Vec::from_iter(stated.rules.of_surface(index).map(|rule| &draft.fixed[rule])));
-    if draft.surfaces[index].held || rules.iter().any(|rule| matches!(rule, Fixed::Net { ranges: [None, None], .. })) {
-        return Vec::new();
-    }
-    let held: Vec<&&Extent> = held.iter().filter(|extent| extent.is_on(index)).collect();
-    let is_whole = |extent: &&&Extent| extent.complements().all(|cuts| is_in(face, cuts) == Some(false));
-    if held.iter().any(is_whole) || rules.iter().any(|rule| rule.covers_box(face.patch.bounds()) == Some(true)) {
-        return Vec::new();
-    }
-    let is_free = |uv: Uv| {
-        !held.iter().any(|extent| extent.covers(Place { face: index, uv }))
-            && !rules.iter().any(|rule| rule.covers(&face.patch.point(uv)))
-    };
-    let domain = face.used_domain();
-    let grid = (0..CELLS * CELLS).map(|k| [k / CELLS, k % CELLS]).map(|cell| {
-        [0, 1].map(|axis| {
-            domain[axis][0] + (domain[axis][1] - domain[axis][0]) * (cell[axis] as f64 + 0.5) / CELLS as f64
-        })
-    });
-    let zones = rules.iter().filter_map(|rule| match rule {
-        Fixed::Inside(zone) => Some(Cuts { inside: None, outside: Some(*zone) }),
-        Fixed::Outside(zone) => Some(Cuts { inside: Some(*zone), outside: None }),
-        _ => None,
-    });
-    let cuts = held.iter().flat_map(|extent| extent.complements()).chain(zones);
-    let outlines = cuts.flat_map(|cuts| Extent::region(&stated.references.initial.model, &[index], cuts).corners());
-    // An outline is the border of what is free, so it is tried a little way in.
-    let outlines: Vec<Uv> = outlines.map(|place| place.uv).collect();
-    let middle = [0, 1].map(|axis| outlines.iter().map(|uv| uv[axis]).sum::<f64>() / outlines.len() as f64);
-    let inward = outlines.iter().map(|uv| [0, 1].map(|axis| uv[axis] + (middle[axis] - uv[axis]) / CELLS as f64));
-    grid.chain(inward).filter(|&uv| face.contains(uv) && is_free(uv)).map(|uv| (uv, face.patch.point(uv))).collect()
 }
 
 /// The patch with spans no longer than `pitches` round the `free` places; none if it needs nothing.

@@ -50,7 +50,10 @@ impl Cover {
             });
             rows.any(|i| columns.clone().any(|j| !nodes.is_fixed(first + patch.index(0, i, j))))
         };
-        let moving = checked.extent.filter(|_| checked.is_stay()).map(|own| geometry.samplings[own].only(&can_move));
+        let moving = checked.extent.filter(|_| checked.is_stay()).map(|own| {
+            let is_free = |face: usize| nodes.of_surface(face).any(|node| !nodes.is_fixed(node));
+            geometry.samplings[own].only(&Vec::from_iter((0..faces.len()).map(is_free)), &can_move)
+        });
         Self { moving: moving.filter(|own| !own.samples().is_empty()), geometry, checked, setting }
     }
 

@@ -1,5 +1,6 @@
 //! The model that constraints act on: its nets, seams and named points. It is built once, and knows no constraint.
 
+use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use unknot_findings::words::Ruler;
@@ -73,6 +74,12 @@ impl Stated {
         let extents = crate::selection::extents(draft, &references, mistakes);
         Self { faces, rules, anchors, places, references, extents, warnings, confinement: None }
     }
+
+    /// The stations of its curves and regions, to suit `nets`.
+    pub fn samplings(&self, nets: &[Face]) -> Vec<Sampling> {
+        let patches = LazyCell::new(|| Arc::from_iter(nets.iter().map(|face| face.patch.clone())));
+        self.extents.iter().flatten().map(|extent| Sampling::on(extent.clone(), Arc::clone(&patches))).collect()
+    }
 }
 
 impl Geometry {
@@ -125,7 +132,7 @@ impl Geometry {
         });
         let nets = refined.as_deref().unwrap_or(faces);
         let nodes = Nodes::new(nets, held.moves, held.handles, &joints.collect::<Vec<_>>());
-        let samplings = stated.extents.iter().flatten().map(|extent| Sampling::new(extent.clone(), nets)).collect();
+        let samplings = stated.samplings(nets);
         let (objective, radius, stiffnesses) = (draft.objective, nodes.radius(), vec![OnceLock::new(); nets.len()]);
         Self {
             stated,

@@ -20,6 +20,7 @@ mod draft;
 mod excerpt;
 mod fixed;
 mod form;
+mod free;
 mod geometry;
 mod given;
 mod guards;

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use unknot_nurbs::Face;
-
 use crate::{Cuts, Extent, Place, Problem, Sampling, Shape};
 
 impl Problem {
@@ -12,9 +10,7 @@ impl Problem {
     pub fn furthest_place(&self, shape: &Shape) -> Option<(f64, Place)> {
         let (initial, patches) = (self.faces(), &shape.patches);
         let moved: Vec<usize> = (0..initial.len()).filter(|&face| initial[face].patch != patches[face]).collect();
-        let bare = |patch: &unknot_nurbs::Patch| Face { name: String::new(), patch: patch.clone(), trim: None };
-        let nets = Vec::from_iter(patches.iter().map(bare));
-        let sampling = Sampling::new(Arc::new(Extent::region(self.model(), &moved, Cuts::default())), &nets);
+        let sampling = Sampling::on(Arc::new(Extent::region(self.model(), &moved, Cuts::default())), patches[..].into());
         let distance = |place: Place| (patches[place.face].point(place.uv) - self.model().point(place)).norm();
         sampling.peaks(&distance, None).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
     }

@@ -8,7 +8,7 @@ use unknot_nurbs::Uv;
 use crate::confine::Confinement;
 use crate::geometry::{Geometry, Stated};
 use crate::mistake::Fault;
-use crate::{Anchor, Argument, Draft, Mistake, Problem, Request, Sampling, Section, Site, Surface};
+use crate::{Anchor, Argument, Draft, Mistake, Problem, Request, Section, Site, Surface};
 
 impl Problem {
     /// Gives what [`Problem::new`] does, but keeps this problem's geometry, or its seams and unknowns, if they still serve.
@@ -56,7 +56,7 @@ impl Problem {
             && on_seams(&old.stated) == on_seams(stated);
         serves.then(|| Geometry {
             stated: stated.clone(),
-            samplings: stated.extents.iter().flatten().map(|own| Sampling::new(own.clone(), old.faces())).collect(),
+            samplings: stated.samplings(old.faces()),
             seams: old.seams.clone(),
             refined: old.refined.clone(),
             nodes: old.nodes.clone(),

@@ -27,10 +27,11 @@ impl Geometry {
     fn stiffness(&self, surface: usize) -> &Sparse {
         let (patch, length) = (&self.faces()[surface].patch, self.radius);
         cached(&self.stiffnesses[surface], || {
+            let fixed = &Vec::from_iter(self.nodes.of_surface(surface).map(|node| self.nodes.is_fixed(node)));
             let rows = match self.objective {
-                Objective::Shape => stiffness(patch, length),
-                Objective::Fair => fair_stiffness(patch, length),
-                Objective::Area => membrane_stiffness(patch, length),
+                Objective::Shape => stiffness(patch, length, fixed),
+                Objective::Fair => fair_stiffness(patch, length, fixed),
+                Objective::Area => membrane_stiffness(patch, length, fixed),
                 _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
             };
             Sparse::from_rows(patch.points().len(), rows)

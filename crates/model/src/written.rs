@@ -43,7 +43,9 @@ impl Problem {
         let thinned = |(surface, patch): (usize, &Patch)| {
             let (given, initial) = (&self.draft().surfaces[surface], &self.faces()[surface].patch);
             let is_finer = given.auto && patch.counts() != given.face.patch.counts();
-            is_finer.then(|| patch.thinned(initial, &given.face.patch, &self.allowances(surface, allowed)))?
+            let own = |node: usize| if self.nodes().is_fixed(node) { ROUNDING_SHARE * tolerance } else { allowed };
+            let (own, slope) = (self.nodes().of_surface(surface).map(own), SLACK_SHARE * CREASE_LIMIT.to_radians());
+            is_finer.then(|| patch.thinned(initial, &given.face.patch, &Vec::from_iter(own), slope))?
         };
         let mut patches: Vec<Patch> =
             whole.par_iter().enumerate().map(|own| thinned(own).unwrap_or_else(|| own.1.clone())).collect();
@@ -57,19 +59,5 @@ impl Problem {
             }
             spoilt.into_iter().for_each(|face| patches[face] = whole[face].clone());
         }
-    }
-
-    /// The error that each control point of a surface may take: `most`, and less where that would show as a ripple.
-    fn allowances(&self, surface: usize, most: f64) -> Vec<f64> {
-        let (patch, first) = (&self.faces()[surface].patch, self.nodes().of_surface(surface).start);
-        let ([rows, columns], least) = (patch.counts(), ROUNDING_SHARE * self.draft().tolerance.length);
-        let own = |index: usize| {
-            let [i, j] = [index / columns, index % columns];
-            let beside = [if i + 1 < rows { index + columns } else { index - columns }, if j + 1 < columns { index + 1 } else { index - 1 }];
-            let leg = beside.map(|other| (patch.points()[other] - patch.points()[index]).norm()).into_iter().fold(f64::INFINITY, f64::min);
-            let slope = SLACK_SHARE * CREASE_LIMIT.to_radians();
-            if self.nodes().is_fixed(first + index) { least } else { most.min(slope * leg).max(least) }
-        };
-        (0..rows * columns).map(own).collect()
     }
 }

@@ -36,12 +36,14 @@ pub struct Basis {
 
 impl Knots {
     /// The basis at `t`, which is clamped to the domain. At a knot, derivatives are those of the span after it.
+    #[inline]
     pub fn basis(&self, t: f64) -> Basis {
         let (span, t) = self.locate(t);
         self.basis_in(span, t)
     }
 
     /// The basis of the polynomial piece `span`, from [`Knots::span`] or [`Knots::span_before`], at `t`.
+    #[inline]
     pub fn basis_in(&self, span: usize, t: f64) -> Basis {
         let (p, zeros) = (self.degree(), self.zeros());
         let mut basis = Basis { first: span - p, value: zeros.clone(), slope: zeros.clone(), bend: zeros };
@@ -70,7 +72,7 @@ impl Knots {
     }
 
     /// The first control point that acts at `t`, and the values of the basis from there on.
-    #[inline]
+    #[inline(always)]
     pub fn values_at(&self, t: f64) -> (usize, Row) {
         let ((span, t), mut row) = (self.locate(t), self.zeros());
         self.blossom(span, &mut row, t);

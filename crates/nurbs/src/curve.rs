@@ -74,17 +74,19 @@ impl Curve {
     /// The point at `t`, which is clamped to the domain.
     pub fn point(&self, t: f64) -> Vec3 {
         let (first, shares) = self.knots.values_at(t);
-        self.net.mix((first..).zip(shares)).0
+        self.net.mix((first..).zip(shares.iter().copied())).0
     }
 
     /// The first point.
     pub fn start(&self) -> Vec3 {
-        self.point(self.domain()[0])
+        let knots = self.knots.values();
+        if knots[0] == self.domain()[0] { self.net.points[0] } else { self.point(self.domain()[0]) }
     }
 
     /// The last point.
     pub fn end(&self) -> Vec3 {
-        self.point(self.domain()[1])
+        let (knots, last) = (self.knots.values(), self.net.points.len() - 1);
+        if knots[knots.len() - 1] == self.domain()[1] { self.net.points[last] } else { self.point(self.domain()[1]) }
     }
 
     /// The first derivative at `t`.

@@ -28,6 +28,7 @@ impl Net {
         Ok(Self { points, weights })
     }
 
+    #[inline]
     pub fn weight(&self, index: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[index])
     }
@@ -35,6 +36,7 @@ impl Net {
     /// The point and the weight of a combination in homogeneous coordinates, whose shares add up to 1.
     ///
     /// It is summed from its first point, so that equal coordinates come out equal to the bit.
+    #[inline]
     pub fn mix(&self, shares: impl Iterator<Item = (usize, f64)>) -> (Vec3, f64) {
         let (mut origin, mut sum, mut total) = (None, Vec3::zeros(), 0.0);
         for (index, share) in shares.filter(|&(_, share)| share != 0.0) {

@@ -19,11 +19,13 @@ impl Patch {
     }
 
     /// The knots along `axis`.
+    #[inline]
     pub fn knots(&self, axis: usize) -> &Knots {
         &self.knots[axis]
     }
 
     /// The degrees in u and v.
+    #[inline]
     pub fn degrees(&self) -> [usize; 2] {
         self.knots.each_ref().map(Knots::degree)
     }
@@ -34,6 +36,7 @@ impl Patch {
     }
 
     /// The control points, v running fastest.
+    #[inline]
     pub fn points(&self) -> &[Vec3] {
         &self.net.points
     }
@@ -44,11 +47,13 @@ impl Patch {
     }
 
     /// The weight of one control point: 1 if none was given.
+    #[inline]
     pub fn weight(&self, index: usize) -> f64 {
         self.net.weight(index)
     }
 
     /// The index of the control point that is number `row` along `axis` and number `other` along the other axis.
+    #[inline]
     pub fn index(&self, axis: usize, row: usize, other: usize) -> usize {
         let nv = self.knots[1].count();
         if axis == 0 { row * nv + other } else { other * nv + row }
@@ -84,14 +89,16 @@ impl Patch {
     pub fn weighted_point(&self, uv: Uv) -> (Vec3, f64) {
         let (first_u, along_u) = self.knots[0].values_at(uv[0]);
         let (first_v, along_v) = self.knots[1].values_at(uv[1]);
-        let (mut sum, mut total) = (Vec3::zeros(), 0.0);
+        let (mut sum, mut total, along_v) = (Vec3::zeros(), 0.0, &along_v[..]);
         for (i, a) in along_u.iter().enumerate() {
             let start = self.index(0, first_u + i, first_v);
-            for (index, b) in (start..).zip(&along_v) {
-                let share = a * b * self.weight(index);
-                sum += self.net.points[index] * share;
-                total += share;
-            }
+            let points = self.net.points[start..].iter().zip(along_v);
+            let add = |(sum, total): (Vec3, f64), (point, share): (&Vec3, f64)| (sum + point * share, total + share);
+            let row = match self.weights() {
+                Some(weights) => points.zip(&weights[start..]).map(|((at, b), w)| (at, b * w)).fold(Default::default(), add),
+                None => points.map(|(at, &b)| (at, b)).fold(Default::default(), add),
+            };
+            (sum, total) = (sum + row.0 * *a, total + row.1 * a);
         }
         (sum / total, total)
     }

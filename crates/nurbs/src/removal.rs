@@ -12,32 +12,59 @@ use crate::{Knots, Patch, Vec3};
 /// In successive sweeps, a knot may use up these shares of what is left. The least needed knots then go first.
 const SWEEPS: [f64; 4] = [1.0 / 64.0, 1.0 / 16.0, 0.25, 1.0];
 
+/// Control points nearer than this share of a patch's size are the same.
+const POLE_SHARE: f64 = 1e-9;
+
 /// A displacement in homogeneous coordinates, by rows along one axis.
 struct Displacement {
     knots: Vec<f64>,
     degree: usize,
-    /// For each control point, its weighted move and the error that it may still take.
-    rows: Vec<Vec<(Vec3, f64)>>,
+    rows: Vec<Vec<Move>>,
+}
+
+/// That of one control point.
+#[derive(Clone, Copy)]
+struct Move {
+    weighted: Vec3,
+    /// The error that it may still take: in all, and from one knot.
+    left: f64,
+    most: f64,
 }
 
 impl Patch {
     /// This patch, which is `initial` deformed, without those knots beyond `base`'s that it does not need. `initial` is `base`
-    /// on a finer net. Each control point has the `allowed` error of the surface that it acts on.
-    pub fn thinned(&self, initial: &Self, base: &Self, allowed: &[f64]) -> Option<Self> {
+    /// on a finer net. Each control point has the `allowed` error of the surface that it acts on, and no knot leaves an
+    /// error of over `slope` times a step of the net there, which would show as a ripple.
+    pub fn thinned(&self, initial: &Self, base: &Self, allowed: &[f64], slope: f64) -> Option<Self> {
         let (mut coarse, least) = (base.elevated(self.degrees()).ok()?, self.least_weight());
-        let moved = |index: usize| ((self.points()[index] - initial.points()[index]) * self.weight(index), allowed[index] * least);
-        let mut rows: Vec<Vec<_>> = (0..self.counts()[0]).map(|i| (0..self.counts()[1]).map(|j| moved(self.index(0, i, j))).collect()).collect();
+        let moved = |index: usize| Move {
+            weighted: (self.points()[index] - initial.points()[index]) * self.weight(index),
+            left: allowed[index] * least,
+            most: 0.0,
+        };
+        let ([rows, columns], pole) = (self.counts(), POLE_SHARE * (base.bounds()[1] - base.bounds()[0]).norm());
+        let mut rows: Vec<Vec<Move>> = (0..rows).map(|i| (i * columns..(i + 1) * columns).map(moved).collect()).collect();
         for axis in 0..2 {
             let (own, kept) = (self.knots(axis), coarse.knots(axis));
+            let beyond = |knots: &Knots| {
+                let repeated = |t: f64| vec![t; knots.multiplicity(t).saturating_sub(kept.multiplicity(t))];
+                Vec::from_iter(knots.breaks().into_iter().flat_map(repeated))
+            };
+            let fine = coarse.with_knots(axis, &beyond(own)).ok().filter(|fine| fine.knots(axis) == own)?;
+            for (i, row) in rows.iter_mut().enumerate() {
+                let at = |i: usize, line: usize| fine.points()[fine.index(axis, i, line)];
+                let step = |line: usize| (at(i.max(1), line) - at(i.max(1) - 1, line)).norm();
+                // Along a pole nothing is left to ripple.
+                let most = |step: f64| if step > pole { step } else { f64::INFINITY };
+                row.iter_mut().enumerate().for_each(|(line, own)| own.most = slope * least * most(step(line)));
+            }
             let mut displacement = Displacement { knots: own.values().to_vec(), degree: own.degree(), rows };
             SWEEPS.into_iter().for_each(|share| displacement.sweep(kept, share));
-            let left = Knots::new(own.degree(), displacement.knots).ok()?;
-            let added = left.breaks().into_iter().flat_map(|t| vec![t; left.multiplicity(t).saturating_sub(kept.multiplicity(t))]);
-            coarse = coarse.with_knots(axis, &Vec::from_iter(added)).ok().filter(|coarse| *coarse.knots(axis) == left)?;
+            coarse = coarse.with_knots(axis, &beyond(&Knots::new(own.degree(), displacement.knots).ok()?)).ok()?;
             rows = (0..displacement.rows[0].len()).map(|j| displacement.rows.iter().map(|row| row[j]).collect()).collect();
         }
-        let points = rows.iter().flatten().enumerate().map(|(index, own)| coarse.points()[index] + own.0 / coarse.weight(index));
-        (coarse.counts() != self.counts()).then(|| coarse.with_points(points.collect()).ok())?
+        let moved = |(index, own): (usize, &Move)| coarse.points()[index] + own.weighted / coarse.weight(index);
+        (coarse.counts() != self.counts()).then(|| coarse.with_points(rows.iter().flatten().enumerate().map(moved).collect()).ok())?
     }
 
     fn least_weight(&self) -> f64 {
@@ -78,17 +105,19 @@ impl Displacement {
         let mut changed = vec![Vec::new(); count + 1];
         for line in 0..self.rows[0].len() {
             let old = |k: usize| self.rows[first - 1 + k][line];
-            let mut new = Vec::from_iter((0..=count).map(|k| old(if k == count { count + 1 } else { 0 }).0));
-            let rest = |k: usize| old(k + 1).0 - new[0] * blend[(k, 0)] - new[count] * blend[(k, count)];
+            let mut new = Vec::from_iter((0..=count).map(|k| old(if k == count { count + 1 } else { 0 }).weighted));
+            let rest = |k: usize| old(k + 1).weighted - new[0] * blend[(k, 0)] - new[count] * blend[(k, count)];
             let fitted = &fit * nalgebra::MatrixXx3::from_rows(&Vec::from_iter((0..count).map(|k| rest(k).transpose())));
             new[1..count].iter_mut().zip(fitted.row_iter()).for_each(|(new, row)| *new = row.transpose());
-            let mut left = Vec::from_iter((0..count + 2).map(|k| old(k).1));
+            let mut left = Vec::from_iter((0..count + 2).map(|k| old(k).left));
             for k in 0..count {
-                let error = (old(k + 1).0 - new[k] * blend[(k, k)] - new[k + 1] * blend[(k, k + 1)]).norm();
-                (error <= share * left[k + 1]).then_some(())?;
+                let error = (old(k + 1).weighted - new[k] * blend[(k, k)] - new[k + 1] * blend[(k, k + 1)]).norm();
+                (error <= share * left[k + 1].min(old(k + 1).most)).then_some(())?;
                 left[k + 1] -= error;
             }
-            (0..=count).for_each(|k| changed[k].push((new[k], left[k].min(left[k + 1]))));
+            for (k, row) in changed.iter_mut().enumerate() {
+                row.push(Move { weighted: new[k], left: left[k].min(left[k + 1]), most: old(k).most.min(old(k + 1).most) });
+            }
         }
         self.rows.splice(first - 1..=last + 1, changed);
         self.knots.remove(at);
@@ -115,7 +144,7 @@ mod tests {
         let needed = plate().with_knots(0, &[0.25]).unwrap().with_knots(1, &[0.5, 0.75]).unwrap();
         let bent = lifted(&needed, |k, _| (k * k % 7) as f64);
         let finer = |patch: &Patch| patch.refined([3, 4]).unwrap();
-        let thinned = finer(&bent).thinned(&finer(&needed), &plate(), &[1e-9; 1000]).unwrap();
+        let thinned = finer(&bent).thinned(&finer(&needed), &plate(), &[1e-9; 1000], 1.0).unwrap();
         assert_eq!([thinned.knots(0), thinned.knots(1)], [bent.knots(0), bent.knots(1)]);
         assert!(thinned.points().iter().zip(bent.points()).all(|(a, b)| (a - b).norm() < 1e-9));
     }
@@ -125,7 +154,7 @@ mod tests {
         let initial = plate().refined([40, 40]).unwrap();
         let bent = lifted(&initial, |_, at| (2.0 * at.x).sin() * (-at.y).exp());
         for allowed in [1e-2, 1e-3] {
-            let thinned = bent.thinned(&initial, &plate(), &[allowed; 2000]).unwrap();
+            let thinned = bent.thinned(&initial, &plate(), &[allowed; 2000], 1.0).unwrap();
             let errors = (0..10_000).map(|k| [(k / 100) as f64 / 99.0, (k % 100) as f64 / 99.0]);
             assert!(errors.map(|uv| (thinned.point(uv) - bent.point(uv)).norm()).all(|error| error <= allowed));
             assert!(2 * thinned.points().len() < bent.points().len());

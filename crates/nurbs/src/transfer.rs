@@ -25,6 +25,12 @@ impl Knots {
         let span = self.span(richer.values()[index].max(richer.domain()[0]));
         let own = &richer.values()[index + 1..=index + richer.degree()];
         let p = self.degree();
+        if own.len() == p {
+            let mut shares = vec![0.0; p + 1];
+            shares[0] = 1.0;
+            (1..).zip(own).for_each(|(degree, &t)| self.raise(span, &mut shares[..=degree], t));
+            return Blend { first: span - p, shares };
+        }
         // A polar form of higher degree is the mean over the ways to choose p of its arguments. `means[k]` is the mean
         // over the ways to choose k of those seen so far.
         let mut means: Vec<Row> = (0..=p).map(|k| Row::from_elem(0.0, k + 1)).collect();

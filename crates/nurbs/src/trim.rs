@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use crate::{Curve, Patch, Uv, Vec3};
 
 /// How often a trim curve is halved to tell which side a point is on: down to 1e-12 of its range.
@@ -44,7 +46,7 @@ impl Loop {
         let next = self.curves.iter().cycle().skip(1);
         let crossed = |(curve, next): (&Curve, &Curve)| {
             let ends = [curve.start(), curve.end()];
-            curve_crosses(curve, ends, uv, 0) ^ chord_crosses([ends[1], next.start()], uv)
+            curve_crosses(curve, ends, uv) ^ chord_crosses([ends[1], next.start()], uv)
         };
         self.curves.iter().zip(next).map(crossed).fold(false, |odd, crossed| odd ^ crossed)
     }
@@ -77,19 +79,57 @@ pub(crate) fn chord_crosses([a, b]: [Vec3; 2], [u, v]: Uv) -> bool {
     (a.y > v) != (b.y > v) && u < a.x + (v - a.y) / (b.y - a.y) * (b.x - a.x)
 }
 
-/// Whether that ray crosses the curve an odd number of times. From outside its box, a curve looks like its chord.
-fn curve_crosses(curve: &Curve, ends: [Vec3; 2], uv: Uv, depth: u32) -> bool {
-    let ([low, high], [start, end]) = (curve.bounds(), curve.domain());
-    let in_box = (0..2).all(|axis| low[axis] <= uv[axis] && uv[axis] <= high[axis]);
-    if in_box
-        && depth < MAX_HALVINGS
-        && curve.points().len() > 2
-        && low != high
-        && let Ok([first, second]) = curve.split(start.midpoint(end))
-    {
-        let middle = second.start();
-        return curve_crosses(&first, [ends[0], middle], uv, depth + 1)
-            ^ curve_crosses(&second, [middle, ends[1]], uv, depth + 1);
+/// Whether that ray crosses the curve an odd number of times. A run of spans whose control points' boxes are all clear
+/// of `uv` looks from there like its control polygon, to which it can be drawn within those boxes.
+fn curve_crosses(curve: &Curve, ends: [Vec3; 2], uv: Uv) -> bool {
+    let (degree, points, knots) = (curve.degree(), curve.points(), curve.knots().values());
+    if points.len() == 2 || !is_in_box(points.iter().copied(), uv) {
+        return chord_crosses(ends, uv);
     }
-    chord_crosses(ends, uv)
+    let (mut odd, mut last) = (false, ends[0]);
+    // The control point that the polygon has come to, if it is not on the curve.
+    let mut reached: Option<usize> = None;
+    for span in (degree..points.len()).filter(|&span| knots[span] < knots[span + 1]) {
+        let mut step = |to: Vec3| odd ^= chord_crosses([std::mem::replace(&mut last, to), to], uv);
+        let is_near = is_in_box(points[span - degree..=span].iter().copied(), uv);
+        match is_near.then(|| curve.segment(knots[span], knots[span + 1]).ok()).flatten() {
+            Some(piece) => {
+                let weight = |k: usize| piece.weights().map_or(1.0, |weights| weights[k]);
+                let bezier = Bezier::from_iter(piece.points().iter().enumerate().map(|(k, at)| at.xy().push(1.0) * weight(k)));
+                step(flat(&bezier[0]));
+                (odd, last, reached) = (odd ^ bezier_crosses(&bezier, uv, 0), flat(&bezier[degree]), None);
+            }
+            None => {
+                points[reached.map_or(span - degree, |at| at + 1)..=span].iter().copied().for_each(step);
+                reached = Some(span);
+            }
+        }
+    }
+    odd ^ chord_crosses([last, ends[1]], uv)
+}
+
+/// Control points in homogeneous coordinates (w u, w v, w).
+type Bezier = SmallVec<[Vec3; 10]>;
+
+fn flat(point: &Vec3) -> Vec3 {
+    point / point.z
+}
+
+fn is_in_box(points: impl Iterator<Item = Vec3>, [u, v]: Uv) -> bool {
+    let sides = points.map(|at| u8::from(at.x <= u) | u8::from(at.x >= u) << 1 | u8::from(at.y <= v) << 2 | u8::from(at.y >= v) << 3);
+    sides.fold(0, |all, own| all | own) == 0b1111
+}
+
+/// The same for one piece, which is halved by de Casteljau's algorithm.
+fn bezier_crosses(bezier: &Bezier, uv: Uv, depth: u32) -> bool {
+    let degree = bezier.len() - 1;
+    if degree == 1 || depth == MAX_HALVINGS || bezier.iter().all(|at| *at == bezier[0]) || !is_in_box(bezier.iter().map(flat), uv) {
+        return chord_crosses([flat(&bezier[0]), flat(&bezier[degree])], uv);
+    }
+    let (mut first, mut second) = (bezier.clone(), bezier.clone());
+    for level in 1..=degree {
+        (0..=degree - level).for_each(|k| second[k] = (second[k] + second[k + 1]) / 2.0);
+        first[level] = second[0];
+    }
+    bezier_crosses(&first, uv, depth + 1) ^ bezier_crosses(&second, uv, depth + 1)
 }

@@ -23,7 +23,12 @@ pub struct Measured {
 pub fn measure(before: &[Face], after: &[Patch], seams: &[Seam], tolerance: f64) -> Vec<Measured> {
     debug_assert_eq!(before.len(), after.len());
     let size = if seams.iter().any(|seam| seam.continuity == Continuity::G2) { crate::size(before) } else { 0.0 };
-    seams.par_iter().map(|seam| measure_one(seam, seam.faces.map(|face| &after[face]), tolerance, size)).collect()
+    let is_same = Vec::from_iter(before.iter().zip(after).map(|(was, is)| was.patch == *is));
+    let measured = |seam: &Seam| match seam.faces.iter().all(|&face| is_same[face]) {
+        true => Measured { gap: seam.gap, held: true, ..Measured::default() },
+        false => measure_one(seam, seam.faces.map(|face| &after[face]), tolerance, size),
+    };
+    seams.par_iter().map(measured).collect()
 }
 
 fn measure_one(seam: &Seam, patches: [&Patch; 2], tolerance: f64, size: f64) -> Measured {

@@ -7,7 +7,7 @@
 //! stages the shape is measured all over, and the places where it misses become samples.
 
 use unknot_linalg::vector::{dot, norm};
-use unknot_model::{Bound, System};
+use unknot_model::{Bound, ResidualBlock, System};
 
 use crate::certificate::Certificate;
 use crate::decision::{DRIFT_SHARE, ROUNDS};
@@ -26,6 +26,10 @@ const WEIGHTS: [f64; 2] = [1e2, 1e-11];
 /// From one stage to the next that weight falls by at least the first factor, and at most the second; or the third, if
 /// there is no limit or contact to be found out on the way.
 const FALLS: [f64; 3] = [2.0, 30.0, 1000.0];
+
+/// The factor on the weights of convex limits when the shape first meets them. A thousand samples are then softer
+/// together than one row of an equality.
+const FIRST_FIRMNESS: f64 = 2e-3;
 
 /// Between samples, a shape may miss by this many times its worst sample before it is sampled there.
 const BETWEEN: f64 = 2.0;
@@ -59,6 +63,8 @@ struct Path<'a> {
     /// The objective's weight, and the least that it may become.
     alpha: f64,
     least_alpha: f64,
+    /// The factor on the weights of convex limits.
+    firmness: f64,
     /// None until the measurements take part.
     smoothing: Option<Smoothing>,
     slide: Slide,
@@ -113,13 +119,17 @@ pub(crate) fn feasibility_path(system: System, most: u64, watch: &Watch) -> (Att
     (Attempt { x: path.x, outcome, stress, cost, work: path.work, snapped: false }, path.prepared.system().clone())
 }
 
+fn is_convex_limit(block: &ResidualBlock) -> bool {
+    block.bound != Bound::Equal && block.is_convex() && block.at.is_some() && !block.slides
+}
+
 impl<'a> Path<'a> {
     fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
         let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
         let slide = Slide::new(x.len());
         let mut path =
-            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, smoothing: None, slide, work: 0 };
+            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, firmness: 1.0, smoothing: None, slide, work: 0 };
         let jacobian = path.goal().jacobian(path.prepared.system().base());
         let longest = (0..jacobian.rows()).map(|row| norm(jacobian.row(row).1)).fold(0.0, f64::max);
         let balance = if longest > 0.0 { longest * longest } else { 1.0 } / path.prepared.typical_stiffness();
@@ -139,7 +149,9 @@ impl<'a> Path<'a> {
     /// The firm requirements, weighted so that every block's tolerance counts alike.
     fn goal(&self) -> Goal<'_> {
         let (system, mut goal) = (self.prepared.system(), self.prepared.goal());
-        goal.weights.iter_mut().zip(system.blocks()).for_each(|(weight, block)| *weight = self.unit / block.radius());
+        for (weight, block) in goal.weights.iter_mut().zip(system.blocks()) {
+            *weight = self.unit / block.radius() * if is_convex_limit(block) { self.firmness } else { 1.0 };
+        }
         let goal = goal.without(self.firm()..system.requirements());
         match self.fitting.start.filter(|_| !self.fitting.yielding.is_empty()) {
             Some(start) => goal.amended(self.fitting.yielding.iter().copied(), &system.vectors(start)),
@@ -186,6 +198,23 @@ impl<'a> Path<'a> {
     /// Minimises at this stage, and adapts the smoothing to what it finds. Gives all that was minimised, in the
     /// objective's units, and whether the smoothing stayed as it was.
     fn settle(&mut self, until: Until) -> (f64, bool) {
+        // A step ends at the first stiff limit that it meets, so a wide contact would be found a few samples at a time. Soft
+        // limits are passed all over it at once, and then let go of what they need not hold.
+        let is_passed = |path: &Self| {
+            let system = path.prepared.system();
+            system.each(&system.vectors(&path.x)).any(|(own, v)| is_convex_limit(own) && own.miss(v) > 0.0)
+        };
+        self.firmness = if self.smoothing.is_some() || is_passed(self) { 1.0 } else { FIRST_FIRMNESS };
+        let mut found = self.minimise(until);
+        while self.firmness < 1.0 && is_passed(self) {
+            self.firmness = (self.firmness * FALLS[1].sqrt()).min(1.0);
+            found = self.minimise(if self.firmness < 1.0 { Until::Settled } else { until });
+        }
+        self.firmness = 1.0;
+        found
+    }
+
+    fn minimise(&mut self, until: Until) -> (f64, bool) {
         let mut smoothing = self.smoothing.take();
         let mut goal = self.goal();
         smoothing.iter().for_each(|own| own.weigh(&mut goal, self.alpha));

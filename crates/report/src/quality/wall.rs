@@ -36,7 +36,7 @@ pub(crate) struct Wall {
 }
 
 impl Wall {
-    /// None if the model has no walls to speak of.
+    /// None if the model has no walls to speak of, or none moves.
     pub(super) fn new(models: &[Arc<Model>; 2], meshes: &[Mesh]) -> Option<Self> {
         let is_thin = |own: &[f64; 2]| own[0] <= THICKEST * models[0].size();
         let (walls, shells) = (Walls::new(&models[0], None), models[0].shells());
@@ -56,6 +56,9 @@ impl Wall {
         let change = |[was, is]: [f64; 2]| (is - was).abs();
         let walled = places.iter().zip(&all).filter_map(|(&place, own)| Some((place, own.filter(is_thin)?)));
         let (place, worst) = walled.max_by(|a, b| change(a.1).total_cmp(&change(b.1)))?;
+        // A wall that is far from the change says nothing about it.
+        let moves = |place: Place| (models[1].point(place) - models[0].point(place)).norm() > models[0].gap();
+        places.iter().zip(&all).any(|(&place, own)| own.is_some() && moves(place)).then_some(())?;
         let mut sizes: Vec<f64> =
             all.iter().flatten().filter(|own| is_thin(own)).map(|own| own[0].max(own[1])).collect();
         sizes.sort_by(f64::total_cmp);

@@ -72,7 +72,7 @@ impl Bench {
         let length = size(&self.faces) / 3.0;
         let rows = patches.iter().enumerate().flat_map(|(face, patch)| {
             let first = offset(face) as u32;
-            unknot_energy::stiffness(patch, length)
+            unknot_energy::stiffness(patch, length, &[])
                 .into_iter()
                 .map(move |row| row.into_iter().map(move |(k, v)| (k + first, v)))
         });

@@ -11,8 +11,8 @@ use unknot_report::terminal::{harmless, shell_path};
 
 use super::model::{ModelArgs, samples};
 
-/// The pull, as a share of the radius of what is free: it tilts the surface by about 5°, which shows in any reflection.
-const PULL: f64 = 0.05;
+/// The pull, as a share of the radius of what is free: it tilts the surface by about 3°, which shows in any reflection.
+const PULL: f64 = 0.03;
 
 /// The share of the room round the pulled point that is left free. The rest is a band in which the surface comes to rest.
 const FREE: f64 = 0.9;
