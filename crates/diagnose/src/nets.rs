@@ -23,7 +23,8 @@ pub fn diagnose(problem: &Problem, options: Options, watch: &Watch) -> Diagnosis
 /// The problem on nets that may end one of the conflicts in `findings`; none if its own nets cause none of them.
 pub fn with_freer_nets(problem: &Problem, findings: &Findings, watch: &Watch) -> Option<Problem> {
     let (holds, conflicts) = (problem.confining(), &findings.conflicts);
-    let is_member = |&index: &usize| conflicts.iter().any(|own| own.constraints.contains(&problem.constraints()[index].name));
+    let is_member =
+        |&index: &usize| conflicts.iter().any(|own| own.constraints.contains(&problem.constraints()[index].name));
     if !holds.is_empty() && (0..problem.constraints().len()).filter(is_member).any(|index| problem.strays(index)) {
         return watch.stage("finer nets", || problem.unconfined());
     }

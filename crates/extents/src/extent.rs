@@ -73,7 +73,8 @@ impl Extent {
         let outline = |&face: &usize| {
             // A zone that has all of the face's box, or none of it, cuts nothing.
             let [low, high] = model.faces[face].patch.bounds();
-            let sides = [cuts.inside, cuts.outside].map(|zone| zone.map(|zone| zone.contains_box(low.add_scalar(-model.gap), high.add_scalar(model.gap))));
+            let sides = [cuts.inside, cuts.outside]
+                .map(|zone| zone.map(|zone| zone.contains_box(low.add_scalar(-model.gap), high.add_scalar(model.gap))));
             if sides[0] == Some(Some(false)) || sides[1] == Some(Some(true)) {
                 return Vec::new();
             }

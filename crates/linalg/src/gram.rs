@@ -92,7 +92,10 @@ impl Gram {
             let (rows, columns) = (matrix.rows(), matrix.columns());
             let sparse_work: usize = (0..columns).map(|column| transposed.row(column).0.len().pow(2) / 2).sum();
             let is_dense = rows > 16 && rows.pow(2).saturating_mul(columns) < DENSE_SPEEDUP * sparse_work;
-            (lower_pattern(matrix, &transposed), if is_dense { Assembly::Dense } else { Assembly::Rows(transposed, sources) })
+            (
+                lower_pattern(matrix, &transposed),
+                if is_dense { Assembly::Dense } else { Assembly::Rows(transposed, sources) },
+            )
         } else {
             let panels = Panels::new(matrix, &long);
             (lower_pattern(&panels.columns.transposed(), &panels.columns), Assembly::Panels(panels))
@@ -199,7 +202,8 @@ impl Gram {
             Assembly::Dense => {
                 let a = dense::from_sparse(matrix);
                 let product = &a * a.transpose();
-                let entries = (0..a.nrows()).flat_map(|row| self.lower.row(row).0.iter().map(move |&k| (k as usize, row)));
+                let entries =
+                    (0..a.nrows()).flat_map(|row| self.lower.row(row).0.iter().map(move |&k| (k as usize, row)));
                 lower.values_mut().iter_mut().zip(entries).for_each(|(value, entry)| *value = product[entry]);
             }
         }

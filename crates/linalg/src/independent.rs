@@ -42,9 +42,16 @@ impl Accumulator {
 pub fn independent_rows(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
     let (mut chosen, mut known) = (vec![false; matrix.rows()], Vec::<(Sparse, Vec<bool>)>::new());
     // What is asked alike of x, y and z makes three equal parts.
-    for rows in unknot_structure::components((0..matrix.rows()).map(|row| matrix.row(row).0.iter().map(|&k| k as usize))) {
+    for rows in
+        unknot_structure::components((0..matrix.rows()).map(|row| matrix.row(row).0.iter().map(|&k| k as usize)))
+    {
         let part = matrix.select(rows.iter().copied()).0;
-        let own = known.iter().rev().take(2).find(|each| each.0 == part).map_or_else(|| pivots(&part, cutoff), |each| each.1.clone());
+        let own = known
+            .iter()
+            .rev()
+            .take(2)
+            .find(|each| each.0 == part)
+            .map_or_else(|| pivots(&part, cutoff), |each| each.1.clone());
         rows.into_iter().zip(&own).for_each(|(row, &own)| chosen[row] = own);
         known.push((part, own));
     }

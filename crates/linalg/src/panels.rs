@@ -121,7 +121,8 @@ mod tests {
     #[test]
     fn panels_add_up_to_the_dense_product() {
         for per_row in [3, 40] {
-            let matrix = crate::Sparse::from_rows(90, fixtures::banded(&mut fastrand::Rng::with_seed(1), 400, 90, per_row));
+            let matrix =
+                crate::Sparse::from_rows(90, fixtures::banded(&mut fastrand::Rng::with_seed(1), 400, 90, per_row));
             let (lower, dense) = (Gram::new(&matrix).unwrap().assemble(&matrix).to_dense(), matrix.to_dense());
             assert!((lower - dense.tr_mul(&dense).lower_triangle()).amax() < 1e-12);
         }

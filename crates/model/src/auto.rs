@@ -58,7 +58,8 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
     let strays = Vec::from_iter(points.filter(|&place| held.iter().any(|extent| extent.has(place))));
     let at = |place: Place| stated.faces[place.face].patch.point(place.uv);
     let [collar, stray_collar] = COLLARS.map(|spans| spans * width / SPANS_ACROSS);
-    let places = free.iter().flatten().map(|each| (each.1, collar)).chain(strays.iter().map(|&own| (at(own), stray_collar)));
+    let places =
+        free.iter().flatten().map(|each| (each.1, collar)).chain(strays.iter().map(|&own| (at(own), stray_collar)));
     let confinement = Confinement::new(places, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
     for stray in strays {
         let near = Cuts { inside: Some(Zone::Ball { center: at(stray), radius: collar }), outside: None };

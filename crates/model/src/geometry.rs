@@ -97,7 +97,8 @@ impl Geometry {
         let beyond = stated.confinement.as_ref().map(|own| Fixed::Outside(own.zone));
         let fixed = |surface: usize, patch: &Patch| {
             let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-            let (is_auto, own) = (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
+            let (is_auto, own) =
+                (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
             for rule in own.chain(beyond.iter().filter(|_| is_auto)) {
                 rule.mark(&faces[surface], patch, is_auto, &mut held);
             }

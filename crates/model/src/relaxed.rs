@@ -73,7 +73,8 @@ impl System {
         let jacobian = self.jacobian(vectors);
         let mut chosen = vec![false; self.rows()];
         let singles = (0..self.requirements()).filter(|&index| self.blocks_of(index).len() == 1);
-        let named = Vec::from_iter(singles.map(|index| self.lead(index)).filter(|lead| lead.slides).filter_map(|lead| lead.at));
+        let named =
+            Vec::from_iter(singles.map(|index| self.lead(index)).filter(|lead| lead.slides).filter_map(|lead| lead.at));
         for requirement in 0..self.requirements() {
             let counted =
                 self.blocks_of(requirement).filter(|&k| counts(&self.blocks()[k], &vectors[self.block_vectors(k)]));

@@ -219,10 +219,13 @@ impl<'a> Goal<'a> {
         let system = self.system();
         let bounds = self.curved().filter(|(_, block)| !block.is_convex()).map(|(index, block)| {
             let (own, least) = (system.block_vectors(index), SHORTEST_SHARE * block.reach());
-            let bound = |bound: f64, (v, change): (&Vec3, Vec3)| bound.min(STEP_BOUND * v.norm().max(least) / change.norm());
+            let bound =
+                |bound: f64, (v, change): (&Vec3, Vec3)| bound.min(STEP_BOUND * v.norm().max(least) / change.norm());
             let (v, changes) = (&vectors[own.clone()], own.map(|k| system.change(k, step)));
             match block.relation.as_sum().map(|sum| sum.summands()) {
-                Some(terms) => terms.vectors(v).iter().zip(terms.changes(&Vec::from_iter(changes))).fold(f64::INFINITY, bound),
+                Some(terms) => {
+                    terms.vectors(v).iter().zip(terms.changes(&Vec::from_iter(changes))).fold(f64::INFINITY, bound)
+                }
                 None => v.iter().zip(changes).fold(f64::INFINITY, bound),
             }
         });
