@@ -288,6 +288,11 @@ impl Inverse<'_> {
         }
     }
 
+    /// Whether it is that of `matrix`, with μ = `shift`.
+    pub fn is_of(&self, matrix: &Sparse, shift: f64) -> bool {
+        self.shift == shift && self.matrix.values() == matrix.values()
+    }
+
     /// J.
     pub fn matrix(&self) -> &Sparse {
         &self.matrix

@@ -10,6 +10,9 @@ use crate::Sparse;
 /// a squared distance by.
 const DROPPED: f64 = 3e-2;
 
+/// One pass is enough while this share of a row is left.
+const CANCELLED: f64 = 0.1;
+
 /// A dense vector that remembers which of its entries were touched.
 struct Accumulator {
     values: Vec<f64>,
@@ -74,9 +77,9 @@ fn pivots(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
             queue.push((left[row].to_bits(), row));
             continue;
         }
-        // A second pass takes out what rounding and dropping left of the first.
+        // Where most of the row cancels, a second pass takes out what dropping left of the first.
         let mut remainder: Vec<(u32, f64)> = matrix.entries(row).collect();
-        for _ in 0..2 {
+        for _ in 0..1 + usize::from(left[row] < CANCELLED.powi(2) * square(&remainder)) {
             remainder.iter().for_each(|&(column, value)| products.add(value, users[column as usize].iter().copied()));
             vector.add(1.0, remainder);
             let shares = products.take().into_iter().filter(|share| share.1.abs() > dropped * left[row].sqrt());

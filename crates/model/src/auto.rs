@@ -3,6 +3,7 @@
 //! A change is as wide as what is left free, so spans are cut to a share of that. Few spans of a high degree follow a
 //! held edge that runs aslant through the net far better than many of a low one.
 
+use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -31,7 +32,7 @@ const SPARE_SPANS: f64 = 2.0;
 
 /// The width of held surface that keeps its unknowns, in spans: round what is free; and round a held point that a constraint
 /// names, which must be clear of what is fixed even on a seam.
-const COLLARS: [f64; 2] = [SPARE_SPANS + 1.5, 8.0];
+const COLLARS: [f64; 2] = [SPARE_SPANS + 1.5, 5.0];
 
 /// The most spans that one axis is cut into.
 const MOST_SPANS: f64 = 256.0;
@@ -58,15 +59,15 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
     let strays = Vec::from_iter(points.filter(|&place| held.iter().any(|extent| extent.has(place))));
     let at = |place: Place| stated.faces[place.face].patch.point(place.uv);
     let [collar, stray_collar] = COLLARS.map(|spans| spans * width / SPANS_ACROSS);
-    let places =
-        free.iter().flatten().map(|each| (each.1, collar)).chain(strays.iter().map(|&own| (at(own), stray_collar)));
-    let confinement = Confinement::new(places, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
+    let places = free.iter().flatten().map(|each| (each.1, collar));
+    let places = Vec::from_iter(places.chain(strays.iter().map(|&own| (at(own), stray_collar + collar))));
     for stray in strays {
-        let near = Cuts { inside: Some(Zone::Ball { center: at(stray), radius: collar }), outside: None };
-        let faces = (0..free.len()).filter(|&face| is_in(&stated.faces[face], near) != Some(false));
-        let outline = Extent::region(&stated.references.initial.model, &Vec::from_iter(faces), near).corners();
+        let near = Cuts { inside: Some(Zone::Ball { center: at(stray), radius: stray_collar }), outside: None };
+        let outline = Extent::region(&stated.references.initial.model, &Vec::from_iter(0..free.len()), near).corners();
         outline.into_iter().chain([stray]).for_each(|place| free[place.face].push((place.uv, at(place))));
     }
+    let is_deep = free.iter().zip(&draft.surfaces).map(|(own, surface)| own.is_empty() && surface.auto).collect();
+    let confinement = Confinement::new(places.into_iter(), is_deep, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
     let net = |face: usize| {
         let (own, surface) = (&stated.faces[face], &draft.surfaces[face]);
         let is_crossed = placed
@@ -81,6 +82,12 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
         face.patch = net.unwrap_or_else(|| face.patch.clone());
     }
     stated.confinement = confinement;
+}
+
+/// The most cells along a side of the lattices that hold seams, if the nets are all unknot's own. They are as fine as those.
+pub(crate) fn lattice_cells(draft: &Draft) -> Option<usize> {
+    let finest = draft.surfaces.iter().flat_map(|surface| surface.refine).max()?;
+    draft.surfaces.iter().all(|surface| surface.auto).then_some(finest * (SPANS_ACROSS / SQRT_2).round() as usize)
 }
 
 /// Whether `cuts` leave all of a face, or none of it; if that is plain to see.

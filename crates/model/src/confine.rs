@@ -6,26 +6,48 @@
 
 use std::sync::Arc;
 
-use unknot_nurbs::Vec3;
+use unknot_nurbs::{Face, Patch, Vec3};
+use unknot_seams::Seam;
 
 use crate::constraint::Checked;
 use crate::geometry::Stated;
-use crate::{Draft, Extent, Problem, Zone};
+use crate::{Draft, Extent, Fixed, Place, Problem, Zone};
 
 /// The box outside which the faces with `refine = "auto"` are fixed.
 #[derive(Clone, Debug)]
 pub(crate) struct Confinement {
     pub zone: Zone,
+    /// For each face, whether it is held all over, and so is fixed wherever it is.
+    pub is_deep: Vec<bool>,
     /// The holds that it rests on, by their entries in the draft.
     pub holds: Vec<usize>,
 }
 
 impl Confinement {
     /// That round the `places`, each with the collar that it needs.
-    pub fn new(places: impl Iterator<Item = (Vec3, f64)>, holds: Vec<usize>) -> Option<Self> {
+    pub fn new(places: impl Iterator<Item = (Vec3, f64)>, is_deep: Vec<bool>, holds: Vec<usize>) -> Option<Self> {
         let boxes = places.map(|(at, collar)| [at.add_scalar(-collar), at.add_scalar(collar)]);
         let [min, max] = boxes.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).filter(|_| !holds.is_empty())?;
-        Some(Self { zone: Zone::Box { min, max }, holds })
+        Some(Self { zone: Zone::Box { min, max }, is_deep, holds })
+    }
+
+    /// What it fixes.
+    pub fn reach(&self) -> (Zone, &[bool]) {
+        (self.zone, &self.is_deep)
+    }
+
+    /// Marks the control points that it fixes of `patch`, which is a finer net of the face with this `index`. They include
+    /// those on its `seams` with deep faces, which then need no lattice.
+    pub fn mark(&self, index: usize, face: &Face, patch: &Patch, seams: &[Seam], held: &mut [bool]) {
+        if self.is_deep[index] {
+            return held.fill(true);
+        }
+        Fixed::Outside(self.zone).mark(face, patch, true, held);
+        for (seam, side) in seams.iter().flat_map(|seam| [(seam, 0), (seam, 1)]) {
+            if seam.faces[side] == index && self.is_deep[seam.faces[1 - side]] {
+                unknot_seams::mark_band(seam, side, patch, held);
+            }
+        }
     }
 }
 
@@ -52,7 +74,8 @@ impl Problem {
         let (own, confinement) = (&self.constraints()[constraint], self.geometry.stated.confinement.as_ref());
         let is_beyond = |extent: usize| {
             let mut stations = self.samplings()[extent].stations().into_iter();
-            confinement.is_some_and(|own| stations.any(|place| !own.zone.contains(&self.model().point(place))))
+            let is_fixed = |own: &Confinement, place: Place| own.is_deep[place.face] || !own.zone.contains(&self.model().point(place));
+            confinement.is_some_and(|own| stations.any(|place| is_fixed(own, place)))
         };
         let is_local = own.checked.demand.listing.is_none() && !matches!(own.kind.name, "rigid" | "symmetry");
         !(is_local && self.system().miss(constraint, &[]) <= 1.0) && own.extents().any(is_beyond)
@@ -66,6 +89,6 @@ impl Problem {
     /// The same problem, on nets that are chosen as if the given constraints were not there.
     pub fn released(&self, constraints: &[usize]) -> Option<Self> {
         let entries = constraints.iter().map(|&index| self.constraints_and_measurements()[index].entry);
-        Self::ignoring(self.draft().clone(), &Vec::from_iter(entries)).ok()
+        Self::after(None, self.draft().clone(), &Vec::from_iter(entries)).ok()
     }
 }

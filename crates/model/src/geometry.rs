@@ -14,7 +14,7 @@ use crate::mistake::Fault;
 use crate::nodes::Joint;
 use crate::points::anchor;
 use crate::reference::References;
-use crate::{Anchor, Draft, Extent, Fixed, Mistake, Nodes, Point, Sampling, Section, Site, Surface};
+use crate::{Anchor, Draft, Extent, Mistake, Nodes, Point, Sampling, Section, Site, Surface};
 
 /// The most pieces that `refine` may cut a knot span into.
 pub const MOST_REFINEMENT: usize = 256;
@@ -94,13 +94,12 @@ impl Geometry {
 
     fn holding(draft: &Draft, stated: Stated, seams: Vec<Seam>, reach: Option<f64>) -> Self {
         let Stated { faces, rules, anchors, .. } = &stated;
-        let beyond = stated.confinement.as_ref().map(|own| Fixed::Outside(own.zone));
         let fixed = |surface: usize, patch: &Patch| {
             let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-            let (is_auto, own) =
-                (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
-            for rule in own.chain(beyond.iter().filter(|_| is_auto)) {
-                rule.mark(&faces[surface], patch, is_auto, &mut held);
+            let (is_auto, own) = (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
+            own.for_each(|rule| rule.mark(&faces[surface], patch, is_auto, &mut held));
+            if let Some(confinement) = stated.confinement.as_ref().filter(|_| is_auto) {
+                confinement.mark(surface, &faces[surface], patch, &seams, &mut held);
             }
             held
         };
@@ -110,6 +109,7 @@ impl Geometry {
             fixed: &fixed,
             tolerance: draft.tolerance.length,
             nets: if draft.surfaces.iter().any(|surface| surface.imported) { Nets::Imported } else { Nets::Chosen },
+            cells: crate::auto::lattice_cells(draft),
             reach: reach.unwrap_or(0.0),
             thorough: reach.is_some(),
             points: &anchors.iter().filter_map(on_surface).collect::<Vec<_>>(),

@@ -28,6 +28,7 @@ mod kinds;
 mod lifted;
 mod lower;
 mod mistake;
+mod movement;
 mod nodes;
 mod points;
 mod problem;
@@ -46,6 +47,7 @@ mod summands;
 mod system;
 mod tangents;
 mod total;
+mod written;
 
 pub use block::{Bound, ResidualBlock};
 pub use constraint::Constraint;

@@ -31,16 +31,12 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
-        Self::ignoring(draft, &[])
+        Self::after(None, draft, &[])
     }
 
-    /// The same, where the constraints with these `entries` have no say in the nets.
-    pub(crate) fn ignoring(draft: Draft, entries: &[usize]) -> Result<Self, Vec<Mistake>> {
-        Self::after(None, draft, entries)
-    }
-
-    /// The same, with the seams and unknowns of the problem `before` if they still serve.
-    pub(crate) fn after(before: Option<&Self>, draft: Draft, entries: &[usize]) -> Result<Self, Vec<Mistake>> {
+    /// The same, with the seams and unknowns of the problem `before` if they still serve. The constraints with the
+    /// `ignored` entries have no say in the nets.
+    pub(crate) fn after(before: Option<&Self>, draft: Draft, ignored: &[usize]) -> Result<Self, Vec<Mistake>> {
         let mut mistakes = Vec::new();
         for (key, value, most) in
             [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, WIDEST_ANGLE)]
@@ -54,7 +50,7 @@ impl Problem {
             return Err(mistakes);
         }
         checked.sort_by_key(|(_, own)| own.request.soft);
-        let heeded = Vec::from_iter(checked.iter().filter(|each| !entries.contains(&each.0)).cloned());
+        let heeded = Vec::from_iter(checked.iter().filter(|each| !ignored.contains(&each.0)).cloned());
         crate::auto::choose_nets(&draft, &mut stated, &heeded);
         let kept = before.and_then(|before| before.geometry_for(&draft, &stated));
         let geometry = Arc::new(kept.unwrap_or_else(|| Geometry::new(&draft, stated)));

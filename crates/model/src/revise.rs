@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use unknot_nurbs::Uv;
 
+use crate::confine::Confinement;
 use crate::geometry::{Geometry, Stated};
 use crate::mistake::Fault;
 use crate::{
@@ -83,11 +84,10 @@ impl Problem {
             let points: Vec<(usize, Uv)> = stated.anchors.iter().filter_map(on_surface).collect();
             unknot_seams::points_on_seams(&stated.faces, &old.seams, &points, tolerance)
         };
-        let zone = |stated: &Stated| stated.confinement.as_ref().map(|own| own.zone);
         let serves = has_same_model(self.draft(), draft)
             && joints(self.draft()) == joints(draft)
             && old.stated.faces == stated.faces
-            && zone(&old.stated) == zone(stated)
+            && old.stated.confinement.as_ref().map(Confinement::reach) == stated.confinement.as_ref().map(Confinement::reach)
             && on_seams(&old.stated) == on_seams(stated);
         serves.then(|| Geometry {
             stated: stated.clone(),

@@ -13,6 +13,7 @@ mod net;
 mod patch;
 mod project;
 mod quadrature;
+mod removal;
 mod shapes;
 #[cfg(test)]
 mod tests;

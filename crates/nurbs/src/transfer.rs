@@ -32,6 +32,7 @@ impl Knots {
         for (seen, &t) in (1_usize..).zip(own) {
             for k in ((seen + p).saturating_sub(own.len()).max(1)..=seen.min(p)).rev() {
                 let (mut with, chance) = (means[k - 1].clone(), k as f64 / seen as f64);
+                with.push(0.0);
                 self.raise(span, &mut with, t);
                 means[k].iter_mut().zip(with).for_each(|(mean, term)| *mean = *mean * (1.0 - chance) + term * chance);
             }

@@ -35,19 +35,18 @@ impl Uninspected {
 
     /// Its account, with what inspection finds.
     pub fn summary(&self, problem: &Problem) -> Solved {
-        let (inspection, surfaces) = (inspect(problem, &self.shape, &[]), &problem.draft().surfaces);
-        record!(Solved {
+        let inspection = inspect(problem, &self.shape, &[]);
+        let mut solved = record!(Solved {
             binding: self.binding.clone(),
             outliers: self.outliers.clone(),
             dg: self.dg,
             largest_move: inspection.largest_move,
-            control_points: [
-                surfaces.iter().map(|surface| surface.face.patch.points().len()).sum(),
-                (0..surfaces.len()).map(|surface| problem.written(&self.shape, surface).points().len()).sum(),
-            ],
             seams: inspection.seams,
             warnings: [problem.warnings(), &self.warnings, &inspection.warnings].concat(),
-        })
+        });
+        let miss = |index: usize| (index, problem.system().reading(index, &self.shape.x).excess());
+        crate::deform::written(problem, &self.shape, &Vec::from_iter((0..problem.constraints().len()).map(miss)), &mut solved);
+        solved
     }
 }
 

@@ -23,6 +23,7 @@ mod tests;
 mod tolerances;
 
 pub use demands::{Demands, Fixed, Nets};
+pub use ffd::mark_band;
 pub use find::{find, joined};
 pub use geometry::size;
 pub use hold::hold;

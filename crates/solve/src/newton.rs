@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use argmin::core::observers::ObserverMode;
 use argmin::core::{Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus};
+use unknot_linalg::Inverse;
 use unknot_linalg::vector::{dot, largest, norm, shifted};
 
 use crate::Watch;
@@ -88,6 +89,7 @@ pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: 
         return Run { sample: first, ending: Ending::Unfinished, multipliers: Vec::new(), work: 0, damping };
     };
     let work = run.solver.work(&run.problem);
+    if std::env::var("DBG").is_ok() { eprintln!("   run {:?} steps {} {:?} products {} cost {:.3e} -> {:.3e}", run.solver.ending, run.state.get_iter(), run.problem.counts, run.solver.products, first.cost, run.state.get_cost()); } // DBG
     let sample = run.state.take_param().unwrap_or(first);
     let ending = run.solver.ending.or_else(|| run.solver.judge(&sample, u64::MAX)).unwrap_or(Ending::Unfinished);
     Run { sample, ending, multipliers: run.solver.multipliers, work, damping: run.solver.damping }
@@ -124,6 +126,8 @@ struct Newton {
     /// Whether the last line search ran into the barrier against degenerate shapes.
     is_blocked: bool,
     ending: Option<Ending>,
+    /// Those of the last step, if the next may have the same.
+    factors: Option<Inverse<'static>>,
 }
 
 impl<'a> Solver<Merit<'a>, Iterate> for Newton {
@@ -140,7 +144,12 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
             self.damping = SNAP * first_damping(&merit, &here);
         }
         self.damping = self.damping.max(gram.resolution());
-        let inverse = gram.invert_shifted(&linear.jacobian, (self.damping * scale).max(merit.alpha))?;
+        let shift = (self.damping * scale).max(merit.alpha);
+        // Linear rows keep their factors for as long as the same limits are touched.
+        let inverse = match self.factors.take().filter(|own| own.is_of(&linear.jacobian, shift)) {
+            Some(known) => known,
+            None => gram.invert_shifted(&linear.jacobian, shift)?,
+        };
         let model = Model::new(&merit, &here, &linear, inverse);
         let step = self.direction(&model);
         let next = if let Strategy::NonMonotone(tether) = self.strategy {
@@ -155,8 +164,12 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
         if matches!(self.until, Until::Decided { work, .. } if self.work(problem) > work) {
             self.ending.get_or_insert(Ending::Unfinished);
         }
+        if self.ending.is_none() && merit.goal.is_linear() {
+            self.factors = Some(model.inverse.into_owned());
+        }
         let next = next.unwrap_or_else(|| here.clone());
         let cost = next.cost;
+        if std::env::var("DBG2").is_ok() { eprintln!("      cost {:.6e} gain {:.2e} len {:.2e} moved {:.2e} radius {:.2e} prod {} active {}", cost, step.gain(1.0), norm(&step.direction), norm(&shifted(&next.x, -1.0, &here.x)), self.radius, step.products, next.excess.iter().filter(|e| **e != 0.0).count()); } // DBG
         Ok((state.param(next).cost(cost), None))
     }
 
@@ -189,6 +202,7 @@ impl Newton {
             costs,
             is_blocked: false,
             ending: None,
+            factors: None,
         }
     }
 

@@ -7,7 +7,7 @@
 //! stages the shape is measured all over, and the places where it misses become samples.
 
 use unknot_linalg::vector::{dot, norm};
-use unknot_model::System;
+use unknot_model::{Bound, System};
 
 use crate::certificate::Certificate;
 use crate::decision::{DRIFT_SHARE, ROUNDS};
@@ -23,8 +23,9 @@ use crate::{Attempt, Goal, Optimum, Outcome, Prepared, Spend, Watch, descend, mi
 /// that the factors resolve.
 const WEIGHTS: [f64; 2] = [1e2, 1e-11];
 
-/// From one stage to the next that weight falls by at least the first factor, and at most the second.
-const FALLS: [f64; 2] = [2.0, 30.0];
+/// From one stage to the next that weight falls by at least the first factor, and at most the second; or the third, if
+/// there is no limit or contact to be found out on the way.
+const FALLS: [f64; 3] = [2.0, 30.0, 1000.0];
 
 /// Between samples, a shape may miss by this many times its worst sample before it is sampled there.
 const BETWEEN: f64 = 2.0;
@@ -174,7 +175,11 @@ impl<'a> Path<'a> {
     /// Goes on to the next stage, unless the `worst` miss is well under the `aim`. Misses are in proportion to the weight.
     fn stiffen(&mut self, worst: f64, aim: f64) {
         if FALLS[0] * worst > aim {
-            self.alpha /= (FALLS[0] * worst / aim).clamp(FALLS[0], FALLS[1]);
+            let mut blocks = self.prepared.system().blocks().iter();
+            let is_gradual = blocks.any(|own| own.bound != Bound::Equal || own.is_contact() || own.has_branches());
+            // Once it is within tolerance, the next stage must not overshoot what exactness is worth.
+            let most = if is_gradual || worst <= 1.0 { FALLS[1] } else { FALLS[2] };
+            self.alpha /= (FALLS[0] * worst / aim).clamp(FALLS[0], most);
         }
     }
 

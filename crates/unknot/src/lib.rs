@@ -38,6 +38,7 @@ mod problem;
 mod report;
 mod shape;
 mod solutions;
+mod tolerance;
 mod workbench;
 
 #[doc(hidden)]

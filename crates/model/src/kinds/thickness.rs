@@ -3,7 +3,10 @@
 //! Its far side is found once, by a ray. The thickness is the distance to the closest point of that side, which slides as
 //! the two sides move.
 
-use unknot_extents::Walls;
+use std::collections::HashMap;
+use std::sync::{PoisonError, RwLock};
+
+use unknot_extents::{Model, Walls};
 use unknot_nurbs::Patch;
 
 use super::distance::Offset;
@@ -25,10 +28,13 @@ const FOOT_SHARE: f64 = 1e-4;
 /// A foot whose normal is over 20° from that where the ray landed has slid round a body, and not along a wall.
 const SLID_COSINE: f64 = 0.94;
 
+/// The most far sides that are remembered: about 60 MB.
+const MOST_KNOWN: usize = 800_000;
+
 fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     given.on_surface("point")?;
     let model = &given.before.model;
-    let (walls, _) = (Arc::new(Walls::new(model, None)), model.shells());
+    let (walls, _) = (Walls::new(model, None), model.shells());
     let places = given.extent.map(|extent| Sampling::new(extent.clone(), model.faces()).samples()).unwrap_or_default();
     let pairs = places
         .into_iter()
@@ -44,13 +50,11 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     let mut demand =
         Demand { role: format!("asks the wall behind {} for {wanted}", given.subject()), ..Demand::default() };
     demand.reaches = pairs.iter().map(|pair| pair.1.face).collect();
+    let far_sides = Arc::new(FarSides { walls, known: RwLock::default() });
     for amount in amounts {
-        let walls = walls.clone();
+        let far_sides = far_sides.clone();
         demand = demand.and(move |at, view| {
-            let (far, faces) = (walls.behind(at.place()?)?, view.before.model.faces());
-            let (from, up) = (view.before.point(at), faces[far.face].patch.normal(far.uv)?);
-            let side = up.dot(&(from - view.before.point(far.into()))).signum();
-            let initial = gap(&faces[far.face].patch, far, from, side)?.2;
+            let (far, side, initial) = far_sides.of(at.place()?, &view.before.model)?;
             let (foot, along, _) = gap(view.patches[far.face], far, view.point(at), side)?;
             Some(Condition::new(
                 at,
@@ -60,6 +64,34 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
         });
     }
     Ok(demand.relative().sliding())
+}
+
+/// The far side of the wall behind each place, the side of it that the place is on, and the initial thickness.
+struct FarSides {
+    walls: Walls,
+    /// A shape is measured many times over at the same stations.
+    known: RwLock<HashMap<(usize, [u64; 2]), Option<FarSide>>>,
+}
+
+type FarSide = (Place, f64, f64);
+
+impl FarSides {
+    fn of(&self, place: Place, model: &Model) -> Option<FarSide> {
+        let key = (place.face, place.uv.map(f64::to_bits));
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner).get(&key).copied();
+        known.unwrap_or_else(|| {
+            let found = self.walls.behind(place).and_then(|far| {
+                let (from, patch) = (model.point(place), &model.faces()[far.face].patch);
+                let side = patch.normal(far.uv)?.dot(&(from - model.point(far))).signum();
+                Some((far, side, gap(patch, far, from, side)?.2))
+            });
+            let mut known = self.known.write().unwrap_or_else(PoisonError::into_inner);
+            if known.len() < MOST_KNOWN {
+                known.insert(key, found);
+            }
+            found
+        })
+    }
 }
 
 /// The foot of `point` on `patch` near the place `far`, the normal there on the given `side`, and the height over it.

@@ -62,7 +62,7 @@ impl Quality {
     ) -> Option<Self> {
         problem.faces().first()?;
         let models = movement::models(problem, shape);
-        let furthest = movement::furthest(&models);
+        let furthest = problem.furthest_place(shape);
         let furthest = furthest.filter(|peak| peak.0 > problem.ruler().tolerance.length);
         let (pose, was) = (scene.pose(shape), scene.initial.faces.iter().flatten());
         let deviations =

@@ -8,7 +8,7 @@ use crate::geometry::bounds;
 /// The degree of the displacement along each axis.
 pub(crate) const DEGREE: usize = 3;
 
-/// The most cells along the longest side of the box. More would resolve finer detail, and need finer nets.
+/// The most cells along the longest side of the box, as a rule. More would resolve finer detail, and need finer nets.
 const MAX_CELLS: usize = 16;
 
 /// No cell is smaller than this fraction of what can move, so that a small hole in a large panel takes few.
@@ -41,13 +41,13 @@ pub(crate) struct Support {
 
 impl Lattice {
     /// The finest lattice round `points`, along their principal axes, within [`MAX_NODES`]. `extent` is the size of
-    /// what can move. `None` if the points coincide.
-    pub fn new(points: &[Vec3], extent: f64) -> Option<Self> {
+    /// what can move, and `cells` the most along a side. `None` if the points coincide.
+    pub fn new(points: &[Vec3], extent: f64, cells: Option<usize>) -> Option<Self> {
         let centre = points.iter().sum::<Vec3>() / points.len() as f64;
         let spread: Matrix3<f64> = points.iter().map(|p| (p - centre) * (p - centre).transpose()).sum();
         let axes = spread.try_symmetric_eigen(f64::EPSILON, 200)?.eigenvectors.transpose();
         let [low, high] = bounds(points.iter().map(|p| axes * (p - centre))).filter(|[low, high]| low != high)?;
-        let resolutions = std::iter::successors(Some(MAX_CELLS), |cells| (*cells > 1).then_some(cells * 3 / 4));
+        let resolutions = std::iter::successors(cells.or(Some(MAX_CELLS)), |cells| (*cells > 1).then_some(cells * 3 / 4));
         let mut lattices = resolutions.map(|cells| {
             // A hundredth of a cell to spare keeps the outermost points inside.
             let cell = (SMALLEST_CELL * extent).max((high - low).max() / (cells as f64 - 0.01));

@@ -14,6 +14,7 @@ pub const TOLERANCE: f64 = 1e-3;
 
 /// Nothing is fixed, and nothing known of what will be asked.
 pub const FREE: Demands = Demands {
+    cells: None,
     fixed: &|_, patch| vec![false; patch.points().len()],
     tolerance: TOLERANCE,
     nets: Nets::Chosen,

@@ -57,7 +57,7 @@ impl Args {
         let text = match (&self.model, self.example) {
             (Some(path), None) => {
                 let model = self.units.read(path, session)?;
-                session.stage("trying the starter", || starter(&model, &self.units, path, &output))?
+                session.stage("choosing a pull", || starter(&model, &self.units, path, &output))
             }
             _ => include_str!("glass.toml").to_owned(),
         };

@@ -1,54 +1,62 @@
-//! The problem that `unknot init` writes for a model: one point is pulled, and a few stay.
+//! The problem that `unknot init` writes for a model: its widest face is crowned, and the rest stays.
 
 use std::path::{Component, Path, PathBuf};
-use std::time::Duration;
 
-use crate::{Units, Verdict};
+use rayon::prelude::*;
 use unknot_cad::Model;
 use unknot_exchange::quoted;
-use unknot_findings::words::rounded;
+use unknot_findings::words::{rounded, significant};
 use unknot_nurbs::{Face, Vec3};
 use unknot_report::terminal::{harmless, shell_path};
-use unknot_solve::Watch;
 
-use super::Error;
 use super::model::{ModelArgs, samples};
 
-/// The points that stay. Four are more than a rigid motion can follow, so the model bends.
-const STAYS: usize = 4;
+/// The pull, as a share of the radius of what is free: it tilts the surface by about 5°, which shows in any reflection.
+const PULL: f64 = 0.05;
 
-/// The pull, as a share of the model's size: enough to see, and too little to fold anything.
-const PULL: f64 = 0.005;
+/// The share of the room round the pulled point that is left free. The rest is a band in which the surface comes to rest.
+const FREE: f64 = 0.9;
 
-/// The points are chosen on this many of the largest faces, from a grid of this many cells along each side.
-const FACES_SAMPLED: usize = 50;
+/// A face is tried at the middles of this many cells each way, and each of its edges at so many places.
 const CELLS: usize = 9;
+const EDGE_SAMPLES: usize = 17;
 
-/// The pulled point is on a face of at least this share of the largest's extent: on a skin, not on a detail.
-const LARGE: f64 = 0.5;
-
-/// A starter that cannot be checked in this time is made simpler.
-const PATIENCE: Duration = Duration::from_secs(20);
-
-/// The text of a problem at `output` on the model read from `path`. It is checked: where held faces or seams leave too
-/// little freedom, the points that stay are left as comments, and failing that the pull too.
-pub fn starter(model: &Model, args: &ModelArgs, path: &Path, output: &Path) -> Result<String, Error> {
+/// The text of a problem at `output` on the model read from `path`.
+pub fn starter(model: &Model, args: &ModelArgs, path: &Path, output: &Path) -> String {
     let encoding = args.encoding.map(|page| format!(", encoding = {}", quoted(page.label()))).unwrap_or_default();
-    let import = quoted(&relative(path, output).to_string_lossy().replace('\\', "/")) + &encoding;
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let file = harmless(&shell_path(&output.file_name().unwrap_or_default().to_string_lossy()));
-    let layout = Layout::new(model);
-    let text = |active| layout.text(&name, &import, &file, args.units, active);
-    for active in [layout.points.len(), 1] {
-        let loaded = unknot_exchange::read_text(&text(active), output).map_err(|mistakes| Error::File(mistakes.0))?;
-        let watch = Watch::new(Some(PATIENCE), None);
-        if unknot_diagnose::diagnose(&loaded.problem, Default::default(), &watch).findings.verdict
-            == Verdict::Consistent
-        {
-            return Ok(text(active));
-        }
-    }
-    Ok(text(0))
+    let size = unknot_seams::size(model.faces());
+    let tolerance = crate::tolerance::suiting(size, args.units);
+    let number = |length: f64| rounded(length, (-tolerance.length.log10()).round().clamp(0.0, 15.0) as usize);
+    let spot = Spot::widest(model);
+    let middle = format!("[{}]", <[f64; 3]>::from(spot.at).map(number).join(", "));
+    let is_sheet = model.faces().len() == 1 && unknot_seams::find(model.faces(), tolerance.length).is_empty();
+    let (hold, extent) = match is_sheet {
+        true => (
+            r#"{ name = "outline-stays", type = "hold", curve = "outline", continuity = "G1" }"#,
+            "[curves]\noutline = { border = \"*\" }".to_owned(),
+        ),
+        false => (
+            r#"{ name = "rest-stays", type = "hold", region = "rest", required = true }"#,
+            format!("[regions]\nrest = {{ outside = {{ center = {middle}, radius = {} }} }}", significant(FREE * spot.room, 3)),
+        ),
+    };
+    format!(
+        include_str!("starter.template"),
+        file = harmless(&shell_path(&output.file_name().unwrap_or_default().to_string_lossy())),
+        name = quoted(&path.file_stem().unwrap_or_default().to_string_lossy()),
+        import = quoted(&relative(path, output).to_string_lossy().replace('\\', "/")) + &encoding,
+        units = args.units.name(),
+        length = significant(tolerance.length, 3),
+        angle = tolerance.angle,
+        hold = hold,
+        // A model with no face that may move gets a pull to look at, and not one that must fail.
+        mark = if spot.room > 0.0 { "" } else { "# " },
+        pull = significant(PULL * spot.room, 2),
+        limit = significant(PULL * spot.room / 2.0, 2),
+        middle = middle,
+        face = quoted(&spot.face),
+        extent = extent,
+    )
 }
 
 /// The way to `file` from the folder of `from`.
@@ -64,72 +72,39 @@ fn relative(file: &Path, from: &Path) -> PathBuf {
     way.join(file.file_name().unwrap_or_default())
 }
 
-struct Layout {
-    /// The point to pull, then those that stay.
-    points: Vec<Vec3>,
-    normal: Vec3,
-    size: f64,
+/// A point of a face, and its distance from that face's edges.
+#[derive(Default)]
+struct Spot {
+    face: String,
+    at: Vec3,
+    room: f64,
 }
 
-impl Layout {
-    fn new(model: &Model) -> Self {
-        let sampled = |face| (face, samples(face, CELLS).collect::<Vec<_>>());
-        let extent =
-            |points: &[(_, Vec3)]| points.iter().map(|(_, point)| (point - points[0].1).norm()).fold(0.0, f64::max);
-        let mut faces: Vec<(&Face, Vec<_>)> = model.faces().iter().map(sampled).collect();
-        faces.sort_by(|a, b| extent(&b.1).total_cmp(&extent(&a.1)));
-        faces.truncate(FACES_SAMPLED);
-        let all = || faces.iter().flat_map(|(_, samples)| samples).map(|(_, point)| *point);
-        let centre = all().sum::<Vec3>() / all().count() as f64;
-        let large = faces.iter().take_while(|(_, samples)| extent(samples) >= LARGE * extent(&faces[0].1));
-        let spots = large.flat_map(|(face, samples)| samples.iter().map(move |&(uv, point)| (face, uv, point)));
-        let middle = spots.min_by(|a, b| (a.2 - centre).norm().total_cmp(&(b.2 - centre).norm()));
-        let normal = middle.and_then(|(face, uv, _)| face.patch.normal(uv)).unwrap_or(Vec3::z());
-        let mut points: Vec<Vec3> = middle.map(|(_, _, point)| point).into_iter().collect();
-        for _ in 0..STAYS {
-            let clearance =
-                |point: &Vec3| points.iter().map(|other| (point - other).norm()).fold(f64::INFINITY, f64::min);
-            points.extend(all().max_by(|a, b| clearance(a).total_cmp(&clearance(b))));
+impl Spot {
+    /// That with the most room, on the faces that may move.
+    fn widest(model: &Model) -> Self {
+        let faces = model.faces().par_iter().zip(model.origins()).filter(|(_, origin)| origin.exact);
+        let spots: Vec<Self> = faces.filter_map(|(face, _)| Self::on(face)).collect();
+        let first = || Self { face: model.faces().first().map(|face| face.name.clone()).unwrap_or_default(), ..Self::default() };
+        spots.into_iter().reduce(|best, own| if own.room > best.room { own } else { best }).unwrap_or_else(first)
+    }
+
+    fn on(face: &Face) -> Option<Self> {
+        let (loops, mut outline) = (face.loops(), Vec::new());
+        for curve in loops.iter().flat_map(|ring| &ring.curves) {
+            let [start, end] = curve.domain();
+            let places = (0..EDGE_SAMPLES).map(|k| curve.point(start + (end - start) * k as f64 / (EDGE_SAMPLES - 1) as f64));
+            outline.extend(places.map(|uv| face.patch.point([uv.x, uv.y])));
         }
-        Self { points, normal, size: unknot_seams::size(model.faces()) }
-    }
-
-    /// A length to about a hundred-thousandth of the model's size.
-    fn number(&self, length: f64) -> String {
-        rounded(length, (5.0 - self.size.log10()).clamp(0.0, 15.0) as usize)
-    }
-
-    fn triple(&self, vector: Vec3) -> String {
-        format!("[{}]", <[f64; 3]>::from(vector).map(|x| self.number(x)).join(", "))
-    }
-
-    /// The problem, with all but the first `active` constraints as comments.
-    fn text(&self, name: &str, import: &str, file: &str, units: Units, active: usize) -> String {
-        let (mut points, mut constraints) = (String::new(), String::new());
-        for (k, &at) in self.points.iter().enumerate() {
-            let (point, constraint, by) = match k {
-                0 => ("middle".to_owned(), "pull".to_owned(), self.normal * PULL * self.size),
-                _ => (format!("held{k}"), format!("stay{k}"), Vec3::zeros()),
+        let room = |at: Vec3| {
+            let away = |ends: &[Vec3]| {
+                let along = ends[1] - ends[0];
+                let share = ((at - ends[0]).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+                (ends[0] + along * share - at).norm()
             };
-            let (mark, by) = (if k < active { "" } else { "# " }, self.triple(by));
-            points += &format!("{point} = {{ near = {} }}\n", self.triple(at));
-            constraints += &format!(
-                "  {mark}{{ name = \"{constraint}\", type = \"position\", point = \"{point}\", move = {by} }},\n"
-            );
-        }
-        let at = |k: usize| self.points.get(k).copied().unwrap_or_default();
-        format!(
-            include_str!("starter.template"),
-            file = file,
-            name = quoted(name),
-            import = import,
-            units = units.name(),
-            tolerance = unknot_findings::words::significant(crate::Tolerance::usual(units).length, 3),
-            center = self.triple(at(0)),
-            radius = self.number(self.size / 3.0),
-            span = self.number(1.02 * (at(0) - at(1)).norm()),
-            constraints = constraints,
-            points = points,
-        )
+            outline.chunks(EDGE_SAMPLES).flat_map(|edge| edge.windows(2)).map(away).fold(f64::INFINITY, f64::min)
+        };
+        let (room, at) = samples(face, CELLS).map(|(_, at)| (room(at), at)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        room.is_finite().then(|| Self { face: face.name.clone(), at, room })
     }
 }

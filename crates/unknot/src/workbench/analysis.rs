@@ -161,7 +161,7 @@ impl Workbench {
         Some(Shape::new(scores.problem(model), scores.shape(model, index)?))
     }
 
-    /// The problem as it stands, on its first nets. A [`Shape`] has its own `model`, whose nets may be finer.
+    /// The problem as it stands. A [`Shape`] may be on other nets, and so has its own `model`.
     pub(crate) fn model(&self) -> &unknot_model::Problem {
         &self.problem.loaded.problem
     }
