@@ -119,6 +119,33 @@ fn a_drag_is_one_step_and_follows_the_shape_that_solve_gives() {
 }
 
 #[test]
+fn an_edge_is_dragged_into_a_limit_without_a_new_diagnosis() {
+    let mut bench = Workbench::from_text(PLATE, "p.toml").unwrap();
+    let add = |section, name, value| json!({"op": "add", "section": section, "name": name, "value": value});
+    let floor = json!({"origin": [0, 0, -1], "normal": [0, 0, 1]});
+    let setup = json!([
+        {"op": "replace", "section": "curves", "item": "rim", "value": {"edge": [0, 50, 0]}},
+        add("curves", "end", json!({"edge": [200, 50, 0]})),
+        add("constraints", "lift", json!({"type": "position", "curve": "end", "move": {"z": 5}})),
+        add("constraints", "gap", json!({"type": "clearance", "point": "side", "plane": floor, "min": 1.2})),
+    ]);
+    edit(&mut bench, setup).unwrap();
+    assert_eq!(statuses(&mut bench), [Status::Met; 4]);
+    let (sender, stages) = std::sync::mpsc::channel();
+    let options = Options::new().on_timing(move |stage, _| sender.send(stage).unwrap());
+    for height in [6.0, 8.0, 12.0, 18.0, 24.0] {
+        edit(&mut bench, json!([set("lift", json!({"move": {"z": height}}))])).unwrap();
+        let findings = bench.update(&options).unwrap().clone();
+        assert_eq!(findings, bench.text().parse::<Problem>().unwrap().check(&Options::new()));
+        let plate = bench.shape().surfaces().next().unwrap();
+        assert!((0..=50).all(|k| (plate.point([1.0, f64::from(k) / 50.0])[2] - height).abs() <= 0.01));
+        assert!(point(&bench, "side")[2] >= 0.19 && plate.point([f64::NAN; 2])[0].is_nan());
+    }
+    assert_eq!(Vec::from_iter(stages.try_iter()), ["following"; 5]);
+    assert_eq!(statuses(&mut bench)[3], Status::AtLimit);
+}
+
+#[test]
 fn a_name_changes_wherever_it_is_used() {
     let mut bench = Workbench::from_text(PANEL, "p.json").unwrap();
     let rename = |section, item, to| json!({"op": "rename", "section": section, "item": item, "to": to});

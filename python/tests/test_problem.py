@@ -127,7 +127,8 @@ def test_a_result_shows_its_report_in_a_notebook(glass: str, command: Command) -
     assert Path("ours/index.html").read_text(encoding="utf-8") == page
     frame = problem.check()._repr_html_()
     assert frame is not None and frame.count("<") == 2
-    assert html.unescape(frame.split('srcdoc="')[1].split('"')[0]) == page
+    before, after = html.unescape(frame.split('srcdoc="')[1].split('"')[0]).split('<base href="about:srcdoc">')
+    assert before + after == page
 
 
 def test_the_package_carries_its_documents() -> None:

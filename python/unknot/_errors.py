@@ -21,9 +21,13 @@ class Mistake(Record):
 class Error(Exception):
     """Work that could not be done. The message is the one that the command gives."""
 
+    __module__ = "unknot"
+
 
 class InputError(Error, ValueError):
     """Bad input, a request that does not fit the problem, or a file that could not be read or written."""
+
+    __module__ = "unknot"
 
     mistakes: Sequence[Mistake] = ()
     """Each fault of a file, with its place."""
@@ -32,12 +36,16 @@ class InputError(Error, ValueError):
 class ConflictError(Error):
     """A shape was asked for while a conflict remains."""
 
+    __module__ = "unknot"
+
     findings: Findings
     """The findings of the constraints that were kept."""
 
 
 class UndecidedError(Error):
     """A shape was asked for, and it could not be told whether there is one."""
+
+    __module__ = "unknot"
 
     findings: Findings
     """The findings of the constraints that were kept, whose `undecided` says why."""

@@ -174,8 +174,8 @@ class Illustrated(Record):
     def _repr_html_(self) -> str | None:
         if self._page is None:
             return None
-        # The frame keeps the page's styles and scripts apart from the notebook's.
-        page = html.escape(self._page().decode())
+        # The frame keeps the page's styles and scripts apart from the notebook's, and the base keeps its links in it.
+        page = html.escape(self._page().decode().replace("<head>", '<head><base href="about:srcdoc">', 1))
         style = "width: 100%; height: 720px; border: 0"
         return f'<iframe title="unknot report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 

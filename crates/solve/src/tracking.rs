@@ -104,13 +104,13 @@ impl Tracker {
     pub fn follow(mut self, aims: &System, changed: &[usize], watch: &Watch) -> Option<Self> {
         changed.iter().try_for_each(|&requirement| self.prepared.system_mut().reaim(aims, requirement))?;
         let mut is_at_rest = false;
-        for _ in (0..STEPS).take_while(|_| !watch.expired()) {
+        for _ in 0..STEPS {
             let goal = weighted(&self.prepared);
             let (merit, system) = (Merit { alpha: self.alpha, ..Merit::misses(&goal) }, goal.system());
             let here = Some(merit.sample(self.x.clone())).filter(|here| here.cost.is_finite() && here.counts())?;
             let chord = self.chord.take().filter(|chord| chord.serves(system, &here));
             if !is_at_rest || chord.is_none() {
-                let chord = self.chord.insert(chord.or_else(|| Chord::new(&merit, &here))?);
+                let chord = self.chord.insert(chord.or_else(|| Chord::new(&merit, &here, watch))?);
                 let (step, change) = chord.step(&here);
                 add_scaled(&mut self.x, -1.0, &step);
                 is_at_rest = system.is_linear() && system.is_plain() || change <= AT_REST * unit(system);
@@ -132,7 +132,9 @@ impl Tracker {
 }
 
 impl Chord {
-    fn new(merit: &Merit<'_>, here: &Sample) -> Option<Self> {
+    /// Factoring is all that takes long, so only this heeds the clock.
+    fn new(merit: &Merit<'_>, here: &Sample, watch: &Watch) -> Option<Self> {
+        (!watch.expired()).then_some(())?;
         let jacobian = merit.linearise(here).jacobian;
         let inverse = merit.gram().ok()?.invert_shifted(&jacobian, merit.alpha).ok()?.into_owned();
         Some(Self { inverse, vectors: here.vectors.clone(), counted: counted(merit.goal.system(), here).collect() })

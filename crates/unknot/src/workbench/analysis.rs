@@ -49,7 +49,7 @@ impl Workbench {
     /// differ a little from the one that [`export`](Self::export) solves afresh.
     ///
     /// # Errors
-    /// [`Error::Cancelled`]. The edits stay, and the next call starts again.
+    /// [`Error::Cancelled`], unless the work was as good as done. The edits stay, and the next call starts again.
     pub fn update(&mut self, options: &Options) -> Result<&Findings, Error> {
         let analysis = self.take_analysis(options)?;
         Ok(&self.analysis.insert(analysis).diagnosis.findings)
@@ -68,6 +68,7 @@ impl Workbench {
         let (read, prove) = (&self.problem.loaded.problem, options.prove);
         let mut moved = self.memory.as_mut().filter(|own| own.prove == prove).and_then(|own| own.towards(read, watch));
         let carried = moved.as_mut().and_then(|moved| moved.diagnosis.take());
+        let is_carried = carried.is_some();
         let diagnosis = carried.unwrap_or_else(|| self.problem.diagnose(options, watch));
         let is_on_first_nets = diagnosis.problem(read).shares_geometry(read);
         let found = match moved.filter(|_| is_on_first_nets) {
@@ -77,12 +78,15 @@ impl Workbench {
                 is_on_first_nets.then(|| self.ready_to_follow(watch)).flatten().or_else(|| self.solved_afresh(watch))
             }
         };
-        options.unless_cancelled()?;
+        // A shape that was followed to its end is kept, or a drag whose every value cancels the last would lose its factors.
+        if !is_carried {
+            options.unless_cancelled()?;
+        }
         let account = found.map(|(shape, account, follower)| {
             let nets = shape.model.clone();
             let read = if nets.shares_geometry(read) { nets.clone() } else { Arc::new(read.clone()) };
             let memory = Memory { read, nets, diagnosis: diagnosis.clone(), prove, follower };
-            (self.memory, self.shape) = (Some(memory).filter(|_| is_on_first_nets && !watch.expired()), shape);
+            (self.memory, self.shape) = (Some(memory).filter(|_| is_on_first_nets && !diagnosis.findings.timed_out), shape);
             account
         });
         Ok(Analysis { diagnosis, account, scores: None, prove })
