@@ -18,11 +18,11 @@ use crate::{Anchor, Constraint, Draft, Mistake, Nodes, Request, Sampling, Sectio
 /// A problem without mistakes, and its equations. Surfaces, points and constraints keep the order of the draft.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    draft: Draft,
+    pub(crate) draft: Draft,
     pub(crate) geometry: Arc<Geometry>,
     /// Those that must be met, and then the measurements.
-    constraints: Vec<Constraint>,
-    system: System,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) system: System,
     /// The same with the measurements, if there are any.
     measured: Option<System>,
     warnings: Vec<Warning>,

@@ -8,13 +8,46 @@ use unknot_nurbs::Uv;
 use crate::confine::Confinement;
 use crate::geometry::{Geometry, Stated};
 use crate::mistake::Fault;
-use crate::{Anchor, Argument, Draft, Mistake, Problem, Request, Section, Site, Surface};
+use crate::{Anchor, Argument, Constraint, Draft, Mistake, Problem, Request, Section, Site, Surface, System};
 
 impl Problem {
     /// Gives what [`Problem::new`] does, but keeps this problem's geometry, or its seams and unknowns, if they still serve.
     pub fn revised(&self, draft: Draft) -> Result<Self, Vec<Mistake>> {
-        let kept = self.changed_values(&draft).and_then(|changes| self.with_requests(&changes).ok());
+        let kept = self.changed_values(&draft).and_then(|changes| self.with_values(&changes));
         kept.map_or_else(|| Self::after(Some(self), draft, &[]), Ok)
+    }
+
+    /// What [`Self::with_requests`] gives, unless there is a mistake.
+    pub fn with_values(&self, changes: &[(usize, Request)]) -> Option<Self> {
+        self.with_targets(changes).or_else(|| self.with_requests(changes).ok())
+    }
+
+    /// The same without sampling any curve or region again, if only the targets of linear constraints among points
+    /// change, and those have no say in the problem's scale.
+    fn with_targets(&self, changes: &[(usize, Request)]) -> Option<Self> {
+        (self.constraints.len() == self.system.requirements()).then_some(())?;
+        let lengths = |system: &System| {
+            let Scale { size, precision, far, runaway } = system.scale();
+            [size, precision, far, runaway]
+        };
+        let mut problem = self.clone();
+        for (index, request) in changes {
+            let old = Some(&self.constraints[*index]).filter(|old| old.extent.is_none() && old.relation.is_linear())?;
+            let (mut new, system) = self.propose(std::slice::from_ref(request)).ok()?;
+            let (before, own) =
+                (self.propose(std::slice::from_ref(&old.checked.request)).ok()?.1, self.system.blocks_of(*index));
+            let is_shift = lengths(&system) == lengths(&self.system)
+                && lengths(&before) == lengths(&system)
+                && !system.is_sampled()
+                && before.is_parallel_in(&system, 0);
+            is_shift.then_some(())?;
+            for (block, new) in problem.system.blocks[own].iter_mut().zip(system.blocks) {
+                (*block, block.constraint) = (new, *index);
+            }
+            problem.constraints[*index] = Constraint { entry: old.entry, ..new.pop()? };
+            problem.draft.constraints[old.entry] = request.clone();
+        }
+        Some(problem)
     }
 
     /// The constraints that ask for other values in `draft`, if nothing else differs.

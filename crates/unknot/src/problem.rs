@@ -1,6 +1,6 @@
 //! A problem, and its diagnosis and scores.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 
 use unknot_diagnose::Diagnosis;
@@ -58,7 +58,8 @@ impl Problem {
 
     /// Whether `path` leads to the problem's own file, or to one that it imports.
     pub fn is_read_from(&self, path: impl AsRef<Path>) -> bool {
-        is_among(path.as_ref(), &self.loaded.files)
+        let Ok(path) = path.as_ref().canonicalize() else { return false };
+        self.loaded.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
     }
 
     /// Finds the conflicts with their fixes, and the redundancies.
@@ -81,12 +82,6 @@ impl Problem {
     pub(crate) fn scores(&self, options: &Options, watch: &Watch) -> Scores {
         unknot_score::score(&self.loaded.problem, &self.diagnose(options, watch), options.limit, watch)
     }
-}
-
-/// Whether `path` leads to one of `files`.
-pub(crate) fn is_among(path: &Path, files: &[PathBuf]) -> bool {
-    let Ok(path) = path.canonicalize() else { return false };
-    files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
 }
 
 impl FromStr for Problem {

@@ -102,7 +102,7 @@ impl Workbench {
 
     /// Whether `path` leads to the problem's own file, or to one that it imports.
     pub fn is_read_from(&self, path: impl AsRef<Path>) -> bool {
-        path.as_ref() == self.path() || crate::problem::is_among(path.as_ref(), &self.loaded.files)
+        path.as_ref() == self.path() || self.problem.is_read_from(path)
     }
 
     /// Writes the deformed model, as `unknot solve` would from the saved file, in the format that the ending names.
@@ -111,13 +111,13 @@ impl Workbench {
     /// # Errors
     /// Those of [`Problem::solve`](crate::Problem::solve) and [`Deformed::save`](crate::Deformed::save); and
     /// [`Error::File`] if `path` is an input of the problem. Any other file there is replaced.
-    pub fn export(&mut self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<String>, Error> {
+    pub fn export(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<String>, Error> {
         let path = path.as_ref();
         unknot_exchange::Output::of(path)?;
         if self.is_read_from(path) {
             return Err(FileMistake::of_file(path, "this is an input of the problem; choose another name").into());
         }
-        let deformed = self.analyse(options)?.problem.solve(&Plan::new(), options);
+        let deformed = self.problem.solve(&Plan::new(), options);
         options.unless_cancelled()?;
         deformed?.export(path)
     }
@@ -126,8 +126,8 @@ impl Workbench {
     ///
     /// # Errors
     /// Those of [`Problem::report`](crate::Problem::report), or [`Error::Cancelled`].
-    pub fn report(&mut self, options: &Options) -> Result<Report, Error> {
-        let report = self.analyse(options)?.problem.report(options);
+    pub fn report(&self, options: &Options) -> Result<Report, Error> {
+        let report = self.problem.report(options);
         options.unless_cancelled().and(report)
     }
 }

@@ -22,7 +22,7 @@ use self::file::File;
 use self::history::History;
 use self::memory::Memory;
 pub use self::states::{ConstraintState, Status};
-use crate::{Error, Options, Shape};
+use crate::{Error, Options, Problem, Shape};
 
 /// A problem file that is being edited, with its findings and its shape.
 ///
@@ -59,7 +59,7 @@ pub struct Workbench {
     history: History,
     /// The present text, parsed, and read.
     document: Document,
-    loaded: Loaded,
+    problem: Problem,
     /// What is known of the present text; none until it is updated.
     analysis: Option<Analysis>,
     memory: Option<Memory>,
@@ -99,7 +99,15 @@ impl Workbench {
     fn new(file: File, text: String) -> Result<Self, Error> {
         let loaded = unknot_exchange::read_text(&text, file.path())?;
         let (document, shape) = (Document::parse(&text, file.path())?, Shape::initial(&loaded.problem));
-        Ok(Self { file, history: History::new(text), document, loaded, analysis: None, memory: None, shape })
+        Ok(Self {
+            file,
+            history: History::new(text),
+            document,
+            problem: Problem { loaded },
+            analysis: None,
+            memory: None,
+            shape,
+        })
     }
 
     /// The problem file's text as it stands.
@@ -112,9 +120,14 @@ impl Workbench {
         self.document.value()
     }
 
+    /// The problem as it stands.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     /// What had to be assumed about how the files were saved, such as a code page. Show these to the user.
     pub fn notes(&self) -> impl Iterator<Item = &str> {
-        self.file.note().into_iter().chain(self.loaded.notes.iter().map(String::as_str))
+        self.file.note().into_iter().chain(self.problem.loaded.notes.iter().map(String::as_str))
     }
 
     /// Makes the edits in turn, as one step to undo. Only the result need be free of mistakes. `options` serve an
@@ -122,7 +135,7 @@ impl Workbench {
     ///
     /// # Errors
     /// [`Error::Usage`] if an edit names something that is not there; [`Error::File`], with the mistakes that the text
-    /// would have; [`Error::Cancelled`]; or what [`Problem::solve`](crate::Problem::solve) gives, for an amendment.
+    /// would have; [`Error::Cancelled`]; or what [`Problem::solve`] gives, for an amendment.
     /// Nothing has changed then.
     pub fn edit(&mut self, edits: &[Edit], options: &Options) -> Result<(), Error> {
         self.apply(edits, None, options)
@@ -144,7 +157,9 @@ impl Workbench {
                 Edit::Amend { constraints } => self.amendments(constraints, options)?,
                 _ => Vec::new(),
             };
-            Editing { document: &mut document, loaded: &self.loaded }.apply(edit, &amendments).map_err(Error::Usage)?;
+            Editing { document: &mut document, loaded: &self.problem.loaded }
+                .apply(edit, &amendments)
+                .map_err(Error::Usage)?;
         }
         let text = document.text();
         let read = self.read(&text)?;
@@ -198,11 +213,11 @@ impl Workbench {
 
     /// Checks `text`, with all of the present problem that still serves.
     fn read(&self, text: &str) -> Result<(Loaded, Document), Error> {
-        Ok((unknot_exchange::read_again(text, self.path(), &self.loaded)?, Document::parse(text, self.path())?))
+        Ok((unknot_exchange::read_again(text, self.path(), &self.problem.loaded)?, Document::parse(text, self.path())?))
     }
 
     fn take(&mut self, (loaded, document): (Loaded, Document)) {
-        (self.loaded, self.document, self.analysis) = (loaded, document, None);
+        (self.problem.loaded, self.document, self.analysis) = (loaded, document, None);
     }
 }
 
