@@ -5,7 +5,7 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": "error" } },
   {
-    files: ["web/*.js"],
+    files: ["web/**/*.js"],
     languageOptions: { globals: globals.browser },
     // Names come from users, and must stay text.
     rules: {

@@ -51,7 +51,7 @@ impl std::error::Error for Mistake {}
 #[derive(Debug)]
 pub(crate) struct Fault {
     key: &'static str,
-    cause: String,
+    pub cause: String,
 }
 
 impl Fault {

@@ -26,6 +26,13 @@ pub(crate) fn extents(draft: &Draft, references: &References, mistakes: &mut Vec
     found.into_iter().map(|each| each.map(Arc::new).map_err(|mistake| mistakes.push(mistake)).ok()).collect()
 }
 
+impl crate::Problem {
+    /// Cuts a curve or a region that is not in the problem from its model, or says why that cannot be done.
+    pub fn cut(&self, selection: &Selection) -> Result<Extent, String> {
+        selection.extent(&self.geometry.stated.references, self.ruler()).map_err(|fault| fault.cause)
+    }
+}
+
 impl Selection {
     fn extent(&self, references: &References, ruler: Ruler) -> Result<Extent, Fault> {
         let model = &references.since(self.since)?.model;

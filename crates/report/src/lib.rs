@@ -4,6 +4,7 @@ mod axis;
 mod command;
 mod figure;
 mod layout;
+pub mod live;
 mod page;
 mod palette;
 mod plot;
@@ -12,6 +13,7 @@ mod quality;
 mod scene;
 mod shapes;
 pub mod terminal;
+mod web;
 
 #[cfg(test)]
 mod samples;
@@ -73,7 +75,7 @@ pub fn files(
     let mut result = serde_json::to_vec_pretty(findings)?;
     result.push(b'\n');
     let files = [
-        ("index.html", page::html(&report, &figures, &data?).into_bytes()),
+        ("index.html", page::html(&report, &figures, &data).into_bytes()),
         ("result.json", result),
         ("model.png", figures.model),
         ("configurations.png", figures.configurations),

@@ -166,6 +166,14 @@ pub(crate) fn removal(findings: &Findings, index: usize) -> String {
     }
 }
 
+/// What a constraint asks, to stand beside its name.
+pub(crate) fn asked(constraint: &unknot_model::Constraint, ruler: Ruler) -> String {
+    match constraint.extent {
+        Some(_) => constraint.role(ruler),
+        None => constraint.wish(ruler).trim_start_matches("them ").to_owned(),
+    }
+}
+
 /// "dis14 from 100 mm to 110 mm".
 pub(crate) fn amendment(amendment: &Amendment, ruler: Ruler) -> String {
     let [from, to] = [&amendment.asked, &amendment.value].map(|value| ruler.value(value, amendment.measure));

@@ -62,7 +62,7 @@ impl Shapes {
                 let shape = findings.configurations[index].failure.is_none().then(|| shape(index)).flatten()?;
                 let readings: Vec<Reading> =
                     (0..problem.constraints().len()).map(|own| problem.system().reading(own, &shape.x)).collect();
-                let touches = touches(problem, &shape, &readings, &findings.configurations[index].binding);
+                let touches = touches(problem, &shape, &findings.configurations[index].binding);
                 Some((moves(problem, &shape), misses(problem, &readings), touches, shape))
             };
             let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(measured).collect();
@@ -88,7 +88,7 @@ impl Shapes {
     }
 }
 
-fn moves(problem: &Problem, shape: &Shape) -> Vec<f32> {
+pub(crate) fn moves(problem: &Problem, shape: &Shape) -> Vec<f32> {
     let nodes = problem.nodes();
     (0..nodes.places().len())
         .flat_map(|node| <[f64; 3]>::from(nodes.move_at(node, &shape.x)))
@@ -109,7 +109,7 @@ fn misses(problem: &Problem, readings: &[Reading]) -> Vec<(usize, Outcome)> {
 
 /// Each of the `binding` limits touches at its worst place, and at those of its samples that are within a tolerance of
 /// it.
-fn touches(problem: &Problem, shape: &Shape, readings: &[Reading], binding: &[String]) -> Vec<Touch> {
+pub(crate) fn touches(problem: &Problem, shape: &Shape, binding: &[String]) -> Vec<Touch> {
     let system = problem.system();
     let touched = |index: usize| {
         let block = Some(&system.blocks()[index]).filter(|block| !block.slides)?;
@@ -119,7 +119,7 @@ fn touches(problem: &Problem, shape: &Shape, readings: &[Reading], binding: &[St
     };
     let touch = |constraint: usize| {
         let samples: Vec<Place> = system.blocks_of(constraint).filter_map(touched).collect();
-        let worst = readings[constraint].block.at.and_then(|at| at.place());
+        let worst = system.reading(constraint, &shape.x).block.at.and_then(|at| at.place());
         let stride = samples.len() / MOST_TOUCHES + 1;
         Touch { constraint, places: worst.into_iter().chain(samples.into_iter().step_by(stride)).collect() }
     };
@@ -127,5 +127,5 @@ fn touches(problem: &Problem, shape: &Shape, readings: &[Reading], binding: &[St
         let own = &problem.constraints()[index];
         own.is_limit() && binding.contains(&own.name)
     };
-    (0..readings.len()).filter(is_binding).map(touch).collect()
+    (0..problem.constraints().len()).filter(is_binding).map(touch).collect()
 }

@@ -77,4 +77,17 @@ export class Camera {
     const [right, up, near] = this.frame.map((way) => this.scale * dot(from, way));
     return [box.x + box.width / 2 + right, box.y + box.height / 2 - up, near];
   }
+
+  /** The same for many places, three numbers each. @param {Float32Array} places @param {Box} box */
+  projectAll(places, box) {
+    const [seen, origin] = [new Float64Array(places.length), this.project([0, 0, 0], box)];
+    this.frame.forEach((way, axis) => {
+      const [x, y, z] = plus([0, 0, 0], way, axis === 1 ? -this.scale : this.scale);
+      const from = origin[axis];
+      for (let k = 0; k < places.length; k += 3) {
+        seen[k + axis] = from + x * places[k] + y * places[k + 1] + z * places[k + 2];
+      }
+    });
+    return seen;
+  }
 }

@@ -13,7 +13,7 @@ const WHEEL_PIXELS = { wheel: 600, pinch: 100 };
 /** @typedef {object} Gestures Spots are in pixels from the canvas's corner; no spot means the middle of the view.
  * @property {(right: number, down: number, panning: boolean) => void} drag
  * @property {(factor: number, spot?: number[]) => void} zoom
- * @property {(spot?: number[]) => void} pick
+ * @property {(spot: number[] | undefined, adding: boolean) => void} pick
  * @property {() => void} home
  * @property {() => void} cancel */
 
@@ -46,7 +46,7 @@ export function listen(canvas, to) {
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   canvas.addEventListener("pointerup", (event) => {
     const clicked = pointers.delete(event.pointerId) && strayed < CLICK_SLACK && event.button === 0;
-    if (clicked) to.pick([event.offsetX, event.offsetY]);
+    if (clicked) to.pick([event.offsetX, event.offsetY], event.shiftKey || event.ctrlKey || event.metaKey);
   });
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
@@ -64,7 +64,7 @@ export function listen(canvas, to) {
       "=": () => to.zoom(KEY_ZOOM),
       "-": () => to.zoom(1 / KEY_ZOOM),
       Home: to.home,
-      Enter: () => to.pick(),
+      Enter: () => to.pick(undefined, event.shiftKey),
       Escape: to.cancel,
     };
     const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : keys[event.key];

@@ -102,7 +102,7 @@ export function labelsOf(data, pose, choice, { shading, allLabels }, focus) {
     if (few && conflict !== null) label.lines = links.map((ends) => ends.map((end) => points[end]));
     const touched = touches.get(k);
     if (touched) {
-      const place = touched.length > 0 ? drawnAt(data, pose, touched[0]) : label.place;
+      const place = touched.length > 0 ? drawnAt(pose, touched[0]) : label.place;
       leading.push({ ...label, place, text: `${label.text}, reached` });
     } else if (conflict === null) others.push(label);
     else if (leads && conflict === focus) stressed.push(label);

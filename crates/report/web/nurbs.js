@@ -35,36 +35,63 @@ function basisAt(face, axis, parameter) {
   return { first: span - degree, rows };
 }
 
+/** The bases that have been found, by knot vector and parameter. Each shape asks for the same ones.
+ * @type {WeakMap<number[], Map<number, Basis>>} */
+const knownBases = new WeakMap();
+
+/** @param {Face} face @param {number} axis @returns {(parameter: number) => Basis} */
+function basesOf(face, axis) {
+  const known = knownBases.get(face.knots[axis]) ?? new Map();
+  knownBases.set(face.knots[axis], known);
+  return (t) => known.get(t) ?? known.set(t, basisAt(face, axis, t)).get(t);
+}
+
+/** The weighted sums along one row of control points, of x, y, z and 1, with two derivatives by v. */
+const ROW = new Float64Array(12);
+
+/** The jet of the weights. */
+const WEIGHT = new Float64Array(6);
+
 /** The jets of a face whose control points are `nodes`, at each pair in `uv`.
- * @param {Data} data @param {Face} face @param {Float32Array} nodes @param {ArrayLike<number>} uv */
-export function evaluate(data, face, nodes, uv) {
-  const jets = new Float64Array((JET * uv.length) / 2);
-  const sums = new Float64Array(6);
-  /** @type {Map<number, Basis>[]} */
-  const known = [new Map(), new Map()];
-  /** @param {number} axis @param {number} t */
-  const basis = (axis, t) => {
-    const found = known[axis].get(t) ?? basisAt(face, axis, t);
-    known[axis].set(t, found);
-    return found;
-  };
+ * @param {Net} net @param {Face} face @param {Float32Array} nodes @param {ArrayLike<number>} uv */
+export function evaluate({ weights }, face, nodes, uv, jets = new Float64Array((JET * uv.length) / 2)) {
+  const [alongU, alongV] = [basesOf(face, 0), basesOf(face, 1)];
   for (let k = 0; k < uv.length / 2; k++) {
-    const u = basis(0, uv[2 * k]);
-    const v = basis(1, uv[2 * k + 1]);
-    sums.fill(0);
+    const u = alongU(uv[2 * k]);
+    const v = alongV(uv[2 * k + 1]);
+    WEIGHT.fill(0);
     for (let i = 0; i <= face.degrees[0]; i++) {
-      for (let j = 0; j <= face.degrees[1]; j++) {
-        const node = face.firstNode + (u.first + i) * face.counts[1] + v.first + j;
-        for (let order = 0; order < 6; order++) {
-          const share = u.rows[BY_U[order]][i] * v.rows[BY_V[order]][j] * data.weights[node];
-          sums[order] += share;
-          for (let axis = 0; axis < 3; axis++) jets[JET * k + 3 * order + axis] += share * nodes[3 * node + axis];
-        }
+      const first = face.firstNode + (u.first + i) * face.counts[1] + v.first;
+      for (let order = 0; order < 3; order++) sumRow(nodes, weights, first, v.rows[order], 4 * order);
+      for (let order = 0; order < 6; order++) {
+        const share = u.rows[BY_U[order]][i];
+        WEIGHT[order] += share * ROW[4 * BY_V[order] + 3];
+        for (let axis = 0; axis < 3; axis++) jets[JET * k + 3 * order + axis] += share * ROW[4 * BY_V[order] + axis];
       }
     }
-    for (let axis = 0; axis < 3; axis++) divide(jets, JET * k + axis, sums);
+    for (let axis = 0; axis < 3; axis++) divide(jets, JET * k + axis, WEIGHT);
   }
   return jets;
+}
+
+/** @param {Float32Array} nodes @param {Float32Array} weights @param {number} first The first node that acts.
+ * @param {number[]} shares @param {number} at Where the four sums go in `ROW`. */
+function sumRow(nodes, weights, first, shares, at) {
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  let w = 0;
+  for (let j = 0, node = first; j < shares.length; j++, node++) {
+    const share = shares[j] * weights[node];
+    x += share * nodes[3 * node];
+    y += share * nodes[3 * node + 1];
+    z += share * nodes[3 * node + 2];
+    w += share;
+  }
+  ROW[at] = x;
+  ROW[at + 1] = y;
+  ROW[at + 2] = z;
+  ROW[at + 3] = w;
 }
 
 /** The quotient rule: divides one coordinate's jet, which starts at `at`, by the jet `w` of the weights.

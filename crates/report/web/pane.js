@@ -36,7 +36,7 @@ export class Pane {
     const isFitted = shading === "scan" && moves && judged === choice.index;
     /** Where the measurements are, if their residuals are this shape's. */
     this.measured = Array.from({ length: isFitted ? measured.length / 3 : 0 }, (_, k) =>
-      drawnAt(painter.data, this.pose, triple(measured, 3 * k)),
+      drawnAt(this.pose, triple(measured, 3 * k)),
     );
     const peak = shading === "change" ? peakOf(values) : -1;
     /** Where the curvature changes most. */
@@ -73,7 +73,7 @@ export class Pane {
     if (settings.shading !== "freedom" && pose.moves) strokes.touches(choice.scored?.touches ?? []);
     if (this.peak) strokes.dot(this.peak.place, { colour: strokes.ink, width: 7, hidden: 0.3 });
     if (picked) {
-      const [place, move] = placeAndMove(painter.data, picked, pose);
+      const [place, move] = placeAndMove(picked, pose);
       strokes.dot(plus(place, move, pose.magnification), { colour: strokes.ink, width: 9, hidden: 0.3 });
     }
     painter.discard(this.strokes);

@@ -19,33 +19,44 @@ export const triple = (numbers, start) => [numbers[start], numbers[start + 1], n
 /** @param {Vec} vector */
 export const norm = (vector) => Math.sqrt(dot(vector, vector));
 
-/** @param {Data} data @param {Float32Array} nodes @returns {Field} */
-export function fieldOf(data, nodes) {
+/** @param {Data} data @param {Float32Array} nodes @param {Net} net The nets that they are on. @returns {Field} */
+export function fieldOf(data, nodes, net = data) {
   const jets = new Float64Array((JET * data.uv.length) / 2);
-  for (const face of data.faces) {
+  data.faces.forEach(({ firstVertex, vertices }, k) => {
+    const face = net.faces[k];
     const own = nodes.subarray(3 * face.firstNode, 3 * (face.firstNode + face.counts[0] * face.counts[1]));
-    const uv = data.uv.subarray(2 * face.firstVertex, 2 * (face.firstVertex + face.vertices));
-    if (own.some((x) => x !== 0)) jets.set(evaluate(data, face, nodes, uv), JET * face.firstVertex);
-  }
+    const uv = data.uv.subarray(2 * firstVertex, 2 * (firstVertex + vertices));
+    if (own.some((x) => x !== 0)) evaluate(net, face, nodes, uv, jets.subarray(JET * firstVertex));
+  });
+  return withPoints(data, { net, nodes, jets, points: [] });
+}
+
+/** The same field, at the named points and stations that there now are. Joints are the last nodes of any net.
+ * @param {Data} data @param {Field} field @returns {Field} */
+export function withPoints(data, field) {
   const points = data.points.map((point) =>
     "node" in point
-      ? triple(nodes, 3 * point.node)
-      : triple(evaluate(data, data.faces[point.face], nodes, point.uv), 0),
+      ? triple(field.nodes, 3 * point.node + field.nodes.length - data.nodes.length)
+      : vectorAt(field, [point.face, ...point.uv]),
   );
-  for (let k = 0; k < data.stations.length; k += 3) points.push(vectorAt(data, nodes, triple(data.stations, k)));
-  return { nodes, jets, points };
+  for (let k = 0; k < data.stations.length; k += 3) points.push(vectorAt(field, triple(data.stations, k)));
+  return { ...field, points };
 }
 
-/** The vector that `nodes` give at a face, u and v. @param {Data} data @param {Float32Array} nodes
- * @param {number[]} place */
-export function vectorAt(data, nodes, [face, ...uv]) {
-  return triple(evaluate(data, data.faces[face], nodes, uv), 0);
+/** A field's jet at a face, u and v. @param {Field} field @param {number[]} place */
+export function jetAt({ net, nodes }, [face, u, v]) {
+  return evaluate(net, net.faces[face], nodes, [u, v]);
 }
 
-/** Where a face, u and v is drawn. @param {Data} data @param {Pose} pose @param {number[]} place */
-export function drawnAt(data, { initial, moves, magnification }, place) {
-  const was = vectorAt(data, initial.nodes, place);
-  return moves ? plus(was, vectorAt(data, moves.nodes, place), magnification) : was;
+/** A field's vector at a face, u and v. @param {Field} field @param {number[]} place */
+export function vectorAt(field, place) {
+  return triple(jetAt(field, place), 0);
+}
+
+/** Where a face, u and v is drawn. @param {Pose} pose @param {number[]} place */
+export function drawnAt({ initial, moves, magnification }, place) {
+  const was = vectorAt(initial, place);
+  return moves ? plus(was, vectorAt(moves, place), magnification) : was;
 }
 
 /** The lines of a constraint's curves and regions, each with its relative width.
@@ -77,10 +88,14 @@ export function poseOf(initial, moves, magnification) {
   const count = initial.jets.length / JET;
   const [places, normals] = [new Float32Array(3 * count), new Float32Array(3 * count)];
   for (let k = 0; k < count; k++) {
-    const [place, du, dv] = [0, 3, 6].map((part) => moved(initial, moves, magnification, JET * k + part));
-    const normal = cross(du, dv);
-    places.set(place, 3 * k);
-    normals.set(plus([0, 0, 0], normal, 1 / (norm(normal) || 1)), 3 * k);
+    const place = moved(initial, moves, magnification, JET * k);
+    const du = moved(initial, moves, magnification, JET * k + 3);
+    const normal = cross(du, moved(initial, moves, magnification, JET * k + 6));
+    const length = norm(normal) || 1;
+    for (let axis = 0; axis < 3; axis++) {
+      places[3 * k + axis] = place[axis];
+      normals[3 * k + axis] = normal[axis] / length;
+    }
   }
   const points = initial.points.map((place, k) => (moves ? plus(place, moves.points[k], magnification) : place));
   return { initial, moves, magnification, places, normals, points };

@@ -84,7 +84,7 @@ export class Strokes {
     const colour = channels(this.data.colours.limit);
     for (const [, places] of touches) {
       for (const [k, place] of [...places.entries()].reverse()) {
-        this.dot(drawnAt(this.data, this.pose, place), { colour, width: k > 0 ? 5 : 11, hidden: 0.3 }, this.ink);
+        this.dot(drawnAt(this.pose, place), { colour, width: k > 0 ? 5 : 11, hidden: 0.3 }, this.ink);
       }
     }
   }

@@ -139,8 +139,12 @@ interface Choice {
   scored: Configuration | undefined;
 }
 
+/** The nets of all the faces. */
+type Net = Pick<Data, "faces" | "weights">;
+
 /** Vectors at the nodes, carried to the mesh, the named points and the stations. */
 interface Field {
+  net: Net;
   nodes: Float32Array;
   /** For each vertex the value, then its derivatives by u, v, uu, uv and vv: 18 numbers. */
   jets: Float64Array;

@@ -83,10 +83,7 @@ export class Viewer {
         else camera.zoom(factor);
         this.steered();
       },
-      pick: (spot) => {
-        const [pane, box] = [this.panes[this.paneAt(spot)], this.boxes()[this.paneAt(spot)]];
-        this.pick(pickAt(data, pane.pose, camera, box, spot ?? [box.width / 2, box.height / 2]));
-      },
+      pick: (spot, adding) => this.clicked(spot, adding),
       cancel: () => this.pick(null),
       home: () => this.turnTo("home"),
     });
@@ -96,7 +93,7 @@ export class Viewer {
 
   connectPage() {
     all(".viewer")[0].oninput = () => this.request("build");
-    byId("unpick").onclick = () => this.pick(null);
+    for (const button of all("#unpick")) button.onclick = () => this.pick(null);
     for (const button of all("[data-view]")) button.onclick = () => this.turnTo(button.dataset.view ?? "");
     for (const button of all("[data-zoom]")) button.onclick = () => this.zoomTo(Number(button.dataset.zoom));
     for (const button of all("button[data-shading]")) {
@@ -134,6 +131,18 @@ export class Viewer {
   steered() {
     this.moved = true;
     this.request("draw");
+  }
+
+  /** The pane at a spot, its box, and that spot; without one, the middle of the first pane. @param {number[]} [spot] */
+  sight(spot) {
+    const [pane, box] = [this.panes[this.paneAt(spot)], this.boxes()[this.paneAt(spot)]];
+    return { pane, box, spot: spot ?? [box.width / 2, box.height / 2] };
+  }
+
+  /** @type {import("./gestures.js").Gestures["pick"]} */
+  clicked(at) {
+    const { pane, box, spot } = this.sight(at);
+    this.pick(pickAt(this.data, pane.pose, this.camera, box, spot));
   }
 
   /** @param {import("./pick.js").Picked | null} picked */
@@ -206,7 +215,7 @@ export class Viewer {
       deformed,
       magnification: MAGNIFICATIONS[control("magnify").valueAsNumber],
       overlay: control("overlay").checked,
-      net: control("net").checked,
+      net: all("#net:checked").length > 0,
       allLabels: control("all-labels").checked,
     };
   }
@@ -217,13 +226,15 @@ export class Viewer {
     const count = this.panes.length;
     if (due.has("build")) this.build();
     if (this.panes.length !== count && !this.moved) due.add("fit");
-    if (due.has("build") || due.has("annotate")) {
-      for (const pane of this.panes) pane.annotate(this.focus, this.picked);
-      showPicked(data, this.picked, (this.panes.find((pane) => pane.pose.moves) ?? this.panes[0]).pose);
-    }
+    if (due.has("build") || due.has("annotate")) this.annotate();
     if (this.canvas.clientWidth === 0 || this.panes.length === 0) return;
     if (due.has("fit")) this.camera.fit(this.places(), this.boxes()[0], LEAST_SHOWN * data.radius);
     this.draw();
+  }
+
+  annotate() {
+    for (const pane of this.panes) pane.annotate(this.focus, this.picked);
+    showPicked(this.data, this.picked, (this.panes.find((pane) => pane.pose.moves) ?? this.panes[0]).pose);
   }
 
   places() {
@@ -260,18 +271,23 @@ export class Viewer {
     showLegend(scale);
   }
 
+  /** @param {Pane} pane */
+  drawPane(pane) {
+    pane.draw(this.camera.scale);
+  }
+
   draw() {
     const { camera, canvas, data, painter } = this;
     const [whole, boxes] = [{ x: 0, y: 0, width: canvas.clientWidth, height: canvas.clientHeight }, this.boxes()];
     painter.clear(whole);
     this.panes.forEach((pane, k) => {
       painter.look(camera, boxes[k], this.reach);
-      pane.draw(camera.scale);
+      this.drawPane(pane);
     });
 
     byId("captions").classList.toggle("stacked", this.isStacked());
     const corner = canvas.getBoundingClientRect();
-    const covered = all("#captions p, .views, .hint, #picked").map((element) => {
+    const covered = all("#captions p, .views, .hint, #picked, .floating").map((element) => {
       const { x, y, width, height } = element.getBoundingClientRect();
       return { x: x - corner.x, y: y - corner.y, width, height };
     });

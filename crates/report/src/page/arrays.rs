@@ -2,61 +2,80 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::{Value as Json, json};
 use unknot_findings::Shading;
 use unknot_model::{Place, Problem};
 use unknot_nurbs::{Patch, Uv};
 
 use super::Report;
+use crate::scene::Scene;
 
 #[derive(Default)]
-pub(super) struct Arrays {
-    pub bytes: Vec<u8>,
+pub(crate) struct Arrays {
+    bytes: Vec<u8>,
     /// Where each array starts and ends in `bytes`.
-    pub spans: BTreeMap<&'static str, [usize; 2]>,
+    spans: BTreeMap<&'static str, [usize; 2]>,
 }
 
 impl Arrays {
-    /// Places are given from the scene's centre, and parameters as shares of their domain, so that 32 bits do.
-    pub fn new(report: &Report<'_>) -> Self {
-        let (scene, nodes, mut arrays) = (report.scene, report.problem.nodes(), Self::default());
-        let patches = || report.problem.faces().iter().map(|face| &face.patch);
-        let shares = |surface: usize| {
-            let patch = &report.problem.faces()[surface].patch;
-            scene.meshes[surface].uv.iter().map(move |&uv| shares(patch, uv))
-        };
-        let surfaces = || 0..scene.meshes.len();
-        arrays.floats("nodes", nodes.places().iter().flat_map(|place| <[f64; 3]>::from(place - scene.centre)));
-        arrays.floats("weights", patches().flat_map(|patch| (0..patch.points().len()).map(|k| patch.weight(k))));
-        arrays.floats("uv", surfaces().flat_map(shares).flatten());
+    /// All that a report's page has.
+    pub(super) fn new(report: &Report<'_>) -> Self {
+        let (problem, scene, mut arrays) = (report.problem, report.scene, Self::default());
+        arrays.model(problem, scene);
+        arrays.marks(problem, scene);
         arrays.floats("basis", report.shapes.moves.basis.iter().flatten().map(|&x| x.into()));
 
-        let stations = scene.stations.places.iter().flat_map(|&place| located(report.problem, place));
-        arrays.floats("stations", stations);
-        arrays.add("depths", scene.tints().iter().flat_map(|tint| &scene.courses[tint.0].depths).copied());
-
         let residuals = report.quality.iter().flat_map(|own| &own.scan).flat_map(|scan| &scan.residuals);
-        arrays.floats("measured", residuals.clone().flat_map(|own| located(report.problem, own.place)));
+        arrays.floats("measured", residuals.clone().flat_map(|own| located(problem, own.place)));
         let walls = report.quality.iter().flat_map(|own| &own.wall);
         arrays.floats("thicknesses", walls.flat_map(|wall| wall.thicknesses.iter().flatten().copied()));
         arrays.floats("residuals", residuals.map(|own| own.signed));
 
+        let shaded = report.shading().iter().enumerate().take(scene.meshes.len());
+        let shaded = shaded.flat_map(|(face, own)| vertices(problem, scene, face).map(move |at| freedom(own, at)));
+        arrays.add("freedom", shaded.map(|share| (255.0 * share).round() as u8));
+        arrays
+    }
+
+    /// The nets and the meshes. Places are given from the scene's centre, and parameters as shares of their domain, so
+    /// that 32 bits do.
+    pub fn model(&mut self, problem: &Problem, scene: &Scene) {
+        let nodes = problem.nodes();
+        self.floats("nodes", nodes.places().iter().flat_map(|place| <[f64; 3]>::from(place - scene.centre)));
+        self.weights(problem);
+        self.floats("uv", (0..scene.meshes.len()).flat_map(|face| vertices(problem, scene, face)).flatten());
+
         let firsts =
             scene.meshes.iter().scan(0, |next, mesh| Some(std::mem::replace(next, *next + mesh.uv.len() as u32)));
         let meshes = || scene.meshes.iter().zip(firsts.clone());
-        arrays.indices(
+        self.indices(
             "triangles",
             meshes().flat_map(|(mesh, first)| mesh.triangles.iter().flatten().map(move |k| first + k)),
         );
-        arrays.indices(
+        self.indices(
             "borders",
             meshes().flat_map(|(mesh, first)| mesh.borders.iter().flatten().map(move |k| first + k)),
         );
+        self.add("fixed", (0..nodes.places().len()).map(|node| u8::from(nodes.is_fixed(node))));
+        self.add("holds", scene.meshes.iter().flat_map(|mesh| &mesh.holds).map(|&hold| hold as u8));
+    }
 
-        arrays.add("fixed", (0..nodes.places().len()).map(|node| u8::from(nodes.is_fixed(node))));
-        arrays.add("holds", scene.meshes.iter().flat_map(|mesh| &mesh.holds).map(|&hold| hold as u8));
-        let shaded = surfaces().zip(report.shading()).flat_map(|(k, own)| shares(k).map(move |at| freedom(own, at)));
-        arrays.add("freedom", shaded.map(|share| (255.0 * share).round() as u8));
-        arrays
+    pub fn weights(&mut self, problem: &Problem) {
+        let patches = problem.faces().iter().map(|face| &face.patch);
+        self.floats("weights", patches.flat_map(|patch| (0..patch.points().len()).map(|k| patch.weight(k))));
+    }
+
+    /// What the curves and regions are drawn from.
+    pub fn marks(&mut self, problem: &Problem, scene: &Scene) {
+        self.floats("stations", scene.stations.places.iter().flat_map(|&place| located(problem, place)));
+        self.add("depths", scene.tints().iter().flat_map(|tint| &scene.courses[tint.0].depths).copied());
+    }
+
+    /// The length of the JSON as four bytes, the JSON, and the arrays. `data` is an object, which gains their spans.
+    pub fn packed(self, mut data: Json) -> Vec<u8> {
+        data["spans"] = json!(self.spans);
+        let text = data.to_string();
+        [&(text.len() as u32).to_le_bytes(), text.as_bytes(), &self.bytes].concat()
     }
 
     fn add(&mut self, name: &'static str, bytes: impl Iterator<Item = u8>) {
@@ -65,7 +84,7 @@ impl Arrays {
         self.spans.insert(name, [start, self.bytes.len()]);
     }
 
-    fn floats(&mut self, name: &'static str, numbers: impl Iterator<Item = f64>) {
+    pub fn floats(&mut self, name: &'static str, numbers: impl Iterator<Item = f64>) {
         self.add(name, numbers.flat_map(|x| (x as f32).to_le_bytes()));
     }
 
@@ -76,8 +95,13 @@ impl Arrays {
     }
 }
 
+/// The parameters of a face's vertices, as shares of its domain.
+fn vertices<'a>(problem: &'a Problem, scene: &'a Scene, face: usize) -> impl Iterator<Item = Uv> + 'a {
+    scene.meshes[face].uv.iter().map(move |&uv| shares(&problem.faces()[face].patch, uv))
+}
+
 /// A place as its face, and shares of that face's domain.
-pub(super) fn located(problem: &Problem, place: Place) -> [f64; 3] {
+pub(crate) fn located(problem: &Problem, place: Place) -> [f64; 3] {
     let [u, v] = shares(&problem.faces()[place.face].patch, place.uv);
     [place.face as f64, u, v]
 }

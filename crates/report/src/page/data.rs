@@ -6,15 +6,15 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 use unknot_findings::words::Ruler;
 use unknot_findings::{Configuration, Outcome, record};
-use unknot_model::Anchor;
+use unknot_model::{Anchor, Problem};
 use unknot_nurbs::{Face, Knots};
 
 use super::Report;
 use super::arrays::{Arrays, located, shares};
 use crate::palette::{BAR, CURVATURE, DEVIATION, FIXED, FREEDOM, INK, LIMIT, MUTED, SIGNED, SURFACE, numbered};
-use crate::scene::{Course, Glyph, Mesh};
+use crate::scene::{Course, Glyph, Mesh, Scene};
 use crate::shapes::Touch;
-use crate::{ReportError, command, prose};
+use crate::{command, prose};
 
 /// From 1 to 10. Higher levels take twice the time to save a few percent.
 const COMPRESSION: u8 = 2;
@@ -40,8 +40,8 @@ struct Entry<'a> {
     alone: bool,
 }
 
-/// The length of the JSON as four bytes, the JSON, and the arrays; deflated together.
-pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
+/// The JSON and the arrays, deflated together.
+pub(crate) fn packed(report: &Report<'_>) -> Vec<u8> {
     let (problem, findings, scene, arrays) = (report.problem, report.findings, report.scene, Arrays::new(report));
     let constraints = Indices::new(problem.constraints().iter().map(|own| &own.name));
     let points = Indices::new(problem.draft().points.iter().map(|own| &own.name));
@@ -51,32 +51,12 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         json!({ "points": points.of(part), "letter": letter, "colour": colour })
     };
     let hinges = report.freedom.iter().flat_map(|freedom| &freedom.hinges).map(|hinge| points.of(&hinge.points));
-    let numbered: Vec<_> = (0..findings.conflicts.len()).map(numbered).collect();
     let configuration = |(index, own)| configuration(report, &constraints, index, own);
-    let course = |own: &Course| json!({ "runs": own.runs, "width": scene.width_of(own) });
     let wall = report.quality.and_then(|own| own.wall.as_ref());
-    let data = json!({
-        "unit": findings.units.name(),
-        "tolerance": findings.tolerance.length,
+    let own = json!({
         "problem": command::path(report.path),
         "output": command::output_stem(report.path),
-        "centre": <[f64; 3]>::from(scene.centre),
-        "radius": scene.radius,
-        "planar": scene.planar,
-        "camera": scene.camera,
-        "boldness": scene.boldness(),
-        "fineness": scene.fineness(),
-        "colours": {
-            "ink": INK, "muted": MUTED, "surface": SURFACE, "fixed": FIXED, "bar": BAR, "limit": LIMIT,
-            "numbered": numbered
-        },
-        "ramps": { "deviation": DEVIATION, "curvature": CURVATURE, "freedom": FREEDOM, "signed": SIGNED },
-        "faces": problem.faces().iter().zip(&scene.meshes).map(face).collect::<Vec<_>>(),
-        "points": (0..problem.places().len()).map(|index| point(report, index)).collect::<Vec<_>>(),
         "constraints": entries(report),
-        "courses": scene.courses.iter().map(course).collect::<Vec<_>>(),
-        "tints": scene.tints(),
-        "sites": scene.sites,
         "usualBend": report.quality.map_or(0.0, |own| own.usual_bend),
         "judged": report.quality.map_or(0, |own| own.index),
         "wall": wall.map(|own| json!({ "end": own.scale_end(), "change": own.largest_change() })),
@@ -85,11 +65,48 @@ pub(crate) fn packed(report: &Report<'_>) -> Result<Vec<u8>, ReportError> {
         "configurations": findings.configurations.iter().enumerate().map(configuration).collect::<Vec<_>>(),
         "parts": report.rigid_parts().enumerate().map(part).collect::<Vec<_>>(),
         "hinges": hinges.collect::<Vec<_>>(),
-        "spans": arrays.spans,
     });
-    let text = serde_json::to_vec(&data)?;
-    let bytes = [&(text.len() as u32).to_le_bytes(), text.as_slice(), &arrays.bytes].concat();
-    Ok(miniz_oxide::deflate::compress_to_vec_zlib(&bytes, COMPRESSION))
+    let data = merged([model(problem, scene), marks(problem, scene), own]);
+    miniz_oxide::deflate::compress_to_vec_zlib(&arrays.packed(data), COMPRESSION)
+}
+
+/// One object with the keys of all these.
+pub(crate) fn merged(objects: impl IntoIterator<Item = Json>) -> Json {
+    let keys = objects.into_iter().filter_map(|own| if let Json::Object(keys) = own { Some(keys) } else { None });
+    Json::Object(keys.flatten().collect())
+}
+
+/// What there is to draw before any constraint is.
+pub(crate) fn model(problem: &Problem, scene: &Scene) -> Json {
+    let face = |(face, mesh): (&Face, &Mesh)| merged([net(face), json!({ "name": face.name, "vertices": mesh.uv.len() })]);
+    json!({
+        "unit": problem.ruler().units.name(),
+        "centre": <[f64; 3]>::from(scene.centre),
+        "radius": scene.radius,
+        "planar": scene.planar,
+        "camera": scene.camera,
+        "fineness": scene.fineness(),
+        "ramps": { "deviation": DEVIATION, "curvature": CURVATURE, "freedom": FREEDOM, "signed": SIGNED },
+        "faces": problem.faces().iter().zip(&scene.meshes).map(face).collect::<Vec<_>>(),
+    })
+}
+
+/// The points, curves and regions that the constraints are drawn on.
+pub(crate) fn marks(problem: &Problem, scene: &Scene) -> Json {
+    let course = |own: &Course| json!({ "runs": own.runs, "width": scene.width_of(own) });
+    let conflicts = scene.glyphs.iter().filter_map(|own| own.conflict).max().map_or(0, |last| last + 1);
+    json!({
+        "tolerance": problem.ruler().tolerance.length,
+        "boldness": scene.boldness(),
+        "colours": {
+            "ink": INK, "muted": MUTED, "surface": SURFACE, "fixed": FIXED, "bar": BAR, "limit": LIMIT,
+            "numbered": Vec::from_iter((0..conflicts).map(numbered))
+        },
+        "points": (0..problem.places().len()).map(|index| point(problem, index)).collect::<Vec<_>>(),
+        "courses": scene.courses.iter().map(course).collect::<Vec<_>>(),
+        "tints": scene.tints(),
+        "sites": scene.sites,
+    })
 }
 
 /// The index of each name.
@@ -112,18 +129,19 @@ fn scan(report: &Report<'_>) -> Option<Json> {
     Some(json!({ "reach": scan.reach, "boldness": scan.boldness(), "outliers": outliers }))
 }
 
-fn face((face, mesh): (&Face, &Mesh)) -> Json {
+/// The size and the knots of a face's net.
+pub(crate) fn net(face: &Face) -> Json {
     let knots = |knots: &Knots| {
         let [from, to] = knots.domain();
         knots.values().iter().map(|knot| (knot - from) / (to - from)).collect::<Vec<f64>>()
     };
     let knots = [0, 1].map(|axis| knots(face.patch.knots(axis)));
     let (degrees, counts) = (face.patch.degrees(), face.patch.counts());
-    json!({ "name": face.name, "degrees": degrees, "counts": counts, "knots": knots, "vertices": mesh.uv.len() })
+    json!({ "degrees": degrees, "counts": counts, "knots": knots })
 }
 
-fn point(report: &Report<'_>, index: usize) -> Json {
-    let (problem, name) = (report.problem, &report.problem.draft().points[index].name);
+fn point(problem: &Problem, index: usize) -> Json {
+    let name = &problem.draft().points[index].name;
     match problem.anchors()[index] {
         Anchor::Surface(face, uv) => {
             json!({ "name": name, "face": face, "uv": shares(&problem.faces()[face].patch, uv) })
@@ -149,10 +167,7 @@ fn entries<'a>(report: &Report<'a>) -> Vec<Entry<'a>> {
             kind: own.kind.name,
             required: own.required,
             on: problem.point_names(index).into_iter().chain(own.extents().map(|extent| extents[extent])).collect(),
-            asked: match own.extent {
-                Some(_) => own.role(ruler),
-                None => own.wish(ruler).trim_start_matches("them ").to_owned(),
-            },
+            asked: prose::asked(own, ruler),
             amendable: problem.is_amendable(index),
             initial: fate(&outcome, ruler),
             word: command::quoted(&own.name),

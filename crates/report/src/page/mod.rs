@@ -1,13 +1,13 @@
 //! index.html: one file that fetches nothing. Its words are written here, so that it reads without a script; the
 //! script in `web/` adds the 3D view and the choosing.
 
-mod arrays;
+pub(crate) mod arrays;
 mod cards;
-mod data;
+pub(crate) mod data;
 mod details;
 mod quality;
 mod stage;
-mod ways;
+pub(crate) mod ways;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
@@ -21,34 +21,12 @@ use crate::prose::{self, sentence};
 use crate::quality::Quality;
 use crate::scene::Scene;
 use crate::shapes::Shapes;
+use crate::web::{self, File, files};
 pub(crate) use data::packed;
 
-/// The contents of files in `web/`, each with its name.
-macro_rules! web {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../web/", $name)))),*] };
-}
-
-/// Each after those that it imports.
-const SCRIPTS: &[(&str, &str)] = &web!(
-    "dom.js",
-    "data.js",
-    "nurbs.js",
-    "shape.js",
-    "camera.js",
-    "gestures.js",
-    "painter.js",
-    "shading.js",
-    "strokes.js",
-    "labels.js",
-    "pick.js",
-    "pane.js",
-    "viewer.js",
-    "choice.js",
-    "tables.js",
-    "main.js"
-);
-const SHADERS: &[(&str, &str)] = &web!("surface.vert", "surface.frag", "stroke.vert", "stroke.frag");
-const STYLES: &[(&str, &str)] = &web!("page.css", "stage.css", "media.css");
+/// The report's own modules and styles, which follow the viewer's.
+const SCRIPTS: &[File] = &files!("choice.js", "tables.js", "main.js");
+const STYLES: &[File] = &files!("page.css", "stage.css", "media.css");
 
 /// The browser itself then refuses to fetch anything.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -113,18 +91,11 @@ pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> Strin
                 }
                 (footer(report))
                 script #data type="application/octet-stream" { (PreEscaped(BASE64_STANDARD.encode(data))) }
-                @for (name, shader) in SHADERS { script id=(name) type="x-shader" { (PreEscaped(shader)) } }
-                script type="module" { (PreEscaped(script())) }
+                (web::scripts(SCRIPTS))
             }
         }
     };
     page.into_string()
-}
-
-/// The modules as one. They import only each other, a line for each import, so those lines can simply go.
-fn script() -> String {
-    let lines = SCRIPTS.iter().flat_map(|(_, script)| script.lines());
-    lines.filter(|line| !line.starts_with("import ")).flat_map(|line| [line, "\n"]).collect()
 }
 
 fn verdict(report: &Report<'_>) -> Markup {

@@ -77,7 +77,7 @@ pub(super) fn ways(report: &Report<'_>) -> Markup {
 }
 
 /// The total miss of a configuration's removed constraints: of the lengths, of the angles, and so on.
-fn miss(own: &Configuration, measures: &HashMap<&String, Measure>, ruler: Ruler) -> String {
+pub(crate) fn miss(own: &Configuration, measures: &HashMap<&String, Measure>, ruler: Ruler) -> String {
     let total = |measure: Measure| {
         let misses = own.misses.iter().filter(|(name, _)| measures.get(name) == Some(&measure)).map(|(_, &miss)| miss);
         Some(ruler.quantity(significant(misses.reduce(|a, b| a + b)?, 3).parse().ok()?, measure))

@@ -13,7 +13,7 @@ const POLAR: f64 = 1e-4;
 
 /// A regular place of a patch.
 #[derive(Clone, Copy)]
-pub(super) struct Bend {
+pub(crate) struct Bend {
     jet: Derivatives,
     /// The unit normal.
     pub normal: Vec3,

@@ -16,7 +16,7 @@ use unknot_model::{Place, Problem, Shape, Vec3};
 
 use crate::scene::{Pose, Scene};
 use crate::shapes::Touch;
-use bend::Bend;
+pub(crate) use bend::Bend;
 pub(crate) use joins::{Figure, Join, MEASURES};
 pub use movement::furthest_move;
 pub(crate) use scan::Scan;

@@ -89,7 +89,7 @@ pub(super) fn courses(problem: &Problem, meshes: &[Mesh], radius: f64, stations:
 }
 
 /// The border of a region's faces together, and where it is cut. A closed shell has neither, and gets all its edges.
-fn outline(region: &Extent, cuts: Cuts) -> Vec<Trace> {
+pub(crate) fn outline(region: &Extent, cuts: Cuts) -> Vec<Trace> {
     let model = region.model();
     let is_cut = |trace: &&Trace| {
         let ([start, end], patch) = (trace.curve.domain(), &model.faces()[trace.face].patch);

@@ -16,7 +16,7 @@ use unknot_model::{Anchor, Place, Problem, Shape, Vec3};
 use unknot_nurbs::{Locator, Patch, Uv};
 
 pub(crate) use camera::Camera;
-pub(crate) use extent::{Course, OUTLINE_DEPTH, Stations};
+pub(crate) use extent::{Course, OUTLINE_DEPTH, Stations, outline};
 pub(crate) use glyph::{Glyph, axes};
 pub(crate) use mesh::{Hold, Mesh};
 pub(crate) use moves::Moves;
@@ -95,8 +95,35 @@ impl Scene {
     pub fn new(problem: &Problem, findings: &Findings) -> Self {
         let (meshes, nodes) = (mesh::meshes(problem), problem.nodes());
         let patches: Vec<&Patch> = problem.faces().iter().map(|face| &face.patch).collect();
-        let mut initial = Pose::new(&meshes, &patches, problem.places());
+        let initial = Pose::new(&meshes, &patches, problem.places());
         let (centre, radius) = ball(initial.places());
+        let planar = meshes.is_empty() && nodes.joints().all(|node| nodes.is_planar(node));
+        let mut scene = Self {
+            meshes,
+            initial,
+            joints: Vec::new(),
+            glyphs: Vec::new(),
+            courses: Vec::new(),
+            stations: Stations::new(problem),
+            sites: Vec::new(),
+            measurements: 0,
+            centre,
+            radius,
+            planar,
+            camera: Camera::TOP,
+        };
+        scene.trace(problem);
+        scene.draw_constraints(problem, findings);
+        if !planar {
+            scene.camera = Camera::best(&scene);
+        }
+        scene.anchor_labels();
+        scene
+    }
+
+    /// Finds the joints, curves and regions anew, for a problem on the same faces.
+    pub fn trace(&mut self, problem: &Problem) {
+        let nodes = problem.nodes();
         let joint = |(point, anchor): (usize, &Anchor)| match anchor {
             Anchor::Joint(joint) => Some(Joint {
                 name: problem.draft().points[point].name.clone(),
@@ -105,33 +132,25 @@ impl Scene {
             }),
             Anchor::Surface(..) => None,
         };
-        let joints = problem.anchors().iter().enumerate().filter_map(joint).collect();
-        let planar = meshes.is_empty() && nodes.joints().all(|node| nodes.is_planar(node));
-        let mut stations = Stations::new(problem);
-        let courses = extent::courses(problem, &meshes, radius, &mut stations);
-        let glyphs = glyph::Easel { problem, courses: &courses, stations: &mut stations, radius }.glyphs(findings);
-        let sites = sites(problem, findings, &mut stations);
-        initial.points.extend(stations.on(&patches));
-        let (camera, measurements) = (Camera::TOP, problem.constraints_and_measurements().len() - glyphs.len());
-        let mut scene = Self {
-            meshes,
-            initial,
-            joints,
-            glyphs,
-            courses,
-            stations,
-            sites,
-            measurements,
-            centre,
-            radius,
-            planar,
-            camera,
-        };
-        if !planar {
-            scene.camera = Camera::best(&scene);
-        }
-        scene.anchor_labels();
-        scene
+        self.joints = problem.anchors().iter().enumerate().filter_map(joint).collect();
+        self.stations = Stations::new(problem);
+        self.courses = extent::courses(problem, &self.meshes, self.radius, &mut self.stations);
+    }
+
+    /// Draws the constraints anew, for a problem with the points, curves and regions that were last traced.
+    pub fn mark(&mut self, problem: &Problem, findings: &Findings) {
+        self.stations.places.truncate(self.courses.iter().map(|course| course.points().count()).sum());
+        self.draw_constraints(problem, findings);
+        self.anchor_labels();
+    }
+
+    fn draw_constraints(&mut self, problem: &Problem, findings: &Findings) {
+        let Self { courses, stations, radius, .. } = self;
+        self.glyphs = glyph::Easel { problem, courses, stations, radius: *radius }.glyphs(findings);
+        self.sites = sites(problem, findings, &mut self.stations);
+        self.measurements = problem.constraints_and_measurements().len() - self.glyphs.len();
+        let patches: Vec<&Patch> = problem.faces().iter().map(|face| &face.patch).collect();
+        self.initial.points = problem.places().iter().copied().chain(self.stations.on(&patches)).collect();
     }
 
     pub fn pose(&self, shape: &Shape) -> Pose {
