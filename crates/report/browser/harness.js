@@ -10,8 +10,8 @@ import { chromium } from "playwright-core";
 /** @typedef {import("playwright-core").Page} Page */
 /** @typedef {{folder: string, url: string, result: any}} Report */
 
-const binary = process.env.UNKNOT ?? assert.fail("set UNKNOT to the path of the binary");
-const scratch = mkdtempSync(join(tmpdir(), "unknot-"));
+export const binary = process.env.UNKNOT ?? assert.fail("set UNKNOT to the path of the binary");
+export const scratch = mkdtempSync(join(tmpdir(), "unknot-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
 
 /** WebGL in software, so that no graphics card is needed. */

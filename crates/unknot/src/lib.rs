@@ -31,6 +31,7 @@
 
 mod cli;
 mod deformed;
+mod editor;
 mod error;
 mod motions;
 mod options;

@@ -17,18 +17,21 @@ const LEAST_MEAN_NORMAL: f64 = 0.1;
 /// A problem's model on one shape.
 pub(super) struct Measures<'a> {
     problem: &'a Problem,
-    shape: Option<&'a Shape>,
+    solved: &'a Problem,
+    shape: &'a Shape,
     faces: Vec<Face>,
 }
 
 impl<'a> Measures<'a> {
-    pub fn new(problem: &'a Problem, shape: Option<&'a Shape>) -> Self {
-        let shape = shape.filter(|shape| shape.patches.len() == problem.faces().len());
+    /// `shape` is that of the problem `solved`, which may be an earlier one and have other nets.
+    pub fn new(problem: &'a Problem, solved: &'a Problem, shape: &'a Shape) -> Self {
         let mut faces = problem.faces().to_vec();
-        for (face, patch) in faces.iter_mut().zip(shape.iter().flat_map(|shape| &shape.patches)) {
-            face.patch = patch.clone();
+        for (face, (own, patch)) in faces.iter_mut().zip(solved.faces().iter().zip(&shape.patches)) {
+            if face.name == own.name && face.patch.domain() == patch.domain() {
+                face.patch = patch.clone();
+            }
         }
-        Self { problem, shape, faces }
+        Self { problem, solved, shape, faces }
     }
 
     pub fn point(&self, place: Place) -> Vec3 {
@@ -41,10 +44,8 @@ impl<'a> Measures<'a> {
     }
 
     /// Where a free joint is.
-    pub fn joint(&self, joint: usize) -> Vec3 {
-        let (nodes, node) = (self.problem.nodes(), self.problem.nodes().joints().start + joint);
-        let moved = self.shape.filter(|shape| shape.x.len() == nodes.variables());
-        moved.map_or(nodes.places()[node], |shape| nodes.place_at(node, &shape.x))
+    pub fn joint(&self, name: &str) -> Option<Vec3> {
+        Some(self.shape.points[self.solved.draft().points.iter().position(|own| own.name == name)?])
     }
 
     /// The keys of `Today`, in `web/editor/types.d.ts`.

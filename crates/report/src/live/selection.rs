@@ -99,13 +99,12 @@ impl Definition {
     }
 }
 
-/// Where something selected lies, and what it measures on `shape`, which may be on other nets than `problem`. Without a
-/// shape it is measured on the initial one.
+/// Where something selected lies, and what it measures on `shape`, which is that of the problem `solved`.
 ///
 /// # Errors
 /// Why there is no such thing, in a sentence.
-pub fn describe(problem: &Problem, shape: Option<&Shape>, selected: Selected) -> Result<Json, String> {
-    let (draft, measures) = (problem.draft(), Measures::new(problem, shape));
+pub fn describe(problem: &Problem, solved: &Problem, shape: &Shape, selected: Selected) -> Result<Json, String> {
+    let (draft, measures) = (problem.draft(), Measures::new(problem, solved, shape));
     let (named, first, known) = match selected {
         Selected::Points(points) => {
             let points = points.into_iter().map(|own| point(problem, &measures, own));
@@ -141,8 +140,9 @@ fn point(problem: &Problem, measures: &Measures<'_>, point: Named<Clicked>) -> R
             let index = points.iter().position(|own| own.name == name).ok_or_else(|| missing(&name))?;
             match problem.anchors()[index] {
                 Anchor::Surface(face, uv) => (json!(name), Place { face, uv }),
-                Anchor::Joint(joint) => {
-                    let (was, is) = (problem.places()[index], measures.joint(joint));
+                Anchor::Joint(_) => {
+                    let was = problem.places()[index];
+                    let is = measures.joint(&name).unwrap_or(was);
                     return Ok(json!({ "stated": name, "was": <[f64; 3]>::from(was), "is": <[f64; 3]>::from(is) }));
                 }
             }
@@ -162,7 +162,9 @@ fn point(problem: &Problem, measures: &Measures<'_>, point: Named<Clicked>) -> R
     };
     let [was, is] = [problem.model().point(place), measures.point(place)].map(<[f64; 3]>::from);
     let [normal, turned] = [problem.model().normal(place), measures.normal(place)].map(|own| own.map(<[f64; 3]>::from));
-    Ok(json!({ "stated": stated, "place": located(problem, place), "was": was, "is": is, "normal": normal, "turned": turned }))
+    Ok(
+        json!({ "stated": stated, "place": located(problem, place), "was": was, "is": is, "normal": normal, "turned": turned }),
+    )
 }
 
 /// Places along a trace, each as a face and shares of its domain.

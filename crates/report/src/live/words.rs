@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 use unknot_findings::words::list;
-use unknot_findings::{Amendment, Configuration, Conflict, Findings};
+use unknot_findings::{Amendment, Configuration, Conflict, Findings, Warning};
 use unknot_model::{Problem, Shape};
 
 use super::part;
@@ -15,15 +15,20 @@ use crate::shapes::moves;
 /// The most conflicts, fixes of one, and notes that are listed. A page of more would not be read.
 const MOST_LISTED: usize = 40;
 
-/// The part `diagnosis`. `states` says how each constraint fares, by name.
-pub fn diagnosis(problem: &Problem, findings: &Findings, states: Json) -> Vec<u8> {
+/// The part `diagnosis`. `flaws` are those of the shape, and `states` says how each constraint fares, by name.
+pub fn diagnosis(problem: &Problem, findings: &Findings, flaws: &[Warning], states: Json) -> Vec<u8> {
     let ruler = problem.ruler();
+    let is_amendable = |name: &String| {
+        problem.constraints().iter().position(|own| own.name == *name).is_some_and(|index| problem.is_amendable(index))
+    };
     let conflict = |own: &Conflict| {
         let fix = |fix: &Vec<String>| {
-            let same = |all: &&Vec<Amendment>| all.len() == fix.len() && all.iter().all(|own| fix.contains(&own.constraint));
+            let same =
+                |all: &&Vec<Amendment>| all.len() == fix.len() && all.iter().all(|own| fix.contains(&own.constraint));
             let changes = own.amendments.iter().find(same);
             let words = changes.map(|all| list(&Vec::from_iter(all.iter().map(|own| prose::amendment(own, ruler)))));
-            json!({ "remove": fix, "nearest": words, "changes": changes })
+            let amendable = changes.is_some() || fix.iter().all(is_amendable);
+            json!({ "remove": fix, "nearest": words, "amendable": amendable })
         };
         let notes = prose::blame(own).into_iter().chain(own.fixes.is_empty().then(|| prose::no_fix(own).to_owned()));
         let loosenings = own.loosenings.iter().map(|way| format!("Or add freedom. {}", sentence(&way.message)));
@@ -38,11 +43,13 @@ pub fn diagnosis(problem: &Problem, findings: &Findings, states: Json) -> Vec<u8
     };
     let warnings = findings.warnings.iter().map(|own| &own.message);
     let notes = findings.undecided.iter().chain(warnings).chain(findings.redundancies.iter().map(|own| &own.summary));
+    let flaws = flaws.iter().filter(|own| !findings.warnings.contains(own));
     part(json!({
         "verdict": findings.verdict,
         "sentence": prose::verdict_beside(findings, findings.counts.measurements),
         "conflicts": Vec::from_iter(findings.conflicts.iter().take(MOST_LISTED).map(conflict)),
         "notes": Vec::from_iter(notes.take(MOST_LISTED).map(|note| sentence(note))),
+        "flaws": Vec::from_iter(flaws.take(MOST_LISTED).map(|own| sentence(&own.message))),
         "states": states,
     }))
 }

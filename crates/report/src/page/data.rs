@@ -78,7 +78,8 @@ pub(crate) fn merged(objects: impl IntoIterator<Item = Json>) -> Json {
 
 /// What there is to draw before any constraint is.
 pub(crate) fn model(problem: &Problem, scene: &Scene) -> Json {
-    let face = |(face, mesh): (&Face, &Mesh)| merged([net(face), json!({ "name": face.name, "vertices": mesh.uv.len() })]);
+    let face =
+        |(face, mesh): (&Face, &Mesh)| merged([net(face), json!({ "name": face.name, "vertices": mesh.uv.len() })]);
     json!({
         "unit": problem.ruler().units.name(),
         "centre": <[f64; 3]>::from(scene.centre),

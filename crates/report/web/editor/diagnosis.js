@@ -1,6 +1,5 @@
 // The verdict, a card for each conflict, and the ways out: pointing at one shows its shape, and a click takes it.
 import { byId, listed, make } from "../dom.js";
-import { restated } from "./form.js";
 import { button } from "./notices.js";
 
 /** So many fixes of a card, and ways out of several conflicts, are in sight; the rest are folded away. */
@@ -54,6 +53,7 @@ export class Diagnosis {
     const [mood, word] = VERDICTS[diagnosis.verdict];
     Object.assign(byId("status"), { className: `status ${mood}`, textContent: word });
     byId("sentence").textContent = problem?.entries.length === 0 ? "Nothing is asked yet." : diagnosis.sentence;
+    byId("flaws").replaceChildren(...diagnosis.flaws.map((flaw) => make("p", "caution", flaw)));
     const hadFocus = byId("conflicts").contains(document.activeElement);
     const cards = diagnosis.conflicts.map((conflict, k) => this.card(conflict, k, diagnosis.conflicts.length === 1));
     const isSeveral = diagnosis.conflicts.length > 1 && ways && ways.ways.length > 0;
@@ -94,7 +94,9 @@ export class Diagnosis {
     const items = ways.map((way, rank) => {
       const fixes = way.fixes.map((fix, k) => conflicts[k]?.fixes[fix]);
       return this.way(
-        fixes.includes(/** @type {any} */ (undefined)) ? [{ remove: way.remove, nearest: null, changes: null }] : fixes,
+        fixes.includes(/** @type {any} */ (undefined))
+          ? [{ remove: way.remove, nearest: null, amendable: false }]
+          : fixes,
         way,
         rank,
       );
@@ -112,19 +114,16 @@ export class Diagnosis {
     const facts = rank < 0 || !way ? [] : [way.miss && `misses by ${way.miss}`, ...way.notes].filter(Boolean);
     const words = make("span", "", "Switch off ", make("strong", "", listed(names)), ...tag);
     if (facts.length > 0) words.append(make("small", "", facts.join(" · ")));
-    const off = () => link.edit(names.map((name) => ({ edit: "switch", name, on: false })));
+    const off = () => link.edit([{ op: "disable", constraints: names }]);
     const take = button([make("span", "rank", rank < 0 ? "" : String(rank + 1)), words], off, "take");
     if (way && rank >= 0) take.title = ["df", "dg", "cond"].map((name, k) => `${name} ${way.scores[k]}`).join(" · ");
     const item = make("div", "way", take);
-    const changes = fixes.flatMap((fix) => fix.changes ?? []);
-    const entries = changes.map(({ constraint }) => link.document.entries.find((own) => own.name === constraint));
-    if (fixes.every((fix) => fix.changes) && entries.every((entry) => entry && !entry.sheet)) {
-      /** @type {Edit[]} */
-      const edits = changes.map(({ constraint: name, key, value }, k) => {
-        return { edit: "put", name, constraint: restated(entries[k]?.stated, { [key]: value }) };
-      });
-      const text = fixes.length > 1 ? "their values to the nearest that work" : fixes[0].nearest;
-      item.append(button(`or change ${text}`, () => link.edit(edits), "nearest"));
+    if (fixes.every((fix) => fix.amendable)) {
+      const known = fixes.length === 1 && fixes[0].nearest;
+      const text = known
+        ? `change ${known}`
+        : `take the nearest ${names.length > 1 ? "values that work" : "value that works"}`;
+      item.append(button(`or ${text}`, () => link.edit([{ op: "amend", constraints: names }]), "nearest"));
     }
     /** @param {Way | null} previewed */
     const preview = (previewed) => {

@@ -63,7 +63,7 @@ function cellOf(text) {
 }
 
 export class Fields {
-  /** @param {(values: Stated) => void} onEnter Given the key that was changed, with its value; undefined if blank. */
+  /** @param {(values: Stated) => void} onEnter Given the key that was changed, with its value; null if blank. */
   constructor(onEnter) {
     this.onEnter = onEnter;
     this.element = make("div", "fields");
@@ -120,7 +120,7 @@ export class Fields {
     const cells = this.boxes[index].map((row) => row.map((box) => (isText ? box.value : cellOf(box.value))));
     const isBlank = (/** @type {Stated[]} */ row) => row.every((cell) => cell === undefined);
     const lacks = (/** @type {Stated[]} */ row) => row.includes(undefined) && !(shape === "places" && isBlank(row));
-    if (cells.every(isBlank)) this.onEnter({ [name]: undefined });
+    if (cells.every(isBlank)) this.onEnter({ [name]: null });
     else if (shape === "axes" || shape === "move" || !cells.some(lacks))
       this.onEnter({ [name]: (LAYOUTS[shape] ?? SINGLE).value(cells, this.values[name]) });
   }

@@ -28,7 +28,7 @@ export class Files {
     control("sheet").onchange = () => attempt(() => this.import());
     for (const radio of radios("format")) radio.onchange = () => this.nameExport();
     this.settings = new Fields((values) => {
-      attempt(() => link.edit(Object.entries(values).map(([key, value = null]) => ({ edit: "set", key, value }))));
+      attempt(() => link.edit([{ op: "settings", values }]));
     });
     byId("settings").append(this.settings.element);
     /** The banner's text, which is kept so that its buttons are. */
@@ -46,7 +46,7 @@ export class Files {
     byId("save").classList.toggle("primary", problem.unsaved);
     this.settings.show(SETTINGS, problem.settings);
 
-    const { work, stopped, changedOnDisk } = status;
+    const { work, stopped, trouble, changedOnDisk } = status;
     byId("work").hidden = !work || link.lost;
     byId("verdict").classList.toggle("stale", !status.diagnosed);
     byId("conflicts").classList.toggle("stale", !status.diagnosed);
@@ -56,8 +56,8 @@ export class Files {
       else byId("progress").removeAttribute("value");
     }
     if (link.lost) {
-      const again = "Run unknot edit on the same file, and go on in the page that it opens.";
-      this.warn(`unknot has stopped. Your edits are kept. ${again}`);
+      const again = `Run unknot edit on ${problem.source}, and go on in the page that it opens.`;
+      this.warn(`unknot has stopped. ${trouble ? "" : "Your edits are kept. "}${again}`);
     } else if (changedOnDisk) {
       const reload = button("Load it", () => this.reload());
       this.warn(
@@ -70,7 +70,7 @@ export class Files {
         stopped,
         button("Solve again", () => link.command("solve")),
       );
-    else this.warn("");
+    else this.warn(trouble ?? "");
   }
 
   /** @param {string} text @param {HTMLElement[]} buttons */
@@ -94,7 +94,7 @@ export class Files {
 
   async save() {
     const answer = await this.writing("save");
-    if (answer) say([`Saved ${this.link.document.file}.`, ...answer.notes].join(" "));
+    if (answer) say(`Saved ${this.link.document.file}.`);
   }
 
   async reload() {

@@ -28,7 +28,7 @@ export class Form {
     this.fields = new Fields((values) => this.change(values));
     this.flags = FLAGS.map(([key]) => {
       const box = Object.assign(document.createElement("input"), { type: "checkbox" });
-      box.onchange = () => this.change({ [key]: box.checked || undefined });
+      box.onchange = () => this.change({ [key]: box.checked || null });
       return box;
     });
     this.fault = Object.assign(make("p", "fault"), { role: "alert" });
@@ -56,9 +56,8 @@ export class Form {
         return { name, shape, help, label: name, words: choices.length > 0 ? choices : undefined };
       });
     const name = stated.import === undefined ? [{ name: "name", shape: "text", label: "name" }] : [];
-    this.note.textContent = sheet ? `This is a row of ${sheet}, and its values are changed there.` : "";
-    this.actions.hidden = sheet !== undefined;
-    this.fields.show(sheet ? [] : [...name, ...slots, ...COMMON_SLOTS], stated);
+    this.note.textContent = sheet ? `A row of ${sheet}. If you change it, it moves into the problem file.` : "";
+    this.fields.show([...name, ...slots, ...COMMON_SLOTS], stated);
     FLAGS.forEach(([key], k) => (this.flags[k].checked = stated[key] === true));
   }
 
@@ -70,8 +69,7 @@ export class Form {
       const now = link.document.entries.find((own) => own.name === entry?.name) ?? this.entry;
       try {
         if (!now) return;
-        const constraint = restated(now.stated, values);
-        await link.edit([{ edit: "put", name: now.name, constraint }]);
+        await link.edit([{ op: "set", section: "constraints", item: now.item, values: restated(values) }]);
         this.fault.textContent = "";
         if (values.name !== undefined) this.onRename(values.name);
       } catch (error) {
@@ -88,10 +86,9 @@ export class Form {
   }
 }
 
-/** A constraint with other values. An amount is a value or limits, so one takes the place of the other.
- * @param {Stated} stated @param {Stated} values */
-export function restated(stated, values) {
-  const isLimit = (values.min ?? values.max) !== undefined;
-  const gone = isLimit ? { value: undefined } : values.value === undefined ? {} : { min: undefined, max: undefined };
-  return { ...stated, ...gone, ...values };
+/** An amount is a value or limits, so one takes the place of the other. @param {Stated} values */
+function restated(values) {
+  const isSet = (/** @type {string} */ key) => (values[key] ?? null) !== null;
+  const gone = isSet("min") || isSet("max") ? { value: null } : isSet("value") ? { min: null, max: null } : {};
+  return { ...gone, ...values };
 }

@@ -26,7 +26,8 @@ const WAYS = [...AXIS_NAMES, "normal"];
  * @property {Vec} place Where the handle was then.
  * @property {(value: number) => Edit[]} edits
  * @property {Stated} stated
- * @property {string} gesture Edits with the same one are one step to undo. */
+ * @property {boolean} begun Whether a value has been taken, which adds the constraint if it is new.
+ * @property {number} gesture Edits with the same one are one step to undo. */
 
 export class Handles {
   /** @param {import("./selection.js").Selection} selection @param {(name: string) => void} onMade */
@@ -87,8 +88,8 @@ export class Handles {
     const point = chosen.type === "points" ? chosen.points[0] : null;
     const site = chosen.type === "points" ? point?.place : chosen.at;
     const [key, name] = chosen.type === "points" ? ["point", point?.stated] : [chosen.type, chosen.name];
-    const moves = (/** @type {Entry} */ { stated, on, sheet }) =>
-      on && !sheet && stated.type === "position" && stated[key] === name && (stated.move ?? stated.target);
+    const moves = (/** @type {Entry} */ { stated, on }) =>
+      on && stated.type === "position" && stated[key] === name && (stated.move ?? stated.target);
     const stated = this.selection.link.document.entries.findLast(moves)?.stated;
     if (!site) {
       const joint = model.points.findIndex((own) => own.name === name);
@@ -189,10 +190,12 @@ export class Handles {
     };
     /** @type {Pull["edits"]} */
     const edits = (value) => [
-      ...(made?.edits ?? []),
-      { edit: "put", name: stated.name, constraint: { ...stated, [key]: valueOf(value) } },
+      ...(made && !pull.begun ? made.edits : []),
+      { op: "set", section: "constraints", item: stated.name, values: { [key]: valueOf(value) } },
     ];
-    return { way, from, value: from, place: subject.place, edits, stated, gesture: crypto.randomUUID() };
+    const [gesture] = crypto.getRandomValues(new Uint32Array(1));
+    const pull = { way, from, value: from, place: subject.place, edits, stated, begun: false, gesture };
+    return pull;
   }
 
   /** @param {SVGElement} arrow @param {string} way @param {PointerEvent} down */
@@ -227,21 +230,23 @@ export class Handles {
   async send(pull) {
     while (this.unsent) {
       this.unsent = false;
-      await this.selection.link.command("drag", { edits: pull.edits(pull.value), gesture: pull.gesture });
+      const details = { edits: pull.edits(pull.value), gesture: pull.gesture };
+      await this.selection.link.command(pull.begun ? "drag" : "edit", details);
+      if (!pull.begun) this.onMade(pull.stated.name);
+      pull.begun = true;
     }
   }
 
   /** @param {Pull} pull */
   async end(pull) {
     const [{ selection }, { chosen, link }] = [this, this.selection];
-    [this.pull, this.unsent] = [pull, false];
     link.count(1);
     try {
       await this.sending;
-      await link.command("edit", { edits: pull.edits(pull.value), gesture: pull.gesture });
-      this.onMade(pull.stated.name);
-      if (selection.chosen === chosen)
-        await selection.subjectOf(pull.stated, chosen?.type === "points" ? null : chosen?.at, false);
+      await this.send(pull);
+      await link.command("release");
+      const at = chosen?.type === "points" ? null : chosen?.at;
+      if (pull.begun && selection.chosen === chosen) await selection.subjectOf(pull.stated, at, false);
     } finally {
       this.pull = null;
       this.place();
@@ -253,6 +258,8 @@ export class Handles {
   async type(text) {
     const [value, pull] = [typed(text), this.pull ? null : this.begin(this.way)];
     if (isNaN(value)) say(`“${text}” is not a number.`, true);
-    else if (pull) await this.end({ ...pull, value });
+    if (isNaN(value) || !pull) return;
+    [this.pull, pull.value, this.unsent] = [pull, value, true];
+    await this.end(pull);
   }
 }

@@ -15,12 +15,12 @@ const FEW_ROWS = 12;
 /** Each state in words. Its mark differs in form as well as in colour. @type {Record<string, string>} */
 const STATES = {
   met: "met",
-  binding: "at its limit",
+  "at-limit": "at its limit",
   redundant: "redundant",
-  conflicting: "in conflict",
-  measurement: "fitted",
+  "in-conflict": "in conflict",
+  fitted: "fitted",
   outlier: "outlier",
-  undecided: "undecided",
+  unknown: "undecided",
   off: "off",
 };
 
@@ -80,7 +80,7 @@ export class List {
     const states = new Map(Object.entries(diagnosis?.states ?? {}));
     const filter = control("filter").value.toLowerCase();
     const matching = entries.filter((own) => `${own.name} ${own.stated.type}`.toLowerCase().includes(filter));
-    const isUrgent = (/** @type {Entry} */ own) => own.name === this.opened || states.get(own.name) === "conflicting";
+    const isUrgent = (/** @type {Entry} */ own) => own.name === this.opened || states.get(own.name) === "in-conflict";
     const first = new Set([...matching.filter(isUrgent), ...matching.filter((own) => !own.sheet), ...matching]);
     const kept = new Set([...first].slice(0, MOST_ROWS));
     const listed = matching.filter((own) => kept.has(own));
@@ -101,8 +101,10 @@ export class List {
   row(name) {
     const on = Object.assign(document.createElement("input"), { type: "checkbox", ariaLabel: `${name} is on` });
     on.title = "Switch it on or off";
-    on.onchange = () =>
-      attempt(() => this.link.edit([{ edit: "switch", name, on: on.checked }]).finally(() => this.show()));
+    on.onchange = () => {
+      const [item, values] = [this.entry(name)?.item ?? name, { enabled: on.checked && null }];
+      attempt(() => this.link.edit([{ op: "set", section: "constraints", item, values }]).finally(() => this.show()));
+    };
     const head = button([make("strong", "", name), make("span", "state"), make("small", "")], async () => {
       this.open(this.opened === name ? null : name);
       if (this.opened === name) await this.selection.subjectOf(this.entry(name)?.stated ?? {}, null, false);
@@ -120,9 +122,9 @@ export class List {
     const [{ model }, [on, head]] = [this.selection.view, row.children];
     const [, mark, summary] = head.children;
     const conflict = this.link.parts.diagnosis?.conflicts.findIndex((own) => own.members.includes(entry.name)) ?? -1;
-    const isNumbered = state === "conflicting" && conflict >= 0;
+    const isNumbered = state === "in-conflict" && conflict >= 0;
     if (this.link.pending === 0 || document.activeElement !== on) Object.assign(on, { checked: entry.on });
-    Object.assign(row.dataset, { state, required: entry.stated.required === true, row: entry.sheet !== undefined });
+    Object.assign(row.dataset, { state, required: entry.stated.required === true, row: Boolean(entry.sheet) });
     row.style.setProperty("--own", isNumbered ? model.colours.numbered[conflict] : "");
     mark.textContent = (STATES[state] ?? state) + (isNumbered ? ` ${conflict + 1}` : "");
     summary.textContent = summaryOf(entry.stated, model.unit);

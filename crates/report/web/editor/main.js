@@ -10,7 +10,7 @@ import { listenToKeys } from "./keys.js";
 import { Link } from "./link.js";
 import { List } from "./list.js";
 import { Menu } from "./menu.js";
-import { attempt } from "./notices.js";
+import { attempt, say } from "./notices.js";
 import { UNIT_AXES, nearestAxis } from "./numbers.js";
 import { Selection, subjectsOf } from "./selection.js";
 import { Tools } from "./tools.js";
@@ -106,6 +106,7 @@ function start() {
       document.documentElement.classList.add("has-script", "has-view");
       document.documentElement.classList.toggle("joints-only", model.faces.length === 0);
       update = startEditor(link, new LiveView(model, marks, gl));
+      if (problem.resumed && problem.unsaved) say("Your unsaved edits are back. Undo goes to the file as it was.");
       update(new Set(["marks", "diagnosis"]));
     }
   };

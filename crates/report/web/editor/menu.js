@@ -129,7 +129,7 @@ export class Menu {
     const [{ selection }, { chosen }] = [this, this.selection];
     if (!chosen) return;
     const { stated, edits } = selection.constraint(chosen, stem ?? keys.type, keys);
-    await selection.link.edit([...edits, { edit: "put", name: stated.name, constraint: stated }]);
+    await selection.link.edit(edits);
     this.onMade(stated.name);
     if (selection.chosen) await selection.subjectOf(stated, chosen.type === "points" ? null : chosen.at, false);
   }

@@ -33,8 +33,8 @@ export function removalOf(problem, entry) {
   const needed = problem.entries.flatMap((own) => (own.name === entry.name ? [] : subjectsOf(own.stated))).map(String);
   const spare = subjectsOf(entry.stated).filter((own) => GIVEN_NAME.test(own[1]) && !needed.includes(String(own)));
   /** @type {Edit[]} */
-  const forgotten = spare.map(([table, name]) => ({ edit: "forget", table, name }));
-  return [{ edit: "remove", name: entry.name }, ...forgotten];
+  const forgotten = spare.map(([table, name]) => ({ op: "remove", section: table, item: name }));
+  return [{ op: "remove", section: "constraints", item: entry.item }, ...forgotten];
 }
 
 /** The twelve edges of a box. @param {{min: Vec, max: Vec}} box */
@@ -160,7 +160,7 @@ export class Selection {
     const define = (table, stem, value) => {
       const { points, curves, regions } = this.link.document;
       const taken = [...[points, curves, regions].flatMap(Object.keys), ...edits.map((own) => own.name)];
-      edits.push({ edit: "define", table, name: freshName(stem, taken), value });
+      edits.push({ op: "add", section: table, name: freshName(stem, taken), value });
       return edits[edits.length - 1].name;
     };
     /** @type {string[]} */
@@ -171,13 +171,16 @@ export class Selection {
     return { names, edits };
   }
 
-  /** A new constraint on what is selected, and the edits that must come before it.
+  /** A new constraint on what is selected, and the edits that add it.
    * @param {Chosen} chosen @param {string} stem Of its name. @param {Stated} keys Its type and values. */
   constraint(chosen, stem, keys) {
     const { names, edits } = this.named(chosen);
     const key = chosen.type !== "points" ? chosen.type : names.length > 1 ? "points" : "point";
     const taken = this.link.document.entries.map((own) => own.name);
     const subject = { [key]: key === "points" ? names : names[0] };
-    return { stated: { name: freshName(stem, taken), type: keys.type, ...subject, ...keys }, edits };
+    const stated = { name: freshName(stem, taken), type: keys.type, ...subject, ...keys };
+    /** @type {Edit} */
+    const add = { op: "add", section: "constraints", value: stated };
+    return { stated, edits: [...edits, add] };
   }
 }

@@ -50,16 +50,21 @@ interface ShapePart extends Net {
 interface Entry {
   /** The constraint's name, or the spreadsheet's path. */
   name: string;
+  /** How an edit names it. */
+  item: string | number;
   stated: Stated;
   on: boolean;
   /** The spreadsheet that it is a row of. */
-  sheet?: string;
+  sheet?: string | null;
 }
 
 type Table = "points" | "curves" | "regions";
 
 interface DocumentPart extends Record<Table, Record<string, Stated>> {
   file: string;
+  /** The file that `unknot edit` would find the unsaved edits by, and whether this run found some. */
+  source: string;
+  resumed: boolean;
   entries: Entry[];
   settings: { objective: string; seams: string; tolerance: { length: number; angle: number } };
   unsaved: boolean;
@@ -70,9 +75,9 @@ interface DocumentPart extends Record<Table, Record<string, Stated>> {
 
 interface Fix {
   remove: string[];
-  /** The nearest values that work instead: in words, and as keys to set. */
+  /** Whether other values would do instead, and the nearest in words if they are known. */
+  amendable: boolean;
   nearest: string | null;
-  changes: { constraint: string; key: string; value: Stated }[] | null;
 }
 
 interface ConflictCard {
@@ -89,6 +94,8 @@ interface DiagnosisPart {
   sentence: string;
   conflicts: ConflictCard[];
   notes: string[];
+  /** What is wrong with the shape. */
+  flaws: string[];
   /** By name. */
   states: Record<string, string>;
 }
@@ -119,6 +126,8 @@ interface StatusPart {
   shaped: boolean;
   /** Why the work ended early. */
   stopped: string | null;
+  /** Why the edits are not safe. */
+  trouble: string | null;
   changedOnDisk: boolean;
 }
 
@@ -132,14 +141,13 @@ interface Parts {
   status: StatusPart;
 }
 
-/** One change to the problem. Several together are one step to undo. */
+/** One change to the problem, as the library's `Edit` is written. Several together are one step to undo. */
 type Edit =
-  | { edit: "put"; name: string; constraint: Stated }
-  | { edit: "remove"; name: string }
-  | { edit: "switch"; name: string; on: boolean }
-  | { edit: "define"; table: Table; name: string; value: Stated }
-  | { edit: "forget"; table: Table; name: string }
-  | { edit: "set"; key: string; value: Stated };
+  | { op: "add"; section: Table | "constraints"; name?: string; value: Stated }
+  | { op: "set"; section: "constraints"; item: Entry["item"]; values: Stated }
+  | { op: "remove"; section: Table | "constraints"; item: Entry["item"] }
+  | { op: "settings"; values: Stated }
+  | { op: "disable" | "amend"; constraints: string[] };
 
 /** A selected point. Its places are in the problem's own coordinates. */
 interface MeasuredPoint {

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod edit;
 mod freedom;
 mod init;
 mod inspect;
@@ -27,6 +28,7 @@ use session::{Common, ProblemArgs, Session};
 
 const AFTER_HELP: &str = "\
 First steps:
+  unknot edit door.step           open a model in the browser, and constrain it there
   unknot init --example glass     write glass.toml, a problem with two conflicts
   unknot report glass.toml        diagnose it, and write report/index.html
   unknot init door.step           start a problem on a model of your own
@@ -49,6 +51,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Edit(edit::Args),
     Check(check::Args),
     Score(score::Args),
     Report(report::Args),
@@ -64,6 +67,7 @@ enum Command {
 impl Command {
     fn run(self, session: &Session) -> Result<Reply, Error> {
         match self {
+            Self::Edit(args) => args.run(session),
             Self::Check(args) => args.run(session),
             Self::Score(args) => args.run(session),
             Self::Report(args) => args.run(session),

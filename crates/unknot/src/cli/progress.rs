@@ -46,6 +46,10 @@ impl Spinner {
         self.line.set_message(stage);
     }
 
+    pub fn clear(&self) {
+        self.line.finish_and_clear();
+    }
+
     pub fn listener(&self) -> impl Fn(Progress) + Send + Sync + 'static {
         let line = self.drawing.is_some().then(|| self.line.clone());
         move |Progress { stage, done, total, .. }| match (&line, total) {

@@ -114,6 +114,16 @@ impl Session {
         if self.common.json { Reply::json(value) } else { Reply::text(text()) }
     }
 
+    /// The time limit as it was given, for a command that has many pieces of work.
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.common.time_limit
+    }
+
+    /// Clears the progress line for good.
+    pub fn end_progress(&self) {
+        self.spinner.clear();
+    }
+
     pub fn wants_json(&self) -> bool {
         self.common.json
     }
