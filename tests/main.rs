@@ -4,6 +4,7 @@
 
 mod commands;
 mod disk;
+mod editor;
 mod examples;
 mod extents;
 mod fairness;

@@ -26,7 +26,10 @@ export function run(folder, ...words) {
 
 /** @param {string} folder @param {string} file */
 export async function serve(folder, file) {
-  const server = spawn(binary, ["edit", file, "--no-open", "--json"], { cwd: folder, stdio: ["ignore", "pipe", "inherit"] });
+  const server = spawn(binary, ["edit", file, "--no-open", "--json"], {
+    cwd: folder,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
   const ended = once(server, "exit");
   const [line] = await Promise.race([once(createInterface(server.stdout), "line"), ended]);
   const kill = () => (server.kill("SIGKILL"), ended);
@@ -37,13 +40,19 @@ export async function serve(folder, file) {
  * @param {import("playwright-core").Browser} browser @param {string} folder @param {string} file
  * @param {(page: Page, server: Awaited<ReturnType<typeof serve>>) => Promise<void>} use */
 export async function edit(browser, folder, file, use) {
-  const [server, context] = [await serve(folder, file), await browser.newContext({ viewport: { width: 1440, height: 900 } })];
+  const [server, context] = [
+    await serve(folder, file),
+    await browser.newContext({ viewport: { width: 1440, height: 900 } }),
+  ];
   /** @type {string[]} */
   const faults = [];
   context.setDefaultTimeout(300_000);
   context.on("weberror", (error) => faults.push(String(error.error().stack)));
   context.on("console", (message) => /INVALID_|Content Security/.test(message.text()) && faults.push(message.text()));
-  context.on("request", (request) => request.url().startsWith(new URL(server.url).origin) || faults.push(request.url()));
+  context.on(
+    "request",
+    (request) => request.url().startsWith(new URL(server.url).origin) || faults.push(request.url()),
+  );
   try {
     const page = await context.newPage();
     await page.goto(server.url);
@@ -82,13 +91,19 @@ export function spotOn(page, across, down) {
     ([across, down]) => {
       const view = /** @type {HTMLCanvasElement} */ (document.getElementById("canvas"));
       const [{ width, height }, { x, y }] = [view, view.getBoundingClientRect()];
-      const copy = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(width, height).getContext("2d"));
+      const copy = /** @type {OffscreenCanvasRenderingContext2D} */ (
+        new OffscreenCanvas(width, height).getContext("2d")
+      );
       copy.drawImage(view, 0, 0);
       const { data } = copy.getImageData(0, 0, width, height);
-      const inked = (/** @type {number} */ row) => [...Array(width).keys()].filter((k) => data[4 * (row * width + k)] < 250);
+      const inked = (/** @type {number} */ row) =>
+        [...Array(width).keys()].filter((k) => data[4 * (row * width + k)] < 250);
       const between = (/** @type {number[]} */ all, /** @type {number} */ share) =>
         Math.round(all[0] + share * (all[all.length - 1] - all[0]));
-      const row = between([...Array(height).keys()].filter((own) => inked(own).length > 0), down);
+      const row = between(
+        [...Array(height).keys()].filter((own) => inked(own).length > 0),
+        down,
+      );
       return { x: x + between(inked(row), across), y: y + row };
     },
     [across, down],
@@ -120,5 +135,7 @@ export async function pull(page, way, pixels, meanwhile) {
 
 /** The state of each constraint in the list, by name. @param {Page} page */
 export function states(page) {
-  return page.locator("#list li").evaluateAll((rows) => Object.fromEntries(rows.map(({ dataset }) => [dataset.name, dataset.state])));
+  return page
+    .locator("#list li")
+    .evaluateAll((rows) => Object.fromEntries(rows.map(({ dataset }) => [dataset.name, dataset.state])));
 }

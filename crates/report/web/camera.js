@@ -20,6 +20,8 @@ export class Camera {
     this.frame = [];
     /** The place that is in the middle of the window. */
     this.target = [0, 0, 0];
+    /** The place to orbit about, if it is not that. @type {Vec | null} */
+    this.pivot = null;
     /** CSS pixels for each unit of length. */
     this.scale = 1;
     this.aim(data.camera.azimuth, data.camera.elevation);
@@ -36,7 +38,11 @@ export class Camera {
 
   /** @param {number} right @param {number} down In pixels. */
   orbit(right, down) {
+    const [pivot, box] = [this.pivot ?? this.target, { x: 0, y: 0, width: 0, height: 0 }];
+    const was = this.project(pivot, box);
     this.aim(this.azimuth - TURN * right, this.elevation + TURN * down);
+    const [x, y] = plus(was, this.project(pivot, box), -1);
+    this.pan(x, y);
   }
 
   /** @param {number} right @param {number} down In pixels. */

@@ -221,15 +221,19 @@ export class Viewer {
   }
 
   frame() {
-    const { due, data } = this;
+    const { due } = this;
     this.due = new Set();
     const count = this.panes.length;
     if (due.has("build")) this.build();
     if (this.panes.length !== count && !this.moved) due.add("fit");
     if (due.has("build") || due.has("annotate")) this.annotate();
     if (this.canvas.clientWidth === 0 || this.panes.length === 0) return;
-    if (due.has("fit")) this.camera.fit(this.places(), this.boxes()[0], LEAST_SHOWN * data.radius);
+    if (due.has("fit")) this.fit();
     this.draw();
+  }
+
+  fit() {
+    this.camera.fit(this.places(), this.boxes()[0], LEAST_SHOWN * this.data.radius);
   }
 
   annotate() {

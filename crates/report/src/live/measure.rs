@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 use unknot_model::{Extent, Place, Problem, Sampling, Shape, Vec3};
 use unknot_nurbs::Face;
@@ -51,17 +52,21 @@ impl<'a> Measures<'a> {
     /// The keys of `Today`, in `web/editor/types.d.ts`.
     pub fn of(&self, extent: &Arc<Extent>) -> Json {
         let sampling = Sampling::new(extent.clone(), &self.faces);
-        let places = sampling.stations();
+        let places = sampling.samples();
+        // The samples tell on which face the peak is, and only that one is searched between them.
         let most = |height: &(dyn Fn(Place) -> f64 + Sync)| {
-            sampling.peaks(height, None).into_iter().map(|peak| peak.0).fold(f64::MIN, f64::max)
+            let sampled = places.par_iter().map(|&place| (height(place), place.face));
+            let (top, face) = sampled.max_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).unwrap_or_default();
+            let peaks = sampling.peaks(&|at| if at.face == face { height(at) } else { f64::NEG_INFINITY }, Some(top));
+            peaks.into_iter().map(|peak| peak.0).fold(top, f64::max)
         };
         let mean = |of: &dyn Fn(Place) -> Vec3| places.iter().map(|&at| of(at)).sum::<Vec3>() / places.len() as f64;
         let centre = mean(&|place| self.point(place));
         let facing = mean(&|place| self.normal(place).unwrap_or_default());
         let facing = facing.try_normalize(LEAST_MEAN_NORMAL).unwrap_or(Vec3::z());
         let axis = Vec3::ith(facing.iamax(), facing[facing.iamax()].signum());
-        let off = |place: &&Place| (self.point(**place) - centre).norm();
-        let middle = places.iter().min_by(|a, b| off(a).total_cmp(&off(b)));
+        let offsets = places.iter().map(|place| ((self.point(*place) - centre).norm(), place));
+        let middle = offsets.min_by(|a, b| a.0.total_cmp(&b.0)).map(|nearest| nearest.1);
         let floor = -most(&|place| -self.point(place).dot(&axis));
         let common = json!({
             "middle": middle.map(|&place| located(self.problem, place)),

@@ -23,6 +23,7 @@ const SCRIPTS: &[File] = &files!(
     "editor/hover.js",
     "editor/combs.js",
     "editor/view.js",
+    "editor/wires.js",
     "editor/selection.js",
     "editor/offers.js",
     "editor/menu.js",

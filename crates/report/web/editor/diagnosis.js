@@ -2,7 +2,7 @@
 import { byId, listed, make } from "../dom.js";
 import { button } from "./notices.js";
 
-/** So many fixes of a card, and ways out of several conflicts, are in sight; the rest are folded away. */
+/** So many fixes of a card are in sight; the rest are folded away. */
 const IN_SIGHT = 4;
 
 /** The class and the word of each verdict. */
@@ -13,11 +13,11 @@ const VERDICTS = {
   undecided: ["unsure", "Undecided"],
 };
 
-/** @param {HTMLElement[]} items */
-function folded(items) {
-  if (items.length <= IN_SIGHT + 1) return items;
-  const rest = items.slice(IN_SIGHT);
-  return [...items.slice(0, IN_SIGHT), make("details", "more", make("summary", "", `${rest.length} more`), ...rest)];
+/** @param {HTMLElement[]} items @param {number} seen How many stay in sight. */
+function folded(items, seen) {
+  if (items.length <= seen + 1) return items;
+  const rest = items.slice(seen);
+  return [...items.slice(0, seen), make("details", "more", make("summary", "", `${rest.length} more`), ...rest)];
 }
 
 export class Diagnosis {
@@ -57,7 +57,7 @@ export class Diagnosis {
     const hadFocus = byId("conflicts").contains(document.activeElement);
     const cards = diagnosis.conflicts.map((conflict, k) => this.card(conflict, k, diagnosis.conflicts.length === 1));
     const isSeveral = diagnosis.conflicts.length > 1 && ways && ways.ways.length > 0;
-    byId("conflicts").replaceChildren(...cards, ...(isSeveral ? [this.together(ways, diagnosis.conflicts)] : []));
+    byId("conflicts").replaceChildren(...(isSeveral ? [this.together(ways, diagnosis.conflicts)] : []), ...cards);
     if (hadFocus) byId("verdict").focus();
     const notes = [...diagnosis.notes, ...(problem?.notes ?? [])];
     byId("notes").hidden = notes.length === 0;
@@ -80,7 +80,7 @@ export class Diagnosis {
       "section",
       "card",
       make("header", "", badge, make("p", "", summary)),
-      ...folded(items),
+      ...folded(items, IN_SIGHT),
       ...notes.map((note) => make("p", "quiet", note)),
       make("div", "foot", make("details", "more", proof, make("p", "", evidence)), zoom),
     );
@@ -101,8 +101,8 @@ export class Diagnosis {
         rank,
       );
     });
-    const title = make("h2", "", `Out of all at once: ${ways.length < 2 ? count : `the best of ${count}`}`);
-    return make("section", "card together", title, ...folded(items));
+    const title = make("h2", "", `Out of every conflict: ${count}`);
+    return make("section", "card together", title, ...folded(items, 1));
   }
 
   /** @param {Fix[]} fixes @param {Way | undefined} way Its scores and shape, if they are known.

@@ -2,7 +2,7 @@
 import { make } from "../dom.js";
 import { AXIS_NAMES, typed } from "./numbers.js";
 
-/** @typedef {{name: string, shape: string, label: string, help?: string, words?: string[]}} Slot A key to fill. */
+/** @typedef {{name: string, shape: string, label: string, help?: string, blank?: string, words?: string[]}} Slot A key to fill. */
 /** @typedef {[label: string, cells: Stated[]]} Row */
 /** @typedef {object} Layout
  * @property {(value: Stated) => Row[]} rows
@@ -100,7 +100,7 @@ export class Fields {
       const options = slot.words?.map((word) => new Option(word, word));
       const box = /** @type {HTMLInputElement} */ (options ? make("select", "", ...options) : make("input", ""));
       box.ariaLabel = cells.length > 1 ? `${label} ${AXIS_NAMES[axis]}` : label;
-      if (cells.length > 1) box.placeholder = AXIS_NAMES[axis];
+      box.placeholder = cells.length > 1 ? AXIS_NAMES[axis] : (slot.blank ?? "");
       box.oninput = () => (box.dataset.typing = "yes");
       box.onblur = () => delete box.dataset.typing;
       box.onchange = () => {

@@ -6,8 +6,8 @@ import { removalOf } from "./selection.js";
 
 /** @type {import("./fields.js").Slot[]} */
 const COMMON_SLOTS = [
-  { name: "priority", shape: "number", label: "priority", help: "What it costs to give up. Blank is 1." },
-  { name: "tolerance", shape: "number", label: "tolerance", help: "Blank is the problem's." },
+  { name: "priority", shape: "number", label: "priority", blank: "1", help: "What it costs to give up." },
+  { name: "tolerance", shape: "number", label: "tolerance", blank: "the problem's", help: "How far it may be missed." },
 ];
 
 /** The boxes to tick: the key, its label, and what it means. */

@@ -87,12 +87,9 @@ export class Handles {
     if (!chosen || !pose || (chosen.type === "points" && chosen.points.length > 1)) return null;
     const point = chosen.type === "points" ? chosen.points[0] : null;
     const site = chosen.type === "points" ? point?.place : chosen.at;
-    const [key, name] = chosen.type === "points" ? ["point", point?.stated] : [chosen.type, chosen.name];
-    const moves = (/** @type {Entry} */ { stated, on }) =>
-      on && stated.type === "position" && stated[key] === name && (stated.move ?? stated.target);
-    const stated = this.selection.link.document.entries.findLast(moves)?.stated;
+    const stated = this.selection.entries().findLast((own) => own.stated.move ?? own.stated.target)?.stated;
     if (!site) {
-      const joint = model.points.findIndex((own) => own.name === name);
+      const joint = model.points.findIndex((own) => own.name === point?.stated);
       const moved = pose.moves?.points[joint] ?? [0, 0, 0];
       return joint < 0 ? null : { chosen, point, stated, place: pose.points[joint], moved, normal: null };
     }
@@ -136,7 +133,7 @@ export class Handles {
   place() {
     const [subject, { view, pull }] = [this.subject(), this];
     const isShown = subject !== null && !view.showing?.removed.length;
-    byId("handles").style.display = byId("bubble").style.display = isShown ? "" : "none";
+    for (const id of ["handles", "handle-room", "bubble"]) byId(id).style.display = isShown ? "" : "none";
     if (!subject) return;
     const isOffered = (/** @type {string} */ way) =>
       way === "normal" ? subject.normal !== null : !(view.model.planar && way === "z");
@@ -144,6 +141,7 @@ export class Handles {
     const gone = pull ? (pull.value - pull.from) * view.settings().magnification : 0;
     const place = pull ? plus(pull.place, this.vectorOf(pull.way), gone) : subject.place;
     const [x, y] = view.camera.project(place, view.boxes()[view.panes.length - 1]);
+    byId("handle-room").style.translate = `${x}px ${y}px`;
     const normal = isOffered("normal") ? this.seen("normal")?.along : undefined;
     WAYS.forEach((way, k) => {
       const [arrow, seen] = [this.arrows[k], isOffered(way) && (!pull || pull.way === way) ? this.seen(way) : null];

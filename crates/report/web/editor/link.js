@@ -24,6 +24,8 @@ export class Link {
     this.lost = false;
     /** Called with the names of the parts that have changed. @type {(changed: Set<string>) => void} */
     this.onChange = () => {};
+    /** Called when neither the server nor the page has anything left to do. */
+    this.onIdle = () => {};
     /** Those who wait for a version. @type {{version: number, resume: (value?: unknown) => void}[]} */
     this.waiting = [];
   }
@@ -44,12 +46,14 @@ export class Link {
   /** The answer to a request, once the page shows what it changed. @param {string} path @param {unknown} body */
   async ask(path, body) {
     this.count(1);
+    document.body.toggleAttribute("data-selecting", path === "describe");
     try {
       const answer = await (await this.post(path, body)).json();
       const { version = 0 } = answer;
       if (version > this.version) await new Promise((resume) => this.waiting.push({ version, resume }));
       return answer;
     } finally {
+      document.body.removeAttribute("data-selecting");
       this.count(-1);
     }
   }
@@ -67,7 +71,9 @@ export class Link {
   /** Tells assistive tools, and tests, whether the page is still to change. */
   count(change = 0) {
     this.pending += change;
-    document.body.ariaBusy = String(this.pending > 0 || this.parts.status?.work !== null);
+    const isBusy = () => this.pending > 0 || this.parts.status?.work !== null;
+    if (!isBusy()) this.onIdle();
+    document.body.ariaBusy = String(isBusy());
   }
 
   /** Follows the server for ever. It answers when something has changed, with just the parts that have. */

@@ -2,6 +2,7 @@
 import { byId, control } from "../dom.js";
 import { peakOf } from "../shading.js";
 import { cross, deviations, jetAt, triple } from "../shape.js";
+import { CROWD } from "../strokes.js";
 import { Diagnosis } from "./diagnosis.js";
 import { Files } from "./files.js";
 import { Handles } from "./handles.js";
@@ -12,7 +13,7 @@ import { List } from "./list.js";
 import { Menu } from "./menu.js";
 import { attempt, say } from "./notices.js";
 import { UNIT_AXES, nearestAxis } from "./numbers.js";
-import { Selection, subjectsOf } from "./selection.js";
+import { Selection } from "./selection.js";
 import { Tools } from "./tools.js";
 import { LiveView } from "./view.js";
 
@@ -56,17 +57,21 @@ function startEditor(link, view) {
     menu.show();
     if (chosen && control("combs").checked) comb();
     if (!isNew) return;
-    const name = chosen?.type === "points" ? chosen.points.length === 1 && chosen.points[0].stated : chosen?.name;
-    const own = link.document.entries.findLast((entry) => subjectsOf(entry.stated)[0]?.[1] === name);
-    list.open(own?.name ?? null);
+    list.open(selection.entries().at(-1)?.name ?? null);
     handles.way = "normal";
   };
 
   // The selection is measured again once the work on a change has ended.
   let isStale = false;
+  const refresh = () => {
+    if (!isStale || handles.pull) return;
+    isStale = false;
+    selection.refresh().catch(() => selection.clear());
+  };
+  link.onIdle = refresh;
   /** @param {Set<string>} changed */
   return (changed) => {
-    const { model, marks, status } = link.parts;
+    const { model, marks } = link.parts;
     if (changed.has("model") && model && marks) {
       if (model.faces.length !== view.model.faces.length) selection.clear();
       view.setModel(model, marks);
@@ -81,10 +86,7 @@ function startEditor(link, view) {
     list.show();
     if (changed.has("document")) handles.place();
     isStale ||= changed.has("shape") || changed.has("document");
-    if (isStale && !status?.work && !handles.pull && link.pending === 0) {
-      isStale = false;
-      selection.refresh().catch(() => selection.clear());
-    }
+    if (selection.hasLostName()) refresh();
   };
 }
 
@@ -105,6 +107,7 @@ function start() {
     else if (model && marks && problem) {
       document.documentElement.classList.add("has-script", "has-view");
       document.documentElement.classList.toggle("joints-only", model.faces.length === 0);
+      control("all-labels").checked = problem.entries.length <= CROWD;
       update = startEditor(link, new LiveView(model, marks, gl));
       if (problem.resumed && problem.unsaved) say("Your unsaved edits are back. Undo goes to the file as it was.");
       update(new Set(["marks", "diagnosis"]));

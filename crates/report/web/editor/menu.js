@@ -18,6 +18,9 @@ const SORTS = {
   box: "Box",
 };
 
+/** The offers that start a new part of the menu: after the moves come the forms, the amounts and the limits. */
+const PARTS = ["On a plane", "Length", "Area", "Deviation"];
+
 /** @typedef {[label: string, isCurrent: boolean, select: () => unknown]} Variant */
 
 export class Menu {
@@ -41,14 +44,18 @@ export class Menu {
     });
     byId("variants").replaceChildren(...variants);
     this.showFields(chosen);
-    const offers = offersFor(chosen, view.model, link.document).map((offer) => {
+    const offers = offersFor(chosen, view.model, link.document).map((offer, k) => {
       const own = button([make("span", "", offer.label), make("small", "", offer.value ?? "")], () => this.make(offer));
       own.title = offer.help ?? view.model.kinds.find((kind) => kind.name === offer.keys.type)?.help ?? "";
       own.dataset.type = offer.keys.type;
+      own.classList.toggle("parted", k > 0 && PARTS.includes(offer.label));
+      const held = offer.keys.type === "hold" && this.existing("hold")?.stated;
+      if (held) own.ariaPressed = String((held.continuity ?? "G0") === offer.keys.continuity);
       return own;
     });
     byId("offers").replaceChildren(...offers);
-    byId("menu-hint").textContent = chosen.type === "points" ? "Shift-click adds a point, up to four." : "";
+    byId("menu-hint").textContent =
+      chosen.type === "points" ? "Shift-click adds a point, up to four. Alt-drag moves finely." : "";
     if (chosen.type === "region" && chosen.name === null) {
       const keep = button("Name it, to keep something clear of it", () => this.keep(chosen), "link");
       byId("menu-hint").append(keep);
@@ -75,7 +82,10 @@ export class Menu {
     /** @param {string} label @param {"curve" | "region"} type @param {Stated} stated @returns {Variant} */
     const variant = (label, type, stated) => {
       const isCurrent = chosen.type === type && JSON.stringify(chosen.stated) === JSON.stringify(stated);
-      return [label, isCurrent, () => selection.extent(type, stated, at)];
+      // The click need not be on another section, or on the other side of a ball.
+      const isElsewhere =
+        stated.section ?? stated.inside ?? stated.outside ?? (stated.border && chosen.type !== "curve");
+      return [label, isCurrent, () => selection.extent(type, stated, isElsewhere ? null : at)];
     };
     /** @type {Variant} */
     const point = ["Point", chosen.type === "points", () => selection.points([at])];
@@ -124,10 +134,23 @@ export class Menu {
     if (chosen && chosen.type !== "points") await this.selection.extent(chosen.type, { ...chosen.stated, ...values });
   }
 
+  /** A second hold or position on the same thing could only repeat the first or contradict it, so the first is changed.
+   * @param {string} type */
+  existing(type) {
+    return this.selection
+      .entries()
+      .findLast(({ stated }) => stated.type === type && ["hold", "position"].includes(type));
+  }
+
   /** @param {import("./offers.js").Offer} offer */
   async make({ stem, keys }) {
     const [{ selection }, { chosen }] = [this, this.selection];
     if (!chosen) return;
+    const old = this.existing(keys.type);
+    if (old) {
+      await selection.link.edit([{ op: "set", section: "constraints", item: old.item, values: keys }]);
+      return this.onMade(old.name);
+    }
     const { stated, edits } = selection.constraint(chosen, stem ?? keys.type, keys);
     await selection.link.edit(edits);
     this.onMade(stated.name);

@@ -100,9 +100,9 @@ function onOne(chosen, { tolerance, unit, radius, centre }, problem) {
   offer(point, "Go to x, y, z", { type: "position", target: origin });
   offer(!point, "Turn", { type: "position", rotate: { origin, axis, angle: 0 } }, { stem: "turn", value: "0°" });
   offer(!point, "Scale", { type: "position", scale: { origin, by: 1 } }, { stem: "scale", value: "×1" });
-  offer(point?.turned, "Normal", { type: "normal", direction: facing });
   const section = chosen.type === "curve" && chosen.stated.section;
   offer(true, "On a plane", { type: "on_plane", plane: section || { origin, normal: facing } }, { stem: "plane" });
+  offer(point?.turned, "Normal direction", { type: "normal", direction: facing });
   offer(true, "Rigid", { type: "rigid" });
   offer(!point, "Symmetric", { type: "symmetry", plane: mirrorOf(today, centre, radius) });
   offer(true, "Through targets", { type: "through", targets: [roundAll(today.target, step)] });

@@ -1,7 +1,8 @@
 // What is selected. The server cuts it from the model and measures it, exactly as it would for a constraint.
-import { norm, plus, vectorAt } from "../shape.js";
+import { norm, plus } from "../shape.js";
 import { courseLines } from "./hover.js";
-import { UNIT_AXES, freshName } from "./numbers.js";
+import { freshName } from "./numbers.js";
+import { boxWires, lengthAndCentre, planeWire } from "./wires.js";
 
 /** The most points that any kind of constraint takes. */
 const MOST_POINTS = 4;
@@ -35,14 +36,6 @@ export function removalOf(problem, entry) {
   /** @type {Edit[]} */
   const forgotten = spare.map(([table, name]) => ({ op: "remove", section: table, item: name }));
   return [{ op: "remove", section: "constraints", item: entry.item }, ...forgotten];
-}
-
-/** The twelve edges of a box. @param {{min: Vec, max: Vec}} box */
-export function boxWires({ min, max }) {
-  const corners = Array.from({ length: 8 }, (_, k) => [0, 1, 2].map((axis) => ((k >> axis) & 1 ? max : min)[axis]));
-  return corners.flatMap((corner, k) =>
-    UNIT_AXES.flatMap((_, axis) => ((k >> axis) & 1 ? [] : [[corner, corners[k + (1 << axis)]]])),
-  );
 }
 
 export class Selection {
@@ -79,13 +72,28 @@ export class Selection {
     } else if (chosen?.type === "region") {
       const zone = chosen.stated.inside ?? chosen.stated.outside;
       view.highlight("selected", { ...chosen, cuts: chosen.stated, wires: zone?.min ? boxWires(zone) : [] });
-    } else view.highlight("selected", { lines: chosen?.lines });
+    } else {
+      // A conflict's colour says more.
+      const names = this.entries().map((own) => own.name);
+      const isLit = view.model.constraints.some((own) => own.conflict !== null && names.includes(own.name));
+      const wires = chosen?.stated.section ? [planeWire(view, chosen.stated.section.normal, chosen.lines)] : [];
+      view.highlight("selected", isLit ? {} : { lines: chosen?.lines, wires });
+    }
+  }
+
+  /** The constraints that are switched on, and are about the one point, curve or region that is selected. */
+  entries() {
+    const { chosen, link } = this;
+    if (!chosen || (chosen.type === "points" && chosen.points.length > 1)) return [];
+    const [key, name] = chosen.type === "points" ? ["point", chosen.points[0].stated] : [chosen.type, chosen.name];
+    return link.document.entries.filter(({ on, stated }) => on && stated[key] === name);
   }
 
   /** @param {(string | Site)[]} points Names, or sites on the surface. */
   async points(points, isNew = true) {
     const turn = ++this.turn;
     const answer = await this.link.ask("describe", { points: points.slice(-MOST_POINTS) });
+    for (const point of answer.points) point.stated = this.namesake("points", point.stated) ?? point.stated;
     if (turn === this.turn) this.take({ type: "points", ...answer }, isNew);
   }
 
@@ -105,27 +113,34 @@ export class Selection {
     this.take({ type, stated, name, at: at ?? answer.today.middle, ...answer }, isNew);
   }
 
+  /** The name of an equal definition. @param {Table} table @param {Stated} stated */
+  namesake(table, stated) {
+    const known = Object.entries(this.link.document[table]);
+    return known.find((own) => JSON.stringify(own[1]) === JSON.stringify(stated))?.[0] ?? null;
+  }
+
+  /** Whether what is selected goes by a name that the problem no longer has. */
+  hasLostName() {
+    const { chosen, link } = this;
+    if (chosen?.type === "points") return chosen.points.some(({ stated }) => this.isLostPoint(stated));
+    return Boolean(chosen?.name && !Object.hasOwn(link.document[`${chosen.type}s`], chosen.name));
+  }
+
+  /** A spreadsheet's points are not in the problem file, but are drawn. @param {Stated} stated */
+  isLostPoint(stated) {
+    const isDrawn = this.view.model.points.some((own) => own.name === stated);
+    return typeof stated === "string" && !isDrawn && !Object.hasOwn(this.link.document.points, stated);
+  }
+
   /** The name that the problem already has for a curve or a region, if it has one.
    * @param {"curve" | "region"} type @param {Stated} stated @param {Site[][]} lines */
   nameOf(type, stated, lines) {
     const { model, initial } = this.view;
-    const known = Object.entries(this.link.document[`${type}s`]);
-    const equal = known.find((own) => JSON.stringify(own[1]) === JSON.stringify(stated));
-    if (equal || type === "region") return equal?.[0] ?? null;
-    /** @param {Site[][]} own */
-    const measure = (own) => {
-      let [length, moment] = [0, [0, 0, 0]];
-      for (const places of own.map((line) => line.map((site) => vectorAt(initial.initial, site)))) {
-        places.slice(1).forEach((to, k) => {
-          const chord = norm(plus(to, places[k], -1));
-          [length, moment] = [length + chord, plus(moment, plus(to, places[k]), chord / 2)];
-        });
-      }
-      return { length, centre: plus([0, 0, 0], moment, 1 / length) };
-    };
-    const own = measure(lines);
+    const equal = this.namesake(`${type}s`, stated);
+    if (equal !== null || type === "region") return equal;
+    const own = lengthAndCentre(initial.initial, lines);
     const same = model.extents.slice(0, model.curveCount).find((_, course) => {
-      const { length, centre } = measure(courseLines(model, course));
+      const { length, centre } = lengthAndCentre(initial.initial, courseLines(model, course));
       return Math.abs(length - own.length) + norm(plus(centre, own.centre, -1)) < ALIKE * own.length;
     });
     return same ?? null;
@@ -141,13 +156,13 @@ export class Selection {
 
   /** Measures it again, on a new shape. What an undo has taken the name from stays selected, as something new. */
   async refresh() {
-    const { chosen, link, view } = this;
+    const { chosen } = this;
     if (chosen?.type === "points") {
-      const isKnown = (/** @type {Stated} */ name) => view.model.points.some((own) => own.name === name);
+      const isKnown = (/** @type {Stated} */ name) => typeof name === "string" && !this.isLostPoint(name);
       const points = chosen.points.map(({ stated, place }) => (isKnown(stated) ? stated : place));
       await this.points(points, false);
     } else if (chosen) {
-      const isKnown = chosen.name !== null && Object.hasOwn(link.document[`${chosen.type}s`], chosen.name);
+      const isKnown = chosen.name !== null && !this.hasLostName();
       await this.extent(chosen.type, isKnown ? chosen.name : chosen.stated, chosen.at, false);
     }
   }

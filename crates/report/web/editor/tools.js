@@ -4,7 +4,7 @@ import { cross, dot, norm, plus, triple } from "../shape.js";
 import { coordinatesOf, hoverAt } from "./hover.js";
 import { attempt } from "./notices.js";
 import { UNIT_AXES, direction, nearestAxis, roundAll, roundTo, roundedOff, shown } from "./numbers.js";
-import { boxWires } from "./selection.js";
+import { boxWires } from "./wires.js";
 
 /** A drag shorter than this many pixels is a click, which gives a ball or a box of this share of the model's radius. */
 const LEAST_DRAG = 6;

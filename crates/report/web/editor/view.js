@@ -1,5 +1,6 @@
 // The report's viewer, following a problem that changes, with what is selected and pointed at drawn over it.
 import { MODES, channels } from "../painter.js";
+import { pickAt } from "../pick.js";
 import { curvatureChanges, deviations, drawnAt, fieldOf, norm, plus, poseOf, triple, withPoints } from "../shape.js";
 import { Strokes } from "../strokes.js";
 import { Viewer } from "../viewer.js";
@@ -15,6 +16,10 @@ const TINTED = 127.5;
 
 /** The usual change of curvature is the size that this share of them is under: USUAL, in quality/mod.rs. */
 const USUAL_SHARE = 0.9;
+
+/** How far the menu reaches into the view, and the room on each side of a fitted model, in pixels. */
+const MENU_WIDTH = 230;
+const MARGIN = 85;
 
 /** What a report has and the editor has not. */
 const UNREPORTED = { judged: -1, scan: null, wall: null, usualBend: 0, fixes: [], parts: [], hinges: [] };
@@ -56,6 +61,12 @@ export class LiveView extends Viewer {
     this.onClick = () => {};
     this.onDraw = () => {};
     this.setMarks(marks);
+    // The model turns about the place that it is taken by, as in CAD systems.
+    this.canvas.addEventListener("pointerdown", ({ offsetX, offsetY }) => {
+      const { pane, box, spot } = this.sight([offsetX, offsetY]);
+      const picked = pane && pickAt(this.model, pane.pose, this.camera, box, spot);
+      this.camera.pivot = picked ? drawnAt(pane.pose, picked.place) : [0, 0, 0];
+    });
   }
 
   /** @param {Model} model @param {Partial<Model>} marks */
@@ -69,7 +80,8 @@ export class LiveView extends Viewer {
   setMarks(marks) {
     const { model } = this;
     Object.assign(model, marks);
-    this.initial = { ...this.initial, ...poseAnew(model, this.initial) };
+    const initial = withPoints(model, this.initial.initial);
+    this.initial = { ...this.initial, initial, points: initial.points };
     this.curves = Array.from({ length: model.curveCount }, (_, course) => courseLines(model, course));
   }
 
@@ -114,6 +126,17 @@ export class LiveView extends Viewer {
     for (const layers of this.layers.values()) Object.values(layers).forEach((layer) => this.discard(layer));
     this.layers.clear();
     super.build();
+  }
+
+  /** One pane leaves room for the menu, where there is enough. */
+  fit() {
+    super.fit();
+    this.camera.pivot = [0, 0, 0];
+    if (this.panes.length > 1 || this.canvas.clientWidth < 3 * MENU_WIDTH) return;
+    const [low, high] = this.camera.spans(this.places())[0];
+    const [free, width] = [this.canvas.clientWidth - MENU_WIDTH - 2 * MARGIN, (high - low) * this.camera.scale];
+    this.camera.zoom(Math.min(free / width, 1));
+    this.camera.pan(MENU_WIDTH / 2, 0);
   }
 
   annotate() {
@@ -199,10 +222,4 @@ export class LiveView extends Viewer {
     this.onDraw();
     super.draw();
   }
-}
-
-/** The initial pose's named points and stations, found again. @param {Model} model @param {Pose} pose */
-function poseAnew(model, pose) {
-  const initial = withPoints(model, pose.initial);
-  return { initial, points: initial.points };
 }

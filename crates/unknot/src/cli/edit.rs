@@ -48,6 +48,14 @@ impl Args {
         };
         // The page works even if nobody reads this.
         _ = writeln!(io::stdout(), "{line}").and_then(|()| io::stdout().flush());
+        let earlier = self.path.with_extension("toml");
+        if editor.path() != self.path && editor.path() != earlier {
+            let earlier = harmless(&earlier.to_string_lossy());
+            _ = writeln!(
+                io::stderr(),
+                "note: {earlier} exists, so this is a new problem. To go on with that one, edit it."
+            );
+        }
         if !self.no_open {
             // Some launchers return only when the browser is closed.
             _ = std::thread::Builder::new().spawn(move || {

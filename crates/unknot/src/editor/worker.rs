@@ -100,13 +100,14 @@ impl Worker {
         if !is_drag {
             self.board.publish(Vec::new(), |status| status.work = Work::on("working"));
         }
+        let was_known = self.bench.findings().is_some();
         let is_cut_short = is_cancel && self.due != Due::Nothing;
         let answer = self.carry_out(command, &options);
         let is_edited = before != self.bench.text();
         let kept = is_edited.then(|| self.recovery.keep(self.bench.text(), !is_drag));
         if is_cancel {
             self.due = Due::Nothing;
-        } else if is_edited || answer.is_ok() && self.bench.findings().is_none() {
+        } else if is_edited || was_known && self.bench.findings().is_none() {
             self.due = Due::Update;
         }
         let parts = show.edited(&self.bench, &self.recovery, is_edited, is_drag);
