@@ -196,6 +196,11 @@ fn any_edit(random: &mut fastrand::Rng, bench: &Workbench, has_extents: bool) ->
         (7, _) => set(&own.name, json!({"priority": 1 + random.u8(..3)})),
         (8, _) if constraints.len() > 2 => json!({"op": "remove", "section": "constraints", "item": own.name}),
         (9, _) => json!({"op": "settings", "values": {"objective": random.choice(["fair", "shape"])}}),
+        (10, _) => {
+            let mut twin = own.value.clone();
+            twin["name"] = name.as_str().into();
+            add("constraints", twin)
+        }
         (_, Some(pull)) => set(&pull.name, json!({"move": {"z": amount}})),
         _ => set(&own.name, json!({"required": random.bool()})),
     }

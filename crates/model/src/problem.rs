@@ -18,11 +18,11 @@ use crate::{Anchor, Constraint, Draft, Mistake, Nodes, Request, Sampling, Sectio
 /// A problem without mistakes, and its equations. Surfaces, points and constraints keep the order of the draft.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    draft: Draft,
+    pub(crate) draft: Draft,
     pub(crate) geometry: Arc<Geometry>,
     /// Those that must be met, and then the measurements.
-    constraints: Vec<Constraint>,
-    system: System,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) system: System,
     /// The same with the measurements, if there are any.
     measured: Option<System>,
     warnings: Vec<Warning>,
@@ -31,11 +31,16 @@ pub struct Problem {
 impl Problem {
     /// Checks a draft, and reports all its mistakes if it has any.
     pub fn new(draft: Draft) -> Result<Self, Vec<Mistake>> {
-        Self::after(None, draft)
+        Self::ignoring(draft, &[])
+    }
+
+    /// The same, where the constraints with these `entries` have no say in the nets.
+    pub(crate) fn ignoring(draft: Draft, entries: &[usize]) -> Result<Self, Vec<Mistake>> {
+        Self::after(None, draft, entries)
     }
 
     /// The same, with the seams and unknowns of the problem `before` if they still serve.
-    pub(crate) fn after(before: Option<&Self>, draft: Draft) -> Result<Self, Vec<Mistake>> {
+    pub(crate) fn after(before: Option<&Self>, draft: Draft, entries: &[usize]) -> Result<Self, Vec<Mistake>> {
         let mut mistakes = Vec::new();
         for (key, value, most) in
             [("length", draft.tolerance.length, LARGEST_LENGTH), ("angle", draft.tolerance.angle, WIDEST_ANGLE)]
@@ -49,7 +54,8 @@ impl Problem {
             return Err(mistakes);
         }
         checked.sort_by_key(|(_, own)| own.request.soft);
-        crate::auto::choose_nets(&draft, &mut stated, &checked);
+        let heeded = Vec::from_iter(checked.iter().filter(|each| !entries.contains(&each.0)).cloned());
+        crate::auto::choose_nets(&draft, &mut stated, &heeded);
         let kept = before.and_then(|before| before.geometry_for(&draft, &stated));
         let geometry = Arc::new(kept.unwrap_or_else(|| Geometry::new(&draft, stated)));
         Self::on(geometry, draft, &checked)

@@ -1,6 +1,6 @@
 //! A problem, and its diagnosis and scores.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 
 use unknot_diagnose::Diagnosis;
@@ -33,13 +33,7 @@ impl Problem {
     /// # Errors
     /// [`Error::File`], with every mistake.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self::on_fine_nets(unknot_exchange::read_file(path.as_ref())?, &Options::new()))
-    }
-
-    /// The problem, on automatic nets that are the cause of no conflict.
-    pub(crate) fn on_fine_nets(loaded: Loaded, options: &Options) -> Self {
-        let problem = options.watched(|watch| unknot_diagnose::with_fine_enough_nets(loaded.problem, watch));
-        Self { loaded: Loaded { problem, ..loaded } }
+        Ok(Self { loaded: unknot_exchange::read_file(path.as_ref())? })
     }
 
     /// The names of the constraints, in the order of the file.
@@ -64,7 +58,8 @@ impl Problem {
 
     /// Whether `path` leads to the problem's own file, or to one that it imports.
     pub fn is_read_from(&self, path: impl AsRef<Path>) -> bool {
-        is_among(path.as_ref(), &self.loaded.files)
+        let Ok(path) = path.as_ref().canonicalize() else { return false };
+        self.loaded.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
     }
 
     /// Finds the conflicts with their fixes, and the redundancies.
@@ -89,16 +84,10 @@ impl Problem {
     }
 }
 
-/// Whether `path` leads to one of `files`.
-pub(crate) fn is_among(path: &Path, files: &[PathBuf]) -> bool {
-    let Ok(path) = path.canonicalize() else { return false };
-    files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
-}
-
 impl FromStr for Problem {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Ok(Self::on_fine_nets(unknot_exchange::read_text(text, Path::new("<text>"))?, &Options::new()))
+        Ok(Self { loaded: unknot_exchange::read_text(text, Path::new("<text>"))? })
     }
 }

@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use unknot_diagnose::Diagnosis;
 use unknot_model::Problem;
-use unknot_score::{Follower, Uninspected};
+use unknot_score::Follower;
 use unknot_solve::Watch;
 
-use crate::{Shape, WarningKind};
+use crate::WarningKind;
 
 /// A problem without a conflict.
 pub(super) struct Memory {
     /// As it was read, and on the nets of its shape.
-    pub read: Problem,
+    pub read: Arc<Problem>,
     pub nets: Arc<Problem>,
     pub diagnosis: Diagnosis,
     /// Whether the diagnosis worked harder at proofs.
@@ -25,8 +25,8 @@ pub(super) struct Memory {
 
 /// The same with other values.
 pub(super) struct Moved {
-    nets: Arc<Problem>,
-    follower: Option<Follower>,
+    pub nets: Arc<Problem>,
+    pub follower: Option<Follower>,
     /// The diagnosis, if the follower has a shape and nothing else can have changed.
     pub diagnosis: Option<Diagnosis>,
 }
@@ -35,11 +35,8 @@ impl Memory {
     /// Follows the shape to `problem`; none if that differs in more than values.
     pub fn towards(&mut self, problem: &Problem, watch: &Watch) -> Option<Moved> {
         let changes = self.read.changed_values(problem.draft()).filter(|_| self.read.shares_geometry(problem))?;
-        let nets = if self.nets.shares_geometry(problem) {
-            problem.clone()
-        } else {
-            self.nets.with_requests(&changes).ok()?
-        };
+        let nets =
+            if self.nets.shares_geometry(problem) { problem.clone() } else { self.nets.with_values(&changes)? };
         let changed = Vec::from_iter(changes.iter().map(|change| change.0));
         let is_parallel = || changed.iter().all(|&index| self.nets.system().is_parallel_in(nets.system(), index));
         let follower = self.follower.take().filter(|_| is_parallel());
@@ -61,15 +58,5 @@ impl Memory {
             && self.read.system().scale().size == system.scale().size
             && findings.undecided.is_empty()
             && findings.warnings.iter().all(|warning| warning.kind != WarningKind::LargeMove)
-    }
-}
-
-impl Moved {
-    /// The shape, now that the problem is known to have one; and what follows it, if anything can.
-    pub fn solve(self, watch: &Watch) -> Option<(Shape, Uninspected, Option<Follower>)> {
-        let Self { nets, follower, .. } = self;
-        let follower = follower.or_else(|| watch.stage("solving", || Follower::start(&nets, watch)));
-        let found = follower.as_ref().map_or_else(|| Uninspected::solve(&nets, watch), |own| own.shape(&nets))?;
-        Some((Shape { model: nets, inner: found.shape.clone().into() }, found, follower))
     }
 }

@@ -51,9 +51,9 @@ pub enum Status {
 impl Workbench {
     /// Every constraint, in the order of the file, with the rows of spreadsheets and those that are switched off.
     pub fn constraints(&self) -> Vec<ConstraintState> {
-        let (on, off) = (&self.loaded.problem.draft().constraints, &self.loaded.off);
+        let (on, off) = (&self.problem.loaded.problem.draft().constraints, &self.problem.loaded.off);
         let requests: HashMap<&str, _> = on.iter().chain(off).map(|own| (own.name.as_str(), own)).collect();
-        let (known, sheets) = (self.statuses(), &mut self.loaded.sheets.iter());
+        let (known, sheets) = (self.statuses(), &mut self.problem.loaded.sheets.iter());
         let is_decided = self.analysis.as_ref().is_some_and(|own| {
             own.diagnosis.findings.verdict != Verdict::Undecided && own.diagnosis.findings.undecided.is_empty()
         });
@@ -95,7 +95,7 @@ impl Workbench {
             groups.extend([(binding.iter().collect(), Status::AtLimit), (outliers.iter().collect(), Status::Outlier)]);
             groups.push((findings.conflicts.iter().flat_map(|own| &own.constraints).collect(), Status::InConflict));
         }
-        groups.push((self.loaded.off.iter().map(|own| &own.name).collect(), Status::Off));
+        groups.push((self.problem.loaded.off.iter().map(|own| &own.name).collect(), Status::Off));
         // The later of two statuses counts.
         groups
             .into_iter()
