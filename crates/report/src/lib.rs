@@ -1,4 +1,5 @@
-//! Shows findings to people: terminal text, an HTML page and PNG figures. It computes no verdict and no score.
+//! Shows findings to people: terminal text, an HTML page, PNG figures and the editor's page. It computes no verdict and
+//! no score.
 
 mod axis;
 mod command;
