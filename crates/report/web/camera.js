@@ -20,6 +20,8 @@ export class Camera {
     this.frame = [];
     /** The place that is in the middle of the window. */
     this.target = [0, 0, 0];
+    /** The place to orbit about, if it is not that. @type {Vec | null} */
+    this.pivot = null;
     /** CSS pixels for each unit of length. */
     this.scale = 1;
     this.aim(data.camera.azimuth, data.camera.elevation);
@@ -36,7 +38,11 @@ export class Camera {
 
   /** @param {number} right @param {number} down In pixels. */
   orbit(right, down) {
+    const [pivot, box] = [this.pivot ?? this.target, { x: 0, y: 0, width: 0, height: 0 }];
+    const was = this.project(pivot, box);
     this.aim(this.azimuth - TURN * right, this.elevation + TURN * down);
+    const [x, y] = plus(was, this.project(pivot, box), -1);
+    this.pan(x, y);
   }
 
   /** @param {number} right @param {number} down In pixels. */
@@ -76,5 +82,18 @@ export class Camera {
     const from = plus(place, this.target, -1);
     const [right, up, near] = this.frame.map((way) => this.scale * dot(from, way));
     return [box.x + box.width / 2 + right, box.y + box.height / 2 - up, near];
+  }
+
+  /** The same for many places, three numbers each. @param {Float32Array} places @param {Box} box */
+  projectAll(places, box) {
+    const [seen, origin] = [new Float64Array(places.length), this.project([0, 0, 0], box)];
+    this.frame.forEach((way, axis) => {
+      const [x, y, z] = plus([0, 0, 0], way, axis === 1 ? -this.scale : this.scale);
+      const from = origin[axis];
+      for (let k = 0; k < places.length; k += 3) {
+        seen[k + axis] = from + x * places[k] + y * places[k + 1] + z * places[k + 2];
+      }
+    });
+    return seen;
   }
 }
