@@ -95,7 +95,13 @@ fn assemble(patch: &Patch, material: Material, is_fair: bool, fixed: &[bool]) ->
 /// The energy per unit of parameter area, as a form in the first `N` of [`ORDERS`].
 type Density<'a, const N: usize> = &'a (dyn Fn([&Node; 2]) -> SMatrix<f64, N, N> + Sync);
 
-fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>; 2], fixed: &[bool], density: Density<'_, N>) {
+fn integrate<const N: usize>(
+    band: &mut Band,
+    patch: &Patch,
+    nodes: &[Vec<Node>; 2],
+    fixed: &[bool],
+    density: Density<'_, N>,
+) {
     let [us, vs] = [0, 1].map(|axis| {
         let knots = patch.knots(axis);
         let line = |node: &Node| Line {
@@ -108,7 +114,8 @@ fn integrate<const N: usize>(band: &mut Band, patch: &Patch, nodes: &[Vec<Node>;
     for batch in spans.chunks(BATCH) {
         let block = |span: &&[Line]| {
             let moves = |v: &&Line| {
-                let [mut rows, columns] = [&span[0], v].map(|line| line.node.basis.first..line.node.basis.first + line.third.len());
+                let [mut rows, columns] =
+                    [&span[0], v].map(|line| line.node.basis.first..line.node.basis.first + line.third.len());
                 rows.any(|i| columns.clone().any(|j| fixed.get(patch.index(0, i, j)) != Some(&true)))
             };
             let vs = Vec::from_iter(vs.iter().filter(moves));

@@ -59,8 +59,7 @@ impl Grid {
     fn new(extent: &Extent, face: usize, patch: &Patch) -> Self {
         let outline = Outline::new(extent, face);
         let lines = [0, 1].map(|axis| {
-            let samples =
-                Pitch::new(patch.knots(axis)).lines(outline.bounds[axis], DENSITIES[1], LEAST_STEPS);
+            let samples = Pitch::new(patch.knots(axis)).lines(outline.bounds[axis], DENSITIES[1], LEAST_STEPS);
             divided(&samples, |_| FINER)
         });
         // The first and the last line touch the region only along its outline, which has stations of its own.
@@ -99,12 +98,17 @@ impl Sampling {
     /// other stations that are not.
     #[must_use]
     pub fn only(&self, faces: &[bool], kept: &(dyn Fn(Place) -> bool + Sync)) -> Self {
-        Self { extent: self.extent.clone(), nets: self.nets.clone(), found: self.find(&|face| faces[face], kept).into() }
+        Self {
+            extent: self.extent.clone(),
+            nets: self.nets.clone(),
+            found: self.find(&|face| faces[face], kept).into(),
+        }
     }
 
     fn find(&self, is_wanted: &(dyn Fn(usize) -> bool + Sync), kept: &(dyn Fn(Place) -> bool + Sync)) -> Stations {
         let along = |(index, trace): (usize, &crate::Trace)| {
-            let samples = is_wanted(trace.face).then(|| trace.stations(&self.nets[trace.face], DENSITIES[0], LEAST_STEPS));
+            let samples =
+                is_wanted(trace.face).then(|| trace.stations(&self.nets[trace.face], DENSITIES[0], LEAST_STEPS));
             let steps = samples.map(|samples| divided(&samples, |_| FINER));
             steps.filter(|steps| steps.iter().any(|&t| kept(self.on_trace(index, t)))).unwrap_or_default()
         };
@@ -155,7 +159,8 @@ impl Sampling {
 
     /// Every station.
     pub fn stations(&self) -> Vec<Place> {
-        let inner = self.grids()
+        let inner = self
+            .grids()
             .iter()
             .flat_map(|grid| (0..grid.inside.len()).filter(|&k| grid.inside[k]).map(|k| grid.place(k)));
         self.polylines().flatten().chain(inner).collect()
@@ -163,7 +168,8 @@ impl Sampling {
 
     /// The samples.
     pub fn samples(&self) -> Vec<Place> {
-        let inner = self.grids()
+        let inner = self
+            .grids()
             .iter()
             .flat_map(|grid| (0..grid.inside.len()).filter(|&k| grid.is_sample(k)).map(|k| grid.place(k)));
         self.polylines().flat_map(|line| line.into_iter().step_by(FINER)).chain(inner).collect()

@@ -71,7 +71,8 @@ pub(crate) fn choose_nets(draft: &Draft, stated: &mut Stated, checked: &[(usize,
         outline.into_iter().chain([stray]).for_each(|place| free[place.face].push((place.uv, at(place))));
     }
     let is_deep = free.iter().zip(&draft.surfaces).map(|(own, surface)| own.is_empty() && surface.auto).collect();
-    let confinement = Confinement::new(places.into_iter(), is_deep, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
+    let confinement =
+        Confinement::new(places.into_iter(), is_deep, holds).filter(|_| width > 0.0 && !draft.is_unconfined);
     let net = |face: usize| {
         let (own, surface) = (&stated.faces[face], &draft.surfaces[face]);
         let is_crossed = placed

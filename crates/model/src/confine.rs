@@ -74,7 +74,9 @@ impl Problem {
         let (own, confinement) = (&self.constraints()[constraint], self.geometry.stated.confinement.as_ref());
         let is_beyond = |extent: usize| {
             let mut stations = self.samplings()[extent].stations().into_iter();
-            let is_fixed = |own: &Confinement, place: Place| own.is_deep[place.face] || !own.zone.contains(&self.model().point(place));
+            let is_fixed = |own: &Confinement, place: Place| {
+                own.is_deep[place.face] || !own.zone.contains(&self.model().point(place))
+            };
             confinement.is_some_and(|own| stations.any(|place| is_fixed(own, place)))
         };
         let is_local = own.checked.demand.listing.is_none() && !matches!(own.kind.name, "rigid" | "symmetry");

@@ -103,7 +103,8 @@ impl Geometry {
         let Stated { faces, rules, anchors, .. } = &stated;
         let fixed = |surface: usize, patch: &Patch| {
             let mut held = vec![draft.surfaces[surface].held; patch.points().len()];
-            let (is_auto, own) = (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
+            let (is_auto, own) =
+                (draft.surfaces[surface].auto, rules.of_surface(surface).map(|rule| &draft.fixed[rule]));
             own.for_each(|rule| rule.mark(&faces[surface], patch, is_auto, &mut held));
             if let Some(confinement) = stated.confinement.as_ref().filter(|_| is_auto) {
                 confinement.mark(surface, &faces[surface], patch, &seams, &mut held);

@@ -10,7 +10,8 @@ impl Problem {
     pub fn furthest_place(&self, shape: &Shape) -> Option<(f64, Place)> {
         let (initial, patches) = (self.faces(), &shape.patches);
         let moved: Vec<usize> = (0..initial.len()).filter(|&face| initial[face].patch != patches[face]).collect();
-        let sampling = Sampling::on(Arc::new(Extent::region(self.model(), &moved, Cuts::default())), patches[..].into());
+        let sampling =
+            Sampling::on(Arc::new(Extent::region(self.model(), &moved, Cuts::default())), patches[..].into());
         let distance = |place: Place| (patches[place.face].point(place.uv) - self.model().point(place)).norm();
         sampling.peaks(&distance, None).into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
     }

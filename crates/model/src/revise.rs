@@ -85,7 +85,8 @@ impl Problem {
         let serves = has_same_model(self.draft(), draft)
             && joints(self.draft()) == joints(draft)
             && old.stated.faces == stated.faces
-            && old.stated.confinement.as_ref().map(Confinement::reach) == stated.confinement.as_ref().map(Confinement::reach)
+            && old.stated.confinement.as_ref().map(Confinement::reach)
+                == stated.confinement.as_ref().map(Confinement::reach)
             && on_seams(&old.stated) == on_seams(stated);
         serves.then(|| Geometry {
             stated: stated.clone(),

@@ -95,7 +95,9 @@ impl Patch {
             let points = self.net.points[start..].iter().zip(along_v);
             let add = |(sum, total): (Vec3, f64), (point, share): (&Vec3, f64)| (sum + point * share, total + share);
             let row = match self.weights() {
-                Some(weights) => points.zip(&weights[start..]).map(|((at, b), w)| (at, b * w)).fold(Default::default(), add),
+                Some(weights) => {
+                    points.zip(&weights[start..]).map(|((at, b), w)| (at, b * w)).fold(Default::default(), add)
+                }
                 None => points.map(|(at, &b)| (at, b)).fold(Default::default(), add),
             };
             (sum, total) = (sum + row.0 * *a, total + row.1 * a);

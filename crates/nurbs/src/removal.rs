@@ -43,7 +43,8 @@ impl Patch {
             most: 0.0,
         };
         let ([rows, columns], pole) = (self.counts(), POLE_SHARE * (base.bounds()[1] - base.bounds()[0]).norm());
-        let mut rows: Vec<Vec<Move>> = (0..rows).map(|i| (i * columns..(i + 1) * columns).map(moved).collect()).collect();
+        let mut rows: Vec<Vec<Move>> =
+            (0..rows).map(|i| (i * columns..(i + 1) * columns).map(moved).collect()).collect();
         for axis in 0..2 {
             let (own, kept) = (self.knots(axis), coarse.knots(axis));
             let beyond = |knots: &Knots| {
@@ -61,10 +62,12 @@ impl Patch {
             let mut displacement = Displacement { knots: own.values().to_vec(), degree: own.degree(), rows };
             SWEEPS.into_iter().for_each(|share| displacement.sweep(kept, share));
             coarse = coarse.with_knots(axis, &beyond(&Knots::new(own.degree(), displacement.knots).ok()?)).ok()?;
-            rows = (0..displacement.rows[0].len()).map(|j| displacement.rows.iter().map(|row| row[j]).collect()).collect();
+            rows =
+                (0..displacement.rows[0].len()).map(|j| displacement.rows.iter().map(|row| row[j]).collect()).collect();
         }
         let moved = |(index, own): (usize, &Move)| coarse.points()[index] + own.weighted / coarse.weight(index);
-        (coarse.counts() != self.counts()).then(|| coarse.with_points(rows.iter().flatten().enumerate().map(moved).collect()).ok())?
+        (coarse.counts() != self.counts())
+            .then(|| coarse.with_points(rows.iter().flatten().enumerate().map(moved).collect()).ok())?
     }
 
     fn least_weight(&self) -> f64 {
@@ -107,7 +110,8 @@ impl Displacement {
             let old = |k: usize| self.rows[first - 1 + k][line];
             let mut new = Vec::from_iter((0..=count).map(|k| old(if k == count { count + 1 } else { 0 }).weighted));
             let rest = |k: usize| old(k + 1).weighted - new[0] * blend[(k, 0)] - new[count] * blend[(k, count)];
-            let fitted = &fit * nalgebra::MatrixXx3::from_rows(&Vec::from_iter((0..count).map(|k| rest(k).transpose())));
+            let fitted =
+                &fit * nalgebra::MatrixXx3::from_rows(&Vec::from_iter((0..count).map(|k| rest(k).transpose())));
             new[1..count].iter_mut().zip(fitted.row_iter()).for_each(|(new, row)| *new = row.transpose());
             let mut left = Vec::from_iter((0..count + 2).map(|k| old(k).left));
             for k in 0..count {
@@ -116,7 +120,11 @@ impl Displacement {
                 left[k + 1] -= error;
             }
             for (k, row) in changed.iter_mut().enumerate() {
-                row.push(Move { weighted: new[k], left: left[k].min(left[k + 1]), most: old(k).most.min(old(k + 1).most) });
+                row.push(Move {
+                    weighted: new[k],
+                    left: left[k].min(left[k + 1]),
+                    most: old(k).most.min(old(k + 1).most),
+                });
             }
         }
         self.rows.splice(first - 1..=last + 1, changed);
@@ -136,7 +144,9 @@ mod tests {
     }
 
     fn lifted(patch: &Patch, height: impl Fn(usize, Vec3) -> f64) -> Patch {
-        patch.with_points(patch.points().iter().enumerate().map(|(k, &at)| at + Vec3::z() * height(k, at)).collect()).unwrap()
+        patch
+            .with_points(patch.points().iter().enumerate().map(|(k, &at)| at + Vec3::z() * height(k, at)).collect())
+            .unwrap()
     }
 
     #[test]

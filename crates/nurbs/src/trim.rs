@@ -95,7 +95,8 @@ fn curve_crosses(curve: &Curve, ends: [Vec3; 2], uv: Uv) -> bool {
         match is_near.then(|| curve.segment(knots[span], knots[span + 1]).ok()).flatten() {
             Some(piece) => {
                 let weight = |k: usize| piece.weights().map_or(1.0, |weights| weights[k]);
-                let bezier = Bezier::from_iter(piece.points().iter().enumerate().map(|(k, at)| at.xy().push(1.0) * weight(k)));
+                let bezier =
+                    Bezier::from_iter(piece.points().iter().enumerate().map(|(k, at)| at.xy().push(1.0) * weight(k)));
                 step(flat(&bezier[0]));
                 (odd, last, reached) = (odd ^ bezier_crosses(&bezier, uv, 0), flat(&bezier[degree]), None);
             }
@@ -116,14 +117,19 @@ fn flat(point: &Vec3) -> Vec3 {
 }
 
 fn is_in_box(points: impl Iterator<Item = Vec3>, [u, v]: Uv) -> bool {
-    let sides = points.map(|at| u8::from(at.x <= u) | u8::from(at.x >= u) << 1 | u8::from(at.y <= v) << 2 | u8::from(at.y >= v) << 3);
+    let sides = points
+        .map(|at| u8::from(at.x <= u) | u8::from(at.x >= u) << 1 | u8::from(at.y <= v) << 2 | u8::from(at.y >= v) << 3);
     sides.fold(0, |all, own| all | own) == 0b1111
 }
 
 /// The same for one piece, which is halved by de Casteljau's algorithm.
 fn bezier_crosses(bezier: &Bezier, uv: Uv, depth: u32) -> bool {
     let degree = bezier.len() - 1;
-    if degree == 1 || depth == MAX_HALVINGS || bezier.iter().all(|at| *at == bezier[0]) || !is_in_box(bezier.iter().map(flat), uv) {
+    if degree == 1
+        || depth == MAX_HALVINGS
+        || bezier.iter().all(|at| *at == bezier[0])
+        || !is_in_box(bezier.iter().map(flat), uv)
+    {
         return chord_crosses([flat(&bezier[0]), flat(&bezier[degree])], uv);
     }
     let (mut first, mut second) = (bezier.clone(), bezier.clone());

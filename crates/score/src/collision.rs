@@ -57,17 +57,17 @@ fn nearby(problem: &Problem, shape: &Shape, moved: &[usize]) -> Vec<bool> {
         let moves = Vec::from_iter(before.points().iter().zip(after.points()).map(|(was, is)| (is - was).norm()));
         // A control point moves the surface within the hull of its neighbours.
         let acting = (0..moves.len()).filter(|&k| moves[k] > 0.0).map(|k| [k / columns, k % columns].map(|k| [k; 2]));
-        let [[i0, i1], [j0, j1]] = acting.reduce(|a, b| [0, 1].map(|k| [a[k][0].min(b[k][0]), a[k][1].max(b[k][1])]))?;
-        let hull = (i0.saturating_sub(p)..rows.min(i1 + p + 1))
-            .flat_map(|i| (j0.saturating_sub(q)..columns.min(j1 + q + 1)).map(move |j| [before.points()[i * columns + j]; 2]));
+        let [[i0, i1], [j0, j1]] =
+            acting.reduce(|a, b| [0, 1].map(|k| [a[k][0].min(b[k][0]), a[k][1].max(b[k][1])]))?;
+        let hull = (i0.saturating_sub(p)..rows.min(i1 + p + 1)).flat_map(|i| {
+            (j0.saturating_sub(q)..columns.min(j1 + q + 1)).map(move |j| [before.points()[i * columns + j]; 2])
+        });
         let [low, high] = hull.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
         let margin = 2.0 * moves.into_iter().fold(0.0, f64::max) / (1.0 - THINNED);
         Some([low.add_scalar(-margin), high.add_scalar(margin)])
     };
     let boxes: Vec<_> = moved.iter().filter_map(reach).collect();
-    let is_near = |[low, high]: [Vec3; 2]| {
-        boxes.iter().any(|[from, to]| *from <= high && low <= *to)
-    };
+    let is_near = |[low, high]: [Vec3; 2]| boxes.iter().any(|[from, to]| *from <= high && low <= *to);
     shape.patches.iter().map(|patch| is_near(patch.bounds())).collect()
 }
 

@@ -45,7 +45,12 @@ impl Uninspected {
             warnings: [problem.warnings(), &self.warnings, &inspection.warnings].concat(),
         });
         let miss = |index: usize| (index, problem.system().reading(index, &self.shape.x).excess());
-        crate::deform::written(problem, &self.shape, &Vec::from_iter((0..problem.constraints().len()).map(miss)), &mut solved);
+        crate::deform::written(
+            problem,
+            &self.shape,
+            &Vec::from_iter((0..problem.constraints().len()).map(miss)),
+            &mut solved,
+        );
         solved
     }
 }

@@ -11,8 +11,15 @@ pub fn points_on_seams(
     points: &[(usize, Uv)],
     tolerance: f64,
 ) -> Vec<([usize; 2], [Uv; 2])> {
-    let demands =
-        Demands { cells: None, fixed: &|_, _| Vec::new(), tolerance, nets: Nets::Chosen, reach: 0.0, thorough: false, points };
+    let demands = Demands {
+        cells: None,
+        fixed: &|_, _| Vec::new(),
+        tolerance,
+        nets: Nets::Chosen,
+        reach: 0.0,
+        thorough: false,
+        points,
+    };
     let patches = Vec::from_iter(faces.iter().map(|face| face.patch.clone()));
     let found = crate::collocation::named_points(&Vec::from_iter(seams), &patches, demands);
     found.into_iter().map(|(seam, uv)| (seam.faces, uv)).collect()

@@ -128,8 +128,19 @@ impl<'a> Path<'a> {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
         let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
         let slide = Slide::new(x.len());
-        let mut path =
-            Self { prepared, fitting, watch, x, unit, alpha: 1.0, least_alpha: 0.0, firmness: 1.0, smoothing: None, slide, work: 0 };
+        let mut path = Self {
+            prepared,
+            fitting,
+            watch,
+            x,
+            unit,
+            alpha: 1.0,
+            least_alpha: 0.0,
+            firmness: 1.0,
+            smoothing: None,
+            slide,
+            work: 0,
+        };
         let jacobian = path.goal().jacobian(path.prepared.system().base());
         let longest = (0..jacobian.rows()).map(|row| norm(jacobian.row(row).1)).fold(0.0, f64::max);
         let balance = if longest > 0.0 { longest * longest } else { 1.0 } / path.prepared.typical_stiffness();

@@ -47,7 +47,8 @@ impl Lattice {
         let spread: Matrix3<f64> = points.iter().map(|p| (p - centre) * (p - centre).transpose()).sum();
         let axes = spread.try_symmetric_eigen(f64::EPSILON, 200)?.eigenvectors.transpose();
         let [low, high] = bounds(points.iter().map(|p| axes * (p - centre))).filter(|[low, high]| low != high)?;
-        let resolutions = std::iter::successors(cells.or(Some(MAX_CELLS)), |cells| (*cells > 1).then_some(cells * 3 / 4));
+        let resolutions =
+            std::iter::successors(cells.or(Some(MAX_CELLS)), |cells| (*cells > 1).then_some(cells * 3 / 4));
         let mut lattices = resolutions.map(|cells| {
             // A hundredth of a cell to spare keeps the outermost points inside.
             let cell = (SMALLEST_CELL * extent).max((high - low).max() / (cells as f64 - 0.01));

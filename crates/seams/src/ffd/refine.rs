@@ -53,7 +53,9 @@ pub(crate) fn prepare(seams: &[&Seam], patches: &mut [Patch], demands: Demands, 
         let mobility = Mobility::new(seams, patches, &|face| (demands.fixed)(face, &patches[face]));
         let extent = mobility.extent.min(size);
         let shrunk = |new: &Lattice| current.as_ref().is_none_or(|old| new.length() < SHRUNK * old.length());
-        let Some(lattice) = Lattice::new(&mobility.movable, extent, demands.cells).filter(shrunk) else { return current };
+        let Some(lattice) = Lattice::new(&mobility.movable, extent, demands.cells).filter(shrunk) else {
+            return current;
+        };
         let trial = Trial::new(&lattice, extent.max(lattice.length()), demands);
         let refined = mobility.paths.par_iter().map(|(&face, paths)| (face, trial.refine(&patches[face], paths)));
         refined.collect::<Vec<_>>().into_iter().for_each(|(face, patch)| patches[face] = patch);

@@ -37,7 +37,10 @@ pub fn starter(model: &Model, args: &ModelArgs, path: &Path, output: &Path) -> S
         ),
         false => (
             r#"{ name = "rest-stays", type = "hold", region = "rest", required = true }"#,
-            format!("[regions]\nrest = {{ outside = {{ center = {middle}, radius = {} }} }}", significant(FREE * spot.room, 3)),
+            format!(
+                "[regions]\nrest = {{ outside = {{ center = {middle}, radius = {} }} }}",
+                significant(FREE * spot.room, 3)
+            ),
         ),
     };
     format!(
@@ -85,7 +88,10 @@ impl Spot {
     fn widest(model: &Model) -> Self {
         let faces = model.faces().par_iter().zip(model.origins()).filter(|(_, origin)| origin.exact);
         let spots: Vec<Self> = faces.filter_map(|(face, _)| Self::on(face)).collect();
-        let first = || Self { face: model.faces().first().map(|face| face.name.clone()).unwrap_or_default(), ..Self::default() };
+        let first = || Self {
+            face: model.faces().first().map(|face| face.name.clone()).unwrap_or_default(),
+            ..Self::default()
+        };
         spots.into_iter().reduce(|best, own| if own.room > best.room { own } else { best }).unwrap_or_else(first)
     }
 
@@ -93,7 +99,8 @@ impl Spot {
         let (loops, mut outline) = (face.loops(), Vec::new());
         for curve in loops.iter().flat_map(|ring| &ring.curves) {
             let [start, end] = curve.domain();
-            let places = (0..EDGE_SAMPLES).map(|k| curve.point(start + (end - start) * k as f64 / (EDGE_SAMPLES - 1) as f64));
+            let places =
+                (0..EDGE_SAMPLES).map(|k| curve.point(start + (end - start) * k as f64 / (EDGE_SAMPLES - 1) as f64));
             outline.extend(places.map(|uv| face.patch.point([uv.x, uv.y])));
         }
         let room = |at: Vec3| {

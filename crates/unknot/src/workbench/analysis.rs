@@ -86,7 +86,8 @@ impl Workbench {
             let nets = shape.model.clone();
             let read = if nets.shares_geometry(read) { nets.clone() } else { Arc::new(read.clone()) };
             let memory = Memory { read, nets, diagnosis: diagnosis.clone(), prove, follower };
-            (self.memory, self.shape) = (Some(memory).filter(|_| is_on_first_nets && !diagnosis.findings.timed_out), shape);
+            (self.memory, self.shape) =
+                (Some(memory).filter(|_| is_on_first_nets && !diagnosis.findings.timed_out), shape);
             account
         });
         Ok(Analysis { diagnosis, account, scores: None, prove })
