@@ -8,7 +8,7 @@ use unknot_nurbs::Uv;
 use crate::confine::Confinement;
 use crate::geometry::{Geometry, Stated};
 use crate::mistake::Fault;
-use crate::{Anchor, Argument, Constraint, Draft, Mistake, Problem, Request, Section, Site, Surface, System};
+use crate::{Anchor, Argument, Constraint, Draft, Mistake, Problem, Request, Scale, Section, Site, Surface, System};
 
 impl Problem {
     /// Gives what [`Problem::new`] does, but keeps this problem's geometry, or its seams and unknowns, if they still serve.

@@ -89,17 +89,6 @@ pub(crate) fn run(merit: Merit<'_>, start: Vec<f64>, strategy: Strategy, until: 
         return Run { sample: first, ending: Ending::Unfinished, multipliers: Vec::new(), work: 0, damping };
     };
     let work = run.solver.work(&run.problem);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "   run {:?} steps {} {:?} products {} cost {:.3e} -> {:.3e}",
-            run.solver.ending,
-            run.state.get_iter(),
-            run.problem.counts,
-            run.solver.products,
-            first.cost,
-            run.state.get_cost()
-        );
-    } // DBG
     let sample = run.state.take_param().unwrap_or(first);
     let ending = run.solver.ending.or_else(|| run.solver.judge(&sample, u64::MAX)).unwrap_or(Ending::Unfinished);
     Run { sample, ending, multipliers: run.solver.multipliers, work, damping: run.solver.damping }
@@ -179,18 +168,6 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
         }
         let next = next.unwrap_or_else(|| here.clone());
         let cost = next.cost;
-        if std::env::var("DBG2").is_ok() {
-            eprintln!(
-                "      cost {:.6e} gain {:.2e} len {:.2e} moved {:.2e} radius {:.2e} prod {} active {}",
-                cost,
-                step.gain(1.0),
-                norm(&step.direction),
-                norm(&shifted(&next.x, -1.0, &here.x)),
-                self.radius,
-                step.products,
-                next.excess.iter().filter(|e| **e != 0.0).count()
-            );
-        } // DBG
         Ok((state.param(next).cost(cost), None))
     }
 

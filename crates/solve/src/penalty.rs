@@ -233,20 +233,6 @@ impl<'a> Path<'a> {
         let end = run(merit.clone(), self.x.clone(), Strategy::Continuation, until, self.watch);
         let Sample { x, cost, .. } = &*end.sample;
         let is_smoothed = smoothing.as_mut().is_none_or(|own| own.adapt(&merit, &end.sample));
-        if std::env::var("DBG").is_ok() {
-            let s = self.prepared.system();
-            eprintln!(
-                "{:.2?} alpha {:.1e} rows {} vars {} nnz {} worst {:.3} work {:.1e} {:?}",
-                std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).map(|d| d.as_secs_f64() % 100.0),
-                self.alpha,
-                s.rows(),
-                s.variables(),
-                s.pattern().values().len(),
-                end.sample.worst,
-                end.work as f64,
-                end.ending
-            );
-        } // DBG
         (self.x, self.smoothing, self.work) = (x.clone(), smoothing, self.work + end.work);
         (cost / self.alpha, is_smoothed)
     }
