@@ -52,8 +52,10 @@ impl Patch {
                 Vec::from_iter(knots.breaks().into_iter().flat_map(repeated))
             };
             let fine = coarse.with_knots(axis, &beyond(own)).ok().filter(|fine| fine.knots(axis) == own)?;
+            // The net that `rows` lie on: the second axis has all its knots while the first is thinned.
+            let net = if axis == 0 { initial } else { &fine };
             for (i, row) in rows.iter_mut().enumerate() {
-                let at = |i: usize, line: usize| fine.points()[fine.index(axis, i, line)];
+                let at = |i: usize, line: usize| net.points()[net.index(axis, i, line)];
                 let step = |line: usize| (at(i.max(1), line) - at(i.max(1) - 1, line)).norm();
                 // Along a pole nothing is left to ripple.
                 let most = |step: f64| if step > pole { step } else { f64::INFINITY };
