@@ -23,9 +23,9 @@ pub(super) fn change(
         Step::Index(index) => item.get_mut(index),
         _ => item.as_table_like_mut()?.iter_mut().find(|(key, _)| step.matches(key.get())).map(|(_, item)| item),
     })?;
-    match (holder, last) {
-        (Item::Value(Value::Array(list)), Step::Index(index)) => change_list(list, index, change),
-        (Item::ArrayOfTables(list), Step::Index(index)) => change_tables(list, index, change),
+    match (&mut *holder, last) {
+        (Item::Value(Value::Array(list)), Step::Index(index)) => change_list(list, index, change)?,
+        (Item::ArrayOfTables(list), Step::Index(index)) => change_tables(list, index, change)?,
         (holder, _) => {
             change_table(holder.as_table_like_mut()?, last, change, parent.is_empty())?;
             // The space before the closing brace belongs to whichever value is last.
@@ -36,8 +36,22 @@ pub(super) fn change(
                 })
             };
             holder.as_inline_table_mut().filter(|table| is_one_line(table)).into_iter().for_each(|table| table.fmt());
-            Some(())
         }
+    }
+    keep_if_empty(holder);
+    Some(())
+}
+
+/// A table or list that is written only through its entries would leave the text with the last of them.
+fn keep_if_empty(holder: &mut Item) {
+    match holder {
+        Item::Table(table) if table.is_empty() => {
+            table.set_implicit(false);
+            table.set_dotted(false);
+        }
+        Item::Value(Value::InlineTable(table)) if table.is_empty() => table.set_dotted(false),
+        Item::ArrayOfTables(list) if list.is_empty() => *holder = Item::Value(Array::new().into()),
+        _ => {}
     }
 }
 
