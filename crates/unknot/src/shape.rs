@@ -58,13 +58,19 @@ impl<'a> Surface<'a> {
         self.patch.clamp(uv) == uv && self.face.contains(uv)
     }
 
-    /// The place at these parameters, or at the nearest within the domain.
+    /// The place at these parameters, or at the nearest within the domain. NaN gives NaN.
     pub fn point(&self, uv: [f64; 2]) -> [f64; 3] {
+        if uv.into_iter().any(f64::is_nan) {
+            return [f64::NAN; 3];
+        }
         self.patch.point(self.patch.clamp(uv)).into()
     }
 
     /// The unit normal there, along S<sub>u</sub> × S<sub>v</sub>; none where the surface has no tangent plane.
     pub fn normal(&self, uv: [f64; 2]) -> Option<[f64; 3]> {
+        if uv.into_iter().any(f64::is_nan) {
+            return None;
+        }
         self.patch.normal(self.patch.clamp(uv)).map(Into::into)
     }
 
