@@ -277,6 +277,9 @@ fn confirmed(problem: &Problem, firm: &[usize], x: Vec<f64>, watch: &Watch) -> O
     mend(problem.system(), firm, x, watch)
 }
 
+/// Constraints by index, each with its worst miss in tolerances.
+type Misses = Vec<(usize, f64)>;
+
 /// The constraints that the shape meets: those that it misses get the values that it achieves, or go if they have none.
 /// Also gives the miss of each, in tolerances.
 fn restate(
@@ -285,7 +288,7 @@ fn restate(
     removed: &[usize],
     amended: &BTreeSet<usize>,
     solved: &mut Solved,
-) -> Result<(Vec<Request>, Vec<(usize, f64)>), Unsolved> {
+) -> Result<(Vec<Request>, Misses), Unsolved> {
     let (mut requests, mut misses) = (Vec::new(), Vec::new());
     for index in 0..problem.constraints().len() {
         let reading = problem.system().reading(index, &shape.x);

@@ -66,11 +66,14 @@ fn build(given: &Given<'_>) -> Result<Demand, Fault> {
     Ok(demand.relative().sliding())
 }
 
+/// A face, and the bits of a place's parameters on it.
+type PlaceKey = (usize, [u64; 2]);
+
 /// The far side of the wall behind each place, the side of it that the place is on, and the initial thickness.
 struct FarSides {
     walls: Walls,
     /// A shape is measured many times over at the same stations.
-    known: RwLock<HashMap<(usize, [u64; 2]), Option<FarSide>>>,
+    known: RwLock<HashMap<PlaceKey, Option<FarSide>>>,
 }
 
 type FarSide = (Place, f64, f64);
