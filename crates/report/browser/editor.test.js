@@ -126,6 +126,8 @@ test("every kind of constraint is on a menu, and today's values hold", async () 
     await clickAt(page, spots[0]);
     await make("Length", "Through");
     for (const tool of ["x", "b"]) {
+      // The last selection's handles lie where the next drag starts.
+      await page.keyboard.press("Escape");
       await page.keyboard.press(tool);
       await page.mouse.move(spots[2].x - 90, spots[2].y - 90);
       await page.mouse.down();
