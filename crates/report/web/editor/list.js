@@ -57,7 +57,11 @@ export class List {
     this.link = selection.link;
     /** The name of the one that is open. @type {string | null} */
     this.opened = null;
-    this.form = new Form(this.link, (name) => this.open(name));
+    this.form = new Form(this.link, (name) => {
+      this.open(name);
+      // The form has moved to a new row, which takes the focus from it.
+      if (document.activeElement === document.body) this.form.fields.element.querySelector("input")?.focus();
+    });
     /** The rows stay in the page, so that none loses the focus. @type {Map<string, HTMLElement>} */
     this.rows = new Map();
     control("filter").oninput = () => this.show();
