@@ -1,5 +1,6 @@
 //! Puts a conflict or a redundancy into the designer's words.
 
+use rayon::prelude::*;
 use unknot_findings::words::{choice, counted, list, significant};
 use unknot_findings::{self as findings, Grounds, record};
 use unknot_linalg::Dependence;
@@ -33,7 +34,7 @@ impl Context<'_> {
         let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, &scope, fix, shape);
         let (loosened, amendments): (_, Vec<_>) = rayon::join(
             || self.loosen(conflict),
-            || self.allowed(conflict).take(AMENDED_FIXES).filter_map(amend).collect(),
+            || Vec::from_iter(self.allowed(conflict).take(AMENDED_FIXES)).into_par_iter().filter_map(amend).collect(),
         );
         let (summary, near) = match conflict.cores.first() {
             Some(core) if self.is_on_extents(core) => self.summary_on_extents(conflict, core, &loosened, &amendments),

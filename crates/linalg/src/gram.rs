@@ -158,7 +158,25 @@ impl Gram {
 
     /// The inverse of `matrix`, with μ = `shift`.
     pub fn invert_shifted<'a>(&self, matrix: &'a Sparse, shift: f64) -> Result<Inverse<'a>, Breakdown> {
+        self.invert_stiffened(matrix, shift, &[])
+    }
+
+    /// Whether it is for Jᵀ J.
+    pub fn is_tall(&self) -> bool {
+        !self.wide
+    }
+
+    /// The same, with Bᵀ B added to Jᵀ J for each of `roots`, which have the pattern of J. The plan must be tall.
+    pub fn invert_stiffened<'a>(
+        &self,
+        matrix: &'a Sparse,
+        shift: f64,
+        roots: &[Sparse],
+    ) -> Result<Inverse<'a>, Breakdown> {
         let mut lower = self.assemble(matrix);
+        if let Assembly::Panels(panels) = &self.assembly {
+            roots.iter().for_each(|root| panels.add_products(root, &mut lower));
+        }
         match &self.metric {
             Some(metric) => add_scaled(lower.values_mut(), shift, metric),
             None => diagonal(&lower).into_iter().for_each(|place| lower.values_mut()[place] += shift),
@@ -189,8 +207,7 @@ impl Gram {
 
     /// The lower triangle of A Aᵀ, without the long rows.
     pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
-        let mut lower = self.lower.clone();
-        lower.values_mut().fill(0.0);
+        let mut lower = self.lower.zeroed();
         match &self.assembly {
             Assembly::Panels(panels) => panels.add_products(matrix, &mut lower),
             Assembly::Rows(transposed, sources) => {

@@ -66,6 +66,11 @@ impl Sparse {
         Self { pattern: Arc::new(pattern), values }
     }
 
+    /// Zeros in the same pattern.
+    pub fn zeroed(&self) -> Self {
+        Self { pattern: self.pattern.clone(), values: vec![0.0; self.values.len()] }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.pattern.starts.len() - 1

@@ -190,6 +190,11 @@ impl ResidualBlock {
         self.relation.is_linear() || self.bound == Bound::AtMost && self.relation.is_convex()
     }
 
+    /// Whether it is an upper limit on the length of one vector.
+    pub fn is_ball(&self) -> bool {
+        self.is_convex() && !self.relation.is_linear() && self.relation.as_sum().is_none()
+    }
+
     /// Whether it brings a curve or a region to one given target.
     pub fn is_contact(&self) -> bool {
         self.slides && self.field.is_none()

@@ -17,21 +17,43 @@ impl System {
         let mut jacobian = self.pattern().clone();
         let curved = self.each(vectors).enumerate().filter(|(_, (each, _))| !each.relation.is_linear());
         for (index, (block, v)) in curved.filter(|(index, _)| needed(*index)) {
-            let mut fill = |row: usize, gradient: &[Vec3]| {
-                let (span, own) = (jacobian.span(row..row + 1), self.block_vectors(index));
-                let values = &mut jacobian.values_mut()[span];
-                for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
-                    let span = self.probes().span(probe_row..probe_row + 1);
-                    let terms = self.slots[span.clone()].iter().zip(&self.probes().values()[span]);
-                    terms.for_each(|(&slot, value)| values[slot as usize] += slope * value);
-                }
-            };
+            let mut fill = |row: usize, gradient: &[Vec3]| self.add_gradient(&mut jacobian, index, row, gradient);
             match block.sum_gradient(v) {
                 Some(gradient) => fill(self.block_rows(index).start, &gradient),
                 None => self.block_rows(index).zip(block.gradients(v)).for_each(|(row, gradient)| fill(row, &gradient)),
             }
         }
         jacobian
+    }
+
+    /// Adds to a `row` of a matrix with the Jacobian's pattern a `gradient` by the vectors of its block, which has this `index`.
+    fn add_gradient(&self, matrix: &mut Sparse, index: usize, row: usize, gradient: &[Vec3]) {
+        let (span, own) = (matrix.span(row..row + 1), self.block_vectors(index));
+        let values = &mut matrix.values_mut()[span];
+        for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
+            let span = self.probes().span(probe_row..probe_row + 1);
+            let terms = self.slots[span.clone()].iter().zip(&self.probes().values()[span]);
+            terms.for_each(|(&slot, value)| values[slot as usize] += slope * value);
+        }
+    }
+
+    /// Matrices B of the Jacobian's pattern, whose BᵀB add up to the part of [`Self::curvature`] that comes from limits on
+    /// the length of one vector v: y (I − v̂ v̂ᵀ) ÷ ‖v‖. None if no such limit has a force.
+    pub fn ball_curvature(&self, vectors: &[Vec3], forces: &[f64]) -> Vec<Sparse> {
+        let mut roots = Vec::new();
+        for (index, (block, v)) in self.each(vectors).enumerate() {
+            let (row, &[v]) = (self.block_rows(index).start, v) else { continue };
+            if !block.is_ball() || forces[row] <= 0.0 {
+                continue;
+            }
+            roots.resize_with(2, || self.pattern().zeroed());
+            let (along, scale) = (v.normalize(), (forces[row] / v.norm()).sqrt());
+            let first = along.cross(&Vec3::ith(along.iamin(), 1.0)).normalize();
+            for (root, across) in roots.iter_mut().zip([first, along.cross(&first)]) {
+                self.add_gradient(root, index, row, &[across * scale]);
+            }
+        }
+        roots
     }
 
     /// Σ yᵢ ∇²rᵢ, for the `multipliers` y, as a product with any step. It is taken as a forward difference of exact

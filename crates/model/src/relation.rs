@@ -141,6 +141,11 @@ pub trait Relation: Differentiable + Debug + Send + Sync {
         self.is_linear().then_some(Form::Linear)
     }
 
+    /// Whether it keeps the plane of its two tangents as it was.
+    fn is_clamp(&self) -> bool {
+        false
+    }
+
     /// Whether it has no dimension to choose, so that a typical shape must meet it.
     fn is_incidence(&self) -> bool {
         true

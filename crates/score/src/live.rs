@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use unknot_findings::{Objective, Solved, Warning, record};
 use unknot_linalg::vector::{largest, scatter};
-use unknot_model::{Problem, Shape, System};
-use unknot_solve::{Fitting, Prepared, Tracker, Watch, least_all_over};
+use unknot_model::{Problem, Shape};
+use unknot_solve::{Fitting, Tracker, Watch, least_all_over};
 
 use crate::deform::least_shape;
 use crate::inspect::inspect;
-use crate::objective::{CoupledPatches, metric};
+use crate::objective::{CoupledPatches, measured, metric};
 use crate::solver::{WORTH_FITTING, WORTH_SPENDING};
 
 /// A shape that meets all of a problem's constraints.
@@ -78,14 +78,14 @@ impl Follower {
         variables.extend(sheets.iter().flat_map(|sheet| sheet.variables()));
         let variables = Some(Vec::from_iter(variables)).filter(|variables| !variables.is_empty())?;
         let (own, metric) = (system.over(&Vec::from_iter(0..all.len()), &variables), metric(&sheets, &variables));
-        let prepared = |system: System| Prepared::with_metric(system, Some(metric.clone()));
-        if own.is_plain() {
-            return Self { tracker: Tracker::exact(prepared(own)), variables }.follow(problem, &[], watch);
+        let prepared = measured(problem, own, Some(metric));
+        if prepared.system().is_plain() {
+            return Self { tracker: Tracker::exact(prepared), variables }.follow(problem, &[], watch);
         }
         let is_banded = all.iter().any(|own| own.extent.is_some() && !own.is_limit());
         let fitting = Fitting { worth: if is_banded { WORTH_FITTING } else { WORTH_SPENDING }, ..Fitting::default() };
-        let (found, sampled) = least_all_over(prepared(own), fitting, watch)?;
-        Some(Self { tracker: Tracker::from_path(prepared(sampled), found.x)?, variables })
+        let (found, sampled) = least_all_over(prepared, fitting, watch)?;
+        Some(Self { tracker: Tracker::from_path(sampled, found.x)?, variables })
     }
 
     /// Goes on to `problem`, which differs from the last in the values of the `changed` constraints, but not in their

@@ -1,9 +1,10 @@
 //! The objectives, as matrices over the handles and as functions of the unknowns.
 
 use unknot_energy::{Membrane, face_area};
+use unknot_findings::Objective;
 use unknot_linalg::Sparse;
-use unknot_model::{Problem, Vec3};
-use unknot_solve::Sheet;
+use unknot_model::{Problem, System, Vec3};
+use unknot_solve::{Prepared, Sheet};
 
 /// Surfaces that move together, because seams give them handles in common.
 pub(crate) struct CoupledPatches {
@@ -53,6 +54,12 @@ pub(crate) fn metric(sheets: &[Sheet], variables: &[usize]) -> Sparse {
         }
     }
     Sparse::from_rows(variables.len(), rows)
+}
+
+/// `system`, with its moves measured by the problem's objective, whose matrix is `metric`.
+pub(crate) fn measured(problem: &Problem, system: System, metric: Option<Sparse>) -> Prepared {
+    let prepared = Prepared::with_metric(system, metric);
+    if problem.draft().objective == Objective::Fair { prepared.clamped() } else { prepared }
 }
 
 /// The objective `area` on some surfaces: their area, with barriers against folding and collapsing.

@@ -1,4 +1,5 @@
-//! The rule of recommendation: do not fold or collapse; then give up the least priority; then miss by the least; then deform the least.
+//! The rule of recommendation: do not fold, collide or collapse; then give up the least priority; then miss by the least;
+//! then deform the least.
 //!
 //! Misses are counted in tolerances and priorities have no unit, so the order does not change with the origin or the
 //! units. What is still level goes by the constraints' names, not by their order in the file.
@@ -31,7 +32,8 @@ const CRITERIA: [Criterion; 5] = [
 ];
 
 fn is_spoilt(configuration: &Configuration) -> bool {
-    configuration.warnings.iter().any(|warning| matches!(warning.kind, WarningKind::Collapse | WarningKind::Fold))
+    let spoils = [WarningKind::Collapse, WarningKind::Fold, WarningKind::Collision];
+    configuration.warnings.iter().any(|warning| spoils.contains(&warning.kind))
 }
 
 /// Sorts configurations, each with a companion, best first.
@@ -94,7 +96,7 @@ pub(crate) fn recommendation(problem: &Problem, findings: &Findings) -> Option<S
     let decider = CRITERIA.iter().position(|(key, slack)| key(next) > key(best) + slack(key(best)));
     let reason = match decider {
         Some(0) => "It is the only way out that could be solved.".to_owned(),
-        Some(1) => "It is the only way out that neither folds nor almost collapses.".to_owned(),
+        Some(1) => "It is the only way out that does not fold, collide or almost collapse.".to_owned(),
         Some(2) => format!(
             "It gives up the least priority: {}, against {} for the next best.",
             significant(best.priority, 4),

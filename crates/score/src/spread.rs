@@ -6,10 +6,10 @@
 use unknot_linalg::vector::{gather, scatter};
 use unknot_linalg::{Gram, singular_range};
 use unknot_model::{Problem, System};
-use unknot_solve::{Fitting, Prepared, Reduction, Sheet, Watch, least_all_over, mend, minimise_smooth};
+use unknot_solve::{Fitting, Reduction, Sheet, Watch, least_all_over, mend, minimise_smooth};
 
 use crate::body::{Body, Part, State, Task, shrunk};
-use crate::objective::metric;
+use crate::objective::{measured, metric};
 use crate::solver::{WORTH_FITTING, WORTH_SPENDING};
 
 impl Body {
@@ -18,7 +18,7 @@ impl Body {
         let (whole, all) = (problem.measured_system(), problem.constraints_and_measurements());
         let kept: Vec<usize> =
             self.constraints.iter().copied().filter(|index| task.removed.binary_search(index).is_err()).collect();
-        let (firm, measured) = kept.split_at(kept.partition_point(|&index| index < problem.constraints().len()));
+        let (firm, soft) = kept.split_at(kept.partition_point(|&index| index < problem.constraints().len()));
         let yielding: Vec<usize> =
             task.yielding.iter().map(|index| kept.partition_point(|other| other < index)).collect();
         let start = task.start.map(|start| gather(start, &self.variables));
@@ -27,14 +27,15 @@ impl Body {
         let fitting = Fitting {
             yielding: &yielding,
             start: start.as_deref(),
-            measurements: measured.len(),
-            is_fitted: measured.iter().all(|&index| problem.draft().constraints[all[index].entry].since.is_some()),
+            measurements: soft.len(),
+            is_fitted: soft.iter().all(|&index| problem.draft().constraints[all[index].entry].since.is_some()),
             worth: if is_banded { WORTH_FITTING } else { WORTH_SPENDING },
         };
         let stiffness =
             self.stiffness.get_or_init(|| (!self.sheets.is_empty()).then(|| metric(&self.sheets, &self.variables)));
-        let prepared = Prepared::with_metric(whole.over(&kept, &self.variables), stiffness.clone());
-        let (mut found, system) = least_all_over(prepared, fitting, watch)?;
+        let prepared = measured(problem, whole.over(&kept, &self.variables), stiffness.clone());
+        let (mut found, sampled) = least_all_over(prepared, fitting, watch)?;
+        let system = sampled.system();
         let in_whole = |own: &[f64]| {
             let mut x = vec![0.0; whole.variables()];
             scatter(&mut x, &self.variables, own);
@@ -46,7 +47,7 @@ impl Body {
                 (value, gather(&gradient, &self.variables))
             };
             let strict: Vec<usize> = (0..firm.len()).filter(|index| !yielding.contains(index)).collect();
-            found.x = self.tautened(&system, &strict, &energy, found.x, watch);
+            found.x = self.tautened(system, &strict, &energy, found.x, watch);
             found.objective = area.area(problem, &in_whole(&found.x))?;
         }
         let x = in_whole(&found.x);
@@ -69,7 +70,7 @@ impl Body {
             binding: (0..firm.len()).filter(is_touched).map(|index| kept[index]).collect(),
             outliers: (firm.len()..kept.len()).filter(is_far).map(|index| kept[index]).collect(),
             far: Vec::new(),
-            shrunk: shrunk(&system, &system.vectors(&found.x), task),
+            shrunk: shrunk(system, &system.vectors(&found.x), task),
             state: State::Unreduced(found.x),
         })
     }

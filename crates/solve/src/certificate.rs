@@ -11,7 +11,7 @@ use crate::Goal;
 use crate::merit::{Merit, Sample};
 
 /// How often the forces are projected onto Jᵀy = 0. Each time gains as many digits as the Gram matrix keeps.
-const PROJECTIONS: usize = 3;
+pub(crate) const PROJECTIONS: usize = 3;
 
 /// Multipliers, and the bound that they give.
 pub(crate) struct Certificate {
@@ -63,7 +63,8 @@ impl Certificate {
         Some(Self::of(goal, end, &y, charge)).filter(|projected| projected.bound > plain.bound).unwrap_or(plain)
     }
 
-    fn of(goal: &Goal<'_>, end: &Sample, y: &[f64], charge: impl Fn(&[f64]) -> f64) -> Self {
+    /// From any multipliers `y`, where yᵀr may fall by their `charge`.
+    pub fn of(goal: &Goal<'_>, end: &Sample, y: &[f64], charge: impl Fn(&[f64]) -> f64) -> Self {
         let system = goal.system();
         let (mut work, mut allowed) = (0.0, 0.0);
         for (index, block) in goal.active() {

@@ -6,8 +6,9 @@ use unknot_model::{Bound, System};
 use crate::decision::{DRIFT_SHARE, ROUNDS};
 use crate::merit::Merit;
 use crate::newton::run;
+use crate::penalty::first_stage;
 use crate::strategy::{Ending, Strategy, Until};
-use crate::{Goal, Prepared, Watch, closest_fit, descend, mend};
+use crate::{Goal, Prepared, Watch, closest_fit, descend, envelope, mend};
 
 /// The weight of a yielding row beside a firm one, in successive solves of the quadratic penalty method. The last leaves
 /// the misses within its square of their least.
@@ -38,7 +39,10 @@ pub fn give_way(mut system: System, priorities: &[Option<f64>], mut x: Vec<f64>,
     if let [only] = yielding[..]
         && system.is_sampled()
         && (system.lead(only).bound != Bound::Equal || system.rows_of(only).len() == 1)
-        && let Some(found) = least_level(system.clone(), only, watch)
+        && let Some(found) = match envelope::is_contested(&system) {
+            true => fair_level(&system, only, &x, watch),
+            false => least_level(system.clone(), only, watch),
+        }
     {
         return found;
     }
@@ -78,6 +82,14 @@ pub fn give_way(mut system: System, priorities: &[Option<f64>], mut x: Vec<f64>,
         system = old.resampled(&survey);
     }
     mend(&system, &firm, x.clone(), watch).unwrap_or(x)
+}
+
+/// The same as [`least_level`] among fair shapes, and no worse than `start`. It is for a volume against limits on the moves,
+/// where the very least is had by wrinkling the surface.
+fn fair_level(system: &System, limit: usize, start: &[f64], watch: &Watch) -> Option<Vec<f64>> {
+    let firm = Vec::from_iter((0..system.requirements()).filter(|&index| index != limit));
+    let x = mend(system, &firm, first_stage(system.clone(), limit, SOFTNESS[1], watch), watch)?;
+    Some(if system.reading(limit, &x).excess() < system.reading(limit, start).excess() { x } else { start.to_vec() })
 }
 
 /// A shape on which all else holds, and the one `limit`, or amount, is passed by the least at its worst place.

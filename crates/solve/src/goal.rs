@@ -46,6 +46,25 @@ impl Prepared {
         Self { system, metric, plans: Default::default(), aligned: OnceLock::new(), guarded: OnceLock::new() }
     }
 
+    /// The same, with a charge for any change of the tangents where normals are held, as stiff as a typical control point.
+    ///
+    /// A held normal lets a tangent lengthen. Where that is aslant it gives a slope along one axis, for the price of a steady
+    /// stretch along another, which a third-order energy does not see: the whole surface would slide.
+    #[must_use]
+    pub fn clamped(self) -> Self {
+        let (system, probes, stiffness) = (&self.system, self.system.probes(), self.typical_stiffness());
+        let clamps = (0..system.blocks().len()).filter(|&block| system.blocks()[block].relation.is_clamp());
+        // These tangents are a span long, so a control point moves them by about as much as it moves itself.
+        let rows = clamps.flat_map(|block| system.block_vectors(block)).flat_map(|k| 3 * k..3 * k + 3);
+        let rows = rows.map(|row| probes.entries(row).map(|(column, value)| (column, stiffness.sqrt() * value)));
+        let rows = Sparse::from_rows(system.variables(), rows);
+        let Some(metric) = self.metric.as_ref().filter(|_| rows.rows() > 0) else { return self };
+        let charge = rows.transposed().product(&rows);
+        let sum = (0..metric.rows()).map(|row| metric.entries(row).chain(charge.entries(row)));
+        let sum = Sparse::from_rows(metric.columns(), sum);
+        Self::with_metric(self.system, Some(sum))
+    }
+
     /// The system.
     pub fn system(&self) -> &System {
         &self.system
@@ -88,6 +107,10 @@ impl Prepared {
     /// The same metric with another system.
     pub(crate) fn with_system(&self, system: System) -> Self {
         Self::with_metric(system, self.metric.clone())
+    }
+
+    pub(crate) fn metric(&self) -> Option<&Sparse> {
+        self.metric.as_ref()
     }
 
     /// K x.

@@ -12,6 +12,7 @@ mod certificate;
 mod condensation;
 mod decision;
 mod elastic;
+mod envelope;
 mod feasibility;
 mod goal;
 mod influence;

@@ -80,6 +80,8 @@ impl Sample {
 pub(crate) struct Linearisation {
     /// W J.
     pub jacobian: Sparse,
+    /// The square roots of the curvature that is factored with it; see [`System::ball_curvature`](unknot_model::System).
+    pub roots: Vec<Sparse>,
     /// Each block's W; empty if that is just its weight.
     mixers: Vec<Matrix3<f64>>,
 }
@@ -167,7 +169,7 @@ impl<'a> Merit<'a> {
     pub fn linearise(&self, at: &Sample) -> Linearisation {
         let system = self.goal.system();
         if !self.mixes() && system.blocks().iter().all(|block| block.bound == Bound::Equal) {
-            return Linearisation { jacobian: self.goal.jacobian(&at.vectors), mixers: Vec::new() };
+            return Linearisation { jacobian: self.goal.jacobian(&at.vectors), roots: Vec::new(), mixers: Vec::new() };
         }
         let mixers: Vec<Matrix3<f64>> = (0..system.blocks().len()).map(|block| self.mixer(block, at)).collect();
         let mut jacobian = system.jacobian_of(&at.vectors, |block| mixers[block] != Matrix3::zeros());
@@ -180,7 +182,10 @@ impl<'a> Merit<'a> {
                 let span = jacobian.span(row..row + 1);
                 jacobian.values_mut()[span].iter_mut().for_each(|value| *value *= weight);
             }
-            return Linearisation { jacobian, mixers };
+            // Beside a light objective, this is all that holds a touched sample from rolling round its limit.
+            let is_factored = system.is_sampled() && self.gram().is_ok_and(Gram::is_tall);
+            let roots = if is_factored { system.ball_curvature(&at.vectors, &at.forces) } else { Vec::new() };
+            return Linearisation { jacobian, roots, mixers };
         }
         jacobian = self.goal.prepared.aligned(&jacobian);
         for (block, mixer) in mixers.iter().enumerate() {
@@ -192,7 +197,7 @@ impl<'a> Merit<'a> {
                 (0..count).for_each(|row| values[row * width + column] = mixed[row]);
             }
         }
-        Linearisation { jacobian, mixers }
+        Linearisation { jacobian, roots: Vec::new(), mixers }
     }
 
     /// W, the square root of the Hessian of a block's half term: its weight, and √(p − 1) times that along q.

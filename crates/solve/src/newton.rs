@@ -147,7 +147,7 @@ impl<'a> Solver<Merit<'a>, Iterate> for Newton {
         // Linear rows keep their factors for as long as the same limits are touched.
         let inverse = match self.factors.take().filter(|own| own.is_of(&linear.jacobian, shift)) {
             Some(known) => known,
-            None => gram.invert_shifted(&linear.jacobian, shift)?,
+            None => gram.invert_stiffened(&linear.jacobian, shift, &linear.roots)?,
         };
         let model = Model::new(&merit, &here, &linear, inverse);
         let step = self.direction(&model);

@@ -6,11 +6,12 @@
 //! edge could be met exactly only by locking its patch; the path comes within their tolerance long before that. Between
 //! stages the shape is measured all over, and the places where it misses become samples.
 
-use unknot_linalg::vector::{dot, norm};
+use unknot_linalg::vector::{dot, largest, norm};
 use unknot_model::{Bound, ResidualBlock, System};
 
 use crate::certificate::Certificate;
 use crate::decision::{DRIFT_SHARE, ROUNDS};
+use crate::envelope;
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
 use crate::optimise::RESERVE;
@@ -65,6 +66,12 @@ struct Path<'a> {
     least_alpha: f64,
     /// The factor on the weights of convex limits.
     firmness: f64,
+    /// A requirement that yields, and the most that its factor may be.
+    softened: Option<(usize, f64)>,
+    /// R: the root of the objective of one control point that moves as far as the model is long.
+    reach: f64,
+    /// What has shown that there is no shape, and the squared misses at which it did.
+    refutation: Option<(Certificate, f64)>,
     /// None until the measurements take part.
     smoothing: Option<Smoothing>,
     slide: Slide,
@@ -73,15 +80,18 @@ struct Path<'a> {
 
 /// The shape of least objective that meets `prepared` all over, on the branch of the initial shape if that has one; and
 /// the system with the samples that it took.
-pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -> Option<(Optimum, System)> {
+pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -> Option<(Optimum, Prepared)> {
     let mut path = Path::new(prepared, fitting, watch);
     let mut exact = path.follow().or_else(|| path.press())?;
     if fitting.measurements > 0 && !(fitting.is_fitted && path.x.iter().all(|&each| each == 0.0)) {
         path.smoothing = Some(Smoothing::new(&path.prepared, path.firm(), &path.x, path.objective()));
         exact = path.follow().or_else(|| path.press())?;
     }
+    if largest(&path.x) <= path.prepared.system().scale().precision {
+        path.x.fill(0.0);
+    }
     let found = Optimum { objective: path.objective(), x: path.x, exact, work: path.work, ..Optimum::default() };
-    Some((found, path.prepared.system().clone()))
+    Some((found, path.prepared))
 }
 
 /// Whether a system that is sampled and not convex can be met, as far as the path shows; and the samples that it took.
@@ -90,19 +100,22 @@ pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -
 /// them. On the path the shape stays as near to the initial one as its misses allow, and is measured at every stage.
 ///
 /// At each stage the forces on the rows balance α K x. So a shape whose objective is under R² cannot lessen their work by
-/// more than α ‖x‖ R, which bounds its worst miss from below. R is that of one control point moving as far as the model is
-/// long. The path is given up after the `most` work.
+/// more than α ‖x‖ R, which bounds its worst miss from below. The path is
+/// given up after the `most` work.
 pub(crate) fn feasibility_path(system: System, most: u64, watch: &Watch) -> (Attempt, System) {
-    let prepared = Prepared::smooth(system);
-    let reach = prepared.typical_stiffness().sqrt() * prepared.system().scale().far;
-    let mut path = Path::new(prepared, Fitting::default(), watch);
+    let mut path = Path::new(Prepared::smooth(system), Fitting::default(), watch);
     let (mut outcome, mut stress, mut cost) = (Outcome::Unknown, Vec::new(), f64::INFINITY);
     path.alpha /= WEIGHTS[0];
     for _ in 0..STAGES {
         path.settle(Until::Settled);
+        if let Some((certificate, least)) = path.refutation.take() {
+            outcome = Outcome::Infeasible { miss: certificate.bound, degenerate: false };
+            (stress, cost) = (certificate.stress, least);
+            break;
+        }
         let goal = path.goal();
         let here = Merit::misses(&goal).sample(path.x.clone());
-        let certificate = Certificate::within(&goal, &here, path.alpha * path.objective().sqrt() * reach);
+        let certificate = Certificate::within(&goal, &here, path.alpha * path.objective().sqrt() * path.reach);
         (stress, cost) = (certificate.stress, here.cost);
         if path.resample(if here.worst > 1.0 - RESERVE { BETWEEN * here.worst } else { 1.0 - RESERVE }, here.worst) {
             if here.worst <= 1.0 - RESERVE && here.counts() {
@@ -119,6 +132,14 @@ pub(crate) fn feasibility_path(system: System, most: u64, watch: &Watch) -> (Att
     (Attempt { x: path.x, outcome, stress, cost, work: path.work, snapped: false }, path.prepared.system().clone())
 }
 
+/// The shape at the first stage of the path, where the `soft` requirement has this share of its weight.
+pub(crate) fn first_stage(system: System, soft: usize, share: f64, watch: &Watch) -> Vec<f64> {
+    let mut path = Path::new(Prepared::smooth(system), Fitting::default(), watch);
+    (path.alpha, path.softened) = (path.alpha / WEIGHTS[0], Some((soft, share)));
+    path.settle(Until::Settled);
+    path.x
+}
+
 fn is_convex_limit(block: &ResidualBlock) -> bool {
     block.bound != Bound::Equal && block.is_convex() && block.at.is_some() && !block.slides
 }
@@ -127,7 +148,7 @@ impl<'a> Path<'a> {
     fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
         let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
-        let slide = Slide::new(x.len());
+        let (slide, reach) = (Slide::new(x.len()), prepared.typical_stiffness().sqrt() * system.scale().far);
         let mut path = Self {
             prepared,
             fitting,
@@ -137,6 +158,9 @@ impl<'a> Path<'a> {
             alpha: 1.0,
             least_alpha: 0.0,
             firmness: 1.0,
+            softened: None,
+            reach,
+            refutation: None,
             smoothing: None,
             slide,
             work: 0,
@@ -163,6 +187,10 @@ impl<'a> Path<'a> {
         for (weight, block) in goal.weights.iter_mut().zip(system.blocks()) {
             *weight = self.unit / block.radius() * if is_convex_limit(block) { self.firmness } else { 1.0 };
         }
+        if let Some((soft, share)) = self.softened {
+            let most = |block: usize| share * self.unit / system.blocks()[block].radius();
+            system.blocks_of(soft).for_each(|block| goal.weights[block] = goal.weights[block].min(most(block)));
+        }
         let goal = goal.without(self.firm()..system.requirements());
         match self.fitting.start.filter(|_| !self.fitting.yielding.is_empty()) {
             Some(start) => goal.amended(self.fitting.yielding.iter().copied(), &system.vectors(start)),
@@ -175,6 +203,9 @@ impl<'a> Path<'a> {
         let (mut best, mut least) = (None, None);
         for _ in 0..STAGES {
             let (cost, is_smoothed) = self.settle(Until::Stationary);
+            if self.refutation.is_some() {
+                break;
+            }
             let worst = Merit::misses(&self.goal()).sample(self.x.clone()).worst;
             let is_sampled = self.resample(if worst > 1.0 - RESERVE { BETWEEN * worst } else { 1.0 - RESERVE }, worst);
             let is_met = worst <= 1.0 - RESERVE && is_sampled && is_smoothed;
@@ -217,12 +248,23 @@ impl<'a> Path<'a> {
         };
         self.firmness = if self.smoothing.is_some() || is_passed(self) { 1.0 } else { FIRST_FIRMNESS };
         let mut found = self.minimise(until);
-        while self.firmness < 1.0 && is_passed(self) {
+        while !self.is_refuted() && self.firmness < 1.0 && is_passed(self) {
             self.firmness = (self.firmness * FALLS[1].sqrt()).min(1.0);
             found = self.minimise(if self.firmness < 1.0 { Until::Settled } else { until });
         }
         self.firmness = 1.0;
         found
+    }
+
+    /// Whether the shape shows that there is none within tolerance; see [`envelope`].
+    fn is_refuted(&mut self) -> bool {
+        if self.softened.is_none() && self.smoothing.is_none() && envelope::is_contested(self.prepared.system()) {
+            let goal = self.goal();
+            let here = Merit::misses(&goal).sample(self.x.clone());
+            let found = (here.mean > 1.0).then(|| envelope::certificate(&goal, &here, self.reach)).flatten();
+            self.refutation = found.filter(|own| own.bound > 1.0 + RESERVE).map(|own| (own, here.cost));
+        }
+        self.refutation.is_some()
     }
 
     fn minimise(&mut self, until: Until) -> (f64, bool) {
@@ -264,6 +306,9 @@ impl<'a> Path<'a> {
     /// For where least squares never comes within tolerance, or the path ends on the wrong branch: finds any shape that is
     /// within it, and spends the tolerances from there.
     fn press(&mut self) -> Option<bool> {
+        if self.refutation.is_some() && self.fitting.start.is_none() {
+            return None;
+        }
         for _ in 0..ROUNDS {
             let goal = self.goal();
             let from = |start: &[f64]| descend(&goal, start.to_vec(), self.watch).shape();

@@ -4,8 +4,8 @@
 //! known only by its products, so M preconditions conjugate gradients, which stop at a trust radius (Steihaug, "The
 //! conjugate gradient method and trust regions in large scale optimization", SIAM J. Numer. Anal. 20, 1983).
 
-use unknot_linalg::Inverse;
 use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled, shifted};
+use unknot_linalg::{Inverse, Sparse};
 
 use crate::merit::{Linearisation, Merit, Sample};
 
@@ -93,8 +93,17 @@ impl<'a> Model<'a> {
         let length =
             self.merit.goal.step_bound(&self.here.vectors, &downward).copysign(-dot(&self.gradient, &downward));
         let direction = scaled(length, &downward);
-        let bend = dot(&direction, &self.merit.goal.system().curvature(&self.here.vectors, multipliers)(&direction));
+        let bend = dot(&direction, &self.curvature(multipliers)(&direction));
         Some(self.step(direction, bend, 1))
+    }
+
+    /// The product with S, less the part that is in M.
+    fn curvature<'b>(&'b self, multipliers: &'b [f64]) -> impl Fn(&[f64]) -> Vec<f64> + 'b {
+        let whole = self.merit.goal.system().curvature(&self.here.vectors, multipliers);
+        move |step| {
+            let without = |product: Vec<f64>, root: &Sparse| shifted(&product, -1.0, &root.transpose_times(&root.times(step)));
+            self.linear.roots.iter().fold(whole(step), without)
+        }
     }
 
     /// Solves (M + S) d = `side`, given `first` = M⁻¹ `side`. Also gives any direction of negative curvature that it met.
@@ -108,7 +117,7 @@ impl<'a> Model<'a> {
         multipliers: &[f64],
         radius: f64,
     ) -> (Step, Option<Vec<f64>>) {
-        let curvature = self.merit.goal.system().curvature(&self.here.vectors, multipliers);
+        let curvature = self.curvature(multipliers);
         let zeros = vec![0.0; side.len()];
         let (mut step, mut bent_step, mut direction) = (zeros.clone(), zeros.clone(), first.to_vec());
         let (mut residual, mut stiff) = ((1.0, zeros.clone()), (1.0, zeros));
@@ -146,7 +155,8 @@ impl<'a> Model<'a> {
         let change = self.linear.jacobian.times(&direction);
         let slope = dot(&self.here.excess, &change) + dot(&self.here.pull, &direction);
         let objective = if self.here.pull.is_empty() { 0.0 } else { dot(&direction, &self.merit.stiffen(&direction)) };
-        Step { slope, curvature: dot(&change, &change) + objective + bend, direction, change, products }
+        let rolling: f64 = self.linear.roots.iter().map(|root| norm(&root.times(&direction)).powi(2)).sum();
+        Step { slope, curvature: dot(&change, &change) + objective + rolling + bend, direction, change, products }
     }
 }
 

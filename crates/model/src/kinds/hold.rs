@@ -92,6 +92,10 @@ impl Relation for Facing {
         Some(self.lever)
     }
 
+    fn is_clamp(&self) -> bool {
+        true
+    }
+
     fn miss(&self, v: &[Vec3]) -> f64 {
         angle(&v[0].cross(&v[1]), &self.axes[0].cross(&self.axes[1])).to_degrees()
     }
