@@ -21,6 +21,7 @@ mod mesh;
 mod model;
 mod names;
 mod number;
+mod pinch;
 mod product;
 mod provenance;
 mod rhino;

@@ -15,6 +15,7 @@ use crate::geometry::spline::{along, constant_axis, nearest, point_on, retraces}
 use crate::geometry::tolerance::{Tolerance, bounds, diagonal};
 use crate::groups;
 use crate::model::{Kind, Model};
+use crate::pinch::drawn_back;
 use crate::topology::{Body, Edge, Outline, Side, Use};
 use crate::trim::{SEAM_GAP, outline_of};
 
@@ -97,10 +98,11 @@ fn loose(faces: &[Face], tolerance: Tolerance) -> Built<Body> {
 }
 
 /// A side of a face that runs along an edge.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct User<'a> {
     pub(crate) face: usize,
-    pub(crate) trim: &'a Curve,
+    /// Owned if it was drawn back from a pinch.
+    pub(crate) trim: Cow<'a, Curve>,
     pub(crate) reversed: bool,
     /// Its number among all the sides of the piece.
     pub(crate) side: usize,
@@ -138,10 +140,10 @@ pub(crate) fn sew<'a>(piece: &'a Piece) -> Built<Sewn<'a>> {
         .enumerate()
         .flat_map(|(face, outline)| outline.sides().map(move |side| (face, side)));
     for (side, (face, Side { trim, edge })) in sides.enumerate() {
-        let user = User { face, trim, reversed: edge.is_some_and(|one| one.reversed), side };
+        let user = User { face, trim: Cow::Borrowed(trim), reversed: edge.is_some_and(|one| one.reversed), side };
         edge.map_or(&mut free, |one| &mut users[one.edge]).push(user);
     }
-    let followed = piece.body.edges.par_iter().zip(&users).map(|(edge, users)| follow(piece, edge, users));
+    let followed = piece.body.edges.par_iter().zip(&mut users).map(|(edge, users)| follow(piece, edge, users));
     let (mut joints, mut whole) = (Vec::new(), true);
     for ((curve, users), edge) in followed.collect::<Built<Vec<_>>>()?.into_iter().zip(users).zip(&piece.body.edges) {
         match curve {
@@ -159,18 +161,25 @@ pub(crate) fn sew<'a>(piece: &'a Piece) -> Built<Sewn<'a>> {
 }
 
 /// The curve of an edge on the faces as they are, or `None` if it is not used or they have come apart there.
-fn follow(piece: &Piece, edge: &Edge, users: &[User]) -> Built<Option<Curve>> {
+fn follow(piece: &Piece, edge: &Edge, users: &mut [User]) -> Built<Option<Curve>> {
     let patches = |user: &User| (&piece.body.outlines[user.face].initial, &piece.faces[user.face].patch);
     let mut moved = false;
     for (user, (before, now)) in users.iter().map(|user| (user, patches(user))).filter(|(_, (a, b))| a != b) {
         let moves = |&place: &Vec3| (point_on(before, place) - point_on(now, place)).norm() > piece.tolerance.fit;
-        moved = moved || stations(now, user.trim)?.iter().any(moves);
+        moved = moved || stations(now, &user.trim)?.iter().any(moves);
     }
-    let Some(leader) = users.iter().min_by_key(|user| constant_axis(user.trim).is_none()) else { return Ok(None) };
     if !moved {
-        return Ok(Some(edge.curve.clone()));
+        return Ok((!users.is_empty()).then(|| edge.curve.clone()));
     }
-    let curve = lift(patches(leader).1, leader.trim, piece.tolerance.fit)?;
+    for user in users.iter_mut() {
+        if let Some(trim) = drawn_back(&piece.body.outlines[user.face], &user.trim, piece.tolerance.same) {
+            user.trim = Cow::Owned(trim);
+        }
+    }
+    // The edge must be exact where it is close to another, and can be along a parameter line.
+    let rank = |user: &&User| (matches!(user.trim, Cow::Borrowed(_)), constant_axis(&user.trim).is_none());
+    let Some(leader) = users.iter().min_by_key(rank) else { return Ok(None) };
+    let curve = lift(patches(leader).1, &leader.trim, piece.tolerance.fit)?;
     let gap = |curve: &Curve, patch: &Patch, place: Vec3| {
         let point = point_on(patch, place);
         (curve.point(nearest(curve, point)) - point).norm()
@@ -181,7 +190,7 @@ fn follow(piece: &Piece, edge: &Edge, users: &[User]) -> Built<Option<Curve>> {
             let beyond = gap(&curve, now, place) - TORN * piece.tolerance.same;
             beyond > 0.0 && beyond > 2.0 * gap(&edge.curve, before, place)
         };
-        if (0..=GAP_PROBES).any(|k| opens(along(user.trim, k as f64 / GAP_PROBES as f64))) {
+        if (0..=GAP_PROBES).any(|k| opens(along(&user.trim, k as f64 / GAP_PROBES as f64))) {
             return Ok(None);
         }
     }
@@ -190,28 +199,28 @@ fn follow(piece: &Piece, edge: &Edge, users: &[User]) -> Built<Option<Curve>> {
 
 /// Edges for the sides that have none. Two on opposite borders of a closed patch share one.
 fn own_edges<'a>(piece: &Piece, free: &[User<'a>]) -> Built<Vec<Joint<'a>>> {
-    let curves = free.par_iter().map(|user| piece.curve_of(user.face, user.trim)).collect::<Built<Vec<_>>>()?;
+    let curves = free.par_iter().map(|user| piece.curve_of(user.face, &user.trim)).collect::<Built<Vec<_>>>()?;
     let (mut joints, mut borders): (Vec<Joint>, BTreeMap<_, Vec<usize>>) = (Vec::new(), BTreeMap::new());
     for (user, curve) in free.iter().zip(curves) {
         let Some(curve) = curve else { continue };
         let patch = &piece.faces[user.face].patch;
         let border =
             |axis: usize| Some((axis, patch.domain()[axis].iter().position(|&end| end == user.trim.start()[axis])?));
-        if let Some((axis, end)) = constant_axis(user.trim).and_then(border) {
+        if let Some((axis, end)) = constant_axis(&user.trim).and_then(border) {
             // A sliver is not closed, however near its borders are.
-            let mut inside = along(user.trim, 0.5);
+            let mut inside = along(&user.trim, 0.5);
             inside[axis] = patch.domain()[axis][0].midpoint(patch.domain()[axis][1]);
-            let width = (point_on(patch, inside) - point_on(patch, along(user.trim, 0.5))).norm();
+            let width = (point_on(patch, inside) - point_on(patch, along(&user.trim, 0.5))).norm();
             let reach = (SEAM_GAP * piece.tolerance.same).min(width / 10.0);
             let source = piece.body.outlines[user.face].source;
             let matches = |&&k: &&usize| joints[k].users.len() == 1 && retraces(&joints[k].curve, &curve, reach);
             if let Some(&k) = borders.get(&(source, axis, 1 - end)).and_then(|opposite| opposite.iter().find(matches)) {
-                joints[k].users.push(User { reversed: true, ..*user });
+                joints[k].users.push(User { reversed: true, ..user.clone() });
                 continue;
             }
             borders.entry((source, axis, end)).or_default().push(joints.len());
         }
-        joints.push(Joint { curve, users: vec![*user], ends: None });
+        joints.push(Joint { curve, users: vec![user.clone()], ends: None });
     }
     Ok(joints)
 }

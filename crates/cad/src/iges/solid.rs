@@ -25,7 +25,7 @@ pub(super) fn loops(sections: &mut Sections, sewn: &Sewn) -> Built<Vec<Vec<usize
                 let user = sewn.users[one.edge].iter().find(|user| (user.face, user.reversed) == (face, one.reversed));
                 parameters.push(user.iter().len());
                 if let Some(user) = user {
-                    let trim = if one.reversed { user.trim.reversed() } else { user.trim.clone() };
+                    let trim = if one.reversed { user.trim.reversed() } else { user.trim.clone().into_owned() };
                     let trim = over(&trim, sewn.edges[one.edge].curve.domain())?;
                     parameters.extend([0, sections.curve(&trim, Status::Flat)]);
                 }

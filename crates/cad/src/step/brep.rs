@@ -139,7 +139,7 @@ fn edges(data: &mut Data, piece: &Piece, sewn: &Sewn, surfaces: &[Written], flat
     for (edge, users) in sewn.edges.iter().zip(&sewn.users) {
         let mut on_faces = Vec::new();
         for user in users {
-            let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone() };
+            let trim = if user.reversed { user.trim.reversed() } else { user.trim.clone().into_owned() };
             let Some(trim) = surfaces[user.face].pcurve(&trim).filter(|_| on_faces.len() < 2) else { continue };
             let trim = data.curve(&over(&trim?, edge.curve.domain())?, 2)?;
             let definition = data.add(format!("DEFINITIONAL_REPRESENTATION('',({trim}),{flat})"));
