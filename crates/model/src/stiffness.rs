@@ -52,8 +52,24 @@ impl Geometry {
         }
         let on_nodes = Sparse::from_rows(moves.rows(), rows);
         let is_identity = (0..moves.rows()).all(|row| moves.row(row) == (&[row as u32][..], &[1.0][..]));
-        (if is_identity { on_nodes } else { moves.transposed().product(&on_nodes.product(&moves)) }, handles)
+        (if is_identity { on_nodes } else { congruent(&on_nodes, &moves) }, handles)
     }
+}
+
+/// Tᵀ K T, with each diagonal entry raised by what rounding may have taken from it. On faces of high degree the terms
+/// cancel by many digits, and would leave moves of negative energy.
+fn congruent(stiffness: &Sparse, moves: &Sparse) -> Sparse {
+    let diagonal = |matrix: &Sparse, row: usize| {
+        matrix.row(row).0.binary_search(&(row as u32)).ok().map(|place| matrix.span(row..row + 1).start + place)
+    };
+    let by_handle = moves.transposed();
+    let mut product = by_handle.product(&stiffness.product(moves));
+    for handle in 0..product.rows() {
+        let term = |(node, share): (u32, f64)| Some(share * share * stiffness.values()[diagonal(stiffness, node as usize)?]);
+        let rounding = f64::EPSILON * by_handle.entries(handle).filter_map(term).sum::<f64>();
+        diagonal(&product, handle).inspect(|&place| product.values_mut()[place] += rounding);
+    }
+    product
 }
 
 impl Problem {
