@@ -155,6 +155,18 @@ fn a_time_limit_marks_the_result_and_claims_no_false_verdict() {
     assert!(result["verdict"] == "undecided" || result["verdict"] == "conflicting", "{}", result["verdict"]);
 }
 
+/// The problem is read from a pipe that is never closed.
+#[cfg(unix)]
+#[test]
+fn a_time_limit_also_ends_the_reading() {
+    let folder = Folder::new();
+    let mut command = folder.command(&["check", "/dev/stdin", "--json", "--time-limit", "0"]);
+    let mut child = command.stdin(std::process::Stdio::piped()).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let _open = child.stdin.take();
+    let result = crate::support::Run::from(child.wait_with_output().unwrap()).exits(3).json();
+    assert!(result["timed_out"] == true && result["verdict"] == "undecided", "{result}");
+}
+
 #[test]
 fn editors_and_shells_are_served() {
     let folder = Folder::new();

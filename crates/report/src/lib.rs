@@ -48,8 +48,19 @@ pub enum ReportError {
     Json(#[from] serde_json::Error),
 }
 
-/// The names and contents of a report's files. The names are the same for every problem, so that writing a report
-/// again leaves nothing stale.
+/// The names of a report's files. They are the same for every problem, so that writing a report again leaves nothing stale.
+pub const FILES: [&str; 8] = [
+    "index.html",
+    "result.json",
+    "model.png",
+    "configurations.png",
+    "surface.png",
+    "sections.png",
+    "scores.png",
+    "structure.png",
+];
+
+/// The names and contents of a report's files.
 ///
 /// `shape` gives the shape of a configuration by its index, and is asked only for those that the report has room for.
 /// `path` is the problem file's, for the commands that the page offers.
@@ -73,17 +84,19 @@ pub fn files(
     let (figures, data) =
         rayon::join(|| Figures::new(name, &scene, findings, &shapes.best, quality), || page::packed(&report));
     let figures = figures?;
+    named(page::html(&report, &figures, &data), findings, figures)
+}
+
+/// The same files with the words alone, where there is no time to draw.
+pub fn undrawn(findings: &Findings, path: &str) -> Result<Vec<(String, Vec<u8>)>, ReportError> {
+    let why = "The time limit came before the pictures were drawn.";
+    named(page::plain(&terminal::score(findings, path), why), findings, Figures::blank(why)?)
+}
+
+fn named(page: String, findings: &Findings, figures: Figures) -> Result<Vec<(String, Vec<u8>)>, ReportError> {
     let mut result = serde_json::to_vec_pretty(findings)?;
     result.push(b'\n');
-    let files = [
-        ("index.html", page::html(&report, &figures, &data).into_bytes()),
-        ("result.json", result),
-        ("model.png", figures.model),
-        ("configurations.png", figures.configurations),
-        ("surface.png", figures.surface),
-        ("sections.png", figures.sections),
-        ("scores.png", figures.scores),
-        ("structure.png", figures.structure),
-    ];
-    Ok(files.map(|(name, bytes)| (name.to_owned(), bytes)).into())
+    let Figures { model, configurations, surface, sections, scores, structure } = figures;
+    let contents = [page.into_bytes(), result, model, configurations, surface, sections, scores, structure];
+    Ok(FILES.map(str::to_owned).into_iter().zip(contents).collect())
 }

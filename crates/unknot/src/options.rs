@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use unknot_solve::Watch;
 
-use crate::{Error, Method};
+use crate::{Error, Findings, Method};
 
 /// How far a stage of the work has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +51,7 @@ impl Cancel {
 }
 
 type Listener<T> = Option<Arc<dyn Fn(T) + Send + Sync>>;
+type FindingsListener = dyn Fn(&Findings) + Send + Sync;
 
 /// How long to work, how much to score, and whom to tell.
 ///
@@ -71,6 +72,7 @@ pub struct Options {
     pub(crate) method: Option<Method>,
     on_progress: Listener<Progress>,
     on_timing: Listener<(&'static str, Duration)>,
+    on_findings: Option<Arc<FindingsListener>>,
 }
 
 impl Options {
@@ -122,6 +124,15 @@ impl Options {
     #[must_use]
     pub fn on_timing(self, listener: impl Fn(&'static str, Duration) + Send + Sync + 'static) -> Self {
         Self { on_timing: Some(Arc::new(move |(stage, time)| listener(stage, time))), ..self }
+    }
+
+    /// Calls `listener` with the diagnosis once there is one, and again with the scores.
+    pub(crate) fn on_findings(self, listener: impl Fn(&Findings) + Send + Sync + 'static) -> Self {
+        Self { on_findings: Some(Arc::new(listener)), ..self }
+    }
+
+    pub(crate) fn announce(&self, findings: &Findings) {
+        self.on_findings.iter().for_each(|listener| listener(findings));
     }
 
     /// [`Error::Cancelled`], if the work is.

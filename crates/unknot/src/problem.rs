@@ -76,11 +76,14 @@ impl Problem {
         let mut diagnosis =
             unknot_diagnose::diagnose(&self.loaded.problem, unknot_diagnose::Options { prove: options.prove }, watch);
         diagnosis.findings.warnings.extend_from_slice(&self.loaded.warnings);
+        options.announce(&diagnosis.findings);
         diagnosis
     }
 
     pub(crate) fn scores(&self, options: &Options, watch: &Watch) -> Scores {
-        unknot_score::score(&self.loaded.problem, &self.diagnose(options, watch), options.limit, watch)
+        let scores = unknot_score::score(&self.loaded.problem, &self.diagnose(options, watch), options.limit, watch);
+        options.announce(&scores.findings);
+        scores
     }
 }
 

@@ -32,13 +32,17 @@ impl Problem {
             let files = watch.stage("drawing", || {
                 unknot_report::files(scores.problem(problem), &scores.findings, &shape, &path, freedom.as_ref())
             });
-            let files = files.map_err(|error| Error::Failed(format!("the report cannot be drawn: {error}")))?;
-            Ok(Report { findings: scores.findings, files })
+            Ok(Report { findings: scores.findings, files: files.map_err(not_drawn)? })
         })
     }
 }
 
 impl Report {
+    /// The words alone, where there is no time to draw. `path` is the problem file's.
+    pub(crate) fn undrawn(findings: Findings, path: &str) -> Result<Self, Error> {
+        Ok(Self { files: unknot_report::undrawn(&findings, path).map_err(not_drawn)?, findings })
+    }
+
     /// What the report shows.
     pub fn findings(&self) -> &Findings {
         &self.findings
@@ -60,6 +64,10 @@ impl Report {
         let files: Vec<(PathBuf, &[u8])> = self.files().map(|(name, bytes)| (folder.join(name), bytes)).collect();
         Ok(unknot_exchange::write_whole(&files)?)
     }
+}
+
+fn not_drawn(error: unknot_report::ReportError) -> Error {
+    Error::Failed(format!("the report cannot be drawn: {error}"))
 }
 
 impl fmt::Debug for Report {

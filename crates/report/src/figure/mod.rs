@@ -74,6 +74,15 @@ impl Figures {
         let [model, configurations, surface, sections, scores, structure] = files.try_into().unwrap_or_default();
         Ok(Self { model, configurations, surface, sections, scores, structure })
     }
+
+    /// Figures that only say `why` they are empty.
+    pub fn blank(why: &str) -> Result<Self, ReportError> {
+        let mut canvas = Canvas::new(SIZE[0], SIZE[1]);
+        canvas.excuse(BODY, why);
+        let png = canvas.png()?;
+        let [model, configurations, surface, sections, scores, structure] = std::array::from_fn(|_| png.clone());
+        Ok(Self { model, configurations, surface, sections, scores, structure })
+    }
 }
 
 /// An empty figure about the problem `name`.

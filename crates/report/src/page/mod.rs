@@ -70,14 +70,7 @@ pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> Strin
     let page = html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (report.name) " · unknot report" }
-                link rel="icon" href="data:,";
-                style { @for (_, style) in STYLES { (PreEscaped(style)) } }
-            }
+            (head(report.name))
             body {
                 main {
                     div.work {
@@ -96,6 +89,31 @@ pub(crate) fn html(report: &Report<'_>, figures: &Figures, data: &[u8]) -> Strin
         }
     };
     page.into_string()
+}
+
+/// A page of `text` alone, which says `why` there is no more.
+pub(crate) fn plain(text: &str, why: &str) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            (head("Cut short"))
+            body { main { header.verdict { p.caution { (why) } } pre style="white-space:pre-wrap" { (text) } } }
+        }
+    };
+    page.into_string()
+}
+
+fn head(name: &str) -> Markup {
+    html! {
+        head {
+            meta charset="utf-8";
+            meta http-equiv="Content-Security-Policy" content=(POLICY);
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            title { (name) " · unknot report" }
+            link rel="icon" href="data:,";
+            style { @for (_, style) in STYLES { (PreEscaped(style)) } }
+        }
+    }
 }
 
 fn verdict(report: &Report<'_>) -> Markup {

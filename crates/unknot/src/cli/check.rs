@@ -3,6 +3,7 @@
 use unknot_report::terminal;
 
 use super::{Error, ProblemArgs, Reply, Session};
+use crate::Findings;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -24,7 +25,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
-        let findings = session.open(&self.problem.path)?.check(&session.options().prove(self.prove));
-        Ok(session.reply(&findings, || terminal::check(&findings, &self.problem.shown())).exit(findings.verdict.into()))
+        let (json, path) = (session.wants_json(), self.problem.shown());
+        let answer = move |findings: Findings| {
+            Reply::either(json, &findings, || terminal::check(&findings, &path)).exit(findings.verdict.into())
+        };
+        session.if_cut_off(answer.clone());
+        Ok(answer(session.open(&self.problem.path)?.check(&session.options().prove(self.prove))))
     }
 }

@@ -36,6 +36,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
+        session.see_through();
         let editor =
             session.stage("reading", || Editor::start(&self.path, self.port.unwrap_or(0), session.time_limit()))?;
         session.end_progress();

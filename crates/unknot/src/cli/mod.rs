@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod deadline;
 mod edit;
 mod freedom;
 mod init;

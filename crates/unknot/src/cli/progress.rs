@@ -50,6 +50,12 @@ impl Spinner {
         self.line.finish_and_clear();
     }
 
+    /// What clears the line from another thread.
+    pub fn clearer(&self) -> impl FnOnce() + Send + 'static {
+        let line = self.line.clone();
+        move || line.finish_and_clear()
+    }
+
     pub fn listener(&self) -> impl Fn(Progress) + Send + Sync + 'static {
         let line = self.drawing.is_some().then(|| self.line.clone());
         move |Progress { stage, done, total, .. }| match (&line, total) {

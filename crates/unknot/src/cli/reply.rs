@@ -48,6 +48,11 @@ impl Reply {
         }
     }
 
+    /// Success, with `value` if `json` was asked for, and otherwise with `text`.
+    pub fn either(json: bool, value: &impl Serialize, text: impl FnOnce() -> String) -> Self {
+        if json { Self::json(value) } else { Self::text(text()) }
+    }
+
     /// The same with another exit code, unless it has already failed.
     pub fn exit(self, exit: Exit) -> Self {
         Self { exit: if self.exit == Exit::Done { exit } else { self.exit }, ..self }

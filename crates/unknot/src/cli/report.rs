@@ -8,6 +8,7 @@ use unknot_report::terminal::{self, harmless};
 use super::score::Scoring;
 use super::session::spare_input;
 use super::{Error, ProblemArgs, Reply, Session};
+use crate::{Findings, Report};
 
 const AFTER_HELP: &str = "\
 The folder gets index.html, which works offline, result.json and PNG figures. Other files in it stay.
@@ -31,15 +32,26 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
+        let (json, shown, folder) = (session.wants_json(), self.problem.shown(), self.output.clone());
+        let answer = move |findings: &Findings, remark: &str| {
+            let page = harmless(&folder.join("index.html").to_string_lossy());
+            Reply::either(json, findings, || {
+                format!("{}\nThe report is in {page}{remark}\n", terminal::score(findings, &shown))
+            })
+        };
         let problem = session.open(&self.problem.path)?;
+        let spare = |name: &&str| spare_input(&problem, &self.output.join(name), "choose another folder");
+        unknot_report::FILES.iter().try_for_each(spare)?;
+        let (late, path, folder) = (answer.clone(), self.problem.shown(), self.output.clone());
+        session.if_cut_off(move |findings| {
+            let saved = Report::undrawn(findings, &path).and_then(|report| report.save(&folder).map(|()| report));
+            saved.map_or_else(
+                |error| Reply::of_error(&error, json),
+                |report| late(report.findings(), ", without pictures: the time limit came first."),
+            )
+        });
         let report = problem.report(&self.scoring.options(session))?;
-        report
-            .files()
-            .try_for_each(|(name, _)| spare_input(&problem, &self.output.join(name), "choose another folder"))?;
         session.writing(|| report.save(&self.output))?;
-        let page = harmless(&self.output.join("index.html").to_string_lossy());
-        let text =
-            || format!("{}\nThe report is in {page}\n", terminal::score(report.findings(), &self.problem.shown()));
-        Ok(session.reply(report.findings(), text))
+        Ok(answer(report.findings(), ""))
     }
 }

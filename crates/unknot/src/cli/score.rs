@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::Options;
+use crate::{Findings, Options};
 use clap::ValueHint;
 use unknot_exchange::configurations_csv;
 use unknot_report::terminal;
@@ -67,15 +67,20 @@ impl Args {
         {
             return Err(Error::Usage(format!("--csv would write a spreadsheet as {}; end it in .csv", file.display())));
         }
-        let problem = session.open(&path)?;
-        csv.iter().flatten().try_for_each(|file| spare_input(&problem, file, "choose another name"))?;
-        let findings = problem.score(&self.scoring.options(session));
-        match csv {
-            Some(None) => return Ok(Reply::text(configurations_csv(&findings))),
-            // Excel takes a file for UTF-8 only by its byte-order mark.
-            Some(Some(file)) => session.write(&file, &format!("\u{feff}{}", configurations_csv(&findings)))?,
-            None => {}
+        let (json, shown, is_table) = (session.wants_json(), path.to_string_lossy().into_owned(), csv == Some(None));
+        let answer = move |findings: Findings| match is_table {
+            true => Reply::text(configurations_csv(&findings)),
+            false => Reply::either(json, &findings, || terminal::score(&findings, &shown)),
+        };
+        let file = csv.flatten();
+        if file.is_none() {
+            session.if_cut_off(answer.clone());
         }
-        Ok(session.reply(&findings, || terminal::score(&findings, &path.to_string_lossy())))
+        let problem = session.open(&path)?;
+        file.iter().try_for_each(|file| spare_input(&problem, file, "choose another name"))?;
+        let findings = problem.score(&self.scoring.options(session));
+        // Excel takes a file for UTF-8 only by its byte-order mark.
+        file.iter().try_for_each(|file| session.write(file, &format!("\u{feff}{}", configurations_csv(&findings))))?;
+        Ok(answer(findings))
     }
 }

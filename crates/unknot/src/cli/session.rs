@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use crate::{Error, FileMistake, Options, Problem};
+use crate::{Error, FileMistake, Findings, Options, Problem};
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
 use unknot_report::terminal::{harmless, table};
 
 use super::Reply;
+use super::deadline::Deadline;
 use super::progress::Spinner;
 use super::signals::Signals;
 
@@ -24,7 +25,7 @@ pub struct Common {
     /// Print one JSON object instead of text
     #[arg(long, global = true)]
     pub json: bool,
-    /// End long searches after this time, with what is known so far: 30, 500ms, 2m
+    /// End the work after this time, with what is known so far: 30, 500ms, 2m
     #[arg(long, global = true, value_name = "SECONDS", value_parser = duration)]
     time_limit: Option<Duration>,
     /// How many cores to use [default: all]
@@ -58,6 +59,7 @@ pub struct Session {
     start: Instant,
     spinner: Spinner,
     signals: Signals,
+    deadline: Option<Deadline>,
     timings: (Sender<Timing>, Receiver<Timing>),
     notes: RefCell<Vec<String>>,
 }
@@ -65,7 +67,23 @@ pub struct Session {
 impl Session {
     pub fn start(common: Common) -> Self {
         let (start, spinner, signals) = (Instant::now(), Spinner::start(), Signals::install());
-        Self { common, start, spinner, signals, timings: channel(), notes: RefCell::default() }
+        let deadline = common.time_limit.map(|limit| Deadline::start(limit, spinner.clearer()));
+        let session = Self { common, start, spinner, signals, deadline, timings: channel(), notes: RefCell::default() };
+        let json = session.wants_json();
+        session.if_cut_off(move |_| Reply::of_error(&Error::Failed("the time limit came first".to_owned()), json));
+        session
+    }
+
+    /// Sets how the command answers, from what is known, if it overruns the time limit. Without this, that is an error.
+    pub fn if_cut_off(&self, answer: impl FnOnce(Findings) -> Reply + Send + 'static) {
+        if let Some(deadline) = &self.deadline {
+            deadline.answer_with(Some(Box::new(answer)));
+        }
+    }
+
+    /// Lets the command finish, whatever the time.
+    pub fn see_through(&self) {
+        self.deadline.iter().for_each(|deadline| deadline.answer_with(None));
     }
 
     pub fn set_threads(&self) -> Result<(), Error> {
@@ -82,25 +100,31 @@ impl Session {
 
     /// Options for the library, with what is left of the time limit.
     pub fn options(&self) -> Options {
-        let timings = self.timings.0.clone();
-        let options = Options::new().on_progress(self.spinner.listener());
-        let options = options.on_timing(move |stage, time| _ = timings.send((stage, time)));
-        match self.common.time_limit {
-            Some(limit) => options.time_limit(limit.saturating_sub(self.start.elapsed())),
-            None => options,
-        }
+        let (timings, show) = (self.timings.0.clone(), self.spinner.listener());
+        let options = Options::new().on_timing(move |stage, time| _ = timings.send((stage, time)));
+        let Some((limit, deadline)) = self.common.time_limit.zip(self.deadline.clone()) else {
+            return options.on_progress(show);
+        };
+        let learner = deadline.clone();
+        let options = options.on_findings(move |findings| learner.learn(findings)).on_progress(move |progress| {
+            deadline.enter(progress.stage);
+            show(progress);
+        });
+        options.time_limit(limit.saturating_sub(self.start.elapsed()))
     }
 
     /// Does work of the command's own, shown and timed as the library's stages are.
     pub fn stage<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
         self.spinner.show(stage);
+        self.deadline.iter().for_each(|deadline| deadline.enter(stage));
         let (start, result) = (Instant::now(), work());
         _ = self.timings.0.send((stage, start.elapsed()));
         result
     }
 
-    /// Writes files; Ctrl-C waits until they are whole.
+    /// Writes files; Ctrl-C and the time limit wait until they are whole.
     pub fn writing<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.see_through();
         self.stage("writing", || self.signals.deferred(write))
     }
 
@@ -111,7 +135,7 @@ impl Session {
 
     /// Replies with `value` as JSON if that was asked for, and otherwise with `text`.
     pub fn reply(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Reply {
-        if self.common.json { Reply::json(value) } else { Reply::text(text()) }
+        Reply::either(self.common.json, value, text)
     }
 
     /// The time limit as it was given, for a command that has many pieces of work.
@@ -130,6 +154,7 @@ impl Session {
 
     /// Clears the progress line, and gives what is to be said on standard error.
     pub fn finish(self) -> String {
+        self.see_through();
         drop(self.spinner);
         let mut lines: Vec<String> = self.notes.take().iter().map(|note| format!("note: {}", harmless(note))).collect();
         if self.common.timings {

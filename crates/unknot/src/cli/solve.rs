@@ -60,6 +60,11 @@ struct Written<'a> {
 impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
         Output::of(&self.output)?;
+        let (json, shown) = (session.wants_json(), self.problem.shown());
+        session.if_cut_off(move |findings| {
+            let reply = Reply::either(json, &findings, || terminal::check(&findings, &shown));
+            reply.exit(Exit::Undecided).complaining("nothing was written, as the time limit came first")
+        });
         let problem = session.open(&self.problem.path)?;
         if !self.force {
             spare_input(&problem, &self.output, "choose another name, or give --force to replace it")?;
