@@ -51,6 +51,12 @@ impl<'a> Account<'a> {
             (IndexedConflict { members: component.constraints(&conflict.members), fixes }, context.conflict(conflict))
         };
         let is_solved = conflicts.base.is_solved;
+        let blamed = sets::collect(conflicts.all.iter().flat_map(|conflict| conflict.members.iter().copied()));
+        // What was removed but is in no conflict is in doubt, and so is not known to agree with anything.
+        let (doubted, confining) = (sets::without(&conflicts.base.removed, &blamed), problem.confining());
+        // Nothing moves under a hold that confines the unknowns, but only because that hold is there.
+        let is_confining =
+            |members: &[usize]| matches!(members, [only] if confining.contains(&component.constraint(*only)));
         let (described, (redundancies, warnings)) = rayon::join(
             || conflicts.all.par_iter().map(conflict).collect(),
             || rayon::join(|| if is_solved { context.redundancies() } else { Vec::new() }, || context.warnings()),
@@ -58,20 +64,21 @@ impl<'a> Account<'a> {
         let doubt = rank.doubt.or((!rank.witness.typical && is_solved).then_some("no typical shape was found"));
         let names = || list(&context.names(&component.all()));
         let rank_doubt = doubt.map(|why| format!("It is not known whether {} repeat each other: {why}.", names()));
-        let blamed = conflicts.all.iter().flat_map(|conflict| conflict.members.iter().copied());
         let dependence = &rank.ranks.dependence;
         Self {
             component,
             shape,
             conflicts: described,
-            redundancies: (redundancies.iter())
-                .map(|each| (component.constraint(each.members[0]), context.redundancy(each)))
-                .collect(),
+            redundancies: (redundancies
+                .iter()
+                .filter(|each| !is_confining(&each.members) && !sets::overlap(&each.members, &doubted)))
+            .map(|each| (component.constraint(each.members[0]), context.redundancy(each)))
+            .collect(),
             warnings,
             undecided: conflicts.base.doubt.iter().map(|doubt| context.doubt(doubt)).chain(rank_doubt).collect(),
             // More rows than unknowns repeat each other at any shape.
             open: conflicts.base.doubt.is_some() || doubt.is_some() && system.rows() <= system.variables(),
-            is_settled: is_solved && sets::within(&conflicts.base.removed, &sets::collect(blamed)),
+            is_settled: is_solved && doubted.is_empty(),
             blocks: blocks(problem, component, rank),
             pivots: (0..)
                 .zip(&dependence.pivots)

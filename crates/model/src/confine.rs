@@ -65,7 +65,8 @@ impl Problem {
     /// [`Self::released`] or [`Self::unconfined`] nets.
     pub fn confining(&self) -> Vec<usize> {
         let entries = self.geometry.stated.confinement.as_ref().map_or(&[][..], |own| &own.holds);
-        (0..self.constraints().len()).filter(|&index| entries.contains(&self.constraints()[index].entry)).collect()
+        let count = if entries.is_empty() { 0 } else { self.constraints().len() };
+        (0..count).filter(|&index| entries.contains(&self.constraints()[index].entry)).collect()
     }
 
     /// Whether a constraint reaches beyond the confinement, and may need the surface there to move. One that holds place

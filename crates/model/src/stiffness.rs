@@ -65,7 +65,8 @@ fn congruent(stiffness: &Sparse, moves: &Sparse) -> Sparse {
     let by_handle = moves.transposed();
     let mut product = by_handle.product(&stiffness.product(moves));
     for handle in 0..product.rows() {
-        let term = |(node, share): (u32, f64)| Some(share * share * stiffness.values()[diagonal(stiffness, node as usize)?]);
+        let term =
+            |(node, share): (u32, f64)| Some(share * share * stiffness.values()[diagonal(stiffness, node as usize)?]);
         let rounding = f64::EPSILON * by_handle.entries(handle).filter_map(term).sum::<f64>();
         diagonal(&product, handle).inspect(|&place| product.values_mut()[place] += rounding);
     }

@@ -4,9 +4,9 @@ use nalgebra::{Matrix3, SMatrix};
 use unknot_findings::{Mobility, Shading, record};
 use unknot_linalg::RowSpace;
 use unknot_linalg::vector::{add_scaled, dot, random};
-use unknot_solve::Watch;
+use unknot_solve::{Prepared, Watch};
 
-use super::{Motions, jacobian};
+use super::{Motions, jacobian, settle};
 use crate::parts::STILL;
 use crate::{Error, Point};
 
@@ -24,13 +24,19 @@ impl Motions<'_> {
     /// the sketch solves to, where it is as free there, since that is the shape that the designer sees.
     pub(super) fn mobilities(&self, watch: &Watch) -> Result<Vec<Mobility>, Error> {
         let mut spans = self.spans(&self.space);
-        if spans
-            .iter()
-            .enumerate()
-            .any(|(point, span)| !span.is_empty() && span.len() < 3 - usize::from(self.problem.is_planar(point)))
-        {
+        let is_partly_free = |(point, span): (usize, &Vec<Point>)| {
+            !span.is_empty() && span.len() < 3 - usize::from(self.problem.is_planar(point))
+        };
+        if !self.is_linear && spans.iter().enumerate().any(is_partly_free) {
             let system = self.system_of(0..self.constraints.len())?;
-            let solved = self.spans(&RowSpace::new(&jacobian(&system, &self.settled(watch)?.x), self.witness.cutoff)?);
+            // Limits, and samples that repeat each other, take no direction away.
+            let rows = if system.is_plain() {
+                jacobian(&system, &self.settled(watch)?.x)
+            } else {
+                let equations = Prepared::new(system.equations());
+                jacobian(equations.system(), &settle(&equations, watch).x)
+            };
+            let solved = self.spans(&RowSpace::new(&rows, self.witness.cutoff)?);
             spans
                 .iter_mut()
                 .zip(solved)

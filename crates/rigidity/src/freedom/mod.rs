@@ -31,8 +31,9 @@ pub struct Motions<'a> {
     /// The problem's constraints and then those that were added, checked and as stated.
     constraints: Vec<Constraint>,
     requests: Vec<Request>,
-    /// A typical shape, and the named points there.
+    /// A typical shape, whether every shape has its Jacobian, and the named points there.
     witness: Witness,
+    is_linear: bool,
     places: Vec<Point>,
     /// Of the Jacobian there; and the constraint that each row belongs to.
     space: RowSpace,
@@ -98,6 +99,7 @@ impl<'a> Motions<'a> {
         };
         Ok(Self {
             space,
+            is_linear: system.is_linear(),
             owners: (0..system.rows()).map(|row| system.owner(row)).collect(),
             places: places_at(problem, &witness.x),
             moves: problem.point_moves(0..problem.places().len()),
@@ -199,11 +201,14 @@ impl<'a> Motions<'a> {
             return Ok(shape);
         }
         let prepared = Prepared::new(self.system_of(0..self.constraints.len())?);
-        let goal = prepared.goal();
-        Ok(self.settled.get_or_init(|| {
-            let mut end = follow(&goal, watch).end;
-            end.x = closest_fit(&goal, end.x, watch).0;
-            end
-        }))
+        Ok(self.settled.get_or_init(|| settle(&prepared, watch)))
     }
+}
+
+/// Where solving from the sketch ends.
+fn settle(prepared: &Prepared, watch: &Watch) -> Attempt {
+    let goal = prepared.goal();
+    let mut end = follow(&goal, watch).end;
+    end.x = closest_fit(&goal, end.x, watch).0;
+    end
 }
