@@ -165,7 +165,12 @@ export class Handles {
     byId("amount-unit").textContent = view.model.unit;
     if (document.activeElement !== amount) amount.value = shown(pull?.value ?? this.asked(this.way));
     const [width, height, reach] = [bubble.offsetWidth, bubble.offsetHeight, ARROWS.normal + 8];
-    bubble.style.translate = `${x + dx * (reach + width / 2) - width / 2}px ${y + dy * (reach + height / 2) - height / 2}px`;
+    const room = bubble.offsetParent ?? document.body;
+    /** @param {number} centre @param {number} size @param {number} within */
+    const inside = (centre, size, within) => Math.max(0, Math.min(centre - size / 2, within - size));
+    const left = inside(x + dx * (reach + width / 2), width, room.clientWidth);
+    const top = inside(y + dy * (reach + height / 2), height, room.clientHeight);
+    bubble.style.translate = `${left}px ${top}px`;
   }
 
   /** @param {string} way @returns {Pull | null} */

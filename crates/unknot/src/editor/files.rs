@@ -1,6 +1,5 @@
 //! The commands that read and write files. The page names a file, but never a folder: that is the problem's.
 
-use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -76,11 +75,11 @@ impl Worker {
             path.set_file_name(format!("{stem}-{copy}.{ending}"));
         }
         let (name, is_new) = (file_name(&path), !is_same(&path));
-        let write = || std::fs::File::create_new(&path)?.write_all(&bytes);
-        let written = if is_new { write() } else { Ok(()) };
-        let written = written.map_err(|error| Refusal::unfit(format!("{name} cannot be written: {error}")));
+        if is_new {
+            unknot_exchange::write_whole(&[(path.clone(), &bytes)]).map_err(Error::from)?;
+        }
         let import = Edit::Add { section: Section::Constraints, name: None, value: json!({ "import": name }) };
-        let imported = written.and_then(|()| self.edit(&[import], None, options));
+        let imported = self.edit(&[import], None, options);
         if imported.is_err() && is_new {
             _ = std::fs::remove_file(&path);
         }
