@@ -81,3 +81,30 @@ fn a_pull_through_a_wall_is_warned_of_unless_the_wall_keeps_its_thickness() {
     assert!(collides(&solved(6.0, &[])) && !collides(&solved(3.0, &[])));
     assert!(!collides(&solved(6.0, &[json!({"name": "wall", "type": "thickness", "region": "all", "min": 3})])));
 }
+
+/// A square of side 100 that rises by no more than 1 holds under 10,000.
+#[test]
+fn a_volume_that_a_deviation_cannot_hold_is_a_conflict() {
+    let check = |volume: f64| {
+        let plane = json!({"origin": [0, 0, 0], "normal": [0, 0, 1]});
+        let fill = json!({"name": "fill", "type": "volume", "region": "all", "value": volume, "plane": plane});
+        let mould = json!({"name": "mould", "type": "deviation", "region": "all", "max": 1});
+        run(&plate(json!([seal(), fill, mould])), "check", &[]).0
+    };
+    check(6_000.0).exits(0);
+    let conflict = &check(11_000.0).exits(1).json()["conflicts"][0];
+    assert_eq!(conflict["fixes"], json!([["fill"], ["mould"]]));
+}
+
+/// Only a height is asked of a slope. Stretching it uphill would give that height, and would cost no fairness.
+#[test]
+fn a_slope_that_is_clamped_bends_and_does_not_slide() {
+    let mut problem = plate(json!([
+        {"name": "clamp", "type": "hold", "curve": "near", "continuity": "G1"},
+        {"name": "lift", "type": "position", "point": "top", "move": {"z": 5}},
+    ]));
+    (problem["objective"], problem["surfaces"][0]) = (json!("fair"), patch(9, |x, y| [x, y, 0.3 * y]));
+    problem["points"]["top"] = json!({"surface": "s", "uv": [0.5, 1]});
+    let saved = solve(&problem, &[]).1;
+    assert_close(&saved["surfaces"][0]["control_points"][4][8][1], 100.0, 0.5);
+}

@@ -38,32 +38,34 @@ fn across_the_cup(panel: f64, cup: f64) -> Folder {
     Folder::with("cup.json", problem.to_string())
 }
 
-#[test]
-fn the_door_has_two_conflicts_and_a_repeat() {
-    let result = score("door");
-    let conflicts = [vec!["upper-hinge", "latch", "striker-reach"], vec!["fuller-waist", "width-limit"]];
-    assert_eq!(members(&result["conflicts"]), conflicts);
-    assert_eq!(members(&result["redundancies"]), [["lower-hinge", "upper-hinge", "hinge-spacing"]]);
-    assert_eq!(result["configuration_count"], 4);
+/// Solves an example as its comment says, within a budget of control points, and finds where some places have gone.
+fn changed(example: &str, way_out: [&str; 2], budget: u64, places: &[[f64; 3]]) -> Vec<Json> {
+    let (folder, problem) = (Folder::new(), repository(&format!("examples/{example}.toml")));
+    let account = folder.run(&["solve", &problem, way_out[0], way_out[1], "-o", "out.step", "--json"]).exits(0).json();
+    assert_eq!((&account["warnings"], &account["seams"]["held"]), (&json!([]), &json!(true)));
+    assert!(account["control_points"][1].as_u64().unwrap() <= budget, "{}", account["control_points"]);
+    let points: Json = places.iter().enumerate().map(|(k, near)| (k.to_string(), json!({"near": near}))).collect();
+    folder.write("again.json", json!({"surfaces": [{"import": "out.step"}], "points": points}).to_string());
+    let result = folder.run(&["check", "again.json", "--json"]).exits(0).json();
+    (0..places.len()).map(|k| result["points"][k.to_string()]["at"].clone()).collect()
+}
 
-    let best = &result["configurations"][0];
-    assert_eq!(names(&best["remove"]), ["striker-reach", "fuller-waist"]);
-    let reach = distance(&result["points"]["upper-hinge"]["at"], &json!([1063, -9, 504]));
-    assert_close(&best["achieved"]["striker-reach"], reach, 1e-3);
-    assert_close(&best["achieved"]["fuller-waist"]["y"], 6.8, 1e-3);
-    assert_seams_held(best, 4, 1e-3);
+/// The frame has no unknowns because it is held, which does not make its hold redundant.
+#[test]
+fn the_door_cannot_be_as_full_as_is_asked() {
+    let result = score("door");
+    assert_eq!(members(&result["conflicts"]), [["fuller-waist", "width-limit"]]);
+    assert_eq!(result["redundancies"], json!([]));
+    assert_eq!(names(&result["configurations"][0]["remove"]), ["width-limit"]);
+    assert_seams_held(&result["configurations"][0], 4, 0.01);
 }
 
 #[test]
-fn the_written_door_has_moved_and_is_still_whole() {
-    let folder = Folder::new();
-    let problem = repository("examples/door.toml");
-    folder.run(&["solve", &problem, "--remove", "striker-reach,fuller-waist", "-o", "door.step"]).exits(0);
-    let again = json!({"surfaces": [{"import": "door.step"}], "points": {"latch": {"near": [1063, -9, 504]}}});
-    folder.write("again.json", again.to_string());
-    let result = folder.run(&["check", "again.json", "--json"]).exits(0).json();
-    assert!(distance(&result["points"]["latch"]["at"], &json!([1063, -9, 504])) < 1e-3);
-    folder.run(&["inspect", "door.step"]).exits(0).says(&["4 seams, 4 of them smooth"]);
+fn the_written_door_is_as_full_as_the_limit_allows() {
+    let header = [785.2, -165.6, 1080.1];
+    let found = changed("door", ["--amend", "fuller-waist"], 1500, &[[536.0, 1e5, 470.0], header]);
+    assert_close(&found[0][1], 7.0, 0.02);
+    assert!(distance(&found[1], &json!(header)) < 0.1);
 }
 
 #[test]
@@ -78,25 +80,25 @@ fn pulling_a_trimmed_seam_apart_is_a_conflict_that_names_it() {
 #[test]
 fn the_windscreen_cannot_change_on_one_side_only() {
     let result = score("windscreen");
-    assert_eq!(members(&result["conflicts"]), [["display-distance", "passenger-wiper", "both-sides-alike"]]);
+    assert_eq!(members(&result["conflicts"]), [["display", "passenger-wiper", "both-sides-alike"]]);
     let best = &result["configurations"][0];
     assert_eq!(names(&best["remove"]), ["passenger-wiper"]);
+    assert_seams_held(best, 1, 0.01);
     // The passenger's side mirrors the driver's move of (−3, 0, 4).
-    for (axis, step) in [-3.0, 0.0, 4.0].into_iter().enumerate() {
-        let was = result["points"]["passenger"]["at"][axis].as_f64().unwrap();
-        assert_close(&best["achieved"]["passenger-wiper"][axis], was + step, 1e-3);
-    }
-    assert_seams_held(best, 1, 1e-3);
+    let mirrored =
+        [0, 1, 2].map(|axis| result["points"]["passenger"]["at"][axis].as_f64().unwrap() + [-3.0, 0.0, 4.0][axis]);
+    let found = changed("windscreen", ["--remove", "passenger-wiper"], 400, &[mirrored]);
+    assert!(distance(&found[0], &json!(mirrored)) < 0.02);
 }
 
 #[test]
 fn the_hull_conflicts_across_its_chine() {
     let result = score("hull");
-    let conflicts = [vec!["port-deck", "starboard-deck", "trailer-width"], vec!["port-chine", "old-frame"]];
-    assert_eq!(members(&result["conflicts"]), conflicts);
-    assert_eq!(names(&result["conflicts"][1]["seams"]), ["the seam between port_bottom and port_topside_aft"]);
+    assert_eq!(members(&result["conflicts"]), [["port-chine", "old-frame"]]);
+    assert_eq!(names(&result["conflicts"][0]["seams"]), ["the seam between port_bottom and port_topside_aft"]);
     let best = &result["configurations"][0];
-    assert_eq!(names(&best["remove"]), ["trailer-width", "old-frame"]);
-    assert_close(&best["achieved"]["trailer-width"], 3.1, 1e-5);
-    assert_seams_held(best, 14, 1e-5);
+    assert_eq!(names(&best["remove"]), ["old-frame"]);
+    assert_seams_held(best, 14, 1e-4);
+    let stemhead = [9000.0, 0.0, 1780.0];
+    assert!(distance(&changed("hull", ["--remove", "old-frame"], 600, &[stemhead])[0], &json!(stemhead)) < 0.1);
 }

@@ -4,8 +4,10 @@
 //! cargo run --release -p unknot-cad --example surfaces -- data
 //! ```
 
+mod beaker;
 mod door;
 mod hull;
+mod scan;
 mod sketch;
 mod windscreen;
 
@@ -20,10 +22,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("door", "step", Format::Step, door::faces()?),
         ("windscreen", "igs", Format::Iges, windscreen::faces()?),
         ("hull", "step", Format::Step, hull::faces()?),
+        ("beaker", "step", Format::Step, beaker::faces()?),
     ];
     for (name, ending, format, faces) in models {
         let bytes = unknot_cad::write(&[Model::from_faces(faces)], format, 1.0, name)?.bytes;
         std::fs::write(folder.join(name).with_extension(ending), bytes)?;
     }
+    std::fs::write(folder.join("windscreen-scan.csv"), scan::table(&windscreen::faces()?))?;
     Ok(())
 }

@@ -29,23 +29,28 @@ pub(crate) fn is_contested(system: &System) -> bool {
 /// `end`, and nothing else does that is far from linear.
 pub(crate) fn certificate(goal: &Goal<'_>, end: &Sample, reach: f64) -> Option<Certificate> {
     let (system, metric) = (goal.system(), goal.prepared.metric()?);
-    let pushing = || goal.active().filter(|(index, _)| norm(&end.forces[system.block_rows(*index)]) > 0.0).map(|own| own.1);
+    let pushing =
+        || goal.active().filter(|(index, _)| norm(&end.forces[system.block_rows(*index)]) > 0.0).map(|own| own.1);
     let is_steady = |own: &ResidualBlock| !own.slides && (own.is_convex() || own.relation.is_clamp() || is_volume(own));
     (pushing().any(is_volume) && pushing().any(ResidualBlock::is_ball) && pushing().all(is_steady)).then_some(())?;
 
     // The rows that may take more force, in either direction: the vectors of the limits, and the equalities.
     let (jacobian, probes) = (system.jacobian(&end.vectors), system.probes());
-    let yielding = || goal.active().filter(|(_, own)| own.is_ball() || own.bound == Bound::Equal && is_steady(own) && !is_volume(own));
+    let yielding = || {
+        goal.active().filter(|(_, own)| own.is_ball() || own.bound == Bound::Equal && is_steady(own) && !is_volume(own))
+    };
     let rows = yielding().flat_map(|(index, own)| {
         let first = 3 * system.block_vectors(index).start;
-        let (matrix, rows) = if own.is_ball() { (probes, first..first + 3) } else { (&jacobian, system.block_rows(index)) };
+        let (matrix, rows) =
+            if own.is_ball() { (probes, first..first + 3) } else { (&jacobian, system.block_rows(index)) };
         rows.map(move |row| matrix.entries(row))
     });
     let rows = Sparse::from_rows(system.variables(), rows);
     let gram = Gram::with_metric(&rows, metric).ok()?;
     let shift = gram.resolution() * gram.scale(&rows);
     let inverse = gram.invert_shifted(&rows, shift).ok()?;
-    let (mut unbalanced, mut added, mut step) = (jacobian.transpose_times(&end.forces), vec![0.0; rows.rows()], Vec::new());
+    let (mut unbalanced, mut added, mut step) =
+        (jacobian.transpose_times(&end.forces), vec![0.0; rows.rows()], Vec::new());
     for _ in 0..PROJECTIONS {
         step = inverse.solve(&unbalanced);
         let taken = rows.times(&step);
@@ -60,7 +65,8 @@ pub(crate) fn certificate(goal: &Goal<'_>, end: &Sample, reach: f64) -> Option<C
         let rows = system.block_rows(index);
         if own.is_ball() {
             let v = end.vectors[system.block_vectors(index).start];
-            let z = v.try_normalize(0.0).unwrap_or_default() * forces[rows.start] + Vec3::from_iterator(added.by_ref().take(3));
+            let z = v.try_normalize(0.0).unwrap_or_default() * forces[rows.start]
+                + Vec3::from_iterator(added.by_ref().take(3));
             fall += z.norm() * v.norm() - z.dot(&v);
             forces[rows.start] = z.norm();
         } else {

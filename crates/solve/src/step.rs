@@ -101,7 +101,8 @@ impl<'a> Model<'a> {
     fn curvature<'b>(&'b self, multipliers: &'b [f64]) -> impl Fn(&[f64]) -> Vec<f64> + 'b {
         let whole = self.merit.goal.system().curvature(&self.here.vectors, multipliers);
         move |step| {
-            let without = |product: Vec<f64>, root: &Sparse| shifted(&product, -1.0, &root.transpose_times(&root.times(step)));
+            let without =
+                |product: Vec<f64>, root: &Sparse| shifted(&product, -1.0, &root.transpose_times(&root.times(step)));
             self.linear.roots.iter().fold(whole(step), without)
         }
     }
