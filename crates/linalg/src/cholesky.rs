@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
+use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
-use crate::vector::{add_scaled, dot};
+use crate::supernodal::{self, Scatter, Supernodes};
 use crate::{Breakdown, Sparse};
 
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
@@ -20,9 +21,28 @@ const SET_ASIDE: f64 = 1e100;
 /// How many right-hand sides to solve together: enough for matrix products to pay, without much memory.
 pub const BATCH: usize = 24;
 
+/// Supernodes are merged up to each of these widths while no more than that share of their entries are zeros.
+const MERGING: [(usize, f64); 3] = [(4, 0.5), (16, 0.2), (usize::MAX, 0.05)];
+
+/// From this many multiplications for each entry of the factor, panels are large enough for faer's matrix products to win.
+const LARGE_PANELS: usize = 25;
+
 /// The order of elimination and the fill for one pattern, good for any values on it.
 #[derive(Clone, Debug)]
-pub struct Elimination(Arc<SymbolicCholesky<u32>>);
+pub struct Elimination(Arc<Plan>);
+
+#[derive(Debug)]
+struct Plan {
+    symbolic: SymbolicCholesky<u32>,
+    /// Only if the panels are small.
+    scatter: Option<Scatter>,
+}
+
+/// The supernodes, each turn's row, and each row's turn.
+fn parts(symbolic: &SymbolicCholesky<u32>) -> Option<(&Supernodes, &[u32], &[u32])> {
+    let SymbolicCholeskyRaw::Supernodal(supernodes) = symbolic.raw() else { return None };
+    symbolic.perm().map(|order| (supernodes, order.arrays().0, order.arrays().1))
+}
 
 /// The factors of one matrix.
 #[derive(Clone, Debug)]
@@ -40,37 +60,49 @@ fn upper(lower: &Sparse) -> SymbolicSparseColMatRef<'_, u32> {
 impl Elimination {
     /// Plans for a symmetric matrix, given by its lower triangle with every diagonal entry present.
     pub fn new(lower: &Sparse) -> Result<Self, Breakdown> {
-        let symbolic =
-            factorize_symbolic_cholesky(upper(lower), Side::Upper, SymmetricOrdering::Amd, Default::default());
-        Ok(Self(Arc::new(symbolic.map_err(|_| Breakdown)?)))
+        let params = CholeskySymbolicParams {
+            // Under zero, so that a diagonal matrix has supernodes too.
+            supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
+            supernodal_params: SymbolicSupernodalParams { relax: Some(&MERGING) },
+            ..Default::default()
+        };
+        let symbolic = factorize_symbolic_cholesky(upper(lower), Side::Upper, SymmetricOrdering::Amd, params);
+        let symbolic = symbolic.map_err(|_| Breakdown)?;
+        let small = parts(&symbolic).filter(|parts| supernodal::intensity(parts.0) < LARGE_PANELS);
+        let scatter = small.map(|(supernodes, _, turns)| Scatter::new(supernodes, lower, turns));
+        Ok(Self(Arc::new(Plan { symbolic, scatter })))
     }
 
     /// Factors a matrix of the planned pattern. A row whose pivot is at most `floor` (positive) is set aside:
     /// the factors are then those of the other rows, and solutions are zero there.
     pub fn factor(&self, lower: &Sparse, floor: f64) -> Result<Cholesky, Breakdown> {
-        let signs = vec![1; lower.rows()];
-        let regularization = LdltRegularization {
-            dynamic_regularization_signs: Some(&signs),
-            dynamic_regularization_delta: SET_ASIDE,
-            dynamic_regularization_epsilon: floor,
-        };
-        self.factor_with(lower, regularization)
+        self.factor_with(lower, Some(floor))
     }
 
     /// Factors a matrix that may be indefinite. It has as many negative eigenvalues as negative pivots.
     pub(crate) fn factor_indefinite(&self, lower: &Sparse) -> Result<Cholesky, Breakdown> {
-        self.factor_with(lower, LdltRegularization::default())
+        self.factor_with(lower, None)
     }
 
-    fn factor_with(&self, lower: &Sparse, regularization: LdltRegularization<'_, f64>) -> Result<Cholesky, Breakdown> {
-        let mut values = Vec::new();
-        values.try_reserve_exact(self.0.len_val()).map_err(|_| Breakdown)?;
-        values.resize(self.0.len_val(), 0.0);
-        let scratch = self.0.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+    fn factor_with(&self, lower: &Sparse, floor: Option<f64>) -> Result<Cholesky, Breakdown> {
+        let (Plan { symbolic, scatter }, mut values) = (&*self.0, Vec::new());
+        values.try_reserve_exact(symbolic.len_val()).map_err(|_| Breakdown)?;
+        values.resize(symbolic.len_val(), 0.0);
+        if let Some((scatter, (supernodes, ..))) = scatter.as_ref().zip(parts(symbolic)) {
+            let pivot = |pivot: f64| if floor.is_some_and(|floor| pivot <= floor) { SET_ASIDE } else { pivot };
+            scatter.factor(supernodes, lower, &mut values, pivot)?;
+            return Ok(Cholesky { elimination: self.clone(), values });
+        }
+        let signs = vec![1; lower.rows()];
+        let regularization = floor.map_or_else(LdltRegularization::default, |floor| LdltRegularization {
+            dynamic_regularization_signs: Some(&signs),
+            dynamic_regularization_delta: SET_ASIDE,
+            dynamic_regularization_epsilon: floor,
+        });
+        let scratch = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let mut buffer = MemBuffer::try_new(scratch).map_err(|_| Breakdown)?;
-        let matrix = SparseColMatRef::new(upper(lower), lower.values());
-        let stack = MemStack::new(&mut buffer);
-        self.0
+        let (matrix, stack) = (SparseColMatRef::new(upper(lower), lower.values()), MemStack::new(&mut buffer));
+        symbolic
             .factorize_numeric_ldlt(
                 &mut values,
                 matrix,
@@ -93,15 +125,16 @@ impl Cholesky {
 
     /// Overwrites one right-hand side, or several end to end, with the solution.
     pub fn solve(&self, sides: &mut [f64]) {
-        let symbolic = &self.elimination.0;
+        let Plan { symbolic, scatter } = &*self.elimination.0;
         let rows = symbolic.nrows();
         let Some(count) = sides.len().checked_div(rows) else { return };
-        if let (1, SymbolicCholeskyRaw::Supernodal(supernodes), Some(order)) = (count, symbolic.raw(), symbolic.perm())
-        {
-            let order = order.arrays().0;
-            let mut x: Vec<f64> = order.iter().map(|&row| sides[row as usize]).collect();
-            substitute(SupernodalLdltRef::new(supernodes, &self.values), &mut x);
-            return order.iter().zip(x).for_each(|(&row, value)| sides[row as usize] = value);
+        if let Some((supernodes, order, _)) = parts(symbolic).filter(|_| count == 1 || scatter.is_some()) {
+            for side in sides.chunks_exact_mut(rows) {
+                let mut x: Vec<f64> = order.iter().map(|&row| side[row as usize]).collect();
+                supernodal::substitute(supernodes, &self.values, &mut x);
+                order.iter().zip(x).for_each(|(&row, value)| side[row as usize] = value);
+            }
+            return;
         }
         let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
         let sides = MatMut::from_column_major_slice_mut(&mut sides[..rows * count], rows, count);
@@ -115,55 +148,9 @@ impl Cholesky {
 
     /// Each row's pivot; none for a row that was set aside.
     pub fn pivots(&self) -> Vec<Option<f64>> {
-        let symbolic = &self.elimination.0;
-        let in_order: Vec<f64> = match symbolic.raw() {
-            SymbolicCholeskyRaw::Simplicial(columns) => {
-                columns.col_ptr()[..symbolic.nrows()].iter().map(|&start| self.values[start as usize]).collect()
-            }
-            SymbolicCholeskyRaw::Supernodal(supernodes) => {
-                let factor = SupernodalLdltRef::new(supernodes, &self.values);
-                let panels = (0..supernodes.n_supernodes()).map(|k| factor.supernode(k).val());
-                panels.flat_map(|panel| (0..panel.ncols()).map(move |j| panel[(j, j)])).collect()
-            }
-        };
-        let turn = |row: usize| symbolic.perm().map_or(row, |order| order.arrays().1[row] as usize);
-        (0..symbolic.nrows()).map(|row| Some(in_order[turn(row)]).filter(|&pivot| pivot < SET_ASIDE / 2.0)).collect()
-    }
-}
-
-/// Solves L D Lᵀ x = b in place. For one right-hand side these plain loops beat faer's matrix products, which spend
-/// most of their time getting started on the many narrow supernodes.
-fn substitute(factor: SupernodalLdltRef<'_, u32, f64>, x: &mut [f64]) {
-    let symbolic = factor.symbolic();
-    let panel = |k: usize| {
-        let (own, below) = (
-            symbolic.supernode_begin()[k] as usize..symbolic.supernode_end()[k] as usize,
-            symbolic.supernode(k).pattern(),
-        );
-        let values =
-            &factor.values()[symbolic.col_ptr_for_val()[k] as usize..symbolic.col_ptr_for_val()[k + 1] as usize];
-        (values.chunks_exact(own.len() + below.len()).enumerate(), own, below)
-    };
-    let mut work = Vec::new();
-    for (columns, own, below) in (0..symbolic.n_supernodes()).map(panel) {
-        work.clear();
-        work.extend_from_slice(&x[own.clone()]);
-        work.resize(own.len() + below.len(), 0.0);
-        for (j, column) in columns {
-            let value = work[j];
-            add_scaled(&mut work[j + 1..], -value, &column[j + 1..]);
-            x[own.start + j] = value / column[j];
-        }
-        below.iter().zip(&work[own.len()..]).for_each(|(&row, change)| x[row as usize] += change);
-    }
-    for (columns, own, below) in (0..symbolic.n_supernodes()).rev().map(panel) {
-        work.clear();
-        work.extend_from_slice(&x[own.clone()]);
-        work.extend(below.iter().map(|&row| x[row as usize]));
-        for (j, column) in columns.rev() {
-            work[j] -= dot(&column[j + 1..], &work[j + 1..]);
-        }
-        x[own.clone()].copy_from_slice(&work[..own.len()]);
+        let Some((supernodes, _, turns)) = parts(&self.elimination.0.symbolic) else { return Vec::new() };
+        let in_order = supernodal::pivots(supernodes, &self.values);
+        turns.iter().map(|&turn| Some(in_order[turn as usize]).filter(|&pivot| pivot < SET_ASIDE / 2.0)).collect()
     }
 }
 
@@ -177,10 +164,10 @@ mod tests {
     #[test]
     fn one_side_or_several_are_solved_with_narrow_and_wide_supernodes() {
         let rng = &mut fastrand::Rng::with_seed(4);
-        for (per_row, supernodal) in [(4, false), (300, true)] {
+        for (per_row, is_small) in [(4, true), (30, true), (900, false)] {
             let a = Sparse::from_rows(1500, banded(rng, 600, 1500, per_row));
             let factor = Gram::new(&a).unwrap().factor(&a, f64::MIN_POSITIVE).unwrap();
-            assert_eq!(matches!(factor.elimination.0.raw(), SymbolicCholeskyRaw::Supernodal(_)), supernodal);
+            assert_eq!(factor.elimination.0.scatter.is_some(), is_small);
             for count in [1, 3] {
                 let x = random(rng, 600 * count);
                 let mut sides: Vec<f64> = x.chunks(600).flat_map(|x| a.times(&a.transpose_times(x))).collect();

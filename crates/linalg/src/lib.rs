@@ -12,6 +12,7 @@ mod rank;
 mod row_space;
 mod sparse;
 mod spectrum;
+mod supernodal;
 pub mod vector;
 
 pub use cholesky::{BATCH, Cholesky, Elimination};

@@ -1,10 +1,11 @@
 //! Which rows of a matrix depend on which.
 
 use faer::Mat;
+use rayon::prelude::*;
 
 use crate::dense::{PivotedQr, from_sparse};
-use crate::vector::{add_scaled, largest, norm};
-use crate::{BATCH, Breakdown, Cholesky, Gram, Sparse};
+use crate::vector::{largest, norm};
+use crate::{Breakdown, Cholesky, Gram, Sparse};
 
 /// A pivot up to this is zero. Rows are about 1 long: rounding leaves under 1e-12 of a dependent one, and to use a
 /// pivot this small the unknowns would have to move a hundred million times as far as was asked.
@@ -141,7 +142,10 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     let mut found = Dependence { pivots, ..Dependence::default() };
     let mut doubtful = Vec::new();
     let aside: Vec<usize> = (0..matrix.rows()).filter(|&row| squares[row].is_none()).collect();
-    for projection in aside.chunks(BATCH).flat_map(|rows| project(matrix, &factor, rows, cutoff)) {
+    let transposed = if aside.is_empty() { matrix.select([]).0 } else { matrix.transposed() };
+    let projections: Vec<Projection> =
+        aside.par_iter().map(|&row| project(matrix, &factor, &transposed, row, cutoff)).collect();
+    for projection in projections {
         if projection.distance <= cutoff {
             found.pivots[projection.combination.row] = projection.distance;
             found.circuits.push(projection.combination);
@@ -157,37 +161,30 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     Ok(found)
 }
 
-fn project(matrix: &Sparse, factor: &Cholesky, rows: &[usize], cutoff: f64) -> Vec<Projection> {
-    let mut remainders = vec![vec![0.0; matrix.columns()]; rows.len()];
-    for (remainder, &row) in remainders.iter_mut().zip(rows) {
-        matrix.entries(row).for_each(|(column, value)| remainder[column as usize] = value);
-    }
-    let mut weights = vec![0.0; matrix.rows() * rows.len()];
+fn project(matrix: &Sparse, factor: &Cholesky, transposed: &Sparse, row: usize, cutoff: f64) -> Projection {
+    let (mut remainder, mut weights) = (vec![0.0; matrix.columns()], vec![0.0; matrix.rows()]);
+    matrix.entries(row).for_each(|(column, value)| remainder[column as usize] = value);
     for _ in 0..REFINEMENTS {
-        let mut changes = remainders.iter().map(|remainder| matrix.times(remainder)).collect::<Vec<_>>().concat();
-        factor.solve(&mut changes);
+        // The remainder is mostly zeros, which a product by columns passes over.
+        let mut change = transposed.transpose_times(&remainder);
+        factor.solve(&mut change);
         // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
-        for change in changes.chunks_mut(matrix.rows()) {
-            let noise = NOISE * largest(change);
-            change.iter_mut().filter(|value| value.abs() <= noise).for_each(|value| *value = 0.0);
+        let noise = NOISE * largest(&change);
+        for (other, &value) in change.iter().enumerate().filter(|(_, value)| value.abs() > noise) {
+            weights[other] += value;
+            matrix.entries(other).for_each(|(column, entry)| remainder[column as usize] -= value * entry);
         }
-        for (remainder, change) in remainders.iter_mut().zip(changes.chunks(matrix.rows())) {
-            add_scaled(remainder, -1.0, &matrix.transpose_times(change));
-        }
-        add_scaled(&mut weights, 1.0, &changes);
-        if norm(&changes) <= cutoff || remainders.iter().all(|remainder| norm(remainder) <= SPENT * cutoff) {
+        if norm(&change) <= cutoff || norm(&remainder) <= SPENT * cutoff {
             break;
         }
     }
     // Entries this small cannot matter to a pivot, even all together.
     let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
-    let projection = |((&row, remainder), weights): ((&usize, Vec<f64>), &[f64])| {
-        let terms = weights.iter().copied().enumerate().filter(|(_, weight)| weight.abs() > negligible).collect();
-        let distance = norm(&remainder);
-        let remainder = (0..).zip(remainder).filter(|(_, value)| distance > cutoff && value.abs() > negligible);
-        Projection { combination: Combination { row, terms }, remainder: remainder.collect(), distance }
-    };
-    rows.iter().zip(remainders).zip(weights.chunks(matrix.rows())).map(projection).collect()
+    let terms = weights.into_iter().enumerate().filter(|(_, weight)| weight.abs() > negligible).collect();
+    let distance = norm(&remainder);
+    let remainder =
+        (0..).zip(remainder).take_while(|_| distance > cutoff).filter(|(_, value)| value.abs() > negligible);
+    Projection { combination: Combination { row, terms }, remainder: remainder.collect(), distance }
 }
 
 /// Turns a combination of remainders into one of rows: each remainder is its row less that row's own terms.

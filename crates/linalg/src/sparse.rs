@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+/// A table over all columns is cheaper than sorting or searching while it is at most this many times the entries.
+const TABLE_RATIO: usize = 16;
+
 /// Where a matrix's entries are. Copies of a matrix share it.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Pattern {
@@ -190,21 +193,43 @@ impl Sparse {
 
     /// The given rows without the columns that they leave empty, and the columns that remain.
     pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> (Self, Vec<usize>) {
-        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-        for row in rows {
-            let (columns, entries) = self.row(row);
-            indices.extend_from_slice(columns);
-            values.extend_from_slice(entries);
-            starts.push(values.len() as u32);
-        }
+        let (starts, mut indices, values) = self.copy_rows(rows);
         let kept = renumber(&mut indices, self.columns());
         (Self::from_parts(Pattern { columns: kept.len(), starts, indices }, values), kept)
     }
 
+    /// The starts, indices and values of some rows.
+    fn copy_rows(&self, rows: impl IntoIterator<Item = usize>) -> (Vec<u32>, Vec<u32>, Vec<f64>) {
+        let spans: Vec<Range<usize>> = rows.into_iter().map(|row| self.span(row..row + 1)).collect();
+        let count = spans.iter().map(Range::len).sum();
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::with_capacity(count), Vec::with_capacity(count));
+        for span in spans {
+            indices.extend_from_slice(&self.pattern.indices[span.clone()]);
+            values.extend_from_slice(&self.values[span]);
+            starts.push(values.len() as u32);
+        }
+        (starts, indices, values)
+    }
+
     /// The submatrix of the given rows, and of the given columns, which must rise.
     pub fn block(&self, rows: impl IntoIterator<Item = usize>, columns: &[usize]) -> Self {
-        let place = |(column, value): (u32, f64)| Some((columns.binary_search(&(column as usize)).ok()? as u32, value));
-        Self::from_rows(columns.len(), rows.into_iter().map(|row| self.entries(row).filter_map(place)))
+        let (mut starts, mut indices, mut values) = self.copy_rows(rows);
+        let mut table = vec![None; if self.columns() <= TABLE_RATIO * indices.len() { self.columns() } else { 0 }];
+        (0..).zip(columns).for_each(|(new, &old)| table.get_mut(old).into_iter().for_each(|own| *own = Some(new)));
+        let search = |old: usize| columns.binary_search(&old).ok().map(|new| new as u32);
+        let (mut from, mut kept) = (0, 0);
+        for end in &mut starts[1..] {
+            for entry in std::mem::replace(&mut from, *end as usize)..*end as usize {
+                let old = indices[entry] as usize;
+                if let Some(new) = table.get(old).copied().unwrap_or_else(|| search(old)) {
+                    (indices[kept], values[kept], kept) = (new, values[entry], kept + 1);
+                }
+            }
+            *end = kept as u32;
+        }
+        indices.truncate(kept);
+        values.truncate(kept);
+        Self::from_parts(Pattern { columns: columns.len(), starts, indices }, values)
     }
 
     /// The same matrix with explicit zeros, so that the rows within each of the `groups` have one pattern. The groups
@@ -242,8 +267,6 @@ impl Sparse {
 /// Renumbers `indices` from 0 without gaps, keeping their order, and returns the old number of each new one.
 /// Costs time in proportion to the indices, however large `bound` is, so that thousands of small parts stay cheap.
 fn renumber(indices: &mut [u32], bound: usize) -> Vec<usize> {
-    /// A table over all columns is cheaper than sorting while it is at most this many times the indices.
-    const TABLE_RATIO: usize = 16;
     if bound <= TABLE_RATIO * indices.len() {
         let mut table = vec![0u32; bound];
         indices.iter().for_each(|&index| table[index as usize] = 1);

@@ -10,10 +10,10 @@ const SVD_WORK: usize = 400_000;
 /// Iteration stops when so many steps change the eigenvalue by less than this share.
 type Stop = (usize, f64);
 
-/// Singular values, the eigenvalues' square roots, are then good to about 0.3% at worst; likewise after a shift, which
-/// makes the steps gain faster; and to one or two per cent.
-const SETTLED: Stop = (4, 1e-4);
-const SHIFTED: Stop = (3, 2e-4);
+/// An estimate can rest on the second eigenvalue while the first grows from a small start, so these are far finer than the
+/// 0.1% that is wanted: without a shift; and with one, where such growth shows sooner. The last gives one or two per cent.
+const SETTLED: Stop = (4, 1e-5);
+const SHIFTED: Stop = (3, 2e-7);
 const ROUGH: Stop = (3, 1e-2);
 const MOST_STEPS: usize = 400;
 
@@ -176,7 +176,9 @@ fn lanczos(start: &[f64], operator: impl Fn(&[f64]) -> Vec<f64>, meaning: impl F
         let beta = norm(&next);
         diagonal.push(alpha);
         let estimate = meaning(tridiagonal_top(&diagonal, &beside));
-        let settled = step > stop.0 && (estimate - estimates[step - 1 - stop.0]).abs() < stop.1 * estimate;
+        // Slow progress means a cluster, in which the estimate can rest for long on an eigenvalue that is not the extreme.
+        let window = stop.0.max(step / 3);
+        let settled = step > window && (estimate - estimates[step - 1 - window]).abs() < stop.1 * estimate;
         if settled || beta <= RANK_CUTOFF * alpha.abs() {
             return estimate;
         }
@@ -192,7 +194,7 @@ fn lanczos(start: &[f64], operator: impl Fn(&[f64]) -> Vec<f64>, meaning: impl F
 fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
     let mut low = diagonal.iter().copied().fold(f64::MIN, f64::max);
     let mut high = low + 2.0 * largest(beside);
-    for _ in 0..20 {
+    for _ in 0..28 {
         let middle = (low + high) / 2.0;
         let next = |pivot: f64, (a, b): (&f64, &f64)| Some(middle - a - b * b / pivot).filter(|&pivot| pivot > 0.0);
         match diagonal.iter().zip(beside).try_fold(1.0, next) {
@@ -216,8 +218,8 @@ mod tests {
         for n in [12u32, 600] {
             let ring = Sparse::from_rows(n as usize, (0..n).map(|i| [(i, 1.0), ((i + 1) % n, -1.0)]));
             let range = singular_range(&ring, &Gram::new(&ring).unwrap(), None).unwrap().unwrap();
-            assert!((range.most / 2.0 - 1.0).abs() < 2e-3, "{range:?}");
-            assert!((range.least / (2.0 * (PI / f64::from(n)).sin()) - 1.0).abs() < 2e-3, "{range:?}");
+            assert!((range.most / 2.0 - 1.0).abs() < 5e-4, "{range:?}");
+            assert!((range.least / (2.0 * (PI / f64::from(n)).sin()) - 1.0).abs() < 5e-4, "{range:?}");
         }
     }
 
@@ -240,7 +242,7 @@ mod tests {
             let values = matrix.to_dense().singular_values();
             let least = values.iter().copied().filter(|&value| value > 1e-9).fold(f64::MAX, f64::min);
             let range = singular_range(&matrix, &gram, Some(&likeness)).unwrap().unwrap();
-            assert!((range.least / least - 1.0).abs() + (range.most / values.max() - 1.0).abs() < 2e-3, "{range:?}");
+            assert!((range.least / least - 1.0).abs() + (range.most / values.max() - 1.0).abs() < 5e-4, "{range:?}");
         }
     }
 }
