@@ -42,8 +42,12 @@ pub fn stiffness(patch: &Patch, length: f64, fixed: &[bool]) -> Vec<Vec<(u32, f6
 }
 
 /// The same for the `fair` objective: ∫ ℓ⁴|∇³d|² dA, and a little of `shape`.
-pub fn fair_stiffness(patch: &Patch, length: f64, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
-    assemble(patch, Material { length, bending: 1.0, mass: MASS }, true, fixed)
+///
+/// The patch is part of a sheet of this `radius`. One that is smaller than the model has |d|² weighed against |∇³d|² as if it
+/// were the whole model. By ℓ alone, moving it bodily would cost less than the rounding of its bending.
+pub fn fair_stiffness(patch: &Patch, length: f64, radius: f64, fixed: &[bool]) -> Vec<Vec<(u32, f64)>> {
+    let mass = MASS * (length / radius).powi(6).max(1.0);
+    assemble(patch, Material { length, bending: 1.0, mass }, true, fixed)
 }
 
 /// As [`stiffness`] with next to no bending: it resembles the Hessian of the area, and so preconditions it.

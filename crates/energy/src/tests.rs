@@ -139,7 +139,7 @@ fn a_cubic_wave_costs_its_closed_form_of_fairness() -> Outcome {
     // d = x³/6 has |∇³d|² = 1, and d = x²/2 has none: over a long ℓ, little else is left.
     let (flat, length) = (sheet(3, 4, |u, v| Vec3::new(u, v, 0.0))?, 30.0_f64);
     let cost = |heights: [f64; 4]| -> f64 {
-        let rows = fair_stiffness(&flat, length, &[]).into_iter().enumerate();
+        let rows = fair_stiffness(&flat, length, length, &[]).into_iter().enumerate();
         let terms =
             rows.flat_map(|(i, row)| row.into_iter().map(move |(j, k)| k * heights[i / 4] * heights[j as usize / 4]));
         terms.sum::<f64>() / length.powi(4)

@@ -55,6 +55,8 @@ pub(crate) struct Geometry {
     /// Its matrix for each surface, and for all their handles, once they are needed.
     pub stiffnesses: Vec<OnceLock<Sparse>>,
     pub whole_stiffness: OnceLock<(Sparse, Vec<usize>)>,
+    /// For each surface, the size of the sheet that it is part of.
+    pub sheet_radii: OnceLock<Vec<f64>>,
 }
 
 impl Stated {
@@ -145,6 +147,7 @@ impl Geometry {
             radius,
             stiffnesses,
             whole_stiffness: OnceLock::new(),
+            sheet_radii: OnceLock::new(),
         }
     }
 

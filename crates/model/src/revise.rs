@@ -96,6 +96,7 @@ impl Problem {
             nodes: old.nodes.clone(),
             stiffnesses: old.stiffnesses.clone(),
             whole_stiffness: old.whole_stiffness.clone(),
+            sheet_radii: old.sheet_radii.clone(),
             ..*old
         })
     }

@@ -8,7 +8,7 @@ use unknot_findings::Objective;
 use unknot_linalg::Sparse;
 
 use crate::geometry::Geometry;
-use crate::{Problem, System};
+use crate::{Problem, System, Vec3};
 
 /// The value in `cell`, made first if need be. That is not done under the lock, since a thread that waits for its parallel
 /// work may take up another task that asks for the same.
@@ -30,12 +30,32 @@ impl Geometry {
             let fixed = &Vec::from_iter(self.nodes.of_surface(surface).map(|node| self.nodes.is_fixed(node)));
             let rows = match self.objective {
                 Objective::Shape => stiffness(patch, length, fixed),
-                Objective::Fair => fair_stiffness(patch, length, fixed),
+                Objective::Fair => fair_stiffness(patch, length, self.sheet_radius(surface), fixed),
                 Objective::Area => membrane_stiffness(patch, length, fixed),
                 _ => (0..patch.points().len() as u32).map(|node| vec![(node, 1.0)]).collect(),
             };
             Sparse::from_rows(patch.points().len(), rows)
         })
+    }
+
+    /// The root mean square radius of the control points of all the surfaces that seams join to one.
+    fn sheet_radius(&self, surface: usize) -> f64 {
+        let make = || {
+            let mut seams_of = vec![Vec::new(); self.faces().len()];
+            for (index, seam) in self.seams.iter().enumerate() {
+                seam.faces.iter().for_each(|&face| seams_of[face].push(index));
+            }
+            let mut radii = vec![self.radius; seams_of.len()];
+            for sheet in unknot_structure::components(seams_of.iter().map(|own| own.iter().copied())) {
+                let points = || sheet.iter().flat_map(|&face| self.faces()[face].patch.points());
+                let count = points().count() as f64;
+                let centre = points().sum::<Vec3>() / count;
+                let radius = (points().map(|point| (point - centre).norm_squared()).sum::<f64>() / count).sqrt();
+                sheet.iter().filter(|_| radius > 0.0).for_each(|&face| radii[face] = radius);
+            }
+            radii
+        };
+        cached(&self.sheet_radii, make)[surface]
     }
 
     /// Tᵀ K T over the handles that move some surfaces, and those handles, rising.

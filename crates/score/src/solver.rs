@@ -202,6 +202,8 @@ impl Solver {
 /// Those are the undisputed linear equalities whose rows each lie along one of its axes. One that shares a point with a
 /// non-linear constraint stays out, so that it can yield to that on the way from the initial shape. Where the objective is
 /// already the sum of the squared unknowns, condensing makes sparse rows dense, and pays only if it takes away more.
+/// Building any in ties all non-linear rows to one unknown (see [`Reduction::new`](unknot_solve::Reduction::new)), so that
+/// too must pay somewhere.
 fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches, Vec<usize>)> {
     let (system, nodes, objective) = (problem.measured_system(), problem.nodes(), problem.draft().objective);
     let (all, mut layers) = (CoupledPatches::all(problem), vec![None; system.variables()]);
@@ -233,8 +235,11 @@ fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches,
             }
         }
     }
-    let is_needed = |((own, held), left): &((CoupledPatches, Vec<usize>), usize)| {
-        objective != Objective::Displacement || !own.is_plain() || held.len() > *left
+    let choose = |((own, held), left): ((CoupledPatches, Vec<usize>), usize)| {
+        let pays = held.len() > left;
+        (pays || objective != Objective::Displacement || !own.is_plain()).then_some((own, held, pays))
     };
-    all.into_iter().zip(held).zip(left).filter(is_needed).map(|each| each.0).collect()
+    let chosen: Vec<_> = all.into_iter().zip(held).zip(left).filter_map(choose).collect();
+    let builds_in = curved.is_empty() || chosen.iter().any(|each| each.2);
+    chosen.into_iter().map(|(own, held, _)| (own, if builds_in { held } else { Vec::new() })).collect()
 }
