@@ -72,7 +72,14 @@ impl Oracle<'_> {
         loop {
             let scope = self.scope(&conflict.members, &base.removed);
             self.list_single(&mut conflict, &scope, base);
-            self.list_larger(&mut conflict, &scope, base, &mut work);
+            // Among non-linear requirements each set costs a search, which is wasted where the list can never be whole.
+            let is_searched =
+                self.component.is_plain(&conflict.members) && !self.component.is_linear(&conflict.members);
+            if is_searched && conflict.fixes.first().is_some_and(|fix| self.is_past_counting(fix[0])) {
+                conflict.cut_at.get_or_insert(2);
+            } else {
+                self.list_larger(&mut conflict, &scope, base, &mut work);
+            }
             // A conflict that has grown is dependent with more, against which its fixes must be tried again.
             let wider = sets::without(&self.dependent_with(&conflict.members), &base.removed);
             if sets::within(&wider, &scope) || self.watch.expired() {

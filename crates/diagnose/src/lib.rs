@@ -24,6 +24,7 @@ mod rank;
 mod record;
 mod redundancy;
 mod sets;
+mod surplus;
 #[cfg(test)]
 mod tests;
 mod warnings;
@@ -89,6 +90,7 @@ impl Case {
         Oracle {
             component: &self.component,
             groups: &self.rank.groups,
+            circuits: &self.rank.ranks.dependence.circuits,
             required: &self.required,
             known: &self.known,
             watch,

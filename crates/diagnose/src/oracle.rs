@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use unknot_findings::Grounds;
+use unknot_linalg::Combination;
 use unknot_solve::{Decision, Effort, Outcome, Watch, decide};
 
 use crate::component::Component;
@@ -35,6 +36,8 @@ pub(crate) struct Oracle<'a> {
     pub component: &'a Component,
     /// The unions of overlapping dependent sets.
     pub groups: &'a [Vec<usize>],
+    /// The circuits that they are made of.
+    pub circuits: &'a [Combination],
     /// Whether each requirement is kept out of every fix.
     pub required: &'a [bool],
     pub known: &'a Known,

@@ -6,8 +6,9 @@
 
 use std::cmp::Ordering;
 
+use unknot_linalg::vector::gather;
 use unknot_linalg::{Breakdown, Combination, Dependence, Sparse};
-use unknot_model::System;
+use unknot_model::{Subsystem, System};
 use unknot_solve::{Watch, Witness};
 use unknot_structure::Block;
 
@@ -43,9 +44,12 @@ impl RankAnalysis {
         let standing = |each: &Self| (each.doubt.is_none(), each.witness.typical, each.ranks.dependence.rank());
         let structural = blocks.iter().map(|block| block.rows.len().min(block.columns.len())).sum();
         let is_sampled = (0..system.requirements()).any(|index| system.lead(index).at.is_some());
-        let (mut best, mut second) = rayon::join(|| at(0), || (!system.is_linear()).then(|| at(1)));
+        let (mut best, mut second) = rayon::join(|| at(0), || (is_sampled && !system.is_linear()).then(|| at(1)));
         for seed in 1..WITNESSES {
-            if system.is_linear() || standing(&best) == (true, true, structural) {
+            if system.is_linear()
+                || standing(&best) == (true, true, structural)
+                || second.is_none() && !is_sampled && best.is_borne_out(system, requirements, start, seed, watch)
+            {
                 return best;
             }
             let other = second.take().unwrap_or_else(|| at(seed));
@@ -60,6 +64,20 @@ impl RankAnalysis {
             }
         }
         Self { doubt: Some("their rank differs from one typical shape to the next"), ..best }
+    }
+
+    /// Whether the dependent groups, taken by themselves, are as dependent at another witness. The whole can then have no
+    /// higher rank there, and need not be factored again.
+    fn is_borne_out(&self, system: &System, requirements: &[usize], start: &[f64], seed: u64, watch: &Watch) -> bool {
+        let members = sets::collect(self.groups.iter().flatten().copied());
+        if self.doubt.is_some() || !self.witness.typical || 2 * members.len() > system.requirements() {
+            return false;
+        }
+        let Subsystem { system: part, variables } = system.select(&members);
+        let met = Vec::from_iter((0..members.len()).filter(|&k| sets::contains(requirements, members[k])));
+        let witness = Witness::new(&part, &met, &gather(start, &variables), seed, watch);
+        let again = Dependence::of(&part.jacobian(&part.vectors(&witness.x)), witness.cutoff);
+        witness.typical && again.is_ok_and(|again| again.circuits.len() == self.ranks.dependence.circuits.len())
     }
 
     fn at(system: &System, blocks: &[Block], witness: Witness) -> Self {

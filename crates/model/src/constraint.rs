@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use unknot_findings::words::{Ruler, list};
 use unknot_findings::{Measure, Tolerance, Value};
 use unknot_nurbs::Vec3;
@@ -16,6 +17,9 @@ use crate::{Anchor, Argument, Bound, Draft, KeyShape, Kind, Mistake, Relation, R
 
 /// The widest tolerance on an angle, in degrees.
 pub(crate) const WIDEST_ANGLE: f64 = 45.0;
+
+/// So many constraints among points are worth handing to another thread: some tenths of a millisecond.
+pub(crate) const BATCH: usize = 128;
 
 /// A checked constraint.
 #[derive(Clone, Debug)]
@@ -122,6 +126,13 @@ pub(crate) fn check_tolerance(key: &'static str, value: f64, most: f64) -> Resul
     if (LARGEST_LENGTH.recip()..=most).contains(&value) { Ok(value) } else { Err(Fault::new(key, cause())) }
 }
 
+/// What a request names, by index.
+struct Named {
+    points: Vec<usize>,
+    extent: Option<usize>,
+    partner: Option<usize>,
+}
+
 /// Checks constraints against the names of one draft.
 pub(crate) struct Checker<'a> {
     draft: &'a Draft,
@@ -143,13 +154,27 @@ impl<'a> Checker<'a> {
 
     /// Each of `requests` that has no mistake, with its index. One on a curve or region that has a mistake is passed over.
     pub fn all(&self, requests: &[Request], mistakes: &mut Vec<Mistake>) -> Vec<(usize, Arc<Checked>)> {
-        let check = |(index, request): (usize, &Request)| {
-            let checked = self
-                .check(request)
-                .map_err(|fault| mistakes.push(fault.at(Section::Constraints, index, &request.name)));
-            Some((index, Arc::new(checked.ok()??)))
+        // Names are looked up in turn, since only the first few that are unknown get a suggestion.
+        let (named, draft, stated) =
+            (Vec::from_iter(requests.iter().map(|own| self.look_up(own))), self.draft, self.stated);
+        let check = |(request, named): (&Request, Result<Option<Named>, Fault>)| {
+            let Some(Named { points, extent, partner }) = named? else { return Ok(None) };
+            let (before, demand) = demand(draft, stated, request, &points, extent)?;
+            Ok(Some(Arc::new(Checked {
+                request: request.clone(),
+                points,
+                extent,
+                partner,
+                before: before.clone(),
+                demand,
+            })))
         };
-        requests.iter().enumerate().filter_map(check).collect()
+        let checked: Vec<_> = requests.par_iter().zip(named).with_min_len(BATCH).map(check).collect();
+        let sift = |(index, checked): (usize, Result<_, Fault>)| {
+            let blame = |fault: Fault| mistakes.push(fault.at(Section::Constraints, index, &requests[index].name));
+            Some((index, checked.map_err(blame).ok()??))
+        };
+        checked.into_iter().enumerate().filter_map(sift).collect()
     }
 
     fn extent(&self, key: &'static str, noun: &str, name: &str) -> Result<usize, Fault> {
@@ -161,7 +186,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub fn check(&self, request: &Request) -> Result<Option<Checked>, Fault> {
+    fn look_up(&self, request: &Request) -> Result<Option<Named>, Fault> {
         let (kind, key, stated) = (request.kind, request.kind.points_key(), self.stated);
         if request.extent.is_none() && (request.points.is_empty() || !kind.points.contains(&request.points.len())) {
             let counts = kind.points.clone().map(|count| count.to_string()).collect::<Vec<_>>().join(" or ");
@@ -193,23 +218,32 @@ impl<'a> Checker<'a> {
         } else if extent.into_iter().chain(partner).any(|index| stated.extents[index].is_none()) {
             return Ok(None);
         }
-        let places: Vec<Vec3> = points.iter().map(|&point| stated.places[point]).collect();
-        let anchors: Vec<Anchor> = points.iter().map(|&point| stated.anchors[point]).collect();
-        let before = stated.references.since(request.since)?;
-        let demand = (kind.build)(&Given {
-            request,
-            anchors: &anchors,
-            places: &places,
-            extent: extent.and_then(|index| stated.extents[index].as_ref()),
-            before,
-            ruler: Ruler { units: self.draft.units, tolerance: self.draft.tolerance },
-        })?;
-        if let Some(twice) =
-            demand.relations.first().and_then(|first| crate::relation::repeated_point(&**first, &points))
-        {
-            let cause = format!("it needs two different points where it names `{}` twice", request.points[twice]);
-            return Err(Fault::new(key, cause));
-        }
-        Ok(Some(Checked { request: request.clone(), points, extent, partner, before: before.clone(), demand }))
+        Ok(Some(Named { points, extent, partner }))
     }
+}
+
+/// What a `request` asks of its `points` and `extent`, and the shape that it is stated on.
+pub(crate) fn demand<'a>(
+    draft: &Draft,
+    stated: &'a Stated,
+    request: &Request,
+    points: &[usize],
+    extent: Option<usize>,
+) -> Result<(&'a Reference, Demand), Fault> {
+    let places: Vec<Vec3> = points.iter().map(|&point| stated.places[point]).collect();
+    let anchors: Vec<Anchor> = points.iter().map(|&point| stated.anchors[point]).collect();
+    let before = stated.references.since(request.since)?;
+    let demand = (request.kind.build)(&Given {
+        request,
+        anchors: &anchors,
+        places: &places,
+        extent: extent.and_then(|index| stated.extents[index].as_ref()),
+        before,
+        ruler: Ruler { units: draft.units, tolerance: draft.tolerance },
+    })?;
+    if let Some(twice) = demand.relations.first().and_then(|first| crate::relation::repeated_point(&**first, points)) {
+        let cause = format!("it needs two different points where it names `{}` twice", request.points[twice]);
+        return Err(Fault::new(request.kind.points_key(), cause));
+    }
+    Ok((before, demand))
 }

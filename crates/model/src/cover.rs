@@ -22,7 +22,7 @@ pub(crate) struct Cover {
     pub checked: Arc<Checked>,
     pub setting: Setting,
     /// For a `hold`, the stations that can move. It holds at the others by itself.
-    moving: Option<Sampling>,
+    moving: Option<Box<Sampling>>,
 }
 
 /// The deformed surfaces and joints.
@@ -54,12 +54,12 @@ impl Cover {
             let is_free = |face: usize| nodes.of_surface(face).any(|node| !nodes.is_fixed(node));
             geometry.samplings[own].only(&Vec::from_iter((0..faces.len()).map(is_free)), &can_move)
         });
-        Self { moving: moving.filter(|own| !own.samples().is_empty()), geometry, checked, setting }
+        Self { moving: moving.filter(|own| !own.samples().is_empty()).map(Box::new), geometry, checked, setting }
     }
 
     fn samplings(&self) -> [Option<&Sampling>; 2] {
         let [own, partner] = [self.checked.extent, self.checked.partner].map(|k| Some(&self.geometry.samplings[k?]));
-        [self.moving.as_ref().or(own), partner]
+        [self.moving.as_deref().or(own), partner]
     }
 
     /// Without a `pose`, of the initial shape.

@@ -10,7 +10,7 @@ use unknot_nurbs::{Term, Vec3};
 
 use crate::block::Setting;
 use crate::condition::{Condition, Vector, share};
-use crate::constraint::Checked;
+use crate::constraint::{BATCH, Checked};
 use crate::cover::{Cover, Sampled};
 use crate::geometry::Geometry;
 use crate::mistake::Fault;
@@ -65,9 +65,11 @@ impl Lowering<'_> {
         let named = Vec::from_iter(
             firm().flat_map(|own| &own.points).filter_map(|&point| self.geometry.stated.anchors[point].place()),
         );
-        let (mut lowered, mut mistakes) = (Vec::new(), Vec::new());
-        for (entry, own) in checked {
-            match self.lowered(own, &named) {
+        let (mut lowered, mut mistakes) = (Vec::with_capacity(checked.len()), Vec::new());
+        let results: Vec<_> =
+            checked.par_iter().with_min_len(BATCH).map(|(_, own)| self.lowered(own, &named)).collect();
+        for ((entry, own), result) in checked.iter().zip(results) {
+            match result {
                 Ok(found) => lowered.push(found),
                 Err(fault) => mistakes.push(fault.at(Section::Constraints, first + entry, &own.request.name)),
             }
@@ -76,7 +78,7 @@ impl Lowering<'_> {
             return Err(mistakes);
         }
         let (scale, finest) = self.lengths(&lowered[..firm().count()]);
-        let (mut constraints, mut covers) = (Vec::new(), Vec::new());
+        let (mut constraints, mut covers) = (Vec::with_capacity(checked.len()), Vec::new());
         let (mut blocks, mut base, mut probes) =
             (Vec::new(), Vec::new(), SparseBuilder::new(self.geometry.nodes.variables()));
         for (index, ((entry, own), Lowered { mut cover, conditions })) in checked.iter().zip(lowered).enumerate() {
@@ -95,10 +97,10 @@ impl Lowering<'_> {
                     probes.push_row(row);
                 }
             }
-            let Request { name, kind, required, priority, .. } = own.request.clone();
+            let Request { ref name, kind, required, priority, .. } = own.request;
             let (points, relation) = (own.points.clone(), blocks[start].relation.clone());
             constraints.push(Constraint {
-                name,
+                name: name.clone(),
                 kind,
                 points,
                 extent: own.extent,
@@ -127,10 +129,12 @@ impl Lowering<'_> {
         let setting = Setting { tolerance: self.draft.tolerance, size: 0.0, finest: 0.0 };
         let mut cover = Cover::new(self.geometry.clone(), own.clone(), setting);
         let key = own.request.extent.as_ref().map_or(own.request.kind.points_key(), |extent| extent.0);
-        let mut conditions = Vec::new();
+        let mut conditions = Vec::with_capacity(own.demand.relations.len());
         for relation in &own.demand.relations {
-            let linears = relation.probes().iter().map(|&probe| self.probe(probe, &own.points));
-            let linears = linears.collect::<Result<Vec<Linear>, String>>().map_err(|cause| Fault::new(key, cause))?;
+            let mut linears = Vec::with_capacity(relation.probes().len());
+            for &probe in relation.probes() {
+                linears.push(self.probe(probe, &own.points).map_err(|cause| Fault::new(key, cause))?);
+            }
             let condition = Condition { relation: relation.clone(), vectors: Default::default(), at: None };
             conditions.push(((None, condition), rows(self.geometry, &**relation, linears)));
         }

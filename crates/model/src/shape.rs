@@ -3,6 +3,7 @@
 use unknot_findings::{Amendment, Outcome, Value, record};
 use unknot_nurbs::{NurbsError, Patch, Vec3};
 
+use crate::constraint::demand;
 use crate::{Anchor, Form, Problem, Reading};
 
 /// A deformed shape.
@@ -59,7 +60,8 @@ impl Problem {
             (Some(Form::Length(_)), Value::Number(length)) => length <= self.draft().tolerance.length,
             _ => false,
         };
-        (!vanishes && !block.is_collapsed(v, true) && self.checker().check(&request).is_ok()).then(|| {
+        let is_valid = || demand(self.draft(), &self.geometry.stated, &request, &own.points, own.extent).is_ok();
+        (!vanishes && !block.is_collapsed(v, true) && is_valid()).then(|| {
             let (change, measure) = (relation.miss(v), relation.measure());
             record!(Amendment { constraint: own.name.clone(), key: key.to_owned(), asked, value, change, measure })
         })

@@ -72,10 +72,9 @@ impl System {
     /// `base` has a vector, and `probes` three rows, for each probe of each block in turn. `handles` has the handle of
     /// each unknown, or of the first so many.
     pub fn new(blocks: Vec<ResidualBlock>, base: Vec<Vec3>, probes: Sparse, handles: Vec<u32>, scale: Scale) -> Self {
-        let (mut starts, mut template) = (vec![(0, 0)], SparseBuilder::new(probes.columns()));
+        let (starts, mut template) = (starts(&blocks), SparseBuilder::new(probes.columns()));
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
-        let (mut first, mut rows) = (0, 0);
-        for block in &blocks {
+        for (block, &(first, _)) in blocks.iter().zip(&starts) {
             let vectors = first..first + block.vectors();
             if block.relation.is_linear() {
                 for gradient in block.gradients(&base[vectors.clone()]) {
@@ -94,12 +93,8 @@ impl System {
                 span.for_each(|k| slots[k] = columns.partition_point(|&column| column < probes.indices()[k]) as u32);
                 (0..block.rows()).for_each(|_| template.push_row(columns.iter().map(|&column| (column, 0.0))));
             }
-            (first, rows) = (vectors.end, rows + block.rows());
-            starts.push((first, rows));
         }
-        let begins = |&k: &usize| k == 0 || blocks[k].constraint != blocks[k - 1].constraint;
-        let requirements = (0..blocks.len()).filter(begins).chain([blocks.len()]).collect();
-        let (template, covers, unknowns) = (template.finish(), Vec::new(), Vec::new());
+        let (requirements, template, covers, unknowns) = (runs(&blocks), template.finish(), Vec::new(), Vec::new());
         Self { blocks, requirements, probes, base, handles, starts, template, slots, scale, covers, unknowns }
     }
 
@@ -269,7 +264,8 @@ impl System {
     }
 
     fn part(&self, requirements: &[usize], probes: Sparse, variables: &[usize]) -> Self {
-        let blocks = requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
+        let blocks: Vec<ResidualBlock> =
+            requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
         let base = requirements.iter().flat_map(|&index| self.vectors_of(index)).map(|k| self.base[k]).collect();
         let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
         let covered = |(requirement, &index): (usize, &usize)| {
@@ -279,7 +275,14 @@ impl System {
         };
         let covers: Vec<Covered> = requirements.iter().enumerate().filter_map(covered).collect();
         let unknowns = variables.iter().filter(|_| !covers.is_empty()).map(|&k| self.unknowns[k]).collect();
-        Self { covers, unknowns, ..Self::new(blocks, base, probes, handles, self.scale) }
+        // The unknowns keep their order, so every entry keeps its slot.
+        let template = self.template.block(requirements.iter().flat_map(|&index| self.rows_of(index)), variables);
+        let mut slots = Vec::with_capacity(probes.values().len());
+        for vectors in requirements.iter().map(|&index| self.vectors_of(index)) {
+            slots.extend_from_slice(&self.slots[self.probes.span(3 * vectors.start..3 * vectors.end)]);
+        }
+        let (requirements, starts, scale) = (runs(&blocks), starts(&blocks), self.scale);
+        Self { blocks, requirements, probes, base, handles, starts, template, slots, scale, covers, unknowns }
     }
 
     /// A system over the same unknowns, of the blocks that `fill` puts into a draft.
@@ -321,6 +324,21 @@ impl System {
     pub(crate) fn extra(&self, k: usize) -> Extra {
         (self.base[k], [0, 1, 2].map(|axis| self.probes.entries(3 * k + axis).collect()))
     }
+}
+
+/// Each requirement's first block, and after the last their count.
+fn runs(blocks: &[ResidualBlock]) -> Vec<usize> {
+    let begins = |&k: &usize| k == 0 || blocks[k].constraint != blocks[k - 1].constraint;
+    (0..blocks.len()).filter(begins).chain([blocks.len()]).collect()
+}
+
+/// Each block's first vector and first row, and after the last their counts.
+fn starts(blocks: &[ResidualBlock]) -> Vec<(usize, usize)> {
+    let ends = blocks.iter().scan((0, 0), |end, block| {
+        *end = (end.0 + block.vectors(), end.1 + block.rows());
+        Some(*end)
+    });
+    [(0, 0)].into_iter().chain(ends).collect()
 }
 
 /// A vector's initial value, and its three rows of P.

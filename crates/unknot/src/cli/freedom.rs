@@ -50,7 +50,7 @@ enum Group {
 impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
         let problem = session.open(&self.problem.path)?;
-        self.skeleton.iter().try_for_each(|path| spare_input(&problem, path, "choose another name"))?;
+        self.skeleton.iter().try_for_each(|path| spare_input(problem, path, "choose another name"))?;
         let motions = problem.motions(&session.options())?;
         let mut freedom = motions.summary()?;
         if !self.anchor.is_empty() {

@@ -40,7 +40,7 @@ impl Args {
             })
         };
         let problem = session.open(&self.problem.path)?;
-        let spare = |name: &&str| spare_input(&problem, &self.output.join(name), "choose another folder");
+        let spare = |name: &&str| spare_input(problem, &self.output.join(name), "choose another folder");
         unknot_report::FILES.iter().try_for_each(spare)?;
         let (late, path, folder) = (answer.clone(), self.problem.shown(), self.output.clone());
         session.if_cut_off(move |findings| {

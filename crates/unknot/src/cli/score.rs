@@ -77,7 +77,7 @@ impl Args {
             session.if_cut_off(answer.clone());
         }
         let problem = session.open(&path)?;
-        file.iter().try_for_each(|file| spare_input(&problem, file, "choose another name"))?;
+        file.iter().try_for_each(|file| spare_input(problem, file, "choose another name"))?;
         let findings = problem.score(&self.scoring.options(session));
         // Excel takes a file for UTF-8 only by its byte-order mark.
         file.iter().try_for_each(|file| session.write(file, &format!("\u{feff}{}", configurations_csv(&findings))))?;

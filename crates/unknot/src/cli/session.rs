@@ -92,10 +92,11 @@ impl Session {
         built.map_err(|error| Error::Usage(format!("{threads} threads cannot be started: {error}")))
     }
 
-    pub fn open(&self, path: &Path) -> Result<Problem, Error> {
+    /// Reads a problem. It is never freed, since that takes time and the process is about to end.
+    pub fn open(&self, path: &Path) -> Result<&'static Problem, Error> {
         let problem = self.stage("reading", || Problem::open(path))?;
         self.notes.borrow_mut().extend_from_slice(problem.notes());
-        Ok(problem)
+        Ok(Box::leak(Box::new(problem)))
     }
 
     /// Options for the library, with what is left of the time limit.

@@ -59,7 +59,7 @@ impl Args {
         let problem = session.open(&self.problem.path)?;
         let plot = self.output.or_else(|| (self.sweep.is_some() && !session.wants_json()).then(|| "sweep.png".into()));
         if let Some(path) = &plot {
-            spare_input(&problem, path, "choose another name")?;
+            spare_input(problem, path, "choose another name")?;
             if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("png")) {
                 return Err(Error::Usage(format!(
                     "{}: the plot is a PNG, so its name must end in .png",

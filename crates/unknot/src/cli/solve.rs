@@ -67,7 +67,7 @@ impl Args {
         });
         let problem = session.open(&self.problem.path)?;
         if !self.force {
-            spare_input(&problem, &self.output, "choose another name, or give --force to replace it")?;
+            spare_input(problem, &self.output, "choose another name, or give --force to replace it")?;
         }
         let known: HashSet<&str> = problem.constraints().collect();
         let plan = Plan::new().remove(names(&self.remove, &known)).amend(names(&self.amend, &known));
