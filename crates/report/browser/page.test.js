@@ -25,7 +25,7 @@ function choosesAnotherFix(own) {
     );
     const { remove, dg } = own.result.configurations[index];
     assert.ok((await text(page, "#command")).includes(` --remove ${remove.join(",")} `));
-    assert.ok(Math.abs(Number(await text(page, "#scores div:nth-child(2) dd")) / dg - 1) < 1e-3);
+    assert.ok(Math.abs(Number(await text(page, "#scores div:nth-child(2) dd")) - dg) <= 1e-3 * dg);
     assert.equal(await page.locator("tr.current").getAttribute("data-index"), String(index));
     await runCommand(page, own);
     assert.equal(readdirSync(own.folder).filter((name) => name.endsWith("-solved.step")).length, 1);
