@@ -17,6 +17,9 @@ const FINE = 0.1;
 /** A press that strays less than this many pixels is no drag. */
 const STILL = 3;
 
+/** The value box keeps this many pixels from the edges of the view. */
+const MARGIN = 8;
+
 const WAYS = [...AXIS_NAMES, "normal"];
 
 /** @typedef {object} Pull A move that is being asked for.
@@ -167,7 +170,7 @@ export class Handles {
     const [width, height, reach] = [bubble.offsetWidth, bubble.offsetHeight, ARROWS.normal + 8];
     const room = bubble.offsetParent ?? document.body;
     /** @param {number} centre @param {number} size @param {number} within */
-    const inside = (centre, size, within) => Math.max(0, Math.min(centre - size / 2, within - size));
+    const inside = (centre, size, within) => Math.max(MARGIN, Math.min(centre - size / 2, within - size - MARGIN));
     const left = inside(x + dx * (reach + width / 2), width, room.clientWidth);
     const top = inside(y + dy * (reach + height / 2), height, room.clientHeight);
     bubble.style.translate = `${left}px ${top}px`;
