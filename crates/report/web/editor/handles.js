@@ -18,7 +18,7 @@ const FINE = 0.1;
 const STILL = 3;
 
 /** The value box keeps this many pixels from the edges of the view. */
-const MARGIN = 8;
+const BUBBLE_GAP = 8;
 
 const WAYS = [...AXIS_NAMES, "normal"];
 
@@ -170,7 +170,8 @@ export class Handles {
     const [width, height, reach] = [bubble.offsetWidth, bubble.offsetHeight, ARROWS.normal + 8];
     const room = bubble.offsetParent ?? document.body;
     /** @param {number} centre @param {number} size @param {number} within */
-    const inside = (centre, size, within) => Math.max(MARGIN, Math.min(centre - size / 2, within - size - MARGIN));
+    const inside = (centre, size, within) =>
+      Math.max(BUBBLE_GAP, Math.min(centre - size / 2, within - size - BUBBLE_GAP));
     const left = inside(x + dx * (reach + width / 2), width, room.clientWidth);
     const top = inside(y + dy * (reach + height / 2), height, room.clientHeight);
     bubble.style.translate = `${left}px ${top}px`;
