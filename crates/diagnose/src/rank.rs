@@ -48,7 +48,7 @@ impl RankAnalysis {
         for seed in 1..WITNESSES {
             if system.is_linear()
                 || standing(&best) == (true, true, structural)
-                || second.is_none() && !is_sampled && best.is_borne_out(system, requirements, start, seed, watch)
+                || !is_sampled && best.is_borne_out(system, requirements, start, seed, watch)
             {
                 return best;
             }

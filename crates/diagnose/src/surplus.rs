@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use unknot_linalg::Combination;
-use unknot_linalg::vector::{add_scaled, dot, norm, scaled};
+use unknot_linalg::vector::{dot, extend_basis, norm, take_out};
 
 use crate::oracle::Oracle;
 use crate::sets;
@@ -56,15 +56,9 @@ fn takes_countless(mut target: Vec<f64>, mut candidates: Vec<Vec<Vec<f64>>>) -> 
     choices > COUNTLESS
 }
 
-fn take_out(vector: &mut [f64], axis: &[f64]) {
-    add_scaled(vector, -dot(vector, axis), axis);
-}
-
 fn orthonormalise(vectors: &mut Vec<Vec<f64>>) {
-    for mut vector in std::mem::take(vectors) {
-        vectors.iter().for_each(|axis| take_out(&mut vector, axis));
-        let length = norm(&vector);
-        vectors.extend((length > SPANNED).then(|| scaled(length.recip(), &vector)));
+    for vector in std::mem::take(vectors) {
+        extend_basis(vectors, vector, SPANNED);
     }
 }
 

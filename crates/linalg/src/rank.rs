@@ -142,7 +142,10 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     let mut found = Dependence { pivots, ..Dependence::default() };
     let mut doubtful = Vec::new();
     let aside: Vec<usize> = (0..matrix.rows()).filter(|&row| squares[row].is_none()).collect();
-    let transposed = if aside.is_empty() { matrix.select([]).0 } else { matrix.transposed() };
+    if aside.is_empty() {
+        return Ok(found);
+    }
+    let transposed = matrix.transposed();
     let projections: Vec<Projection> =
         aside.par_iter().map(|&row| project(matrix, &factor, &transposed, row, cutoff)).collect();
     for projection in projections {

@@ -36,6 +36,20 @@ pub fn scaled(scale: f64, x: &[f64]) -> Vec<f64> {
     x.iter().map(|x| scale * x).collect()
 }
 
+/// Adds to an orthonormal `basis` what is left of `vector`, if that is longer than `cutoff`, and says whether it was. This is
+/// Gram-Schmidt, done twice for its rounding.
+pub fn extend_basis(basis: &mut Vec<Vec<f64>>, mut vector: Vec<f64>, cutoff: f64) -> bool {
+    basis.iter().chain(basis.iter()).for_each(|axis| take_out(&mut vector, axis));
+    let length = norm(&vector);
+    basis.extend((length > cutoff).then(|| scaled(length.recip(), &vector)));
+    length > cutoff
+}
+
+/// Takes out of `vector` its part along the unit vector `axis`.
+pub fn take_out(vector: &mut [f64], axis: &[f64]) {
+    add_scaled(vector, -dot(axis, vector), axis);
+}
+
 /// The entries of `x` at `places`.
 pub fn gather(x: &[f64], places: &[usize]) -> Vec<f64> {
     places.iter().map(|&place| x[place]).collect()

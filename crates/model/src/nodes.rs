@@ -116,8 +116,6 @@ impl Nodes {
 
     /// The root mean square distance of the nodes from their centre.
     pub fn radius(&self) -> f64 {
-        let count = self.places.len().max(1) as f64;
-        let centre = self.places.iter().sum::<Vec3>() / count;
-        (self.places.iter().map(|place| (place - centre).norm_squared()).sum::<f64>() / count).sqrt()
+        crate::points::radius(self.places.iter())
     }
 }

@@ -133,3 +133,10 @@ pub(crate) fn diagonal<'a>(points: impl IntoIterator<Item = &'a Vec3>) -> f64 {
     });
     bounds.map_or(0.0, |(low, high)| (high - low).norm())
 }
+
+/// The root mean square distance of some points from their centre.
+pub(crate) fn radius<'a>(points: impl Iterator<Item = &'a Vec3> + Clone) -> f64 {
+    let count = points.clone().count().max(1) as f64;
+    let centre = points.clone().sum::<Vec3>() / count;
+    (points.map(|point| (point - centre).norm_squared()).sum::<f64>() / count).sqrt()
+}

@@ -8,7 +8,8 @@ use unknot_findings::Objective;
 use unknot_linalg::Sparse;
 
 use crate::geometry::Geometry;
-use crate::{Problem, System, Vec3};
+use crate::points::radius;
+use crate::{Problem, System};
 
 /// The value in `cell`, made first if need be. That is not done under the lock, since a thread that waits for its parallel
 /// work may take up another task that asks for the same.
@@ -47,10 +48,7 @@ impl Geometry {
             }
             let mut radii = vec![self.radius; seams_of.len()];
             for sheet in unknot_structure::components(seams_of.iter().map(|own| own.iter().copied())) {
-                let points = || sheet.iter().flat_map(|&face| self.faces()[face].patch.points());
-                let count = points().count() as f64;
-                let centre = points().sum::<Vec3>() / count;
-                let radius = (points().map(|point| (point - centre).norm_squared()).sum::<f64>() / count).sqrt();
+                let radius = radius(sheet.iter().flat_map(|&face| self.faces()[face].patch.points()));
                 sheet.iter().filter(|_| radius > 0.0).for_each(|&face| radii[face] = radius);
             }
             radii

@@ -100,8 +100,7 @@ pub fn least_all_over(prepared: Prepared, fitting: Fitting<'_>, watch: &Watch) -
 /// them. On the path the shape stays as near to the initial one as its misses allow, and is measured at every stage.
 ///
 /// At each stage the forces on the rows balance α K x. So a shape whose objective is under R² cannot lessen their work by
-/// more than α ‖x‖ R, which bounds its worst miss from below. The path is
-/// given up after the `most` work.
+/// more than α ‖x‖ R, which bounds its worst miss from below. The path is given up after the `most` work.
 pub(crate) fn feasibility_path(system: System, most: u64, watch: &Watch) -> (Attempt, System) {
     let mut path = Path::new(Prepared::smooth(system), Fitting::default(), watch);
     let (mut outcome, mut stress, mut cost) = (Outcome::Unknown, Vec::new(), f64::INFINITY);

@@ -17,7 +17,7 @@ mod whole;
 use std::cell::OnceCell;
 
 use unknot_findings::{FORMAT, Freedom, record};
-use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled};
+use unknot_linalg::vector::{extend_basis, random};
 use unknot_linalg::{RowSpace, Sparse};
 use unknot_model::{Constraint, Problem, Request, System};
 use unknot_solve::{Attempt, Prepared, Watch, Witness, closest_fit, follow};
@@ -56,17 +56,8 @@ fn jacobian(system: &System, x: &[f64]) -> Sparse {
 
 /// Which of `vectors` are further than `cutoff` from the span of those before them.
 fn independent(vectors: impl IntoIterator<Item = Vec<f64>>, cutoff: f64) -> Vec<bool> {
-    let mut basis: Vec<Vec<f64>> = Vec::new();
-    let mut is_new = |mut vector: Vec<f64>| {
-        for axis in basis.iter().chain(&basis) {
-            let share = dot(axis, &vector);
-            add_scaled(&mut vector, -share, axis);
-        }
-        let length = norm(&vector);
-        basis.extend((length > cutoff).then(|| scaled(1.0 / length, &vector)));
-        length > cutoff
-    };
-    vectors.into_iter().map(&mut is_new).collect()
+    let mut basis = Vec::new();
+    vectors.into_iter().map(|vector| extend_basis(&mut basis, vector, cutoff)).collect()
 }
 
 impl<'a> Motions<'a> {
