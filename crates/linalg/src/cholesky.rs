@@ -13,6 +13,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
 use crate::supernodal::{self, Scatter, Supernodes};
+use crate::vector::vectorised;
 use crate::{Breakdown, Sparse};
 
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
@@ -49,6 +50,17 @@ fn parts(symbolic: &SymbolicCholesky<u32>) -> Option<(&Supernodes, &[u32], &[u32
 pub struct Cholesky {
     elimination: Elimination,
     values: Vec<f64>,
+}
+
+/// L D Lᵀ in the order of elimination, without the zeros that fill out its supernodes.
+#[derive(Debug)]
+pub(crate) struct Unpacked {
+    /// L and Lᵀ, without their unit diagonal.
+    pub lower: Sparse,
+    pub upper: Sparse,
+    pub pivots: Vec<f64>,
+    /// Each row's place in that order.
+    pub turns: Vec<usize>,
 }
 
 /// The rows of a lower triangle are the columns of the upper one.
@@ -90,7 +102,10 @@ impl Elimination {
         values.resize(symbolic.len_val(), 0.0);
         if let Some((scatter, (supernodes, ..))) = scatter.as_ref().zip(parts(symbolic)) {
             let pivot = |pivot: f64| if floor.is_some_and(|floor| pivot <= floor) { SET_ASIDE } else { pivot };
-            scatter.factor(supernodes, lower, &mut values, pivot)?;
+            vectorised(
+                #[inline(always)]
+                || scatter.factor(supernodes, lower, &mut values, pivot),
+            )?;
             return Ok(Cholesky { elimination: self.clone(), values });
         }
         let signs = vec![1; lower.rows()];
@@ -131,7 +146,10 @@ impl Cholesky {
         if let Some((supernodes, order, _)) = parts(symbolic).filter(|_| count == 1 || scatter.is_some()) {
             for side in sides.chunks_exact_mut(rows) {
                 let mut x: Vec<f64> = order.iter().map(|&row| side[row as usize]).collect();
-                supernodal::substitute(supernodes, &self.values, &mut x);
+                vectorised(
+                    #[inline(always)]
+                    || supernodal::substitute(supernodes, &self.values, &mut x),
+                );
                 order.iter().zip(x).for_each(|(&row, value)| side[row as usize] = value);
             }
             return;
@@ -144,6 +162,19 @@ impl Cholesky {
             Par::Seq,
             MemStack::new(&mut buffer),
         );
+    }
+
+    /// The factors as plain matrices.
+    pub(crate) fn unpacked(&self) -> Option<Unpacked> {
+        let (supernodes, _, turns) = parts(&self.elimination.0.symbolic)?;
+        let upper = supernodal::strict_upper(supernodes, &self.values);
+        let pivots = supernodal::pivots(supernodes, &self.values);
+        Some(Unpacked {
+            lower: upper.transposed(),
+            upper,
+            pivots,
+            turns: turns.iter().map(|&turn| turn as usize).collect(),
+        })
     }
 
     /// Each row's pivot; none for a row that was set aside.

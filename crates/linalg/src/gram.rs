@@ -7,7 +7,7 @@ use faer::Mat;
 use crate::border::{self, Bordered};
 use crate::panels::Panels;
 use crate::sparse::Pattern;
-use crate::vector::{add_scaled, largest, scaled};
+use crate::vector::{add_scaled, dot, largest, scaled};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
 
 /// The least damping, relative to the largest diagonal entry, that a Cholesky factor resolves: forming the Gram
@@ -143,9 +143,10 @@ impl Gram {
     pub fn scale(&self, matrix: &Sparse) -> f64 {
         let mut squares = vec![0.0; self.lower.rows()];
         for row in 0..matrix.rows() {
-            matrix
-                .entries(row)
-                .for_each(|(k, value)| squares[if self.wide { row } else { k as usize }] += value * value);
+            match self.wide {
+                true => squares[row] = dot(matrix.row(row).1, matrix.row(row).1),
+                false => matrix.add_mapped(row, |value| value * value, &mut squares),
+            }
         }
         Some(largest(&squares)).filter(|&scale| scale > 0.0).unwrap_or(1.0)
             / self.metric.as_deref().map_or(1.0, largest)

@@ -5,8 +5,11 @@
 mod border;
 mod cholesky;
 mod dense;
+mod family;
 mod gram;
 mod independent;
+mod lanczos;
+mod lanes;
 mod panels;
 mod rank;
 mod row_space;
@@ -17,8 +20,10 @@ pub mod vector;
 
 pub use cholesky::{BATCH, Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
+pub use family::{Family, Member};
 pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};
 pub use independent::independent_rows;
+pub use lanes::LANES;
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};

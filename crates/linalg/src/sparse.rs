@@ -5,6 +5,12 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use crate::vector::vectorised;
+
+/// Products take so many entries at a time, in one vector register if their columns are adjacent. Most are: a control
+/// point's three coordinates follow each other, and so do the points along a net.
+const RUN: usize = 4;
+
 /// A table over all columns is cheaper than sorting or searching while it is at most this many times the entries.
 const TABLE_RATIO: usize = 16;
 
@@ -120,29 +126,68 @@ impl Sparse {
     }
 
     /// One entry of A x.
-    #[inline]
+    #[inline(always)]
     pub fn row_times(&self, row: usize, x: &[f64]) -> f64 {
-        // Two running sums, so that each addition need not wait for the last.
         let (columns, values) = self.row(row);
-        let ((column_pairs, last), (value_pairs, _)) = (columns.as_chunks::<2>(), values.as_chunks::<2>());
-        let mut sums = [last.first().map_or(0.0, |&column| values[values.len() - 1] * x[column as usize]), 0.0];
-        for (columns, values) in column_pairs.iter().zip(value_pairs) {
-            sums = [0, 1].map(|k| sums[k] + values[k] * x[columns[k] as usize]);
+        let ((runs, last_columns), (values, last_values)) = (columns.as_chunks::<RUN>(), values.as_chunks::<RUN>());
+        let mut sums = [0.0; RUN];
+        for (run, values) in runs.iter().zip(values) {
+            let own = match adjacent(run).and_then(|first| x[first..].first_chunk()) {
+                Some(own) => *own,
+                None => run.map(|column| x[column as usize]),
+            };
+            sums = std::array::from_fn(|k| sums[k] + values[k] * own[k]);
         }
-        sums[0] + sums[1]
+        let rest =
+            last_columns.iter().zip(last_values).fold(0.0, |sum, (&column, value)| sum + value * x[column as usize]);
+        (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+    }
+
+    /// Adds `weight` times one row to `x`.
+    #[inline(always)]
+    pub fn add_row(&self, row: usize, weight: f64, x: &mut [f64]) {
+        self.add_mapped(row, |value| weight * value, x);
+    }
+
+    /// Adds to `x` what `map` makes of each entry of one row.
+    #[inline(always)]
+    pub(crate) fn add_mapped(&self, row: usize, map: impl Fn(f64) -> f64, x: &mut [f64]) {
+        let (columns, values) = self.row(row);
+        let ((runs, last_columns), (values, last_values)) = (columns.as_chunks::<RUN>(), values.as_chunks::<RUN>());
+        for (run, values) in runs.iter().zip(values) {
+            match adjacent(run).and_then(|first| x[first..].first_chunk_mut::<RUN>()) {
+                Some(own) => *own = std::array::from_fn(|k| own[k] + map(values[k])),
+                None => run.iter().zip(values).for_each(|(&column, &value)| x[column as usize] += map(value)),
+            }
+        }
+        last_columns.iter().zip(last_values).for_each(|(&column, &value)| x[column as usize] += map(value));
     }
 
     /// A x.
     pub fn times(&self, x: &[f64]) -> Vec<f64> {
-        (0..self.rows()).map(|row| self.row_times(row, x)).collect()
+        let mut product = vec![0.0; self.rows()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, own) in product.iter_mut().enumerate() {
+                    *own = self.row_times(row, x);
+                }
+            },
+        );
+        product
     }
 
     /// Aᵀ y.
     pub fn transpose_times(&self, y: &[f64]) -> Vec<f64> {
         let mut x = vec![0.0; self.columns()];
-        for (row, &weight) in y.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-            self.entries(row).for_each(|(column, value)| x[column as usize] += weight * value);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, &weight) in y.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                    self.add_row(row, weight, &mut x);
+                }
+            },
+        );
         x
     }
 
@@ -262,6 +307,12 @@ impl Sparse {
         }
         dense
     }
+}
+
+/// The first of some rising columns, if there is no gap between them.
+#[inline(always)]
+fn adjacent(run: &[u32; RUN]) -> Option<usize> {
+    (run[RUN - 1] - run[0] == RUN as u32 - 1).then_some(run[0] as usize)
 }
 
 /// Renumbers `indices` from 0 without gaps, keeping their order, and returns the old number of each new one.

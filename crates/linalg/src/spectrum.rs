@@ -1,27 +1,15 @@
 //! The two extreme singular values of a matrix.
 
 use crate::dense::from_sparse;
-use crate::vector::{add_scaled, dot, largest, norm, random, scaled};
-use crate::{Breakdown, CHOLESKY_DAMPING, Dependence, Gram, Inverse, RANK_CUTOFF, Sparse};
+use crate::lanczos::{ROUGH, SETTLED, SHIFTED, Stop, lanczos};
+use crate::vector::{extend_basis, random, vectorised};
+use crate::{Breakdown, CHOLESKY_DAMPING, Gram, Inverse, RANK_CUTOFF, Sparse};
 
 /// The most multiplications for which a full SVD is cheaper than iterating.
 const SVD_WORK: usize = 400_000;
 
-/// Iteration stops when so many steps change the eigenvalue by less than this share.
-type Stop = (usize, f64);
-
-/// An estimate can rest on the second eigenvalue while the first grows from a small start, so these are far finer than the
-/// 0.1% that is wanted: without a shift; and with one, where such growth shows sooner. The last gives one or two per cent.
-const SETTLED: Stop = (4, 1e-5);
-const SHIFTED: Stop = (3, 2e-7);
-const ROUGH: Stop = (3, 1e-2);
-const MOST_STEPS: usize = 400;
-
 /// The shift is this share of a sample's rough eigenvalue, which leaves room for the others' to be far smaller.
 const SHIFT: f64 = 0.4;
-
-/// An entry costs about this many times as much to work out by itself as among all.
-const FEW_CHANGED: usize = 30;
 
 /// Finding the dependence in a larger group of rows would cost what the shift saves.
 const MOST_GROUP_ROWS: usize = 200;
@@ -45,55 +33,49 @@ impl SingularRange {
 /// What matrices that differ little have in common, which halves the work on each.
 #[derive(Clone, Debug)]
 pub struct Likeness {
-    /// One of them, and the lower triangle of its J Jᵀ.
-    sample: Sparse,
-    lower: Sparse,
     /// Under the smallest non-zero eigenvalue of J Jᵀ, but not by orders of magnitude.
-    shift: f64,
+    pub(crate) shift: f64,
     /// Random, with half its weight on the rows that vary, near which the extreme eigenvectors mostly lie.
-    start: Vec<f64>,
+    pub(crate) start: Vec<f64>,
     /// Disjoint sets of rows, within which the dependence is expected.
     groups: Vec<Vec<usize>>,
 }
 
 impl Likeness {
     /// From a `sample` of the matrices, in which the `varying` rows change; none if it would not pay.
-    pub fn new(sample: Sparse, gram: &Gram, varying: &[usize], groups: Vec<Vec<usize>>) -> Option<Self> {
+    pub fn new(sample: &Sparse, gram: &Gram, varying: &[usize], groups: Vec<Vec<usize>>) -> Option<Self> {
         let is_wide = sample.rows() <= sample.columns();
-        (is_wide && !is_small(&sample) && groups.iter().all(|group| group.len() <= MOST_GROUP_ROWS)).then_some(())?;
-        let lower = gram.assemble(&sample);
-        let inverse = gram.invert_assembled(&sample, lower.clone(), CHOLESKY_DAMPING).ok()?;
+        (is_wide && !is_small(sample) && groups.iter().all(|group| group.len() <= MOST_GROUP_ROWS)).then_some(())?;
+        let inverse = gram.invert(sample, CHOLESKY_DAMPING).ok()?;
         let (mut start, weight) = (random_start(sample.rows()), (sample.rows() as f64 / varying.len() as f64).sqrt());
         varying.iter().for_each(|&row| start[row] *= weight);
         let shift = SHIFT * least_by_damping(&inverse, &start, ROUGH);
-        Some(Self { sample, lower, shift, start, groups })
+        Some(Self { shift, start, groups })
     }
 
-    /// The lower triangle of J Jᵀ, if few enough rows differ from the sample's to mend that one.
-    fn assemble(&self, matrix: &Sparse) -> Option<Sparse> {
-        let differs: Vec<bool> = (0..matrix.rows()).map(|row| matrix.row(row).1 != self.sample.row(row).1).collect();
-        (FEW_CHANGED * differs.iter().filter(|&&differs| differs).count() < matrix.rows()).then_some(())?;
-        let mut lower = self.lower.clone();
-        for row in 0..matrix.rows() {
-            let places = self.lower.span(row..row + 1).zip(self.lower.row(row).0);
-            for (place, &other) in places.filter(|&(_, &other)| differs[row] || differs[other as usize]) {
-                let (columns, values) = matrix.row(other as usize);
-                let product = |(column, value): (u32, f64)| Some(value * values[columns.binary_search(&column).ok()?]);
-                lower.values_mut()[place] = matrix.entries(row).filter_map(product).sum();
+    /// How many rows are zero, or depend on others of their group.
+    pub(crate) fn nullity(&self, matrix: &Sparse) -> usize {
+        let is_zero = |row: &usize| matrix.row(*row).1.iter().all(|&value| value == 0.0);
+        let dependent = |group: &Vec<usize>| {
+            let (rows, mut basis) = (matrix.select(group.iter().copied().filter(|row| !is_zero(row))).0, Vec::new());
+            for row in 0..rows.rows() {
+                let mut dense = vec![0.0; rows.columns()];
+                rows.add_row(row, 1.0, &mut dense);
+                extend_basis(&mut basis, dense, RANK_CUTOFF);
             }
-        }
-        Some(lower)
+            rows.rows() - basis.len()
+        };
+        (0..matrix.rows()).filter(is_zero).count() + self.groups.iter().map(dependent).sum::<usize>()
+    }
+
+    /// The eigenvalue of J Jᵀ that is the `top` one of (J Jᵀ − τ I)⁻¹.
+    pub(crate) fn unshifted(&self, top: f64) -> f64 {
+        if top > 0.0 { self.shift + top.recip() } else { f64::INFINITY }
     }
 
     /// The smallest non-zero eigenvalue of J Jᵀ, by Lanczos on (J Jᵀ − τ I)⁻¹. That turns zero into a harmless −1/τ, and
     /// spreads what is just over τ. It is none unless every eigenvalue under τ is accounted for as a dependent row.
     fn least(&self, matrix: &Sparse, gram: &Gram, lower: &Sparse) -> Option<f64> {
-        let is_zero = |row: &usize| matrix.row(*row).1.iter().all(|&value| value == 0.0);
-        let dependent = |group: &Vec<usize>| {
-            let rows = matrix.select(group.iter().copied().filter(|row| !is_zero(row))).0;
-            Dependence::of(&rows, RANK_CUTOFF).map_or(0, |found| found.circuits.len())
-        };
-        let nullity = (0..matrix.rows()).filter(is_zero).count() + self.groups.iter().map(dependent).sum::<usize>();
         let factor = gram.factor_shifted(lower.clone(), self.shift)?;
         let under = factor.pivots().into_iter().filter(|pivot| pivot.is_none_or(|pivot| pivot <= 0.0)).count();
         let solve = |y: &[f64]| {
@@ -101,8 +83,8 @@ impl Likeness {
             factor.solve(&mut solution);
             solution
         };
-        let unshifted = |top: f64| if top > 0.0 { self.shift + top.recip() } else { f64::INFINITY };
-        (under == nullity).then(|| lanczos(&self.start, solve, unshifted, SHIFTED)).filter(|least| least.is_finite())
+        let least = || lanczos(&self.start, solve, |top| self.unshifted(top), SHIFTED);
+        (under == self.nullity(matrix)).then(least).filter(|least| least.is_finite())
     }
 }
 
@@ -121,9 +103,19 @@ pub fn singular_range(
         let least = values.iter().copied().filter(|&value| value > RANK_CUTOFF * most).fold(most, f64::min);
         return Ok(Some(SingularRange { least, most }));
     }
-    let lower = likeness.and_then(|likeness| likeness.assemble(matrix)).unwrap_or_else(|| gram.assemble(matrix));
+    let lower = gram.assemble(matrix);
     let start = likeness.map_or_else(|| random_start(lower.rows()), |likeness| likeness.start.clone());
-    let most = lanczos(&start, |y| symmetric_times(&lower, y), |top| top, SETTLED);
+    let most = lanczos(
+        &start,
+        |y| {
+            vectorised(
+                #[inline(always)]
+                || symmetric_times(&lower, y),
+            )
+        },
+        |top| top,
+        SETTLED,
+    );
     let least = match likeness.and_then(|likeness| likeness.least(matrix, gram, &lower)) {
         Some(least) => least,
         None => {
@@ -149,60 +141,14 @@ fn least_by_damping(inverse: &Inverse<'_>, start: &[f64], stop: Stop) -> f64 {
 }
 
 /// S y, for a symmetric S given by its lower triangle.
+#[inline(always)]
 fn symmetric_times(lower: &Sparse, y: &[f64]) -> Vec<f64> {
     let mut product = vec![0.0; y.len()];
     for (row, &own) in y.iter().enumerate() {
-        let mut sum = 0.0;
-        for (column, value) in lower.entries(row) {
-            sum += value * y[column as usize];
-            product[column as usize] += value * own;
-        }
-        product[row] = sum;
+        lower.add_row(row, own, &mut product);
+        product[row] = lower.row_times(row, y);
     }
     product
-}
-
-/// What `meaning` makes of the operator's largest eigenvalue. The largest Ritz value does not need the vectors to stay
-/// orthogonal.
-fn lanczos(start: &[f64], operator: impl Fn(&[f64]) -> Vec<f64>, meaning: impl Fn(f64) -> f64, stop: Stop) -> f64 {
-    let (mut current, mut previous) = (scaled(norm(start).recip(), start), vec![0.0; start.len()]);
-    let (mut diagonal, mut beside) = (Vec::new(), vec![0.0]);
-    let mut estimates: Vec<f64> = Vec::new();
-    for step in 1..=MOST_STEPS {
-        let mut next = operator(&current);
-        add_scaled(&mut next, -beside[step - 1], &previous);
-        let alpha = dot(&next, &current);
-        add_scaled(&mut next, -alpha, &current);
-        let beta = norm(&next);
-        diagonal.push(alpha);
-        let estimate = meaning(tridiagonal_top(&diagonal, &beside));
-        // Slow progress means a cluster, in which the estimate can rest for long on an eigenvalue that is not the extreme.
-        let window = stop.0.max(step / 3);
-        let settled = step > window && (estimate - estimates[step - 1 - window]).abs() < stop.1 * estimate;
-        if settled || beta <= RANK_CUTOFF * alpha.abs() {
-            return estimate;
-        }
-        estimates.push(estimate);
-        beside.push(beta);
-        previous = std::mem::replace(&mut current, scaled(beta.recip(), &next));
-    }
-    estimates[MOST_STEPS - 1]
-}
-
-/// The largest eigenvalue of a symmetric tridiagonal matrix T, by bisection: x exceeds it exactly when
-/// x I − T has only positive pivots. `beside[k]` joins rows k − 1 and k.
-fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
-    let mut low = diagonal.iter().copied().fold(f64::MIN, f64::max);
-    let mut high = low + 2.0 * largest(beside);
-    for _ in 0..28 {
-        let middle = (low + high) / 2.0;
-        let next = |pivot: f64, (a, b): (&f64, &f64)| Some(middle - a - b * b / pivot).filter(|&pivot| pivot > 0.0);
-        match diagonal.iter().zip(beside).try_fold(1.0, next) {
-            Some(_) => high = middle,
-            None => low = middle,
-        }
-    }
-    high
 }
 
 #[cfg(test)]
@@ -235,7 +181,7 @@ mod tests {
             matrix
         };
         let gram = Gram::new(&with_copy(0.0, 1.0)).unwrap();
-        let likeness = Likeness::new(with_copy(0.0, 1.0), &gram, &[70, 150], vec![vec![0, 150]]).unwrap();
+        let likeness = Likeness::new(&with_copy(0.0, 1.0), &gram, &[70, 150], vec![vec![0, 150]]).unwrap();
         for (nudge, scale, shifted) in [(0.0, 1.0, true), (0.0, 0.0, true), (0.0, 0.05, false), (1e-3, 1.0, false)] {
             let matrix = with_copy(nudge, scale);
             assert_eq!(likeness.least(&matrix, &gram, &gram.assemble(&matrix)).is_some(), shifted);

@@ -10,7 +10,7 @@ use std::ops::Range;
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 
 use crate::vector::{add_scaled, dot};
-use crate::{Breakdown, Sparse};
+use crate::{Breakdown, Sparse, SparseBuilder};
 
 /// The side of a tile: its 16 sums take half of the vector registers that every 64-bit processor has.
 const TILE: usize = 4;
@@ -30,6 +30,7 @@ struct Panel<'a> {
 }
 
 impl<'a> Panel<'a> {
+    #[inline]
     fn of(supernodes: &'a Supernodes, index: usize) -> Self {
         let starts = supernodes.col_ptr_for_val();
         Self {
@@ -98,6 +99,7 @@ impl Scatter {
     }
 
     /// Writes the factor of `lower` into `values`, which are zero. `pivot` gives what is to stand for each pivot.
+    #[inline(always)]
     pub fn factor(
         &self,
         supernodes: &Supernodes,
@@ -124,6 +126,7 @@ impl Scatter {
 }
 
 /// Factors some columns of a panel, each `height` long, of which the first has its diagonal at `first`.
+#[inline(always)]
 fn factor_strip(strip: &mut [f64], height: usize, first: usize, pivot: impl Fn(f64) -> f64) -> Result<(), Breakdown> {
     for j in 0..strip.len() / height {
         let (done, rest) = strip.split_at_mut(j * height);
@@ -151,6 +154,7 @@ struct Update {
 }
 
 impl Update {
+    #[inline(always)]
     fn pack(&mut self, strip: &[f64], height: usize, first: usize) {
         let width = strip.len() / height;
         self.pivots.clear();
@@ -165,6 +169,7 @@ impl Update {
     }
 
     /// Subtracts it from the columns that are numbered as its `rows` are, each of which has a `home`.
+    #[inline(always)]
     fn subtract<'a>(&mut self, rows: &[u32], home: impl Fn(usize) -> Panel<'a>, values: &mut [f64]) {
         let (width, mut scaled, mut target) = (self.pivots.len(), [[0.0; TILE]; STRIP], None::<(Panel<'a>, usize)>);
         for (tile, columns) in rows.chunks(TILE).enumerate() {
@@ -172,8 +177,10 @@ impl Update {
             for ((own, entries), pivot) in scaled.iter_mut().zip(packed).zip(&self.pivots) {
                 *own = entries.map(|entry| entry * pivot);
             }
-            self.product.clear();
-            packed.chunks_exact(width).for_each(|left| self.product.extend_from_slice(&multiply(left, &scaled)));
+            self.product.resize(packed.len() / width * TILE, [0.0; TILE]);
+            for (own, left) in self.product.as_chunks_mut().0.iter_mut().zip(packed.chunks_exact(width)) {
+                *own = multiply(left, &scaled);
+            }
             for (k, &column) in columns.iter().enumerate() {
                 let (index, column) = (tile * TILE + k, column as usize);
                 target.take_if(|(panel, _)| column >= panel.own.end);
@@ -191,7 +198,7 @@ impl Update {
 }
 
 /// The sum of the outer products of `left` and `right`.
-#[inline]
+#[inline(always)]
 fn multiply(left: &[[f64; TILE]], right: &[[f64; TILE]]) -> [[f64; TILE]; TILE] {
     let mut sums = [[0.0; TILE]; TILE];
     for (left, right) in left.iter().zip(right) {
@@ -208,7 +215,20 @@ pub(crate) fn pivots(supernodes: &Supernodes, values: &[f64]) -> Vec<f64> {
     panels.flat_map(|panel| values[panel.values.clone()].iter().step_by(panel.height() + 1).copied()).collect()
 }
 
+/// The entries of Lᵀ over its diagonal that are not zero.
+pub(crate) fn strict_upper(supernodes: &Supernodes, values: &[f64]) -> Sparse {
+    let mut upper = SparseBuilder::new(supernodes.nrows());
+    for panel in (0..supernodes.n_supernodes()).map(|index| Panel::of(supernodes, index)) {
+        for (j, column) in values[panel.values.clone()].chunks_exact(panel.height()).enumerate() {
+            let rows = (panel.own.start as u32..panel.own.end as u32).chain(panel.below.iter().copied());
+            upper.push_row(rows.zip(column.iter().copied()).skip(j + 1).filter(|entry| entry.1 != 0.0));
+        }
+    }
+    upper.finish()
+}
+
 /// Solves L D Lᵀ x = b in place.
+#[inline(always)]
 pub(crate) fn substitute(supernodes: &Supernodes, values: &[f64], x: &mut [f64]) {
     let (panels, mut work) = ((0..supernodes.n_supernodes()).map(|index| Panel::of(supernodes, index)), Vec::new());
     for panel in panels.clone() {

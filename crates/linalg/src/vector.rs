@@ -1,6 +1,14 @@
 //! Operations on plain slices.
 
+/// Does `work` with the widest vector instructions that the processor has, in all that is inlined into it. The sums are the
+/// same, and in the same order, so the result is too.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// a · b.
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four running sums, in a fixed order, let the compiler vectorise.
     let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
@@ -18,10 +26,12 @@ pub fn norm(a: &[f64]) -> f64 {
 
 /// ‖a‖∞, or NaN if `a` holds one.
 pub fn largest(a: &[f64]) -> f64 {
-    a.iter().fold(0.0, |most: f64, x| if x.abs() > most || x.is_nan() { x.abs() } else { most })
+    // Sizes are in the order of their bits, with NaN last; and unlike floats, integers are compared many at a time.
+    f64::from_bits(vectorised(|| a.iter().fold(0, |most: i64, x| most.max(x.abs().to_bits() as i64))) as u64)
 }
 
 /// y ← y + scale · x.
+#[inline]
 pub fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += scale * x);
 }

@@ -111,7 +111,7 @@ impl<R: Relation> Differentiable for Limit<R> {
         self.inner.values(v)
     }
 
-    fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
+    fn gradients(&self, v: &[Vec3]) -> [Gradient; 3] {
         self.inner.gradients(v)
     }
 }

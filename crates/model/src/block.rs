@@ -69,7 +69,7 @@ pub struct ResidualBlock {
     /// Which of the relation's rows are kept, by bit: in the plane z = 0 some say nothing.
     pub(crate) kept: u8,
     /// The length that turns its rows into lengths with gradients about 1 long; 1 if they are lengths already.
-    lever: f64,
+    pub(crate) lever: f64,
     /// The miss that it allows, in its own measure.
     tolerance: f64,
     /// The lengths under which an arm has collapsed: for certain, and unless the constraint is met exactly.
@@ -268,7 +268,7 @@ impl ResidualBlock {
 
     /// The gradients of its rows, unless it is a sum.
     pub(crate) fn gradients(&self, v: &[Vec3]) -> impl Iterator<Item = Gradient> + '_ {
-        let gradients = self.relation.gradients(v).1;
+        let gradients = self.relation.gradients(v);
         self.kept().map(move |row| gradients[row].map(|slope| slope * self.lever))
     }
 }
@@ -287,7 +287,8 @@ fn kept_rows(relation: &dyn Relation, planar: bool) -> u8 {
         return all;
     }
     let sample = SAMPLE.map(|[x, y]| Vec3::new(x, y, 0.0));
-    let (values, gradients) = relation.gradients(&sample[..relation.probes().len()]);
+    let sample = &sample[..relation.probes().len()];
+    let (values, gradients) = (relation.values(sample), relation.gradients(sample));
     let speaks = |row: usize| values[row] != 0.0 || gradients[row].iter().any(|slope| slope.x != 0.0 || slope.y != 0.0);
     (0..relation.rows()).filter(|&row| speaks(row)).fold(0, |kept, row| kept | 1 << row).max(1)
 }

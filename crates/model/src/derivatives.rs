@@ -1,12 +1,60 @@
-//! A system's first and second derivatives by its unknowns.
+//! A system's vectors, and its first and second derivatives by its unknowns.
 
 use unknot_linalg::Sparse;
 use unknot_nurbs::Vec3;
 
 use crate::System;
-use crate::relation::Gradient;
 
 impl System {
+    /// Every vector at `x`.
+    pub fn vectors(&self, x: &[f64]) -> Vec<Vec3> {
+        self.base().iter().enumerate().map(|(k, base)| base + self.change(k, x)).collect()
+    }
+
+    /// How far `step` moves vector `k`.
+    #[inline]
+    pub fn change(&self, k: usize, step: &[f64]) -> Vec3 {
+        if !self.isotropic[k] {
+            return Vec3::from([0, 1, 2].map(|axis| self.probes().row_times(3 * k + axis, step)));
+        }
+        let mut sum = [0.0; 3];
+        for (column, share) in self.probes().entries(3 * k) {
+            sum.iter_mut().zip(&step[column as usize..column as usize + 3]).for_each(|(sum, own)| *sum += share * own);
+        }
+        sum.into()
+    }
+
+    /// Adds to the `forces` on the unknowns what comes of a `force` on vector `k`.
+    #[inline]
+    fn push(&self, k: usize, force: Vec3, forces: &mut [f64]) {
+        let force: [f64; 3] = force.into();
+        if !self.isotropic[k] {
+            return (3 * k..).zip(force).for_each(|(row, own)| self.probes().add_row(row, own, forces));
+        }
+        for (column, share) in self.probes().entries(3 * k) {
+            add_three(&mut forces[column as usize..], share, force);
+        }
+    }
+
+    /// Jᵀy for the `multipliers` y, without making J.
+    pub fn forces(&self, vectors: &[Vec3], multipliers: &[f64]) -> Vec<f64> {
+        let (mut forces, mut pulls) = (vec![0.0; self.variables()], Vec::new());
+        for (index, (block, v)) in self.each(vectors).enumerate() {
+            if block.relation.is_linear() {
+                self.block_rows(index).for_each(|row| self.pattern().add_row(row, multipliers[row], &mut forces));
+            } else if self.is_loaded(index, multipliers) {
+                v.clone_into(&mut pulls);
+                self.pull(index, multipliers, &mut pulls);
+                self.block_vectors(index).zip(&pulls).for_each(|(k, &pull)| self.push(k, pull, &mut forces));
+            }
+        }
+        forces
+    }
+
+    fn is_loaded(&self, block: usize, multipliers: &[f64]) -> bool {
+        multipliers[self.block_rows(block)].iter().any(|&y| y != 0.0)
+    }
+
     /// The Jacobian: each block's derivative by its vectors, times P.
     pub fn jacobian(&self, vectors: &[Vec3]) -> Sparse {
         self.jacobian_of(vectors, |_| true)
@@ -30,10 +78,19 @@ impl System {
     fn add_gradient(&self, matrix: &mut Sparse, index: usize, row: usize, gradient: &[Vec3]) {
         let (span, own) = (matrix.span(row..row + 1), self.block_vectors(index));
         let values = &mut matrix.values_mut()[span];
-        for (probe_row, slope) in (3 * own.start..3 * own.end).zip(gradient.iter().flatten()) {
+        let terms = |probe_row: usize| {
             let span = self.probes().span(probe_row..probe_row + 1);
-            let terms = self.slots[span.clone()].iter().zip(&self.probes().values()[span]);
-            terms.for_each(|(&slot, value)| values[slot as usize] += slope * value);
+            self.slots[span.clone()].iter().map(|&slot| slot as usize).zip(&self.probes().values()[span])
+        };
+        for (k, &slope) in own.zip(gradient) {
+            let slope: [f64; 3] = slope.into();
+            if self.isotropic[k] {
+                terms(3 * k).for_each(|(slot, &share)| add_three(&mut values[slot..], share, slope));
+            } else {
+                (3 * k..)
+                    .zip(slope)
+                    .for_each(|(row, own)| terms(row).for_each(|(slot, share)| values[slot] += own * share));
+            }
         }
     }
 
@@ -59,28 +116,24 @@ impl System {
     /// Σ yᵢ ∇²rᵢ, for the `multipliers` y, as a product with any step. It is taken as a forward difference of exact
     /// gradients, in each block by itself, over √ε of that block's lengths.
     pub fn curvature<'a>(&'a self, vectors: &'a [Vec3], multipliers: &'a [f64]) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
-        let is_bent = |&index: &usize| {
-            !self.blocks()[index].relation.is_linear() && multipliers[self.block_rows(index)].iter().any(|&y| y != 0.0)
-        };
+        let is_bent = |&index: &usize| !self.blocks()[index].relation.is_linear() && self.is_loaded(index, multipliers);
         let (bent, mut here) = (Vec::from_iter((0..self.blocks().len()).filter(is_bent)), vectors.to_vec());
         for &index in &bent {
             self.pull(index, multipliers, &mut here[self.block_vectors(index)]);
         }
         move |step| {
-            let (mut forces, mut moved) = (vec![0.0; self.probes().rows()], Vec::new());
+            let (mut forces, mut moved) = (vec![0.0; self.variables()], Vec::new());
             for &index in &bent {
                 let (block, own) = (&self.blocks()[index], self.block_vectors(index));
                 moved.clear();
                 moved.extend(own.clone().map(|k| self.change(k, step)));
-                let longest = moved.iter().map(Vec3::norm).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+                let longest = moved.iter().map(Vec3::norm_squared).fold(f64::MIN_POSITIVE, f64::max).sqrt();
                 let share = f64::EPSILON.sqrt() * block.reach() / longest;
                 moved.iter_mut().zip(&vectors[own.clone()]).for_each(|(change, at)| *change = at + *change * share);
                 self.pull(index, multipliers, &mut moved);
-                let changes = moved.iter().flatten().zip(here[own.clone()].iter().flatten());
-                let places = forces[3 * own.start..3 * own.end].iter_mut();
-                places.zip(changes).for_each(|(force, (after, before))| *force = (after - before) / share);
+                own.zip(&moved).for_each(|(k, after)| self.push(k, (after - here[k]) * share.recip(), &mut forces));
             }
-            self.probes().transpose_times(&forces)
+            forces
         }
     }
 
@@ -90,8 +143,15 @@ impl System {
         if let Some(gradient) = block.sum_gradient(v) {
             return v.iter_mut().zip(gradient).for_each(|(slot, slope)| *slot = slope * y[0]);
         }
-        let rows = block.gradients(v).zip(y);
-        let sum = rows.fold(Gradient::default(), |sum, (slopes, &y)| std::array::from_fn(|k| sum[k] + slopes[k] * y));
-        v.iter_mut().zip(sum).for_each(|(slot, slope)| *slot = slope);
+        let gradients = block.relation.gradients(v);
+        v.fill(Vec3::zeros());
+        for (row, y) in block.kept().zip(y) {
+            v.iter_mut().zip(&gradients[row]).for_each(|(sum, slope)| *sum += slope * (block.lever * y));
+        }
     }
+}
+
+#[inline]
+fn add_three(sums: &mut [f64], share: f64, terms: [f64; 3]) {
+    sums[..3].iter_mut().zip(terms).for_each(|(sum, term)| *sum += share * term);
 }

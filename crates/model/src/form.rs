@@ -77,7 +77,7 @@ impl Form {
         let whole = |vector: &Vec3| vector.iter().all(|x| x.fract() == 0.0);
         match self {
             Self::Linear => {
-                relation.gradients(&vec![Vec3::zeros(); relation.probes().len()]).1.iter().flatten().all(whole)
+                relation.gradients(&vec![Vec3::zeros(); relation.probes().len()]).iter().flatten().all(whole)
             }
             Self::Angle(degrees) => degrees % 15.0 == 0.0 && quarters(degrees).fract() == 0.0,
             Self::Parallel(a, b) => {
@@ -103,7 +103,8 @@ impl Form {
         };
         match self {
             Self::Linear => {
-                let (values, gradients) = relation.gradients(&vec![Vec3::zeros(); v.len()]);
+                let origin = vec![Vec3::zeros(); v.len()];
+                let (values, gradients) = (relation.values(&origin), relation.gradients(&origin));
                 let terms = |row: usize| {
                     v.iter().flatten().zip(gradients[row].iter().flatten()).map(|(x, &slope)| x.scaled(&number(slope)))
                 };

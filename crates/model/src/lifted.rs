@@ -4,11 +4,11 @@
 //! minima go. Pressing the fourth coordinates back to zero then leads to a good branch. This is Crippen's energy
 //! embedding ("Conformational analysis by energy embedding", J. Comput. Chem. 3, 1982).
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector4};
 use unknot_linalg::Sparse;
 use unknot_nurbs::Vec3;
 
-use crate::relation::{Formula, Real};
+use crate::relation::{Formula, Gradient, Real, padded};
 use crate::space::{constant, length, one_row};
 use crate::system::Extra;
 use crate::{Bound, Direction, Form, Probe, Relation, ResidualBlock, System};
@@ -49,6 +49,24 @@ impl Formula for Relaxed {
             }
             Self::Normal(normal) => [v[0].dot(&constant(&normal)), v[1].dot(&constant(&normal)), D::zero()],
             Self::Coordinate => one_row(v[0].x),
+        }
+    }
+
+    fn closed_gradients(&self, v: &[Vec3]) -> Option<[Gradient; 3]> {
+        let polar = |k: usize| {
+            let norm = (length(&v[k]).powi(2) + v[k + 1].x.powi(2)).sqrt();
+            (v[k].push(v[k + 1].x) / norm, norm)
+        };
+        let split = |slope: Vector4<f64>| [slope.xyz(), Vec3::x() * slope.w];
+        match *self {
+            Self::Length(_) => Some(padded([split(polar(0).0)])),
+            Self::Angle { radians, lever } => {
+                let ((a, first), (b, second), scale) = (polar(0), polar(2), lever / radians.sin());
+                let [p, q] = split((b - a * a.dot(&b)) * (scale / first));
+                let [r, s] = split((a - b * a.dot(&b)) * (scale / second));
+                Some(padded([[p, q, r, s]]))
+            }
+            Self::Normal(_) | Self::Coordinate => None,
         }
     }
 }
@@ -119,5 +137,20 @@ impl System {
         }));
         let empty = Self::new(Vec::new(), Vec::new(), Sparse::from_rows(0, [[]; 0]), Vec::new(), scale);
         Lifted { system: empty.extended(blocks, variables), sources }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kinds::tests::{assert_central_differences, random_vector};
+
+    #[test]
+    fn gradients_match_central_differences() {
+        let rng = &mut fastrand::Rng::with_seed(3);
+        for relation in [Relaxed::Length(20.0), Relaxed::Angle { radians: 0.7, lever: 12.0 }] {
+            let v: Vec<Vec3> = relation.probes().iter().map(|_| random_vector(rng)).collect();
+            assert_central_differences(&relation, &v);
+        }
     }
 }

@@ -301,6 +301,6 @@ fn seen_axes(relation: &dyn Relation) -> [[bool; 3]; MOST_PROBES] {
     if !relation.is_linear() {
         return [[true; 3]; MOST_PROBES];
     }
-    let (_, gradients) = relation.gradients(&[Vec3::zeros(); MOST_PROBES][..relation.probes().len()]);
+    let gradients = relation.gradients(&[Vec3::zeros(); MOST_PROBES][..relation.probes().len()]);
     std::array::from_fn(|k| std::array::from_fn(|axis| gradients.iter().any(|row| row[k][axis] != 0.0)))
 }

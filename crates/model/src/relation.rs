@@ -48,6 +48,11 @@ impl<T: RealField + Copy + From<f64>> Real for T {}
 /// a constraint on angles, and their norm is the miss to first order.
 pub(crate) trait Formula {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3];
+
+    /// The rows' gradients, in the kinds that searches spend their time on. Dual numbers take ten times as long.
+    fn closed_gradients(&self, _v: &[Vec3]) -> Option<[Gradient; 3]> {
+        None
+    }
 }
 
 /// A [`Formula`], and its exact derivatives.
@@ -55,8 +60,8 @@ pub trait Differentiable {
     /// The rows at the probes' vectors `v`.
     fn values(&self, v: &[Vec3]) -> [f64; 3];
 
-    /// The rows and their gradients, unless it is a [`Sum`].
-    fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]);
+    /// The rows' gradients, unless it is a [`Sum`].
+    fn gradients(&self, v: &[Vec3]) -> [Gradient; 3];
 }
 
 impl<T: Formula> Differentiable for T {
@@ -64,28 +69,37 @@ impl<T: Formula> Differentiable for T {
         self.evaluate(v)
     }
 
-    fn gradients(&self, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-        match v.len() {
-            1 => differentiate::<3>(self, v),
-            2 => differentiate::<6>(self, v),
-            3 => differentiate::<9>(self, v),
-            4 => differentiate::<12>(self, v),
-            _ => differentiate::<{ 3 * MOST_PROBES }>(self, v),
-        }
+    fn gradients(&self, v: &[Vec3]) -> [Gradient; 3] {
+        self.closed_gradients(v).unwrap_or_else(|| differentiate(v, &|duals| self.evaluate(duals)))
     }
 }
 
-fn differentiate<const N: usize>(formula: &impl Formula, v: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-    let seed = |k: usize, axis: usize| match v.get(k) {
-        Some(vector) => DualSVec64::<N>::from_re(vector[axis]).derivative(3 * k + axis),
-        None => DualSVec64::<N>::from_re(0.0),
-    };
-    let duals: [_; MOST_PROBES] = std::array::from_fn(|k| Vector3::from_fn(|axis, _| seed(k, axis)));
-    let rows = formula.evaluate(&duals[..v.len()]);
-    let slope =
-        |row: &DualSVec64<N>, index: usize| row.eps.0.as_ref().and_then(|eps| eps.get(index)).map_or(0.0, |x| *x);
-    let gradient = |row: DualSVec64<N>| std::array::from_fn(|k| Vec3::from_fn(|axis, _| slope(&row, 3 * k + axis)));
-    (rows.map(|row| row.re), rows.map(gradient))
+/// Carries the derivatives by two vectors, which is all that most relations see.
+type Dual = DualSVec64<6>;
+
+/// A [`Formula`] on dual numbers.
+type DualRows<'a> = &'a dyn Fn(&[Vector3<Dual>]) -> [Dual; 3];
+
+fn differentiate(v: &[Vec3], rows: DualRows<'_>) -> [Gradient; 3] {
+    let (mut gradients, mut duals) = (<[Gradient; 3]>::default(), [Vector3::<Dual>::zeros(); MOST_PROBES]);
+    for pair in 0..v.len().div_ceil(2) {
+        for (k, (dual, at)) in duals.iter_mut().zip(v).enumerate() {
+            let seeded = |own: Dual, axis: usize| if k / 2 == pair { own.derivative(3 * (k % 2) + axis) } else { own };
+            *dual = Vector3::from_fn(|axis, _| seeded(Dual::from_re(at[axis]), axis));
+        }
+        for (gradient, row) in gradients.iter_mut().zip(rows(&duals[..v.len()])) {
+            let slopes = row.eps.0.iter().flat_map(|eps| eps.as_slice().chunks(3));
+            gradient[2 * pair..].iter_mut().zip(slopes).for_each(|(own, slope)| *own = Vec3::from_column_slice(slope));
+        }
+    }
+    gradients
+}
+
+/// The gradients of the first rows by the first vectors, padded with zeros.
+pub(crate) fn padded<const ROWS: usize, const VECTORS: usize>(slopes: [[Vec3; VECTORS]; ROWS]) -> [Gradient; 3] {
+    let mut gradients = <[Gradient; 3]>::default();
+    gradients.iter_mut().zip(slopes).for_each(|(gradient, own)| gradient[..VECTORS].copy_from_slice(&own));
+    gradients
 }
 
 /// What one constraint asks of the vectors that it sees. `v` holds one vector for each probe of each term.

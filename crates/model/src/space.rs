@@ -46,24 +46,54 @@ pub(crate) fn one_row<D: Real>(row: D) -> [D; 3] {
     [row, D::zero(), D::zero()]
 }
 
+#[inline]
 pub(crate) fn length<D: Real>(vector: &Vector3<D>) -> D {
     (vector.dot(vector) + D::from(TINY_SQUARE)).sqrt()
 }
 
+#[inline]
 pub(crate) fn unit<D: Real>(vector: &Vector3<D>) -> Vector3<D> {
     vector * length(vector).recip()
 }
 
-/// The two components of `vector` across the unit direction `along`, padded. A cross product would give three rows of
-/// rank two. No frame is smooth on the whole sphere, so it jumps at one latitude; the rows' norm does not.
-/// For vectors in the plane z = 0 the second row is zero.
-pub(crate) fn across<D: Real>(along: &Vector3<D>, vector: &Vector3<D>) -> [D; 3] {
+/// A vector as a direction and a length, for the chain rule.
+pub(crate) struct Normalised {
+    pub direction: Vec3,
+    inverse_length: f64,
+}
+
+impl Normalised {
+    pub fn of(vector: Vec3) -> Self {
+        let inverse_length = length(&vector).recip();
+        Self { direction: vector * inverse_length, inverse_length }
+    }
+
+    /// A function's gradient by the vector, given its `slope` by the direction.
+    pub fn through(&self, slope: Vec3) -> Vec3 {
+        (slope - self.direction * self.direction.dot(&slope)) * self.inverse_length
+    }
+}
+
+/// A function's gradients by the first two vectors, given its `slope` by their cross product.
+pub(crate) fn through_cross(v: &[Vec3], slope: Vec3) -> [Vec3; 2] {
+    [v[1].cross(&slope), slope.cross(&v[0])]
+}
+
+/// Two axes square to the unit direction `along`. No frame is smooth on the whole sphere, so it jumps at one latitude.
+pub(crate) fn axes_across<D: Real>(along: &Vector3<D>) -> [Vector3<D>; 2] {
     let first = if along.z.abs() < D::from(STEEP) {
         unit(&Vector3::new(-along.y, along.x, D::zero()))
     } else {
         unit(&Vector3::new(D::zero(), -along.z, along.y))
     };
-    [vector.dot(&first), vector.dot(&along.cross(&first)), D::zero()]
+    [first, along.cross(&first)]
+}
+
+/// The two components of `vector` across the unit direction `along`, padded. A cross product would give three rows of
+/// rank two. Their norm does not jump with the axes. For vectors in the plane z = 0 the second row is zero.
+pub(crate) fn across<D: Real>(along: &Vector3<D>, vector: &Vector3<D>) -> [D; 3] {
+    let [first, second] = axes_across(along);
+    [vector.dot(&first), vector.dot(&second), D::zero()]
 }
 
 /// The angle between two vectors in radians, accurate near 0 and π. It is a right angle if either vanishes.

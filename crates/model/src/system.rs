@@ -34,6 +34,8 @@ pub struct System {
     requirements: Vec<usize>,
     /// P: three rows for each vector.
     probes: Sparse,
+    /// For each vector, whether its rows for y and z are that for x, one and two columns on. Then one row serves for all.
+    pub(crate) isotropic: Vec<bool>,
     base: Vec<Vec3>,
     /// For each unknown, the handle that it is a coordinate of. Any unknowns after those are no handles' moves.
     handles: Vec<u32>,
@@ -95,7 +97,21 @@ impl System {
             }
         }
         let (requirements, template, covers, unknowns) = (runs(&blocks), template.finish(), Vec::new(), Vec::new());
-        Self { blocks, requirements, probes, base, handles, starts, template, slots, scale, covers, unknowns }
+        let isotropic = (0..base.len()).map(|k| is_isotropic(&probes, k)).collect();
+        Self {
+            blocks,
+            requirements,
+            probes,
+            isotropic,
+            base,
+            handles,
+            starts,
+            template,
+            slots,
+            scale,
+            covers,
+            unknowns,
+        }
     }
 
     /// The blocks of all requirements in turn.
@@ -202,16 +218,6 @@ impl System {
         self.blocks.iter().all(|block| block.relation.is_linear())
     }
 
-    /// Every vector at `x`.
-    pub fn vectors(&self, x: &[f64]) -> Vec<Vec3> {
-        (0..self.base.len()).map(|k| self.base[k] + self.change(k, x)).collect()
-    }
-
-    /// How far `step` moves vector `k`.
-    pub fn change(&self, k: usize, step: &[f64]) -> Vec3 {
-        Vec3::from_fn(|axis, _| self.probes.row_times(3 * k + axis, step))
-    }
-
     /// The block of a requirement that is missed most at `x`, or nearest to it, with its vectors there. An empty `x` is the initial shape.
     pub fn worst(&self, requirement: usize, x: &[f64]) -> (&ResidualBlock, Vec<Vec3>) {
         let vector = |k: usize| if x.is_empty() { self.base[k] } else { self.base[k] + self.change(k, x) };
@@ -277,12 +283,33 @@ impl System {
         let unknowns = variables.iter().filter(|_| !covers.is_empty()).map(|&k| self.unknowns[k]).collect();
         // The unknowns keep their order, so every entry keeps its slot.
         let template = self.template.block(requirements.iter().flat_map(|&index| self.rows_of(index)), variables);
-        let mut slots = Vec::with_capacity(probes.values().len());
+        let (mut slots, mut isotropic) = (Vec::with_capacity(probes.values().len()), Vec::new());
         for vectors in requirements.iter().map(|&index| self.vectors_of(index)) {
+            isotropic.extend_from_slice(&self.isotropic[vectors.clone()]);
             slots.extend_from_slice(&self.slots[self.probes.span(3 * vectors.start..3 * vectors.end)]);
         }
         let (requirements, starts, scale) = (runs(&blocks), starts(&blocks), self.scale);
-        Self { blocks, requirements, probes, base, handles, starts, template, slots, scale, covers, unknowns }
+        Self {
+            blocks,
+            requirements,
+            probes,
+            isotropic,
+            base,
+            handles,
+            starts,
+            template,
+            slots,
+            scale,
+            covers,
+            unknowns,
+        }
+    }
+
+    /// The same blocks with each coordinate of each vector for an unknown. Its Jacobian W has W P for this one's.
+    pub fn over_vectors(&self) -> Self {
+        let count = self.probes.rows();
+        let identity = Sparse::from_rows(count, (0..count as u32).map(|k| [(k, 1.0)]));
+        Self::new(self.blocks.clone(), self.base.clone(), identity, Vec::new(), self.scale)
     }
 
     /// A system over the same unknowns, of the blocks that `fill` puts into a draft.
@@ -324,6 +351,14 @@ impl System {
     pub(crate) fn extra(&self, k: usize) -> Extra {
         (self.base[k], [0, 1, 2].map(|axis| self.probes.entries(3 * k + axis).collect()))
     }
+}
+
+fn is_isotropic(probes: &Sparse, k: usize) -> bool {
+    let (columns, values) = probes.row(3 * k);
+    [1, 2].into_iter().all(|axis| {
+        let own = probes.row(3 * k + axis as usize);
+        own.1 == values && own.0.iter().zip(columns).all(|(column, first)| *column == first + axis)
+    })
 }
 
 /// Each requirement's first block, and after the last their count.

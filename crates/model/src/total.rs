@@ -88,8 +88,8 @@ impl<I: Integrand> Differentiable for Total<I> {
     }
 
     /// It has too many vectors for this; see [`Sum::gradient`].
-    fn gradients(&self, _: &[Vec3]) -> ([f64; 3], [Gradient; 3]) {
-        ([f64::NAN; 3], [Gradient::default(); 3])
+    fn gradients(&self, _: &[Vec3]) -> [Gradient; 3] {
+        Default::default()
     }
 }
 

@@ -18,7 +18,7 @@ use unknot_solve::{
     minimise_smooth, nearest,
 };
 
-use crate::condition::Conditioning;
+use crate::condition::{Conditioning, Seen};
 use crate::objective::{Area, CoupledPatches, metric};
 
 /// An estimate solves a conflict with this many of the nearest other rows.
@@ -72,7 +72,8 @@ pub(crate) struct Part {
     /// The limits that it touches, and the measurements that it leaves out.
     pub binding: Vec<usize>,
     pub outliers: Vec<usize>,
-    pub range: Option<SingularRange>,
+    /// The singular values behind `cond`, once they are found.
+    pub range: OnceLock<Option<SingularRange>>,
     /// The constraints that following the targets did not meet.
     pub far: Vec<usize>,
     /// The kept constraints with an arm that has almost collapsed, with its length before and after.
@@ -91,6 +92,7 @@ impl Body {
         problem: &Problem,
         constraints: Vec<usize>,
         patches: &[&(CoupledPatches, Vec<usize>)],
+        disputed: &[usize],
         redundancy_of: Option<&[Option<usize>]>,
         watch: &Watch,
     ) -> Self {
@@ -105,7 +107,7 @@ impl Body {
             constraints.iter().copied().filter(|index| built_in.binary_search(index).is_err()).collect();
         let (reduction, conditioning) = rayon::join(
             || if is_plain { Reduction::new(system, &remaining, &sheets, watch) } else { Err(Breakdown) },
-            || redundancy_of.filter(|_| is_plain).map(|known| Conditioning::new(system, &constraints, known)),
+            || redundancy_of.filter(|_| is_plain).map(|known| Conditioning::new(system, &constraints, disputed, known)),
         );
         let probed = constraints.iter().flat_map(|&index| {
             let (vectors, probes) = (system.vectors_of(index), system.probes());
@@ -216,8 +218,6 @@ impl Body {
     fn part(&self, system: &System, constraints: &[usize], state: State, found: Optimum, task: Task<'_>) -> Part {
         let vectors = system.vectors(&found.x);
         let place = |constraint: usize| constraints.partition_point(|&other| other < constraint);
-        let seen =
-            constraints.iter().enumerate().map(|(index, &constraint)| (constraint, &vectors[system.vectors_of(index)]));
         Part {
             state,
             objective: found.objective,
@@ -228,11 +228,32 @@ impl Body {
                 .iter()
                 .map(|&constraint| (constraint, system.reading(place(constraint), &found.x)))
                 .collect(),
-            range: self.conditioning.as_ref().and_then(|conditioning| conditioning.range(seen, task.removed)),
+            range: OnceLock::new(),
             far: found.obstacles.iter().filter_map(|&index| constraints.get(index).copied()).collect(),
             shrunk: shrunk(system, &vectors, task),
             binding: Vec::new(),
             outliers: Vec::new(),
+        }
+    }
+
+    /// Finds the singular values of some of its `parts`.
+    pub fn condition(&self, problem: &Problem, parts: &[&Part], watch: &Watch) {
+        let seen = |part: &&Part| {
+            let (system, constraints, x) = match (&part.state, &self.reduction) {
+                (State::Reduced(u), Ok(reduction)) => (reduction.prepared().system(), &self.remaining, u),
+                (State::Reduced(x) | State::Unreduced(x), _) => {
+                    (self.unreduced(problem).system(), &self.constraints, x)
+                }
+            };
+            let curved = constraints.iter().enumerate().filter(|&(index, _)| !system.is_linear_in(index));
+            let vectors = curved.flat_map(|(index, &constraint)| {
+                system.vectors_of(index).map(move |k| (constraint, system.base()[k] + system.change(k, x)))
+            });
+            Seen { removed: part.removed.iter().map(|each| each.0).collect(), vectors: vectors.collect() }
+        };
+        let ranges = self.conditioning.iter().flat_map(|conditioning| conditioning.ranges(parts, seen, watch));
+        for (part, range) in parts.iter().zip(ranges) {
+            part.range.get_or_init(|| range);
         }
     }
 

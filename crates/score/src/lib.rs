@@ -97,6 +97,7 @@ fn score_on_these_nets(
     let choices = watch.stage("selection", || selection::select(problem, diagnosis, &solver, wanted, watch));
     let removals: Vec<Vec<usize>> = choices.iter().map(|choice| selection::removal(diagnosis, choice)).collect();
     let solved = watch.stage("scoring", || solver.solve_all(problem, diagnosis, &removals, watch));
+    watch.stage("cond", || solver.condition(problem, solved.iter().flatten(), watch));
 
     let mut ranked = Vec::new();
     for ((choice, removed), whole) in choices.into_iter().zip(&removals).zip(solved) {
@@ -174,7 +175,7 @@ fn configuration(
             .insert(name.clone(), relation.achieved(v).unwrap_or(unknot_findings::Value::Number(relation.miss(v))));
         scored.misses.insert(name.clone(), relation.miss(v));
     }
-    let range = whole.parts().filter_map(|part| part.range).reduce(SingularRange::merge);
+    let range = whole.parts().filter_map(|part| *part.range.get()?).reduce(SingularRange::merge);
     [scored.binding, scored.outliers] = whole.binding_and_outliers(problem);
     scored.miss = Some(miss);
     scored.df = if removed.is_empty() { Some(0.0) } else { (asked > 0.0).then(|| gap / asked) };

@@ -77,7 +77,8 @@ impl Solver {
         watch: &Watch,
     ) -> Self {
         let (system, nodes, objective) = (problem.measured_system(), problem.nodes(), problem.draft().objective);
-        let (count, sheets) = (system.requirements(), sheets(problem, &disputed.into_iter().collect()));
+        let disputed = Vec::from_iter(BTreeSet::from_iter(disputed));
+        let (count, sheets) = (system.requirements(), sheets(problem, &disputed));
         let of_constraints = (0..count).map(|index| system.variables_of(index).collect::<Vec<usize>>());
         let of_sheets =
             sheets.iter().map(|(own, _)| own.handles.iter().flat_map(|&handle| nodes.unknowns_of(handle)).collect());
@@ -90,7 +91,7 @@ impl Solver {
         let body = |group: &Vec<usize>| {
             let (constraints, own) = group.split_at(group.partition_point(|&item| item < count));
             let own: Vec<_> = own.iter().map(|item| &sheets[item - count]).collect();
-            Body::new(problem, constraints.to_vec(), &own, redundancy_of, watch)
+            Body::new(problem, constraints.to_vec(), &own, &disputed, redundancy_of, watch)
         };
         let bodies: Vec<Body> = groups.par_iter().map(body).collect();
         let moving: BTreeSet<usize> =
@@ -144,6 +145,15 @@ impl Solver {
             self.spent(problem, exact, Task { removed, ..Task::default() }, watch)
         };
         plans.par_iter().zip(removals).map(whole).collect()
+    }
+
+    /// Finds the singular values of every part of `wholes`, once each.
+    pub fn condition<'a>(&self, problem: &Problem, wholes: impl Iterator<Item = &'a Whole>, watch: &Watch) {
+        let (mut parts, mut seen) = (vec![Vec::new(); self.bodies.len()], BTreeSet::new());
+        for (body, part) in wholes.flat_map(|whole| whole.0.iter().enumerate()) {
+            parts[body].extend(seen.insert(Arc::as_ptr(part)).then_some(part.as_ref()));
+        }
+        self.bodies.par_iter().zip(parts).for_each(|(body, parts)| body.condition(problem, &parts, watch));
     }
 
     /// The shape that does one task.
@@ -204,7 +214,7 @@ impl Solver {
 /// already the sum of the squared unknowns, condensing makes sparse rows dense, and pays only if it takes away more.
 /// Building any in ties all non-linear rows to one unknown (see [`Reduction::new`](unknot_solve::Reduction::new)), so that
 /// too must pay somewhere.
-fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches, Vec<usize>)> {
+fn sheets(problem: &Problem, disputed: &[usize]) -> Vec<(CoupledPatches, Vec<usize>)> {
     let (system, nodes, objective) = (problem.measured_system(), problem.nodes(), problem.draft().objective);
     let (all, mut layers) = (CoupledPatches::all(problem), vec![None; system.variables()]);
     for (index, own) in all.iter().enumerate() {
@@ -220,7 +230,7 @@ fn sheets(problem: &Problem, disputed: &BTreeSet<usize>) -> Vec<(CoupledPatches,
     let curved_points = problem.points_of(&curved);
     let is_settled = |index: usize| {
         objective != Objective::Area
-            && !disputed.contains(&index)
+            && disputed.binary_search(&index).is_err()
             && is_plain(problem, &[index])
             && problem.constraints()[index].points.iter().all(|point| curved_points.binary_search(point).is_err())
     };

@@ -66,7 +66,7 @@ impl Body {
             saving: 0.0,
             exact: true,
             removed: task.removed.iter().map(|&index| (index, whole.reading(index, &x))).collect(),
-            range: range.flatten(),
+            range: range.flatten().into(),
             binding: (0..firm.len()).filter(is_touched).map(|index| kept[index]).collect(),
             outliers: (firm.len()..kept.len()).filter(is_far).map(|index| kept[index]).collect(),
             far: Vec::new(),

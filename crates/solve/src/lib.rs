@@ -9,6 +9,7 @@
 //!   [`least_all_over`] takes limits, curves, regions and measurements.
 
 mod certificate;
+mod chord;
 mod condensation;
 mod decision;
 mod elastic;

@@ -17,7 +17,7 @@ const GAINS: [f64; 2] = [0.02, 0.7];
 
 /// Each correction must be at most this share of the one before. Simplified Newton steps that contract so cannot
 /// reach a root of the other orientation (Deuflhard, Newton Methods for Nonlinear Problems, §2.1).
-const CONTRACTION: f64 = 0.5;
+pub(crate) const CONTRACTION: f64 = 0.5;
 
 /// The most corrections to one trial: with the slowest contraction they gain three digits.
 const CORRECTIONS: usize = 10;

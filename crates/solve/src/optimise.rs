@@ -7,6 +7,7 @@
 use unknot_linalg::vector::{dot, norm, shifted};
 use unknot_model::ResidualBlock;
 
+use crate::chord::contract;
 use crate::feasibility::are_alike;
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
@@ -105,7 +106,7 @@ fn slide(goal: &Goal<'_>, exact: bool, centre: &[f64], from: &mut Optimum, watch
 
 /// A lower bound on the objective within the tolerances, by weak duality in the linear model at a shape x: for any
 /// multipliers y, and z = K⁻¹Jᵀy, it is (zᵀK x − Σ ‖y_b‖ tolerance_b)² ÷ zᵀK z. Here y is `scale` times `forces`.
-fn dual_bound(goal: &Goal<'_>, forces: &[f64], scale: f64, with_x: f64, with_itself: f64) -> f64 {
+pub(crate) fn dual_bound(goal: &Goal<'_>, forces: &[f64], scale: f64, with_x: f64, with_itself: f64) -> f64 {
     let own = |(index, block): (usize, &ResidualBlock)| {
         forces.get(goal.system().block_rows(index)).map_or(0.0, norm) * block.radius()
     };
@@ -154,6 +155,9 @@ fn press(goal: &Goal<'_>, centre: &[f64], worth: f64, from: &mut Optimum, watch:
 /// If that path is singular, as when a flat panel must buckle, several branches have as good a claim, and the best of a
 /// few is taken. If it ends short of the goal, `known` is asked for a shape that meets it, and others are searched for.
 pub fn nearest(goal: &Goal<'_>, known: impl FnOnce() -> Option<Vec<f64>>, watch: &Watch) -> Option<Optimum> {
+    if let Some(found) = contract(goal, watch) {
+        return Some(found);
+    }
     let (system, Path { end, regular }) = (goal.system(), follow(goal, watch));
     let optimum = |x: Vec<f64>| minimise(goal, x, &[], Spend::Nothing, watch);
     let far = |found: Optimum| Optimum { obstacles: end.stressed(OBSTACLE_SHARE), ..found };

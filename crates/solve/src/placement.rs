@@ -44,8 +44,9 @@ pub(crate) fn carried(goal: &Goal<'_>) -> Option<Vec<f64>> {
     let (mut turn, mut shift, middle) = (Matrix3::identity(), Vec3::zeros(), centre(&from));
     for _ in 0..REFITS {
         let nearest = placed.iter().map(|(at, block)| {
-            let (rows, gradients) = block.relation.gradients(&[turn * at + shift]);
-            turn * at + shift - (0..3).map(|row| gradients[row][0] * rows[row]).sum::<Vec3>()
+            let v = [turn * at + shift];
+            let (rows, gradients) = (block.relation.values(&v), block.relation.gradients(&v));
+            v[0] - (0..3).map(|row| gradients[row][0] * rows[row]).sum::<Vec3>()
         });
         // The best rotation, by the singular values of the covariance (Kabsch, Acta Crystallographica A32, 1976).
         let to: Vec<Vec3> = nearest.collect();

@@ -56,6 +56,13 @@ impl Formula for Angle {
             sum => across(&a, &(b * (D::from(2.0) / sum))),
         }
     }
+
+    /// Each arm opens the angle by turning about their common normal.
+    fn closed_gradients(&self, v: &[Vec3]) -> Option<[Gradient; 3]> {
+        let normal = unit(&v[0].cross(&v[1]));
+        let turn = |arm: &Vec3| normal.cross(arm) / length(arm).powi(2);
+        (!self.is_straight()).then(|| padded([[-turn(&v[0]), turn(&v[1])]]))
+    }
 }
 
 impl Relation for Angle {

@@ -52,6 +52,10 @@ impl Formula for Distance {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
         one_row(length(&v[0]) - D::from(self.value))
     }
+
+    fn closed_gradients(&self, v: &[Vec3]) -> Option<[Gradient; 3]> {
+        Some(padded([[unit(&v[0])]]))
+    }
 }
 
 impl Relation for Distance {

@@ -68,7 +68,7 @@ mod prelude {
     pub(super) use crate::given::Given;
     pub(super) use crate::kind::{Key, KeyShape, Kind, Need};
     pub(super) use crate::mistake::Fault;
-    pub(super) use crate::relation::{Differentiable, Formula, Probe, Real, Relation};
+    pub(super) use crate::relation::{Differentiable, Formula, Gradient, Probe, Real, Relation, padded};
     pub(super) use crate::space::*;
     pub(super) use crate::{Anchor, Argument, Bound};
 
@@ -77,4 +77,4 @@ mod prelude {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

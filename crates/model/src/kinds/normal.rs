@@ -28,6 +28,11 @@ impl Formula for Normal {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3] {
         across(&constant(&self.direction), &unit(&v[0].cross(&v[1])))
     }
+
+    fn closed_gradients(&self, v: &[Vec3]) -> Option<[Gradient; 3]> {
+        let normal = Normalised::of(v[0].cross(&v[1]));
+        Some(padded(axes_across(&self.direction).map(|axis| through_cross(v, normal.through(axis)))))
+    }
 }
 
 impl Relation for Normal {

@@ -21,6 +21,19 @@ impl Formula for Tangency {
         let beside = unit(&(v[3] - along * along.dot(&v[3])));
         [normal.dot(&along), normal.dot(&beside), D::zero()]
     }
+
+    fn closed_gradients(&self, v: &[Vec3]) -> Option<[Gradient; 3]> {
+        let (normal, along) = (Normalised::of(v[0].cross(&v[1])), Normalised::of(v[2]));
+        let overlap = along.direction.dot(&v[3]);
+        let beside = Normalised::of(v[3] - along.direction * overlap);
+        let [[a, b], [c, d]] = [&along, &beside].map(|axis| through_cross(v, normal.through(axis.direction)));
+        let by_rest = beside.through(normal.direction);
+        let lean = along.direction.dot(&by_rest);
+        Some(padded([
+            [a, b, along.through(normal.direction), Vec3::zeros()],
+            [c, d, along.through(-by_rest * overlap - v[3] * lean), by_rest - along.direction * lean],
+        ]))
+    }
 }
 
 impl Relation for Tangency {

@@ -5,7 +5,7 @@ use super::prelude::*;
 use crate::reference::References;
 use crate::{Draft, Request};
 
-fn random_vector(rng: &mut fastrand::Rng) -> Vec3 {
+pub(crate) fn random_vector(rng: &mut fastrand::Rng) -> Vec3 {
     Vec3::from_fn(|_, _| 100.0 * rng.f64() - 50.0)
 }
 
@@ -44,21 +44,22 @@ fn for_each_sample(check: impl Fn(&'static Kind, &dyn Relation, &[Vec3])) {
     }
 }
 
+pub(crate) fn assert_central_differences(relation: &dyn Relation, v: &[Vec3]) {
+    let gradients = relation.gradients(v);
+    for (k, axis) in (0..v.len()).flat_map(|k| (0..3).map(move |axis| (k, axis))) {
+        let at = |step: f64| {
+            let mut moved = v.to_vec();
+            moved[k][axis] += step;
+            Vec3::from(relation.values(&moved))
+        };
+        let slope = (at(1e-5) - at(-1e-5)) / 2e-5;
+        assert!((0..3).all(|row| (gradients[row][k][axis] - slope[row]).abs() < 1e-6), "{relation:?}");
+    }
+}
+
 #[test]
 fn gradients_match_central_differences() {
-    for_each_sample(|kind, relation, v| {
-        let (values, gradients) = relation.gradients(v);
-        assert!((Vec3::from(values) - Vec3::from(relation.values(v))).norm() < 1e-12);
-        for (k, axis) in (0..v.len()).flat_map(|k| (0..3).map(move |axis| (k, axis))) {
-            let at = |step: f64| {
-                let mut moved = v.to_vec();
-                moved[k][axis] += step;
-                Vec3::from(relation.values(&moved))
-            };
-            let slope = (at(1e-5) - at(-1e-5)) / 2e-5;
-            assert!((0..3).all(|row| (gradients[row][k][axis] - slope[row]).abs() < 1e-6), "{}", kind.name);
-        }
-    });
+    for_each_sample(|_, relation, v| assert_central_differences(relation, v));
 }
 
 #[test]
@@ -95,8 +96,8 @@ fn misses_have_their_closed_forms() {
 fn a_closed_angle_is_not_met_by_opposite_arms() {
     let closed = build(Kind::named("angle").unwrap(), &[("value", Value::Number(0.0))]);
     assert_eq!(closed.values(&[Vec3::x(), -Vec3::x()])[0], 2.0);
-    let (values, gradients) = closed.gradients(&[Vec3::x(), Vec3::x()]);
-    assert_eq!(values, [0.0; 3]);
+    let gradients = closed.gradients(&[Vec3::x(), Vec3::x()]);
+    assert_eq!(closed.values(&[Vec3::x(), Vec3::x()]), [0.0; 3]);
     assert!((gradients[0][1].cross(&gradients[1][1]).norm() - 1.0).abs() < 1e-12);
 }
 
@@ -106,7 +107,7 @@ fn gradients_are_finite_where_vectors_are_exactly_square_or_in_line() {
     for_each_sample(|kind, relation, v| {
         for choice in 0..special.len().pow(v.len() as u32) {
             let v: Vec<Vec3> = (0..v.len()).map(|k| special[choice >> (2 * k) & 3] * (1.0 + k as f64)).collect();
-            let (values, gradients) = relation.gradients(&v);
+            let (values, gradients) = (relation.values(&v), relation.gradients(&v));
             let finite = values.iter().chain(gradients.iter().flatten().flatten()).all(|number| number.is_finite());
             assert!(finite && relation.miss(&v).is_finite(), "{} at {v:?}", kind.name);
         }

@@ -84,7 +84,7 @@ impl Motions<'_> {
         let row = |gradient: &Gradient| {
             ends.clone().zip(gradient).flat_map(|([from, to], slope)| [(from, -slope), (to, *slope)]).collect()
         };
-        Link { rows: constraint.relation.gradients(&v).1[..constraint.relation.rows()].iter().map(row).collect() }
+        Link { rows: constraint.relation.gradients(&v)[..constraint.relation.rows()].iter().map(row).collect() }
     }
 }
 
