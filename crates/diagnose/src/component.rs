@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use unknot_model::{ResidualBlock, Subsystem, System};
-use unknot_solve::{Decision, Effort, Watch, decide};
+use unknot_solve::{Decision, Effort, Prepared, Watch, decide, follow_without};
 use unknot_structure::{Block, decompose};
 
 use crate::neighbours::Neighbours;
@@ -16,11 +16,12 @@ const SURROUNDING_ROWS: usize = 120;
 
 /// A connected component. Its requirements and unknowns are numbered from 0, in the order of the whole.
 pub(crate) struct Component {
-    pub system: System,
+    /// Its requirements, with the one plan that serves every factorisation of them all.
+    prepared: Prepared,
     /// Each unknown's index in the whole.
     pub variables: Vec<usize>,
     /// Its equations, if they are not all its rows.
-    equations: Option<System>,
+    equations: Option<Prepared>,
     /// The Dulmage-Mendelsohn blocks of those.
     pub blocks: Vec<Block>,
     neighbours: OnceLock<Neighbours>,
@@ -33,10 +34,12 @@ impl Component {
         let groups = unknot_structure::components((0..system.requirements()).map(|index| system.variables_of(index)));
         let component = |requirements: Vec<usize>| {
             let Subsystem { system, variables } = system.select(&requirements);
-            let equations = (!system.is_plain()).then(|| system.equations());
+            let equations = (!system.is_plain()).then(|| Prepared::new(system.equations()));
+            let prepared = Prepared::new(system);
+            let blocks = || dulmage_mendelsohn(equations.as_ref().unwrap_or(&prepared).system(), &[]);
             Self {
-                blocks: dulmage_mendelsohn(equations.as_ref().unwrap_or(&system)),
-                system,
+                blocks: rayon::join(|| equations.is_none().then(|| prepared.gram()), blocks).1,
+                prepared,
                 equations,
                 variables,
                 neighbours: OnceLock::new(),
@@ -46,32 +49,45 @@ impl Component {
         groups.into_par_iter().map(component).collect()
     }
 
+    pub fn system(&self) -> &System {
+        self.prepared.system()
+    }
+
     /// The same requirements over the same unknowns, with only the rows that the rank is about.
     pub fn equations(&self) -> &System {
-        self.equations.as_ref().unwrap_or(&self.system)
+        self.prepared_equations().system()
+    }
+
+    pub fn prepared_equations(&self) -> &Prepared {
+        self.equations.as_ref().unwrap_or(&self.prepared)
+    }
+
+    /// The shape that following the targets leads to without `removed`, if all are equalities among points and it meets them.
+    pub fn followed(&self, removed: &[usize], watch: &Watch) -> Option<Decision> {
+        self.equations.is_none().then(|| follow_without(&self.prepared, removed, watch)).filter(Decision::is_feasible)
     }
 
     /// Decides on `set`. One on curves or regions that has no branches is decided once, from the initial shape.
     pub fn decide(&self, set: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
-        if set.iter().all(|&index| self.system.lead(index).at.is_none()) || self.has_branches(set) {
-            return decide(&self.system, set, start, effort, watch);
+        if set.iter().all(|&index| self.system().lead(index).at.is_none()) || self.has_branches(set) {
+            return decide(self.system(), set, start, effort, watch);
         }
         let answers = || self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let known = answers().get(set).cloned();
         known.unwrap_or_else(|| {
-            let answer = decide(&self.system, set, &[], Effort::LOCAL, watch);
+            let answer = decide(self.system(), set, &[], Effort::LOCAL, watch);
             answers().insert(set.to_vec(), answer.clone());
             answer
         })
     }
 
     pub fn all(&self) -> Vec<usize> {
-        (0..self.system.requirements()).collect()
+        (0..self.system().requirements()).collect()
     }
 
     /// The problem's index of one of its requirements.
     pub fn constraint(&self, requirement: usize) -> usize {
-        self.system.lead(requirement).constraint
+        self.system().lead(requirement).constraint
     }
 
     /// The problem's indices of some of its requirements.
@@ -81,27 +97,29 @@ impl Component {
 
     /// Whether some of its requirements are all linear.
     pub fn is_linear(&self, requirements: &[usize]) -> bool {
-        requirements.iter().all(|&index| self.system.is_linear_in(index))
+        requirements.iter().all(|&index| self.system().is_linear_in(index))
     }
 
     /// Whether some of its requirements are all equalities among named points.
     pub fn is_plain(&self, requirements: &[usize]) -> bool {
-        requirements.iter().all(|&index| self.system.is_plain_in(index))
+        requirements.iter().all(|&index| self.system().is_plain_in(index))
     }
 
     /// Whether a longer search may find a shape for some of its requirements that a short one has not.
     pub fn has_branches(&self, requirements: &[usize]) -> bool {
-        let mut blocks = requirements.iter().flat_map(|&index| &self.system.blocks()[self.system.blocks_of(index)]);
+        let mut blocks = requirements.iter().flat_map(|&index| &self.system().blocks()[self.system().blocks_of(index)]);
         blocks.any(ResidualBlock::has_branches)
     }
 
     /// `members` and their surroundings.
     pub fn around(&self, members: &[usize]) -> Vec<usize> {
-        self.neighbours.get_or_init(|| Neighbours::new(&self.system)).around(&self.system, members, SURROUNDING_ROWS)
+        self.neighbours.get_or_init(|| Neighbours::new(self.system())).around(self.system(), members, SURROUNDING_ROWS)
     }
 }
 
-pub(crate) fn dulmage_mendelsohn(system: &System) -> Vec<Block> {
-    let rows: Vec<&[u32]> = (0..system.rows()).map(|row| system.pattern().row(row).0).collect();
+/// The blocks of a system in which the rows of what is `removed` are empty.
+pub(crate) fn dulmage_mendelsohn(system: &System, removed: &[usize]) -> Vec<Block> {
+    let mut rows: Vec<&[u32]> = (0..system.rows()).map(|row| system.pattern().row(row).0).collect();
+    removed.iter().for_each(|&index| rows[system.rows_of(index)].fill(&[]));
     decompose(&rows, system.variables())
 }

@@ -17,7 +17,7 @@ pub(crate) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn system(&self) -> &'a System {
-        &self.oracle.component.system
+        self.oracle.component.system()
     }
 
     pub fn equations(&self) -> &'a System {

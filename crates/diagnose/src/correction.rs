@@ -51,20 +51,22 @@ impl Oracle<'_> {
     /// Corrects the whole component. Most conflicts lie within a dependent group, which is small and quick to solve.
     /// What is left is then solved as a whole, which finds the conflicts at full rank.
     pub fn correct_all(&self) -> Correction {
-        let (all, origin) = (self.component.all(), vec![0.0; self.component.system.variables()]);
+        let (all, origin) = (self.component.all(), vec![0.0; self.component.system().variables()]);
         let parts: Vec<_> = self.groups.par_iter().map(|group| self.correct(group, Correction::default())).collect();
         let mut whole = Correction { shape: origin, ..Correction::default() };
         for (group, part) in self.groups.iter().zip(parts) {
             if !part.is_solved && *group == all {
                 return part;
             }
-            let own = group.iter().flat_map(|&index| self.component.system.variables_of(index));
+            let own = group.iter().flat_map(|&index| self.component.system().variables_of(index));
             own.for_each(|variable| whole.shape[variable] = part.shape[variable]);
             whole.removed = sets::union(&whole.removed, &part.removed);
             whole.cores.extend(part.cores);
             whole.is_unpruned |= part.is_unpruned;
         }
-        let followed = self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]);
+        let followed = self.component.followed(&whole.removed, self.watch);
+        let followed =
+            followed.unwrap_or_else(|| self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]));
         if followed.is_feasible() {
             followed.apply(&mut whole.shape);
             whole.obstacle = followed.snapped.then_some(followed);
@@ -78,7 +80,7 @@ impl Oracle<'_> {
     /// Takes more out of `set` than `so_far` has, if it must. With no shape so far, it starts by following the targets.
     fn correct(&self, set: &[usize], mut so_far: Correction) -> Correction {
         let (start, mut effort, known) = (so_far.shape.clone(), Effort::THOROUGH, so_far.cores.len());
-        so_far.shape.resize(self.component.system.variables(), 0.0);
+        so_far.shape.resize(self.component.system().variables(), 0.0);
         let (before, mut is_second) = (so_far.removed.clone(), false);
         loop {
             let from = if effort == Effort::THOROUGH { &start } else { &so_far.shape };
@@ -111,7 +113,7 @@ impl Oracle<'_> {
     /// with those others. A gross error can pull the least-squares shape so far that it no longer stands out.
     fn sole_culprit(&self, set: &[usize], core: &Decision, before: &[usize]) -> Option<(Vec<usize>, Decision)> {
         let count = core.members.len();
-        let curved = core.members.iter().filter(|&&member| !self.component.system.is_linear_in(member)).count();
+        let curved = core.members.iter().filter(|&&member| !self.component.system().is_linear_in(member)).count();
         let mut left = SOLE_CULPRIT / count as u64 * if core.proved { 0 } else { curved as u64 };
         // Without the true culprit, following the targets mostly leads straight to a shape. So all get that before a search.
         let efforts = [Effort::GLANCE, Effort::THOROUGH.shared(count)];
@@ -181,7 +183,7 @@ impl Oracle<'_> {
     /// the initial shape is furthest from meeting: without it, the rest is solved soonest. If `x` is degenerate, it is
     /// first replaced by a shape that is not.
     fn culprits(&self, core: &Decision, x: &mut [f64]) -> Vec<usize> {
-        let system = &self.component.system;
+        let system = self.component.system();
         let mut open: Vec<usize> = core.by_stress().into_iter().rev().collect();
         if open.iter().any(|&member| !self.required[member]) {
             open.retain(|&member| !self.required[member]);

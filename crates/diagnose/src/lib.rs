@@ -72,7 +72,9 @@ pub fn diagnose_on_these_nets(problem: &Problem, options: Options, watch: &Watch
     // Proofs share one budget, so they are made in turn.
     let mut prover = proof::Prover::new(problem, options.prove, watch);
     watch.stage("proofs", || cases.iter_mut().for_each(|case| case.prove(&mut prover, watch)));
-    let accounts = watch.stage("remedies", || cases.par_iter().map(|case| case.account(problem, watch)).collect());
+    let confining = problem.confining();
+    let accounts =
+        watch.stage("remedies", || cases.par_iter().map(|case| case.account(problem, &confining, watch)).collect());
     let mut diagnosis = record::gather(problem, accounts, watch);
     watch.stage("proofs", || prover.redundancies(&mut diagnosis.findings.redundancies));
     diagnosis
@@ -81,7 +83,7 @@ pub fn diagnose_on_these_nets(problem: &Problem, options: Options, watch: &Watch
 impl Case {
     fn new(problem: &Problem, component: Component, watch: &Watch) -> Self {
         let (all, origin) = (component.all(), vec![0.0; component.variables.len()]);
-        let rank = RankAnalysis::new(component.equations(), &component.blocks, &all, &origin, watch);
+        let rank = RankAnalysis::new(component.prepared_equations(), &component.blocks, &all, &origin, watch);
         let required = all.iter().map(|&index| problem.constraints()[component.constraint(index)].required).collect();
         Self { component, required, rank, known: Known::default(), conflicts: Conflicts::default() }
     }
@@ -114,13 +116,18 @@ impl Case {
         }
     }
 
-    fn account(&self, problem: &Problem, watch: &Watch) -> Account<'_> {
+    fn account(&self, problem: &Problem, confining: &[usize], watch: &Watch) -> Account<'_> {
         let (Self { component, conflicts, .. }, base) = (self, &self.conflicts.base);
         // Where the incidences conflict, or are met only far from the sketch, the solved shape is the place to start.
         let kept = sets::without(&component.all(), &base.removed);
         let again = (!self.rank.witness.typical || self.rank.doubt.is_some())
-            .then(|| RankAnalysis::new(component.equations(), &component.blocks, &kept, &base.shape, watch));
+            .then(|| RankAnalysis::new(component.prepared_equations(), &component.blocks, &kept, &base.shape, watch));
         let rank = again.as_ref().unwrap_or(&self.rank);
-        Account::new(&Context { problem, oracle: self.oracle(watch), rank, conflicts }, component, &base.shape)
+        Account::new(
+            &Context { problem, oracle: self.oracle(watch), rank, conflicts },
+            component,
+            &base.shape,
+            confining,
+        )
     }
 }

@@ -61,7 +61,7 @@ impl Oracle<'_> {
 
     /// Decides on `set`, from `start`. What is blamed is never something that a known shape, or one of `found`, meets.
     pub fn decide(&self, set: &[usize], start: &[f64], effort: Effort, found: &[Decision]) -> Decision {
-        let (system, shapes) = (&self.component.system, || self.known.shapes.iter().chain(found));
+        let (system, shapes) = (self.component.system(), || self.known.shapes.iter().chain(found));
         let meeting = |members: &[usize]| shapes().find(|shape| sets::within(members, &shape.members));
         let from = |shape: &Decision, x: &[f64]| {
             shape.applied(if x.is_empty() { vec![0.0; system.variables()] } else { x.to_vec() })

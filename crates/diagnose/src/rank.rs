@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use unknot_linalg::vector::gather;
 use unknot_linalg::{Breakdown, Combination, Dependence, Sparse};
 use unknot_model::{Subsystem, System};
-use unknot_solve::{Watch, Witness};
+use unknot_solve::{Prepared, Watch, Witness};
 use unknot_structure::Block;
 
 use crate::sets;
@@ -37,10 +37,11 @@ pub(crate) struct RankAnalysis {
 const WITNESSES: u64 = 5;
 
 impl RankAnalysis {
-    /// Analyses all of `system` at a witness of the given `requirements`. An unlucky witness can only lower the rank, so
+    /// Analyses all of `whole` at a witness of the given `requirements`. An unlucky witness can only lower the rank, so
     /// one under the most that the structure allows is believed once a second witness has it too.
-    pub fn new(system: &System, blocks: &[Block], requirements: &[usize], start: &[f64], watch: &Watch) -> Self {
-        let at = |seed: u64| Self::at(system, blocks, Witness::new(system, requirements, start, seed, watch));
+    pub fn new(whole: &Prepared, blocks: &[Block], requirements: &[usize], start: &[f64], watch: &Watch) -> Self {
+        let system = whole.system();
+        let at = |seed: u64| Self::at(whole, blocks, Witness::new(whole, requirements, start, seed, watch));
         let standing = |each: &Self| (each.doubt.is_none(), each.witness.typical, each.ranks.dependence.rank());
         let structural = blocks.iter().map(|block| block.rows.len().min(block.columns.len())).sum();
         let is_sampled = (0..system.requirements()).any(|index| system.lead(index).at.is_some());
@@ -75,14 +76,17 @@ impl RankAnalysis {
         }
         let Subsystem { system: part, variables } = system.select(&members);
         let met = Vec::from_iter((0..members.len()).filter(|&k| sets::contains(requirements, members[k])));
-        let witness = Witness::new(&part, &met, &gather(start, &variables), seed, watch);
+        let prepared = Prepared::new(part);
+        let (part, witness) =
+            (prepared.system(), Witness::new(&prepared, &met, &gather(start, &variables), seed, watch));
         let again = Dependence::of(&part.jacobian(&part.vectors(&witness.x)), witness.cutoff);
         witness.typical && again.is_ok_and(|again| again.circuits.len() == self.ranks.dependence.circuits.len())
     }
 
-    fn at(system: &System, blocks: &[Block], witness: Witness) -> Self {
+    fn at(whole: &Prepared, blocks: &[Block], witness: Witness) -> Self {
+        let system = whole.system();
         let jacobian = system.jacobian(&system.vectors(&witness.x));
-        let ranks = Ranks::new(blocks, &jacobian, witness.cutoff);
+        let ranks = Ranks::new(whole, blocks, &jacobian, witness.cutoff);
         let doubt = ranks.is_err().then_some("their Jacobian could not be factored");
         let mut ranks = ranks.unwrap_or_default();
         ranks.allow_for_sampling(system);
@@ -123,7 +127,12 @@ impl Ranks {
         }
     }
 
-    pub fn new(blocks: &[Block], jacobian: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
+    /// `jacobian` has the pattern of that of `whole`, whose plan serves if it is one block.
+    pub fn new(whole: &Prepared, blocks: &[Block], jacobian: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
+        if blocks.len() == 1 && whole.system().is_plain() {
+            let dependence = Dependence::planned(jacobian, whole.gram()?, cutoff)?;
+            return Ok(Self { block_ranks: vec![dependence.rank()], dependence });
+        }
         let alone = blocks
             .iter()
             .map(|block| Dependence::of(&jacobian.block(block.rows.iter().copied(), &block.columns), cutoff));

@@ -39,7 +39,8 @@ pub(crate) struct Account<'a> {
 }
 
 impl<'a> Account<'a> {
-    pub fn new(context: &Context<'_>, component: &'a Component, shape: &'a [f64]) -> Self {
+    /// `confining` has the problem's holds that have taken unknowns away.
+    pub fn new(context: &Context<'_>, component: &'a Component, shape: &'a [f64], confining: &[usize]) -> Self {
         let (Context { problem, rank, conflicts, .. }, system) = (*context, component.equations());
         let conflict = |conflict| {
             let fix = |(fix, shape): (&Vec<usize>, &Decision)| Fix {
@@ -53,7 +54,7 @@ impl<'a> Account<'a> {
         let is_solved = conflicts.base.is_solved;
         let blamed = sets::collect(conflicts.all.iter().flat_map(|conflict| conflict.members.iter().copied()));
         // What was removed but is in no conflict is in doubt, and so is not known to agree with anything.
-        let (doubted, confining) = (sets::without(&conflicts.base.removed, &blamed), problem.confining());
+        let doubted = sets::without(&conflicts.base.removed, &blamed);
         // Nothing moves under a hold that confines the unknowns, but only because that hold is there.
         let is_confining =
             |members: &[usize]| matches!(members, [only] if confining.contains(&component.constraint(*only)));
@@ -80,9 +81,12 @@ impl<'a> Account<'a> {
             open: conflicts.base.doubt.is_some() || doubt.is_some() && system.rows() <= system.variables(),
             is_settled: is_solved && doubted.is_empty(),
             blocks: blocks(problem, component, rank),
-            pivots: (0..)
-                .zip(&dependence.pivots)
-                .map(|(row, &pivot)| (pivot, component.constraint(system.owner(row))))
+            pivots: (0..system.requirements())
+                .flat_map(|index| {
+                    dependence.pivots[system.rows_of(index)]
+                        .iter()
+                        .map(move |&pivot| (pivot, component.constraint(index)))
+                })
                 .collect(),
             rank: dependence.rank(),
             cutoff: rank.witness.cutoff,

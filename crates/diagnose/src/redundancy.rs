@@ -99,13 +99,8 @@ impl Context<'_> {
     fn dependent_afresh(&self, kept: &[usize], area: &[usize]) -> Vec<Vec<usize>> {
         let Subsystem { system, variables } = self.equations().select(kept);
         let all: Vec<usize> = (0..kept.len()).collect();
-        let rank = RankAnalysis::new(
-            &system,
-            &dulmage_mendelsohn(&system),
-            &all,
-            &gather(self.shape(), &variables),
-            self.oracle.watch,
-        );
+        let (blocks, start) = (dulmage_mendelsohn(&system, &[]), gather(self.shape(), &variables));
+        let rank = RankAnalysis::new(&Prepared::new(system), &blocks, &all, &start, self.oracle.watch);
         let groups = rank.groups.iter().map(|group| group.iter().map(|&k| kept[k]).collect::<Vec<usize>>());
         groups.filter(|group| sets::overlap(group, area)).collect()
     }

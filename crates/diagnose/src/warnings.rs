@@ -3,9 +3,8 @@
 use unknot_findings::words::{list, significant};
 use unknot_findings::{Warning, WarningKind, record};
 use unknot_linalg::Combination;
-use unknot_linalg::vector::gather;
-use unknot_model::{Subsystem, System};
-use unknot_solve::{Prepared, closest_fit};
+use unknot_model::System;
+use unknot_solve::closest_fit;
 
 use crate::component::dulmage_mendelsohn;
 use crate::context::Context;
@@ -43,8 +42,7 @@ impl Context<'_> {
         let system = self.equations();
         let is_linear = |weakness: &Weakness| weakness.members.iter().all(|&index| system.is_linear_in(index));
         let dependence = &self.rank.ranks.dependence;
-        let constant =
-            dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row], |index| index));
+        let constant = dependence.weak.iter().map(|weak| weakness(system, weak, dependence.pivots[weak.row]));
         let mut found: Vec<Weakness> = constant.filter(is_linear).collect();
         let mut escaped = Vec::new();
         let is_curved = |index: usize| system.is_plain_in(index) && !system.is_linear_in(index);
@@ -61,28 +59,30 @@ impl Context<'_> {
     /// The weak and dependent rows at the solved shape, but for those that are dependent everywhere; and a warning
     /// for each group that is dependent at a typical shape but not there, as a parallelogram's sides are once it is flat.
     fn where_solved(&self) -> (Vec<Weakness>, Vec<Warning>) {
-        let kept = sets::without(&self.oracle.component.all(), &self.conflicts.base.removed);
-        let Subsystem { system, variables } = self.equations().select(&kept);
-        if system.is_linear() {
+        let (component, removed) = (self.oracle.component, &self.conflicts.base.removed);
+        let (whole, system) = (component.prepared_equations(), self.equations());
+        let goal = whole.goal().without(removed.iter().copied());
+        let kept = Vec::from_iter(goal.kept());
+        if kept.iter().all(|&index| system.is_linear_in(index)) {
             return Default::default();
         }
-        let prepared = Prepared::new(system);
-        let (system, (x, _)) =
-            (prepared.system(), closest_fit(&prepared.goal(), gather(self.shape(), &variables), self.oracle.watch));
-        let jacobian = system.jacobian(&system.vectors(&x));
-        let dependence =
-            Ranks::new(&dulmage_mendelsohn(system), &jacobian, self.rank.witness.cutoff).unwrap_or_default().dependence;
+        let jacobian = goal.jacobian(&system.vectors(&closest_fit(&goal, self.shape().to_vec(), self.oracle.watch).0));
+        // What is removed from one block leaves its unknowns free for the next.
+        let blocks = (component.blocks.len() > 1 && !removed.is_empty()).then(|| dulmage_mendelsohn(system, removed));
+        let ranks =
+            Ranks::new(whole, blocks.as_ref().unwrap_or(&component.blocks), &jacobian, self.rank.witness.cutoff);
+        let mut dependence = ranks.unwrap_or_default().dependence;
+        dependence.circuits.retain(|each| !sets::contains(removed, system.owner(each.row)));
         let is_plain = |members: &[usize]| self.oracle.component.is_plain(members);
         let is_new = |each: &&Combination| {
-            let members: Vec<usize> = owners(system, each).into_iter().map(|k| kept[k]).collect();
+            let members = owners(system, each);
             is_plain(&members) && !self.rank.groups.iter().any(|group| sets::within(&members, group))
         };
         let all = dependence.weak.iter().chain(&dependence.circuits).filter(is_new);
-        let mut found: Vec<Weakness> =
-            all.map(|each| weakness(system, each, dependence.pivots[each.row], |k| kept[k])).collect();
+        let mut found: Vec<Weakness> = all.map(|each| weakness(system, each, dependence.pivots[each.row])).collect();
         found.retain(|weakness| !self.rank.groups.iter().any(|group| sets::within(&weakness.members, group)));
         let dependent =
-            sets::collect(dependence.weak.iter().chain(&dependence.circuits).map(|each| kept[system.owner(each.row)]));
+            sets::collect(dependence.weak.iter().chain(&dependence.circuits).map(|each| system.owner(each.row)));
         let escaped = self
             .rank
             .groups
@@ -154,10 +154,10 @@ impl Context<'_> {
     }
 }
 
-fn weakness(system: &System, combination: &Combination, pivot: f64, renumber: impl Fn(usize) -> usize) -> Weakness {
+fn weakness(system: &System, combination: &Combination, pivot: f64) -> Weakness {
     let terms = || combination.terms.iter().copied().chain([(combination.row, 1.0)]);
     let most = terms().map(|term| term.1.abs()).fold(0.0, f64::max);
-    let named = terms().filter(|term| term.1.abs() >= NAMED_SHARE * most).map(|term| renumber(system.owner(term.0)));
+    let named = terms().filter(|term| term.1.abs() >= NAMED_SHARE * most).map(|term| system.owner(term.0));
     Weakness {
         members: sets::collect(named),
         gain: most / pivot.max(f64::EPSILON),

@@ -5,22 +5,18 @@ use std::sync::Arc;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky,
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par, Side};
+use faer::{Par, Side};
 
 use crate::supernodal::{self, Scatter, Supernodes};
 use crate::vector::vectorised;
-use crate::{Breakdown, Sparse};
+use crate::{Breakdown, LANES, Sparse};
 
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
 const SET_ASIDE: f64 = 1e100;
-
-/// How many right-hand sides to solve together: enough for matrix products to pay, without much memory.
-pub const BATCH: usize = 24;
 
 /// Supernodes are merged up to each of these widths while no more than that share of their entries are zeros.
 const MERGING: [(usize, f64); 3] = [(4, 0.5), (16, 0.2), (usize::MAX, 0.05)];
@@ -140,28 +136,34 @@ impl Cholesky {
 
     /// Overwrites one right-hand side, or several end to end, with the solution.
     pub fn solve(&self, sides: &mut [f64]) {
-        let Plan { symbolic, scatter } = &*self.elimination.0;
-        let rows = symbolic.nrows();
-        let Some(count) = sides.len().checked_div(rows) else { return };
-        if let Some((supernodes, order, _)) = parts(symbolic).filter(|_| count == 1 || scatter.is_some()) {
-            for side in sides.chunks_exact_mut(rows) {
-                let mut x: Vec<f64> = order.iter().map(|&row| side[row as usize]).collect();
+        let Some((supernodes, order, _)) = parts(&self.elimination.0.symbolic).filter(|own| !own.1.is_empty()) else {
+            return;
+        };
+        let (rows, mut batch) = (order.len(), Vec::new());
+        for sides in sides.chunks_mut(LANES * rows) {
+            if sides.len() == rows {
+                let mut x: Vec<f64> = order.iter().map(|&row| sides[row as usize]).collect();
                 vectorised(
                     #[inline(always)]
                     || supernodal::substitute(supernodes, &self.values, &mut x),
                 );
-                order.iter().zip(x).for_each(|(&row, value)| side[row as usize] = value);
+                order.iter().zip(x).for_each(|(&row, value)| sides[row as usize] = value);
+                continue;
             }
-            return;
+            batch.clear();
+            batch.extend(
+                order
+                    .iter()
+                    .map(|&row| std::array::from_fn(|k| sides.get(k * rows + row as usize).map_or(0.0, |own| *own))),
+            );
+            vectorised(
+                #[inline(always)]
+                || supernodal::substitute_in_lanes(supernodes, &self.values, &mut batch),
+            );
+            for (&row, own) in order.iter().zip(&batch) {
+                sides.iter_mut().skip(row as usize).step_by(rows).zip(own).for_each(|(side, value)| *side = *value);
+            }
         }
-        let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
-        let sides = MatMut::from_column_major_slice_mut(&mut sides[..rows * count], rows, count);
-        LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(
-            Conj::No,
-            sides,
-            Par::Seq,
-            MemStack::new(&mut buffer),
-        );
     }
 
     /// The factors as plain matrices.
@@ -199,7 +201,7 @@ mod tests {
             let a = Sparse::from_rows(1500, banded(rng, 600, 1500, per_row));
             let factor = Gram::new(&a).unwrap().factor(&a, f64::MIN_POSITIVE).unwrap();
             assert_eq!(factor.elimination.0.scatter.is_some(), is_small);
-            for count in [1, 3] {
+            for count in [1, 3, LANES + 1] {
                 let x = random(rng, 600 * count);
                 let mut sides: Vec<f64> = x.chunks(600).flat_map(|x| a.times(&a.transpose_times(x))).collect();
                 factor.solve(&mut sides);

@@ -48,7 +48,7 @@ enum Assembly {
     /// J Jᵀ by one dense product.
     Dense,
     /// J Jᵀ row by row, given the pattern of Jᵀ, and where each of its entries is in J.
-    Rows(Sparse, Vec<u32>),
+    Rows(Pattern, Vec<u32>),
     /// Jᵀ J.
     Panels(Panels),
 }
@@ -88,17 +88,17 @@ impl Gram {
 
     fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>, long: Vec<usize>) -> Result<Self, Breakdown> {
         let (mut lower, assembly) = if wide {
-            let (transposed, sources) = matrix.transposed_with_sources();
+            let (transposed, sources) = matrix.pattern.transposed();
             let (rows, columns) = (matrix.rows(), matrix.columns());
-            let sparse_work: usize = (0..columns).map(|column| transposed.row(column).0.len().pow(2) / 2).sum();
+            let sparse_work: usize = (0..columns).map(|column| transposed.span(column).len().pow(2) / 2).sum();
             let is_dense = rows > 16 && rows.pow(2).saturating_mul(columns) < DENSE_SPEEDUP * sparse_work;
             (
-                lower_pattern(matrix, &transposed),
+                lower_pattern(&matrix.pattern, &transposed),
                 if is_dense { Assembly::Dense } else { Assembly::Rows(transposed, sources) },
             )
         } else {
             let panels = Panels::new(matrix, &long);
-            (lower_pattern(&panels.columns.transposed(), &panels.columns), Assembly::Panels(panels))
+            (lower_pattern(&panels.columns.pattern.transposed().0, &panels.columns.pattern), Assembly::Panels(panels))
         };
         if let Some(metric) = metric {
             lower = with_lower_triangle(&lower, metric);
@@ -194,6 +194,19 @@ impl Gram {
         })
     }
 
+    /// Adds J x to `product`, for an x that is given by its few `entries`.
+    pub(crate) fn times_sparse(&self, matrix: &Sparse, entries: &[(u32, f64)], product: &mut [f64]) {
+        let Assembly::Rows(at, sources) = &self.assembly else {
+            let mut x = vec![0.0; matrix.columns()];
+            entries.iter().for_each(|&(column, value)| x[column as usize] = value);
+            return add_scaled(product, 1.0, &matrix.times(&x));
+        };
+        for &(column, value) in entries {
+            let users = at.span(column as usize).map(|k| (at.indices[k] as usize, sources[k] as usize));
+            users.for_each(|(row, source)| product[row] += value * matrix.values()[source]);
+        }
+    }
+
     /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
     pub(crate) fn factor(&self, matrix: &Sparse, floor: f64) -> Result<Cholesky, Breakdown> {
         self.elimination.factor(&self.assemble(matrix), floor)
@@ -211,12 +224,7 @@ impl Gram {
         let mut lower = self.lower.zeroed();
         match &self.assembly {
             Assembly::Panels(panels) => panels.add_products(matrix, &mut lower),
-            Assembly::Rows(transposed, sources) => {
-                let mut transposed = transposed.clone();
-                let moved = transposed.values_mut().iter_mut().zip(sources);
-                moved.for_each(|(value, &source)| *value = matrix.values()[source as usize]);
-                by_rows(matrix, &transposed, &mut lower);
-            }
+            Assembly::Rows(transposed, sources) => by_rows(matrix, transposed, sources, &mut lower),
             Assembly::Dense => {
                 let a = dense::from_sparse(matrix);
                 let product = &a * a.transpose();
@@ -229,19 +237,14 @@ impl Gram {
     }
 }
 
-/// Writes the lower triangle of A Aᵀ.
-fn by_rows(a: &Sparse, at: &Sparse, lower: &mut Sparse) {
+/// Writes the lower triangle of A Aᵀ, given the pattern of Aᵀ and the `sources` of its entries in A.
+fn by_rows(a: &Sparse, at: &Pattern, sources: &[u32], lower: &mut Sparse) {
     let (pattern, mut sums) = (lower.pattern.clone(), vec![0.0; a.rows()]);
-    // How many entries of each column of A lie on or above the current row.
-    let mut reached = vec![0; a.columns()];
     for row in 0..a.rows() {
-        for (column, left) in a.entries(row) {
-            reached[column as usize] += 1;
-            let ((others, rights), count) = (at.row(column as usize), reached[column as usize]);
-            if left != 0.0 {
-                let above = others[..count].iter().zip(&rights[..count]);
-                above.for_each(|(&other, right)| sums[other as usize] += left * right);
-            }
+        for (column, left) in a.entries(row).filter(|entry| entry.1 != 0.0) {
+            let span = at.span(column as usize);
+            let above = at.indices[span.clone()].iter().zip(&sources[span]).take_while(|own| *own.0 as usize <= row);
+            above.for_each(|(&other, &source)| sums[other as usize] += left * a.values()[source as usize]);
         }
         let span = lower.span(row..row + 1);
         for (value, &other) in lower.values_mut()[span.clone()].iter_mut().zip(&pattern.indices[span]) {
@@ -275,13 +278,13 @@ fn diagonal(lower: &Sparse) -> Vec<usize> {
 }
 
 /// The pattern of the lower triangle of A Aᵀ, with its whole diagonal.
-fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
+fn lower_pattern(a: &Pattern, at: &Pattern) -> Sparse {
     let (mut starts, mut indices) = (vec![0], Vec::new());
-    let mut seen_by = vec![u32::MAX; a.rows()];
-    for row in 0..a.rows() as u32 {
+    let mut seen_by = vec![u32::MAX; at.columns];
+    for row in 0..at.columns as u32 {
         let first = indices.len();
-        for &column in a.row(row as usize).0 {
-            for &other in at.row(column as usize).0.iter().take_while(|&&other| other < row) {
+        for &column in &a.indices[a.span(row as usize)] {
+            for &other in at.indices[at.span(column as usize)].iter().take_while(|&&other| other < row) {
                 if std::mem::replace(&mut seen_by[other as usize], row) != row {
                     indices.push(other);
                 }
@@ -292,7 +295,7 @@ fn lower_pattern(a: &Sparse, at: &Sparse) -> Sparse {
         starts.push(indices.len() as u32);
     }
     let values = vec![0.0; indices.len()];
-    Sparse::from_parts(Pattern { columns: a.rows(), starts, indices }, values)
+    Sparse::from_parts(Pattern { columns: at.columns, starts, indices }, values)
 }
 
 impl Inverse<'_> {

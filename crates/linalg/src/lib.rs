@@ -2,6 +2,7 @@
 //!
 //! Everything here runs on one thread, so that results do not depend on the thread count.
 
+mod accumulator;
 mod border;
 mod cholesky;
 mod dense;
@@ -18,7 +19,7 @@ mod spectrum;
 mod supernodal;
 pub mod vector;
 
-pub use cholesky::{BATCH, Cholesky, Elimination};
+pub use cholesky::{Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
 pub use family::{Family, Member};
 pub use gram::{CHOLESKY_DAMPING, Gram, Inverse};

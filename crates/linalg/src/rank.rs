@@ -3,9 +3,10 @@
 use faer::Mat;
 use rayon::prelude::*;
 
+use crate::accumulator::Accumulator;
 use crate::dense::{PivotedQr, from_sparse};
 use crate::vector::{largest, norm};
-use crate::{Breakdown, Cholesky, Gram, Sparse};
+use crate::{Breakdown, Cholesky, Gram, LANES, Sparse};
 
 /// A pivot up to this is zero. Rows are about 1 long: rounding leaves under 1e-12 of a dependent one, and to use a
 /// pivot this small the unknowns would have to move a hundred million times as far as was asked.
@@ -89,12 +90,24 @@ impl Dependence {
 
     /// The same, by the given method.
     pub fn by(method: Method, matrix: &Sparse, cutoff: f64) -> Result<Self, Breakdown> {
+        Self::find(method, matrix, None, cutoff)
+    }
+
+    /// The same, with a `plan` for the matrix's pattern.
+    pub fn planned(matrix: &Sparse, plan: &Gram, cutoff: f64) -> Result<Self, Breakdown> {
+        Self::find(Method::suiting(matrix), matrix, Some(plan).filter(|plan| !plan.is_tall()), cutoff)
+    }
+
+    fn find(method: Method, matrix: &Sparse, plan: Option<&Gram>, cutoff: f64) -> Result<Self, Breakdown> {
         if matrix.values().iter().any(|value| !value.is_finite()) {
             return Err(Breakdown);
         }
         let mut found = match method {
             Method::Dense => by_pivoting(from_sparse(matrix).transpose().to_owned(), cutoff),
-            Method::Sparse => by_setting_aside(matrix, cutoff)?,
+            Method::Sparse => match plan {
+                Some(plan) => by_setting_aside(matrix, plan, cutoff)?,
+                None => by_setting_aside(matrix, &Gram::on_side(matrix, true)?, cutoff)?,
+            },
         };
         for combination in found.circuits.iter_mut().chain(&mut found.weak) {
             combination.terms.retain(|&(row, weight)| weight.abs() * found.pivots[row] > TERM_SHARE * cutoff);
@@ -135,19 +148,17 @@ struct Projection {
 
 /// J Jᵀ squares small pivots into the rounding, so it only sorts the clearly sound rows from the rest.
 /// The few others are then measured against J itself.
-fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdown> {
-    let factor = Gram::on_side(matrix, true)?.factor(matrix, WEAK_PIVOT.max(cutoff).powi(2))?;
+fn by_setting_aside(matrix: &Sparse, plan: &Gram, cutoff: f64) -> Result<Dependence, Breakdown> {
+    let factor = plan.factor(matrix, WEAK_PIVOT.max(cutoff).powi(2))?;
     let squares = factor.pivots();
     let pivots = squares.iter().map(|square| square.map_or(0.0, f64::sqrt)).collect();
     let mut found = Dependence { pivots, ..Dependence::default() };
     let mut doubtful = Vec::new();
-    let aside: Vec<usize> = (0..matrix.rows()).filter(|&row| squares[row].is_none()).collect();
-    if aside.is_empty() {
-        return Ok(found);
-    }
-    let transposed = matrix.transposed();
+    let (empty, aside): (Vec<usize>, Vec<usize>) =
+        (0..matrix.rows()).filter(|&row| squares[row].is_none()).partition(|&row| largest(matrix.row(row).1) == 0.0);
+    found.circuits.extend(empty.into_iter().map(|row| Combination { row, terms: Vec::new() }));
     let projections: Vec<Projection> =
-        aside.par_iter().map(|&row| project(matrix, &factor, &transposed, row, cutoff)).collect();
+        aside.par_chunks(LANES).flat_map_iter(|rows| project(matrix, plan, &factor, rows, cutoff)).collect();
     for projection in projections {
         if projection.distance <= cutoff {
             found.pivots[projection.combination.row] = projection.distance;
@@ -164,30 +175,45 @@ fn by_setting_aside(matrix: &Sparse, cutoff: f64) -> Result<Dependence, Breakdow
     Ok(found)
 }
 
-fn project(matrix: &Sparse, factor: &Cholesky, transposed: &Sparse, row: usize, cutoff: f64) -> Projection {
-    let (mut remainder, mut weights) = (vec![0.0; matrix.columns()], vec![0.0; matrix.rows()]);
-    matrix.entries(row).for_each(|(column, value)| remainder[column as usize] = value);
+/// Projects some `rows` together, since a pass over the factors costs little more for several than for one.
+fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cutoff: f64) -> Vec<Projection> {
+    let begin = |&row: &usize| Projection {
+        combination: Combination { row, terms: Vec::new() },
+        remainder: matrix.entries(row).collect(),
+        distance: f64::INFINITY,
+    };
+    let (mut all, mut open) = (Vec::from_iter(rows.iter().map(begin)), Vec::from_iter(0..rows.len()));
+    let (mut remainder, mut weights) = (Accumulator::new(matrix.columns()), Accumulator::new(matrix.rows()));
     for _ in 0..REFINEMENTS {
-        // The remainder is mostly zeros, which a product by columns passes over.
-        let mut change = transposed.transpose_times(&remainder);
-        factor.solve(&mut change);
-        // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
-        let noise = NOISE * largest(&change);
-        for (other, &value) in change.iter().enumerate().filter(|(_, value)| value.abs() > noise) {
-            weights[other] += value;
-            matrix.entries(other).for_each(|(column, entry)| remainder[column as usize] -= value * entry);
+        let mut changes = vec![0.0; open.len() * matrix.rows()];
+        for (change, &k) in changes.chunks_mut(matrix.rows()).zip(&open) {
+            plan.times_sparse(matrix, &all[k].remainder, change);
         }
-        if norm(&change) <= cutoff || norm(&remainder) <= SPENT * cutoff {
-            break;
-        }
+        factor.solve(&mut changes);
+        let mut changes = changes.chunks(matrix.rows());
+        open.retain(|&k| {
+            let (own, change) = (&mut all[k], changes.next().unwrap_or_default());
+            remainder.add(1.0, own.remainder.drain(..));
+            weights.add(1.0, own.combination.terms.drain(..).map(|(row, weight)| (row as u32, weight)));
+            // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
+            let noise = NOISE * largest(change);
+            for (other, &value) in change.iter().enumerate().filter(|(_, value)| value.abs() > noise) {
+                weights.add(1.0, [(other as u32, value)]);
+                remainder.add(-value, matrix.entries(other));
+            }
+            own.remainder.extend(remainder.drain());
+            own.combination.terms.extend(weights.drain().map(|(row, weight)| (row as usize, weight)));
+            own.distance = own.remainder.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+            norm(change) > cutoff && own.distance > SPENT * cutoff
+        });
     }
     // Entries this small cannot matter to a pivot, even all together.
     let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
-    let terms = weights.into_iter().enumerate().filter(|(_, weight)| weight.abs() > negligible).collect();
-    let distance = norm(&remainder);
-    let remainder =
-        (0..).zip(remainder).take_while(|_| distance > cutoff).filter(|(_, value)| value.abs() > negligible);
-    Projection { combination: Combination { row, terms }, remainder: remainder.collect(), distance }
+    for Projection { combination, remainder, distance } in &mut all {
+        combination.terms.retain(|term| term.1.abs() > negligible);
+        remainder.retain(|entry| *distance > cutoff && entry.1.abs() > negligible);
+    }
+    all
 }
 
 /// Turns a combination of remainders into one of rows: each remainder is its row less that row's own terms.

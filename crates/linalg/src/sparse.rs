@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use crate::accumulator::Accumulator;
 use crate::vector::vectorised;
 
 /// Products take so many entries at a time, in one vector register if their columns are adjacent. Most are: a control
@@ -15,11 +16,35 @@ const RUN: usize = 4;
 const TABLE_RATIO: usize = 16;
 
 /// Where a matrix's entries are. Copies of a matrix share it.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Pattern {
     pub columns: usize,
     pub starts: Vec<u32>,
     pub indices: Vec<u32>,
+}
+
+impl Pattern {
+    /// Where one row's entries are.
+    #[inline]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.starts[row] as usize..self.starts[row + 1] as usize
+    }
+
+    /// That of Aᵀ, and for each of its entries the place of that entry in A.
+    pub fn transposed(&self) -> (Self, Vec<u32>) {
+        let (mut starts, rows) = (vec![0u32; self.columns + 1], self.starts.len() - 1);
+        self.indices.iter().for_each(|&column| starts[column as usize] += 1);
+        (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
+        let (mut indices, mut sources) = (vec![0; self.indices.len()], vec![0; self.indices.len()]);
+        for row in (0..rows).rev() {
+            for place in self.span(row) {
+                let slot = &mut starts[self.indices[place] as usize];
+                *slot -= 1;
+                (indices[*slot as usize], sources[*slot as usize]) = (row as u32, place as u32);
+            }
+        }
+        (Self { columns: rows, starts, indices }, sources)
+    }
 }
 
 /// A matrix in compressed rows, each with its columns in rising order.
@@ -45,16 +70,30 @@ impl SparseBuilder {
 
     /// Adds a row. Entries may come in any order; those of one column are summed.
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
-        self.row.clear();
-        self.row.extend(entries);
-        if !self.row.is_sorted_by_key(|entry| entry.0) {
+        let (first, mut is_rising) = (self.values.len(), true);
+        entries.into_iter().for_each(|(column, value)| {
+            is_rising &= self.pattern.indices[first..].last().is_none_or(|&last| last < column);
+            self.pattern.indices.push(column);
+            self.values.push(value);
+        });
+        if !is_rising {
+            self.row.clear();
+            self.row.extend(self.pattern.indices.drain(first..).zip(self.values.drain(first..)));
             self.row.sort_by_key(|entry| entry.0);
-        }
-        for run in self.row.chunk_by(|a, b| a.0 == b.0) {
-            self.pattern.indices.push(run[0].0);
-            self.values.push(run.iter().map(|entry| entry.1).sum());
+            for run in self.row.chunk_by(|a, b| a.0 == b.0) {
+                self.pattern.indices.push(run[0].0);
+                self.values.push(run.iter().map(|entry| entry.1).sum());
+            }
         }
         self.pattern.starts.push(self.values.len() as u32);
+    }
+
+    /// Adds the rows of a matrix with as many columns.
+    pub fn append(&mut self, rows: &Sparse) {
+        let first = self.values.len() as u32;
+        self.pattern.starts.extend(rows.pattern.starts[1..].iter().map(|end| first + end));
+        self.pattern.indices.extend_from_slice(rows.indices());
+        self.values.extend_from_slice(&rows.values);
     }
 
     /// The matrix.
@@ -193,45 +232,16 @@ impl Sparse {
 
     /// Aᵀ.
     pub fn transposed(&self) -> Self {
-        self.transposed_with_sources().0
-    }
-
-    /// Aᵀ, and for each of its entries the place of that entry in A.
-    pub(crate) fn transposed_with_sources(&self) -> (Self, Vec<u32>) {
-        let mut starts = vec![0u32; self.columns() + 1];
-        self.indices().iter().for_each(|&column| starts[column as usize + 1] += 1);
-        (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let mut next = starts.clone();
-        let (mut indices, mut sources) = (vec![0; self.values.len()], vec![0; self.values.len()]);
-        for row in 0..self.rows() {
-            for place in self.span(row..row + 1) {
-                let slot = &mut next[self.pattern.indices[place] as usize];
-                (indices[*slot as usize], sources[*slot as usize]) = (row as u32, place as u32);
-                *slot += 1;
-            }
-        }
-        let values = sources.iter().map(|&place| self.values[place as usize]).collect();
-        (Self::from_parts(Pattern { columns: self.rows(), starts, indices }, values), sources)
+        let (pattern, sources) = self.pattern.transposed();
+        Self::from_parts(pattern, sources.iter().map(|&place| self.values[place as usize]).collect())
     }
 
     /// A B.
     pub fn product(&self, other: &Self) -> Self {
-        let (mut sums, mut seen) = (vec![0.0; other.columns()], vec![false; other.columns()]);
-        let (mut builder, mut touched) = (SparseBuilder::new(other.columns()), Vec::new());
+        let (mut builder, mut sum) = (SparseBuilder::new(other.columns()), Accumulator::new(other.columns()));
         for row in 0..self.rows() {
-            for (middle, left) in self.entries(row) {
-                for (column, right) in other.entries(middle as usize) {
-                    sums[column as usize] += left * right;
-                    if !std::mem::replace(&mut seen[column as usize], true) {
-                        touched.push(column);
-                    }
-                }
-            }
-            touched.sort_unstable();
-            builder.push_row(touched.drain(..).map(|column| {
-                seen[column as usize] = false;
-                (column, std::mem::take(&mut sums[column as usize]))
-            }));
+            self.entries(row).for_each(|(middle, left)| sum.add(left, other.entries(middle as usize)));
+            builder.push_row(sum.drain());
         }
         builder.finish()
     }

@@ -1,4 +1,4 @@
-//! The numbers of an L D Lᵀ factor whose supernodes are small, and solves with one right-hand side.
+//! The numbers of an L D Lᵀ factor whose supernodes are small, and solves with any such factor.
 //!
 //! The order, the supernodes and their storage are faer's: each is a dense panel by columns, with D on its diagonal. faer's
 //! own kernels spend most of their time getting started on panels this small. Here a few columns at a time are factored, and
@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 
+use crate::lanes::{self, LANES, Lanes, ZERO};
 use crate::vector::{add_scaled, dot};
 use crate::{Breakdown, Sparse, SparseBuilder};
 
@@ -264,6 +265,47 @@ pub(crate) fn substitute(supernodes: &Supernodes, values: &[f64], x: &mut [f64])
         work.extend(below.iter().map(|&row| x[row as usize]));
         for (j, column) in values[panel.values.clone()].chunks_exact(panel.height()).enumerate().rev() {
             work[j] -= dot(&column[j + 1..], &work[j + 1..]);
+        }
+        x[own.clone()].copy_from_slice(&work[..own.len()]);
+    }
+}
+
+/// The same for several right-hand sides.
+#[inline(always)]
+pub(crate) fn substitute_in_lanes(supernodes: &Supernodes, values: &[f64], x: &mut [Lanes]) {
+    let (panels, mut work) = ((0..supernodes.n_supernodes()).map(|index| Panel::of(supernodes, index)), Vec::new());
+    for panel in panels.clone() {
+        let Panel { own, below, .. } = &panel;
+        if x[own.clone()].iter().all(|&value| value == ZERO) {
+            continue;
+        }
+        work.clear();
+        work.extend_from_slice(&x[own.clone()]);
+        work.resize(panel.height(), ZERO);
+        for (j, column) in values[panel.values.clone()].chunks_exact(panel.height()).enumerate() {
+            let value = work[j];
+            for (later, &entry) in work[j + 1..].iter_mut().zip(&column[j + 1..]) {
+                *later = lanes::minus(*later, [entry; LANES], value);
+            }
+            x[own.start + j] = lanes::times(value, [column[j].recip(); LANES]);
+        }
+        for (&row, &change) in below.iter().zip(&work[own.len()..]) {
+            x[row as usize] = lanes::plus(x[row as usize], [1.0; LANES], change);
+        }
+    }
+    for panel in panels.rev() {
+        let Panel { own, below, .. } = &panel;
+        work.clear();
+        work.extend_from_slice(&x[own.clone()]);
+        for &row in *below {
+            work.push(x[row as usize]);
+        }
+        for (j, column) in values[panel.values.clone()].chunks_exact(panel.height()).enumerate().rev() {
+            let mut value = work[j];
+            for (&later, &entry) in work[j + 1..].iter().zip(&column[j + 1..]) {
+                value = lanes::minus(value, [entry; LANES], later);
+            }
+            work[j] = value;
         }
         x[own.clone()].copy_from_slice(&work[..own.len()]);
     }

@@ -41,10 +41,23 @@ pub(crate) struct Linear {
     pub terms: Vec<(u32, f64)>,
 }
 
-/// A constraint's conditions with their vectors, before the problem's scale is known.
+/// A constraint before the problem's scale is known, with its conditions unless it is relations among named points.
 struct Lowered {
     cover: Cover,
-    conditions: Vec<(Sampled, Vec<Extra>)>,
+    samples: Vec<Sampled>,
+}
+
+impl Lowered {
+    /// The relation of each of its blocks.
+    fn relations(&self) -> impl Iterator<Item = &Arc<dyn Relation>> {
+        self.cover.checked.demand.relations.iter().chain(self.samples.iter().map(|own| &own.1.relation))
+    }
+}
+
+/// The vectors of some constraints in turn: their initial values, and their rows of P.
+struct Vectors {
+    base: Vec<Vec3>,
+    probes: SparseBuilder,
 }
 
 /// The shape that constraints are lowered onto.
@@ -65,37 +78,38 @@ impl Lowering<'_> {
         let named = Vec::from_iter(
             firm().flat_map(|own| &own.points).filter_map(|&point| self.geometry.stated.anchors[point].place()),
         );
-        let (mut lowered, mut mistakes) = (Vec::with_capacity(checked.len()), Vec::new());
-        let results: Vec<_> =
-            checked.par_iter().with_min_len(BATCH).map(|(_, own)| self.lowered(own, &named)).collect();
-        for ((entry, own), result) in checked.iter().zip(results) {
-            match result {
-                Ok(found) => lowered.push(found),
-                Err(fault) => mistakes.push(fault.at(Section::Constraints, first + entry, &own.request.name)),
-            }
+        let none = || Vectors { base: Vec::new(), probes: SparseBuilder::new(self.geometry.nodes.variables()) };
+        let batch = |batch: &[(usize, Arc<Checked>)]| {
+            let mut vectors = none();
+            let lowered = batch.iter().map(|(entry, own)| {
+                let blame = |fault: Fault| fault.at(Section::Constraints, first + entry, &own.request.name);
+                self.lowered(own, &named, &mut vectors).map_err(blame)
+            });
+            (Vec::from_iter(lowered), vectors)
+        };
+        let (mut lowered, mut mistakes, mut all) = (Vec::with_capacity(checked.len()), Vec::new(), none());
+        for (results, vectors) in checked.par_chunks(BATCH).map(batch).collect::<Vec<_>>() {
+            results.into_iter().for_each(|own| own.map_or_else(|own| mistakes.push(own), |own| lowered.push(own)));
+            all.base.extend(vectors.base);
+            all.probes.append(&vectors.probes.finish());
         }
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
-        let (scale, finest) = self.lengths(&lowered[..firm().count()]);
+        let (base, probes) = (all.base, all.probes.finish());
+        let (scale, finest) = self.lengths(&lowered[..firm().count()], &base);
         let (mut constraints, mut covers) = (Vec::with_capacity(checked.len()), Vec::new());
-        let (mut blocks, mut base, mut probes) =
-            (Vec::new(), Vec::new(), SparseBuilder::new(self.geometry.nodes.variables()));
-        for (index, ((entry, own), Lowered { mut cover, conditions })) in checked.iter().zip(lowered).enumerate() {
+        let (mut blocks, mut rest) = (Vec::with_capacity(checked.len()), base.as_slice());
+        for (index, ((entry, own), Lowered { mut cover, samples })) in checked.iter().zip(lowered).enumerate() {
             cover.setting = Setting { size: scale.size, finest, ..cover.setting };
             let (planar, start) = (own.points.iter().all(|&point| self.is_planar(point)), blocks.len());
-            let mut axes = [own.demand.slides; 3];
-            for (sampled, vectors) in conditions {
-                let initial: Vec<Vec3> = vectors.iter().map(|vector| vector.0).collect();
-                blocks.push(match own.demand.relations.is_empty() {
-                    true => cover.block(first + index, &sampled, &initial),
-                    false => ResidualBlock::new(first + index, sampled.1.relation, &initial, planar, cover.setting),
-                });
-                base.extend(initial);
-                for (axis, row) in vectors.into_iter().flat_map(|vector| vector.1.into_iter().enumerate()) {
-                    axes[axis] |= !row.is_empty();
-                    probes.push_row(row);
-                }
+            let first_vector = base.len() - rest.len();
+            for relation in &own.demand.relations {
+                let initial = take_vectors(&mut rest, &**relation);
+                blocks.push(ResidualBlock::new(first + index, relation.clone(), initial, planar, cover.setting));
+            }
+            for sampled in &samples {
+                blocks.push(cover.block(first + index, sampled, take_vectors(&mut rest, &*sampled.1.relation)));
             }
             let Request { ref name, kind, required, priority, .. } = own.request;
             let (points, relation) = (own.points.clone(), blocks[start].relation.clone());
@@ -111,6 +125,10 @@ impl Lowering<'_> {
                 checked: own.clone(),
             });
             if own.demand.slides || own.extent.is_some() && !own.demand.fields.is_empty() {
+                let is_seen = |axis: usize| {
+                    (first_vector..base.len() - rest.len()).any(|k| !probes.row(3 * k + axis).0.is_empty())
+                };
+                let axes = [0, 1, 2].map(|axis| own.demand.slides || is_seen(axis));
                 let unknowns = cover
                     .handles()
                     .into_iter()
@@ -119,37 +137,40 @@ impl Lowering<'_> {
                 covers.push(Covered { requirement: index, cover: Arc::new(cover), support });
             }
         }
-        let mut system = System::new(blocks, base, probes.finish(), self.geometry.nodes.handles(), scale);
+        let mut system = System::new(blocks, base, probes, self.geometry.nodes.handles(), scale);
         system.unknowns = (0..system.variables()).filter(|_| !covers.is_empty()).collect();
         system.covers = covers;
         Ok((constraints, system))
     }
 
-    fn lowered(&self, own: &Arc<Checked>, named: &[Place]) -> Result<Lowered, Fault> {
+    /// Adds the constraint's vectors to `all`.
+    fn lowered(&self, own: &Arc<Checked>, named: &[Place], all: &mut Vectors) -> Result<Lowered, Fault> {
         let setting = Setting { tolerance: self.draft.tolerance, size: 0.0, finest: 0.0 };
-        let mut cover = Cover::new(self.geometry.clone(), own.clone(), setting);
+        let cover = Cover::new(self.geometry.clone(), own.clone(), setting);
         let key = own.request.extent.as_ref().map_or(own.request.kind.points_key(), |extent| extent.0);
-        let mut conditions = Vec::with_capacity(own.demand.relations.len());
         for relation in &own.demand.relations {
-            let mut linears = Vec::with_capacity(relation.probes().len());
-            for &probe in relation.probes() {
-                linears.push(self.probe(probe, &own.points).map_err(|cause| Fault::new(key, cause))?);
+            for (&probe, seen) in relation.probes().iter().zip(seen_axes(&**relation)) {
+                let Linear { base, terms } = self.probe(probe, &own.points).map_err(|cause| Fault::new(key, cause))?;
+                all.base.push(base);
+                (0..3).for_each(|axis| {
+                    all.probes.push_row(self.geometry.nodes.along(axis, &terms).filter(|_| seen[axis]))
+                });
             }
-            let condition = Condition { relation: relation.clone(), vectors: Default::default(), at: None };
-            conditions.push(((None, condition), rows(self.geometry, &**relation, linears)));
         }
-        if conditions.is_empty() {
-            let with_vectors = |sampled: Sampled| {
-                let vectors = Self::vectors(self.geometry, &sampled.1);
-                (sampled, vectors)
-            };
-            conditions = cover.samples(named).into_par_iter().map(with_vectors).collect();
+        let samples = if own.demand.relations.is_empty() { cover.samples(named) } else { Vec::new() };
+        for some in samples.chunks(BATCH * rayon::current_num_threads()) {
+            let vectors: Vec<Vec<Extra>> = some.par_iter().map(|own| Self::vectors(self.geometry, &own.1)).collect();
+            for (base, rows) in vectors.into_iter().flatten() {
+                all.base.push(base);
+                rows.into_iter().for_each(|row| all.probes.push_row(row));
+            }
         }
-        let Some(((_, lead), _)) = conditions.first() else {
+        let mut lowered = Lowered { cover, samples };
+        let Some(measure) = lowered.relations().next().map(|lead| lead.measure()) else {
             return Err(Fault::new(key, format!("it would ask nothing: {}", own.request.kind.help)));
         };
-        cover.setting.tolerance = own.tolerance(self.draft.tolerance, lead.relation.measure())?;
-        Ok(Lowered { cover, conditions })
+        lowered.cover.setting.tolerance = own.tolerance(self.draft.tolerance, measure)?;
+        Ok(lowered)
     }
 
     /// The vectors of a condition, over the problem's unknowns.
@@ -170,14 +191,12 @@ impl Lowering<'_> {
     }
 
     /// The problem's scale, and the shortest distance that any constraint asks for.
-    fn lengths(&self, lowered: &[Lowered]) -> (Scale, f64) {
+    fn lengths(&self, lowered: &[Lowered], mut base: &[Vec3]) -> (Scale, f64) {
         let (mut asked, mut finest, mut longest) = (0.0f64, f64::INFINITY, 0.0f64);
-        for (own, ((_, condition), vectors)) in
-            lowered.iter().flat_map(|own| own.conditions.iter().map(move |each| (own, each)))
-        {
-            let relation = &condition.relation;
+        for (own, relation) in lowered.iter().flat_map(|own| own.relations().map(move |relation| (own, relation))) {
+            let initial = take_vectors(&mut base, &**relation);
             if relation.measure() == Measure::Length && relation.tolerance().is_none() {
-                asked = asked.max(relation.miss(&Vec::from_iter(vectors.iter().map(|vector| vector.0))));
+                asked = asked.max(relation.miss(initial));
             }
             if let (Some(Form::Length(distance)), false) = (relation.form(), own.cover.checked.points.is_empty())
                 && distance > 0.0
@@ -266,13 +285,17 @@ impl Lowering<'_> {
 impl Geometry {
     /// A place or a derivative there, as a combination of nodes: each has the `share` of its term.
     fn stencil(&self, at: Anchor, share: impl Fn(&Term) -> f64) -> Vec<(usize, f64)> {
-        let (first, stencil) = match at {
-            Anchor::Joint(joint) => (self.nodes.joints().start + joint, vec![Term { value: 1.0, ..Term::default() }]),
+        let mut nodes = match at {
+            Anchor::Joint(joint) => {
+                vec![(self.nodes.joints().start + joint, share(&Term { value: 1.0, ..Term::default() }))]
+            }
             Anchor::Surface(surface, uv) => {
-                (self.nodes.of_surface(surface).start, self.faces()[surface].patch.stencil(uv))
+                let first = self.nodes.of_surface(surface).start;
+                self.faces()[surface].patch.stencil(uv).iter().map(|term| (first + term.index, share(term))).collect()
             }
         };
-        stencil.iter().map(|term| (first + term.index, share(term))).filter(|term| term.1 != 0.0).collect()
+        nodes.retain(|term| term.1 != 0.0);
+        nodes
     }
 
     /// A combination of nodes as a combination of handles.
@@ -281,11 +304,21 @@ impl Geometry {
         let spread = |(node, weight): (usize, f64)| {
             self.nodes.moves().entries(node).map(move |(handle, share)| (handle, weight * share))
         };
-        let mut terms: Vec<(u32, f64)> = nodes.into_iter().flat_map(spread).collect();
+        let mut terms = Vec::with_capacity(nodes.len());
+        terms.extend(nodes.into_iter().flat_map(spread));
         terms.sort_by_key(|term| term.0);
-        let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum::<f64>()));
-        Linear { base, terms: sums.filter(|term| term.1.abs() > CANCELLED).collect() }
+        terms.dedup_by(|next, first| {
+            first.1 += if next.0 == first.0 { next.1 } else { 0.0 };
+            next.0 == first.0
+        });
+        terms.retain(|term| term.1.abs() > CANCELLED);
+        Linear { base, terms }
     }
+}
+
+/// Takes off the front of `vectors` as many as a relation sees.
+fn take_vectors<'a>(vectors: &mut &'a [Vec3], relation: &dyn Relation) -> &'a [Vec3] {
+    vectors.split_off(..relation.probes().len() * relation.terms()).unwrap_or_default()
 }
 
 /// Each vector of a relation with its three rows of P.

@@ -53,7 +53,7 @@ pub(crate) struct Names<'a> {
 
 /// The index of each name, and the indices whose names came before.
 pub(crate) fn index_names<'a>(names: impl Iterator<Item = &'a str>) -> (Names<'a>, Vec<usize>) {
-    let mut indices = HashMap::new();
+    let mut indices = HashMap::with_capacity(names.size_hint().0);
     let repeats = names.enumerate().filter(|&(index, name)| *indices.entry(name).or_insert(index) != index);
     let repeats = repeats.map(|(index, _)| index).collect();
     (Names { indices, compared: Cell::new(0) }, repeats)

@@ -76,6 +76,8 @@ impl System {
     pub fn new(blocks: Vec<ResidualBlock>, base: Vec<Vec3>, probes: Sparse, handles: Vec<u32>, scale: Scale) -> Self {
         let (starts, mut template) = (starts(&blocks), SparseBuilder::new(probes.columns()));
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
+        // For each unknown, the first vector of the last block that used it, and its slot there.
+        let mut places = vec![(usize::MAX, 0); probes.columns()];
         for (block, &(first, _)) in blocks.iter().zip(&starts) {
             let vectors = first..first + block.vectors();
             if block.relation.is_linear() {
@@ -90,9 +92,10 @@ impl System {
                 let span = probes.span(3 * first..3 * vectors.end);
                 columns.clear();
                 columns.extend_from_slice(&probes.indices()[span.clone()]);
+                columns.retain(|&column| std::mem::replace(&mut places[column as usize].0, first) != first);
                 columns.sort_unstable();
-                columns.dedup();
-                span.for_each(|k| slots[k] = columns.partition_point(|&column| column < probes.indices()[k]) as u32);
+                (0..).zip(&columns).for_each(|(slot, &column)| places[column as usize].1 = slot);
+                span.for_each(|k| slots[k] = places[probes.indices()[k] as usize].1);
                 (0..block.rows()).for_each(|_| template.push_row(columns.iter().map(|&column| (column, 0.0))));
             }
         }

@@ -43,7 +43,8 @@ impl TangentPlanes<'_> {
         let pole = self.pole_in(&stencil);
         let derivative = |weight: fn(&Term) -> f64| {
             let others = stencil.iter().filter(|term| pole.is_none_or(|pole| !self.is_on(pole, term.index)));
-            let mut terms: Combination = others.map(|term| (first + term.index, weight(term))).collect();
+            let mut terms = Combination::with_capacity(stencil.len());
+            terms.extend(others.map(|term| (first + term.index, weight(term))));
             // The coefficients of a derivative sum to zero.
             terms.extend(pole.map(|pole| (pole.node, -terms.iter().map(|term| term.1).sum::<f64>())));
             terms.retain(|term| term.1 != 0.0);

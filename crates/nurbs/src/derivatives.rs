@@ -93,6 +93,7 @@ impl Patch {
     /// As [`Patch::stencil`], from shared bases and into a buffer that it clears first.
     pub fn stencil_with(&self, u: &Basis, v: &Basis, terms: &mut Vec<Term>) {
         terms.clear();
+        terms.reserve(u.value.len() * v.value.len());
         for i in 0..u.value.len() {
             let start = self.index(0, u.first + i, v.first);
             let (value, slope, bend) = (u.value[i], u.slope[i], u.bend[i]);

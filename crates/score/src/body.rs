@@ -1,7 +1,7 @@
 //! A part of the model that neither constraints nor the objective tie to any other, and so is solved by itself.
 //!
 //! It has two sets of unknowns. The exact shape is found in those of a [`Reduction`], which are few. A reduction holds its built-in
-//! constraints exactly and cannot bound a move, so the problem's own unknowns serve to spend the tolerances, and where
+//! constraints exactly and cannot bound a move, so the problem's own unknowns serve to spend their tolerances, and where
 //! the exact shape runs away.
 
 use std::cell::Cell;
@@ -204,6 +204,14 @@ impl Body {
 
     /// The shape of least objective within the tolerances, on the branch of `exact`, if that may be under `worth`.
     pub fn relax(&self, problem: &Problem, exact: &Part, worth: f64, task: Task<'_>, watch: &Watch) -> Option<Part> {
+        let holds_nothing = self.remaining.len() == self.constraints.len();
+        if let (State::Reduced(u), Ok(reduction), true) = (&exact.state, &self.reduction, holds_nothing) {
+            let goal = aim(reduction.prepared().goal(), &self.remaining, task, |x| reduction.coordinates(x));
+            let found = minimise(&goal, u.clone(), &[], Spend::Tolerance(worth), watch);
+            if let Some(part) = self.reduced_part(problem, reduction, &goal, found, task, watch) {
+                return (!watch.expired()).then(|| Part { far: exact.far.clone(), ..part });
+            }
+        }
         let goal = aim(self.unreduced(problem).goal(), &self.constraints, task, |x| gather(x, &self.variables));
         let mut x = vec![0.0; problem.system().variables()];
         self.lift(exact, &mut x)?;

@@ -1,9 +1,9 @@
-//! The exact shape of least ‖x‖², where it is near enough to the initial one to be found on a factorisation or two.
+//! The exact shape of least ‖x‖², where it is near enough to the initial one to be found on a few factorisations.
 //!
 //! It solves x + J(x)ᵀy = 0 and r(x) = 0 by the chord method: Newton's, with an old Jacobian and without the curvature of the
-//! rows. While each step is at most half the last, the iteration is a contraction, which settles three things at once. Its
-//! fixed point is the only one nearby, and so is on the designer's branch (Deuflhard, Newton Methods for Nonlinear Problems,
-//! §2.1). The curvature is less than the objective's, so it is a minimum. And the next step bounds the error.
+//! rows. While the steps keep halving, the iteration is a contraction, which settles three things at once. Its fixed point
+//! is the only one nearby, and so is on the designer's branch (Deuflhard, Newton Methods for Nonlinear Problems, §2.1). The
+//! curvature is less than the objective's, so it is a minimum. And the last step bounds the error.
 
 use unknot_linalg::Inverse;
 use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled, shifted};
@@ -15,69 +15,92 @@ use crate::optimise::dual_bound;
 use crate::work::StepWork;
 use crate::{Goal, Optimum, Watch};
 
-/// The factors are made anew when a step is more than this share of the last, unless the shape has hardly changed since.
-const SLOW: f64 = 0.2;
+/// The damping, as a share of the Gram matrix. Rounding then spoils a few per cent of a step, which the next one mends. Loose
+/// patches move bodily far more readily than they bend, and need all of that range.
+const DAMPING: f64 = 1e-14;
 
-/// The first shape is shaken by this share of its move. A symmetric start would never feel that it is on a saddle.
+/// A step that is more than this share of the last is slow: new factors would cost less than the steps to come.
+const SLOW: f64 = 0.25;
+
+/// The first shape is shaken by this share of its move, since a symmetric start would never feel that it is on a saddle. Factors
+/// that were made nearer than that are as good as new.
 const SHAKE: f64 = 1e-2;
 
 /// The last step is under this share of the move. The objective is then right to the square of that.
-const AT_REST: f64 = 1e-8;
+const AT_REST: f64 = 1e-7;
+
+/// A goal, with its rows weighted.
+struct Chord<'a> {
+    goal: &'a Goal<'a>,
+    /// Each row's weight.
+    weights: Vec<f64>,
+}
 
 /// The optimum of `goal`; none unless the iteration contracts all the way.
 pub(crate) fn contract(goal: &Goal<'_>, watch: &Watch) -> Option<Optimum> {
     let (system, costs) = (goal.system(), StepWork::of(goal.system()));
-    (system.is_plain() && goal.prepared.metric().is_none()).then_some(())?;
-    let weights =
-        Vec::from_iter(goal.weights.iter().enumerate().flat_map(|(k, &own)| system.block_rows(k).map(move |_| own)));
-    let weighed = |rows: &[f64]| Vec::from_iter(rows.iter().zip(&weights).map(|(row, weight)| row * weight));
+    (system.is_plain() && goal.prepared.metric().is_none() && !watch.expired()).then_some(())?;
+    let weights = goal.weights.iter().enumerate().flat_map(|(k, &own)| system.block_rows(k).map(move |_| own));
+    let chord = Chord { goal, weights: weights.collect() };
     let (mut x, mut multipliers) = (vec![0.0; system.variables()], vec![0.0; system.rows()]);
-    let (mut inverse, mut work) = (factors(goal, system.base())?, costs.factorisation);
+    let (mut inverse, mut work) = (chord.factors(system.base())?, costs.factorisation);
     // The lengths of the last two steps, and of all since the factors were made.
     let (mut last, mut before, mut travel) = (f64::INFINITY, f64::INFINITY, 0.0);
     while !watch.expired() {
-        let vectors = system.vectors(&x);
-        let rows = weighed(&shifted(&system.residuals(&vectors), -1.0, &goal.offsets));
-        let is_still = last <= AT_REST * norm(&x) + system.scale().precision;
-        if is_still && let Some(found) = arrival(goal, &x, &weighed(&multipliers), work) {
-            return Some(found);
-        } else if last > SLOW * before && travel > SLOW * norm(&x) {
-            (inverse, travel, work) = (factors(goal, &vectors)?, 0.0, work + costs.factorisation);
+        let (vectors, size) = (system.vectors(&x), norm(&x));
+        let is_still = last <= AT_REST * size + system.scale().precision;
+        if is_still && let Some(found) = chord.arrival(&x, &multipliers) {
+            return Some(Optimum { work, ..found });
         }
-        let mut step = scaled(-1.0, &inverse.times(&rows));
-        let unbalanced = shifted(&shifted(&x, 1.0, &step), 1.0, &system.forces(&vectors, &weighed(&multipliers)));
-        let change = inverse.transpose_times(&unbalanced);
-        add_scaled(&mut multipliers, -1.0, &change);
-        add_scaled(&mut step, -1.0, &shifted(&unbalanced, -1.0, &inverse.matrix().transpose_times(&change)));
+        let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers);
+        if norm(&step) > SLOW * last && travel > SHAKE * size && !goal.is_linear() {
+            (inverse, travel, work) = (chord.factors(&vectors)?, 0.0, work + costs.factorisation);
+            (step, change) = chord.step(&inverse, &x, &vectors, &multipliers);
+        }
+        // The shape and the multipliers lag each other by a step, so it may take two to gain.
         let length = norm(&step);
-        // Steps that are rounding need not contract, but then the rows must be met.
-        (length < CONTRACTION * last || length == 0.0 && !is_still).then_some(())?;
+        (length < CONTRACTION * last || before.is_finite() && length < CONTRACTION.powi(2) * before).then_some(())?;
         if last == f64::INFINITY && !goal.is_linear() {
             (goal.step_bound(&vectors, &step) >= 1.0).then_some(())?;
-            let shake = random(&mut fastrand::Rng::with_seed(0), x.len());
+            let shake = random(&mut fastrand::Rng::with_seed(0), step.len());
             add_scaled(&mut step, SHAKE * length / norm(&shake), &shake);
         }
         add_scaled(&mut x, 1.0, &step);
+        add_scaled(&mut multipliers, -1.0, &change);
         (before, last, travel, work) = (last, length, travel + length, work + 2 * costs.evaluation);
     }
     None
 }
 
-fn factors(goal: &Goal<'_>, vectors: &[Vec3]) -> Option<Inverse<'static>> {
-    let (gram, jacobian) = (goal.prepared.gram().ok()?, goal.jacobian(vectors));
-    Some(gram.invert_shifted(&jacobian, gram.resolution() * gram.scale(&jacobian)).ok()?.into_owned())
-}
+impl Chord<'_> {
+    fn factors(&self, vectors: &[Vec3]) -> Option<Inverse<'static>> {
+        let (gram, jacobian) = (self.goal.prepared.gram().ok()?, self.goal.jacobian(vectors));
+        Some(gram.invert_shifted(&jacobian, DAMPING * gram.scale(&jacobian)).ok()?.into_owned())
+    }
 
-/// The optimum at `x`, if that meets the goal exactly and counts.
-fn arrival(goal: &Goal<'_>, x: &[f64], multipliers: &[f64], work: u64) -> Option<Optimum> {
-    let (sample, objective) = (Merit::misses(goal).sample(x.to_vec()), dot(x, x));
-    let saving = objective - dual_bound(goal, multipliers, 1.0, objective, objective);
-    (sample.exact && sample.counts()).then(|| Optimum {
-        x: sample.x,
-        objective,
-        saving,
-        exact: true,
-        work,
-        ..Optimum::default()
-    })
+    fn weighed(&self, rows: &[f64]) -> Vec<f64> {
+        rows.iter().zip(&self.weights).map(|(row, weight)| row * weight).collect()
+    }
+
+    /// Back onto the rows, and then along them by the force that they cannot take up. Also gives what the rest of that force
+    /// takes off the multipliers. Solving for the two apart keeps the multipliers of dependent rows as small as they can be.
+    fn step(&self, inverse: &Inverse<'_>, x: &[f64], vectors: &[Vec3], multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let system = self.goal.system();
+        let rows = self.weighed(&shifted(&system.residuals(vectors), -1.0, &self.goal.offsets));
+        let (mut step, mut force) =
+            (scaled(-1.0, &inverse.times(&rows)), system.forces(vectors, &self.weighed(multipliers)));
+        force.iter_mut().zip(x).zip(&step).for_each(|((force, x), step)| *force += x + step);
+        let taken = inverse.transpose_times(&force);
+        add_scaled(&mut step, -1.0, &force);
+        add_scaled(&mut step, 1.0, &inverse.matrix().transpose_times(&taken));
+        (step, taken)
+    }
+
+    /// The optimum at `x`, if that meets the goal exactly and counts.
+    fn arrival(&self, x: &[f64], multipliers: &[f64]) -> Option<Optimum> {
+        let (sample, objective) = (Merit::misses(self.goal).sample(x.to_vec()), dot(x, x));
+        let saving = objective - dual_bound(self.goal, &self.weighed(multipliers), 1.0, objective, objective);
+        let found = Optimum { objective, saving, exact: true, ..Optimum::default() };
+        (sample.exact && sample.counts()).then_some(Optimum { x: sample.x, ..found })
+    }
 }

@@ -4,7 +4,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use unknot_linalg::vector::{add_scaled, dot, gather, largest, shifted};
-use unknot_linalg::{BATCH, Breakdown, Cholesky, RowBasis, Sparse, semidefinite_root};
+use unknot_linalg::{Breakdown, Cholesky, LANES, RowBasis, Sparse, semidefinite_root};
 
 /// How much stiffer than the sheet a held row is in the factors. Refinement removes what it still gives, and the
 /// digits that it costs.
@@ -118,14 +118,14 @@ impl Condensation {
         let RowBasis { basis, coordinates } = RowBasis::new(&probes, PROBE_CUTOFF);
         let (count, rank) = (sheet.stiffness.rows(), basis.ncols());
         let batch = |first: usize| {
-            let width = BATCH.min(rank - first);
+            let width = LANES.min(rank - first);
             let forces = (first..first + width).flat_map(|k| spread(basis.column(k).as_slice(), &touched, count));
             let (moves, reactions) = sheet.respond(&forces.collect::<Vec<f64>>(), &sheet.no_values())?;
             let seen = DMatrix::from_fn(touched.len(), width, |i, k| moves[k * count + touched[i]]);
             Ok((basis.tr_mul(&seen).data.into(), reactions))
         };
         let (batches, reactions): (Vec<Vec<f64>>, Vec<Vec<f64>>) =
-            (0..rank).into_par_iter().step_by(BATCH).map(batch).collect::<Result<_, _>>()?;
+            (0..rank).into_par_iter().step_by(LANES).map(batch).collect::<Result<_, _>>()?;
         let compliance = DMatrix::from_vec(rank, rank, batches.concat());
         let scale = largest(compliance.as_slice()).max(PENALTY / sheet.penalty);
         let (root, pivots) = semidefinite_root(&compliance, RIGID_SHARES[usize::from(sheet.held.rows() > 0)] * scale);

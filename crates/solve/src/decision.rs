@@ -109,6 +109,14 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
     Decision { members: found.members.iter().map(|&k| set[k]).collect(), variables, ..found }
 }
 
+/// Where following the targets leads for all of a system but what is `removed`, on the plan that it has.
+pub fn follow_without(whole: &Prepared, removed: &[usize], watch: &Watch) -> Decision {
+    let found = Decision::of(follow_within(&whole.goal().without(removed.iter().copied()), u64::MAX, watch).end);
+    let kept = (0..).zip(&found.stress).filter(|(index, _)| removed.binary_search(index).is_err());
+    let (members, stress) = kept.map(|(index, &stress)| (index, stress)).unzip();
+    Decision { members, stress, variables: (0..found.values.len()).collect(), ..found }
+}
+
 /// `x`, which nearly meets a `set` of requirements, changed as little as meets them all over.
 pub fn mend(system: &System, set: &[usize], mut x: Vec<f64>, watch: &Watch) -> Option<Vec<f64>> {
     let Subsystem { system: whole, variables } = system.select(set);

@@ -212,6 +212,11 @@ impl<'a> Goal<'a> {
         (goal, owners)
     }
 
+    /// The requirements that are not removed.
+    pub fn kept(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.system().requirements()).filter(|&index| self.weights[self.system().blocks_of(index).start] > 0.0)
+    }
+
     /// The blocks that are not removed, with their indices.
     pub(crate) fn active(&self) -> impl Iterator<Item = (usize, &'a ResidualBlock)> + '_ {
         self.system().blocks().iter().enumerate().filter(|(index, _)| self.weights[*index] > 0.0)

@@ -4,7 +4,6 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
-use unknot_linalg::BATCH;
 use unknot_linalg::vector::{add_scaled, dot};
 
 use crate::merit::Merit;
@@ -12,6 +11,9 @@ use crate::multistart::relaxed_start;
 use crate::newton::run;
 use crate::strategy::{Strategy, Until};
 use crate::{Goal, Watch};
+
+/// A factorisation costs about as much as this many solves with it.
+const SOLVES_PER_FACTORISATION: usize = 24;
 
 /// A direction of a requirement's rows that the others check less than this share is not checked at all.
 const UNCHECKED: f64 = 1e-9;
@@ -77,7 +79,7 @@ pub fn leave_one_out(goal: &Goal<'_>, x: &[f64], candidates: &[usize]) -> Vec<f6
     };
     let share = |&requirement: &usize| {
         let rows = goal.system().rows_of(requirement);
-        if rows.len() > BATCH {
+        if rows.len() > SOLVES_PER_FACTORISATION {
             return refitted(rows);
         }
         let inverse = inverse.as_ref().ok()?;

@@ -38,7 +38,7 @@ mod watch;
 mod witness;
 mod work;
 
-pub use decision::{Decision, decide, mend};
+pub use decision::{Decision, decide, follow_without, mend};
 pub use elastic::give_way;
 pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};
 pub use goal::{Goal, Prepared};

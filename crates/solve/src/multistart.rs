@@ -3,6 +3,10 @@
 //! Most starts come from the [`Lifted`] relaxation, which has few local minima. The others are plain perturbations of
 //! the initial shape, and basin hopping from the best so far (Wales and Doye, J. Phys. Chem. A 101, 1997).
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
 use unknot_linalg::vector::{gather, largest};
 use unknot_model::{Lifted, System};
 
@@ -13,6 +17,9 @@ use crate::perturbation::Perturbation;
 use crate::strategy::{Strategy, Until};
 use crate::work::StepWork;
 use crate::{Attempt, Effort, Goal, Outcome, Prepared, Watch};
+
+/// A round has one start of each sort. They know only of earlier rounds, and so can run side by side.
+const ROUND: usize = 4;
 
 /// The sizes of successive perturbations, as shares of the local lengths: from a dent to a shape unlike the first.
 const SHARES: [f64; 4] = [0.3, 1.0, 0.1, 2.0];
@@ -34,41 +41,68 @@ pub fn search(goal: &Goal<'_>, first: Attempt, effort: Effort, seed: u64, watch:
         return (first, 1);
     }
     let (relaxation, mut rough) = (Relaxation::new(system), Perturbation::rough(system, &origin, seed));
-    let each = effort.for_one_start(system);
-    let (mut costs, mut work, mut best) = (vec![first.cost], 0, first);
-    while best.outcome != Outcome::Feasible
-        && work + least <= effort.work
-        && unseen(&costs) > effort.unseen
-        && !watch.expired()
-    {
-        let turn = costs.len() - 1;
-        let share = SHARES[turn / 4 % SHARES.len()];
-        let mut relaxed = |spread: f64| {
-            let (x, spent) =
-                relaxation.solve(goal, rough.apply(&origin, spread * share), share, &mut rough.rng, each, watch);
-            work += spent;
-            x
-        };
-        // The best may only have been cut short.
-        let is_resumed = turn % 4 == 1 && best.outcome == Outcome::Unknown;
-        let rival = if is_resumed { f64::INFINITY } else { best.cost };
-        let start = match turn % 4 {
-            0 => relaxed(SHARES[2]),
-            1 if is_resumed => best.x.clone(),
-            1 => hop(&mut rough, goal, &best, share),
-            2 => relaxed(1.0),
-            _ => rough.apply(&origin, share),
-        };
-        let attempt = descend_against(goal, start, rival, each, watch);
-        work += attempt.work;
-        costs.push(attempt.cost);
-        if standing(&attempt) < standing(&best) {
-            best = attempt;
-        }
+    let (each, is_over) = (effort.for_one_start(system), Arc::new(AtomicBool::new(false)));
+    let (mut tally, own_watch) = (
+        Tally { costs: vec![first.cost], work: 0, best: first, waiting: Default::default() },
+        watch.or_until(&is_over),
+    );
+    let goes_on = |tally: &Tally| {
+        tally.best.outcome != Outcome::Feasible
+            && tally.work + least <= effort.work
+            && unseen(&tally.costs) > effort.unseen
+    };
+    while goes_on(&tally) && !watch.expired() {
+        let (best, share) = (tally.best.clone(), SHARES[(tally.costs.len() - 1) / ROUND % SHARES.len()]);
+        let starts = [(); ROUND].map(|()| Perturbation { rng: rough.rng.fork(), ..rough.clone() });
+        let shared = Mutex::new(&mut tally);
+        starts.into_par_iter().enumerate().filter(|_| !own_watch.expired()).for_each(|(turn, mut rough)| {
+            let mut relaxed = |spread: f64| {
+                relaxation.solve(goal, rough.apply(&origin, spread * share), share, &mut rough.rng, each, &own_watch)
+            };
+            // The best may only have been cut short.
+            let is_resumed = turn == 1 && best.outcome == Outcome::Unknown;
+            let (start, spent) = match turn {
+                0 => relaxed(SHARES[2]),
+                1 if is_resumed => (best.x.clone(), 0),
+                1 => (hop(&mut rough, goal, &best, share), 0),
+                2 => relaxed(1.0),
+                _ => (rough.apply(&origin, share), 0),
+            };
+            let rival = if is_resumed { f64::INFINITY } else { best.cost };
+            let attempt = descend_against(goal, start, rival, each, &own_watch);
+            let mut tally = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            tally.waiting[turn] = Some(Attempt { work: spent + attempt.work, ..attempt });
+            while goes_on(&tally) && tally.count_next() {}
+            is_over.store(!goes_on(&tally), Ordering::Relaxed);
+        });
     }
     // A search that the clock has cut short says nothing about what it did not reach.
+    let Tally { costs, work, best, .. } = tally;
     let outcome = if watch.expired() && best.outcome != Outcome::Feasible { Outcome::Unknown } else { best.outcome };
     (Attempt { outcome, work, ..best }, costs.len())
+}
+
+/// What a search has found. Its starts are counted in turn, whichever ends first, and none after it is over, so that the number
+/// of threads changes nothing.
+struct Tally {
+    costs: Vec<f64>,
+    work: u64,
+    best: Attempt,
+    /// The attempts of this round that have ended before their turn.
+    waiting: [Option<Attempt>; ROUND],
+}
+
+impl Tally {
+    /// Counts the attempt whose turn it is, and says whether that had ended.
+    fn count_next(&mut self) -> bool {
+        let Some(attempt) = self.waiting[(self.costs.len() - 1) % ROUND].take() else { return false };
+        self.work += attempt.work;
+        self.costs.push(attempt.cost);
+        if standing(&attempt) < standing(&self.best) {
+            self.best = attempt;
+        }
+        true
+    }
 }
 
 /// One start from the relaxation, near the initial shape.

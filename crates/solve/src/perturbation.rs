@@ -7,6 +7,7 @@ use crate::goal::mobility;
 /// A block that the unknowns move less than this is taken to move this much, so that it does not fling them about.
 const LEAST_MOBILITY: f64 = 0.1;
 
+#[derive(Clone)]
 pub(crate) struct Perturbation {
     pub rng: fastrand::Rng,
     /// A length for each unknown; 0 for one that only linear blocks use.

@@ -33,12 +33,16 @@ impl<I: State> Observe<I> for StepObserver {
     }
 }
 
-/// Ends a run of a solver once its flag is raised.
-pub(crate) struct Interrupter(Arc<AtomicBool>);
+/// Ends a run of a solver once one of its flags is raised.
+pub(crate) struct Interrupter(Vec<Arc<AtomicBool>>);
+
+fn is_raised(flags: &[Arc<AtomicBool>]) -> bool {
+    flags.iter().any(|flag| flag.load(Ordering::Relaxed))
+}
 
 impl<I: State> Observe<I> for Interrupter {
     fn observe_iter(&mut self, _: &I, _: &KV) -> Result<(), Error> {
-        if self.0.load(Ordering::Relaxed) { Err(Error::msg("cancelled")) } else { Ok(()) }
+        if is_raised(&self.0) { Err(Error::msg("cancelled")) } else { Ok(()) }
     }
 }
 
@@ -46,7 +50,7 @@ impl<I: State> Observe<I> for Interrupter {
 #[derive(Default)]
 pub struct Watch {
     deadline: Option<Instant>,
-    cancelled: Option<Arc<AtomicBool>>,
+    cancelled: Vec<Arc<AtomicBool>>,
     listener: Option<Listener>,
     timings: Mutex<Vec<(&'static str, Duration)>>,
 }
@@ -60,18 +64,23 @@ impl Watch {
     /// Makes the time run out when `flag` is raised.
     #[must_use]
     pub fn until(self, flag: Option<Arc<AtomicBool>>) -> Self {
-        Self { cancelled: flag, ..self }
+        Self { cancelled: Vec::from_iter(flag), ..self }
+    }
+
+    /// A watch for work that may turn out not to be needed, whose time also runs out when `flag` is raised.
+    pub(crate) fn or_until(&self, flag: &Arc<AtomicBool>) -> Self {
+        let cancelled = self.cancelled.iter().chain([flag]).cloned().collect();
+        Self { deadline: self.deadline, cancelled, listener: self.listener.clone(), ..Self::default() }
     }
 
     /// Whether the time limit has passed, or the work is cancelled.
     pub fn expired(&self) -> bool {
-        self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        is_raised(&self.cancelled) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// What ends a solver's run when the work is cancelled, if it can be.
     pub(crate) fn interrupter(&self) -> Option<Interrupter> {
-        self.cancelled.clone().map(Interrupter)
+        (!self.cancelled.is_empty()).then(|| Interrupter(self.cancelled.clone()))
     }
 
     /// The time until the limit, if there is one.

@@ -56,6 +56,6 @@ impl Prover<'_> {
 }
 
 fn shape(component: &Component, set: &[usize], values: Vec<f64>) -> Decision {
-    let Subsystem { variables, .. } = component.system.select(set);
+    let Subsystem { variables, .. } = component.system().select(set);
     Decision { outcome: Outcome::Feasible, members: set.to_vec(), variables, values, starts: 1, ..Decision::default() }
 }

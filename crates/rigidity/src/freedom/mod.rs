@@ -74,11 +74,11 @@ impl<'a> Motions<'a> {
         requests: Vec<Request>,
         watch: &Watch,
     ) -> Result<Self, Error> {
-        let equations = (!system.is_plain()).then(|| system.equations());
-        let system = equations.as_ref().unwrap_or(system);
+        let equations = Prepared::new(if system.is_plain() { system.clone() } else { system.equations() });
+        let system = equations.system();
         let (all, sketch): (Vec<usize>, _) = ((0..constraints.len()).collect(), vec![0.0; system.variables()]);
         let at = |seed: u64| {
-            let witness = Witness::new(system, &all, &sketch, seed, watch);
+            let witness = Witness::new(&equations, &all, &sketch, seed, watch);
             RowSpace::new(&jacobian(system, &witness.x), witness.cutoff).map(|space| (witness, space))
         };
         // An unlucky witness can only lower the rank, so of two the higher is right.
