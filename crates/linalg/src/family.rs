@@ -61,8 +61,8 @@ impl Family {
     /// The range of each of up to [`LANES`] members; none where an eigenvalue under the shift is not a dependent row's.
     pub fn ranges(&self, members: &[Member], like: &Likeness) -> Vec<Option<SingularRange>> {
         let Some(first) = members.first() else { return Vec::new() };
-        let entry = |place: usize| std::array::from_fn(|k| members.get(k).unwrap_or(first).weights.values()[place]);
-        let border = Border { pattern: &first.weights, values: (0..first.weights.values().len()).map(entry).collect() };
+        let border =
+            Border { pattern: &first.weights, values: lanes::side_by_side(members.iter().map(|own| &own.weights)) };
         let most = vectorised(
             #[inline(always)]
             || self.most(&border, like),

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use faer::Mat;
 
+use crate::assembly::Assembly;
 use crate::border::{self, Bordered};
-use crate::panels::Panels;
 use crate::sparse::Pattern;
 use crate::vector::{add_scaled, dot, largest, scaled};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
@@ -23,9 +23,6 @@ const QR_DAMPING: f64 = 1e-18;
 /// The most multiplications to spend on one dense orthogonal factor: about a hundredth of a second.
 const QR_WORK: usize = 30_000_000;
 
-/// A dense product is faster than a sparse one while it does at most this many times the multiplications.
-const DENSE_SPEEDUP: usize = 8;
-
 /// A plan for the Gram matrix A Aᵀ of every matrix J of one pattern, where A is J or Jᵀ.
 #[derive(Clone, Debug)]
 pub struct Gram {
@@ -40,17 +37,6 @@ pub struct Gram {
     metric: Option<Vec<f64>>,
     /// The rows of J that are kept out of it, and bordered on.
     long: Vec<usize>,
-}
-
-/// How the entries of A Aᵀ are summed.
-#[derive(Clone, Debug)]
-enum Assembly {
-    /// J Jᵀ by one dense product.
-    Dense,
-    /// J Jᵀ row by row, given the pattern of Jᵀ, and where each of its entries is in J.
-    Rows(Pattern, Vec<u32>),
-    /// Jᵀ J.
-    Panels(Panels),
 }
 
 /// The damped pseudo-inverse J⁺ = Jᵀ(J Jᵀ + μ I)⁻¹ = (Jᵀ J + μ I)⁻¹Jᵀ of one matrix.
@@ -87,19 +73,7 @@ impl Gram {
     }
 
     fn plan(matrix: &Sparse, wide: bool, metric: Option<&Sparse>, long: Vec<usize>) -> Result<Self, Breakdown> {
-        let (mut lower, assembly) = if wide {
-            let (transposed, sources) = matrix.pattern.transposed();
-            let (rows, columns) = (matrix.rows(), matrix.columns());
-            let sparse_work: usize = (0..columns).map(|column| transposed.span(column).len().pow(2) / 2).sum();
-            let is_dense = rows > 16 && rows.pow(2).saturating_mul(columns) < DENSE_SPEEDUP * sparse_work;
-            (
-                lower_pattern(&matrix.pattern, &transposed),
-                if is_dense { Assembly::Dense } else { Assembly::Rows(transposed, sources) },
-            )
-        } else {
-            let panels = Panels::new(matrix, &long);
-            (lower_pattern(&panels.columns.pattern.transposed().0, &panels.columns.pattern), Assembly::Panels(panels))
-        };
+        let (assembly, mut lower) = if wide { Assembly::wide(matrix) } else { Assembly::tall(matrix, &long) };
         if let Some(metric) = metric {
             lower = with_lower_triangle(&lower, metric);
         }
@@ -196,15 +170,7 @@ impl Gram {
 
     /// Adds J x to `product`, for an x that is given by its few `entries`.
     pub(crate) fn times_sparse(&self, matrix: &Sparse, entries: &[(u32, f64)], product: &mut [f64]) {
-        let Assembly::Rows(at, sources) = &self.assembly else {
-            let mut x = vec![0.0; matrix.columns()];
-            entries.iter().for_each(|&(column, value)| x[column as usize] = value);
-            return add_scaled(product, 1.0, &matrix.times(&x));
-        };
-        for &(column, value) in entries {
-            let users = at.span(column as usize).map(|k| (at.indices[k] as usize, sources[k] as usize));
-            users.for_each(|(row, source)| product[row] += value * matrix.values()[source]);
-        }
+        self.assembly.times_sparse(matrix, entries, product);
     }
 
     /// The factors of A Aᵀ, with rows whose pivot is at most `floor` set aside.
@@ -222,34 +188,8 @@ impl Gram {
     /// The lower triangle of A Aᵀ, without the long rows.
     pub(crate) fn assemble(&self, matrix: &Sparse) -> Sparse {
         let mut lower = self.lower.zeroed();
-        match &self.assembly {
-            Assembly::Panels(panels) => panels.add_products(matrix, &mut lower),
-            Assembly::Rows(transposed, sources) => by_rows(matrix, transposed, sources, &mut lower),
-            Assembly::Dense => {
-                let a = dense::from_sparse(matrix);
-                let product = &a * a.transpose();
-                let entries =
-                    (0..a.nrows()).flat_map(|row| self.lower.row(row).0.iter().map(move |&k| (k as usize, row)));
-                lower.values_mut().iter_mut().zip(entries).for_each(|(value, entry)| *value = product[entry]);
-            }
-        }
+        self.assembly.fill(matrix, &mut lower);
         lower
-    }
-}
-
-/// Writes the lower triangle of A Aᵀ, given the pattern of Aᵀ and the `sources` of its entries in A.
-fn by_rows(a: &Sparse, at: &Pattern, sources: &[u32], lower: &mut Sparse) {
-    let (pattern, mut sums) = (lower.pattern.clone(), vec![0.0; a.rows()]);
-    for row in 0..a.rows() {
-        for (column, left) in a.entries(row).filter(|entry| entry.1 != 0.0) {
-            let span = at.span(column as usize);
-            let above = at.indices[span.clone()].iter().zip(&sources[span]).take_while(|own| *own.0 as usize <= row);
-            above.for_each(|(&other, &source)| sums[other as usize] += left * a.values()[source as usize]);
-        }
-        let span = lower.span(row..row + 1);
-        for (value, &other) in lower.values_mut()[span.clone()].iter_mut().zip(&pattern.indices[span]) {
-            *value = std::mem::take(&mut sums[other as usize]);
-        }
     }
 }
 
@@ -275,27 +215,6 @@ fn with_lower_triangle(lower: &Sparse, full: &Sparse) -> Sparse {
 /// Where the diagonal of a lower triangle is among its values.
 fn diagonal(lower: &Sparse) -> Vec<usize> {
     (0..lower.rows()).map(|row| lower.span(row..row + 1).end - 1).collect()
-}
-
-/// The pattern of the lower triangle of A Aᵀ, with its whole diagonal.
-fn lower_pattern(a: &Pattern, at: &Pattern) -> Sparse {
-    let (mut starts, mut indices) = (vec![0], Vec::new());
-    let mut seen_by = vec![u32::MAX; at.columns];
-    for row in 0..at.columns as u32 {
-        let first = indices.len();
-        for &column in &a.indices[a.span(row as usize)] {
-            for &other in at.indices[at.span(column as usize)].iter().take_while(|&&other| other < row) {
-                if std::mem::replace(&mut seen_by[other as usize], row) != row {
-                    indices.push(other);
-                }
-            }
-        }
-        indices[first..].sort_unstable();
-        indices.push(row);
-        starts.push(indices.len() as u32);
-    }
-    let values = vec![0.0; indices.len()];
-    Sparse::from_parts(Pattern { columns: at.columns, starts, indices }, values)
 }
 
 impl Inverse<'_> {

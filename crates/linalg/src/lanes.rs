@@ -44,6 +44,14 @@ pub(crate) fn dot(a: &[Lanes], b: &[Lanes]) -> Lanes {
     sum
 }
 
+/// The values of matrices of one pattern. The first fills any lanes that are left.
+pub(crate) fn side_by_side<'a>(matrices: impl Iterator<Item = &'a Sparse>) -> Vec<Lanes> {
+    let all: Vec<&[f64]> = matrices.map(Sparse::values).collect();
+    let first = all.first().copied().unwrap_or_default();
+    let lanes: [&[f64]; LANES] = from_fn(|k| all.get(k).copied().unwrap_or(first));
+    (0..first.len()).map(|place| lanes.map(|own| own[place])).collect()
+}
+
 /// One entry of A x.
 #[inline(always)]
 pub(crate) fn row_times(matrix: &Sparse, row: usize, x: &[Lanes]) -> Lanes {

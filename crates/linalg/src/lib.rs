@@ -3,6 +3,7 @@
 //! Everything here runs on one thread, so that results do not depend on the thread count.
 
 mod accumulator;
+mod assembly;
 mod border;
 mod cholesky;
 mod dense;
@@ -28,7 +29,7 @@ pub use lanes::LANES;
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
 pub use sparse::{Sparse, SparseBuilder};
-pub use spectrum::{Likeness, SingularRange, singular_range};
+pub use spectrum::{Likeness, SingularRange, singular_range, singular_ranges};
 
 /// A factorisation ran out of memory, or met a number that is not finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

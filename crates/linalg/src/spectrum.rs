@@ -1,7 +1,10 @@
 //! The two extreme singular values of a matrix.
 
+use rayon::prelude::*;
+
 use crate::dense::from_sparse;
-use crate::lanczos::{ROUGH, SETTLED, SHIFTED, Stop, lanczos};
+use crate::lanczos::{ROUGH, SETTLED, SHIFTED, Stop, lanczos, lanczos_in_lanes};
+use crate::lanes::{self, Lanes, ZERO};
 use crate::vector::{extend_basis, random, vectorised};
 use crate::{Breakdown, CHOLESKY_DAMPING, Gram, Inverse, RANK_CUTOFF, Sparse};
 
@@ -116,14 +119,56 @@ pub fn singular_range(
         |top| top,
         SETTLED,
     );
-    let least = match likeness.and_then(|likeness| likeness.least(matrix, gram, &lower)) {
-        Some(least) => least,
-        None => {
-            let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
-            least_by_damping(&inverse, &random_start(matrix.rows()), SETTLED)
-        }
-    };
-    Ok(Some(SingularRange { least: least.sqrt(), most: most.sqrt() }))
+    Ok(Some(SingularRange { least: least(matrix, gram, lower, likeness)?.sqrt(), most: most.sqrt() }))
+}
+
+/// The same for up to [`LANES`](crate::LANES) matrices that are alike.
+pub fn singular_ranges(matrices: &[Sparse], gram: &Gram, likeness: &Likeness) -> Vec<Option<SingularRange>> {
+    let lowers: Vec<Sparse> = matrices.par_iter().map(|matrix| gram.assemble(matrix)).collect();
+    let least = |(matrix, lower): (&Sparse, &Sparse)| least(matrix, gram, lower.clone(), Some(likeness)).ok();
+    let (most, least): (Lanes, Vec<Option<f64>>) = rayon::join(
+        || {
+            vectorised(
+                #[inline(always)]
+                || most_in_lanes(&lowers, &likeness.start),
+            )
+        },
+        || matrices.par_iter().zip(&lowers).map(least).collect(),
+    );
+    let range = |(most, least): (f64, Option<f64>)| Some(SingularRange { least: least?.sqrt(), most: most.sqrt() });
+    most.into_iter().zip(least).map(|own| range(own).filter(|range| range.most > RANK_CUTOFF)).collect()
+}
+
+/// The largest eigenvalue of each of some symmetric matrices, given by their lower triangles.
+#[inline(always)]
+fn most_in_lanes(lowers: &[Sparse], start: &[f64]) -> Lanes {
+    let Some(first) = lowers.first() else { return ZERO };
+    let values = lanes::side_by_side(lowers.iter());
+    lanczos_in_lanes(
+        start,
+        #[inline(always)]
+        |y: &[Lanes], product: &mut [Lanes]| {
+            for (row, &own) in y.iter().enumerate() {
+                let mut sum = ZERO;
+                for (&column, &value) in first.row(row).0.iter().zip(&values[first.span(row..row + 1)]) {
+                    sum = lanes::plus(sum, value, y[column as usize]);
+                    product[column as usize] = lanes::plus(product[column as usize], value, own);
+                }
+                product[row] = sum;
+            }
+        },
+        |top| top,
+        SETTLED,
+    )
+}
+
+/// The smallest non-zero eigenvalue of the Gram matrix, given its `lower` triangle.
+fn least(matrix: &Sparse, gram: &Gram, lower: Sparse, likeness: Option<&Likeness>) -> Result<f64, Breakdown> {
+    if let Some(least) = likeness.and_then(|likeness| likeness.least(matrix, gram, &lower)) {
+        return Ok(least);
+    }
+    let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
+    Ok(least_by_damping(&inverse, &random_start(matrix.rows()), SETTLED))
 }
 
 fn random_start(size: usize) -> Vec<f64> {
@@ -187,8 +232,14 @@ mod tests {
             assert_eq!(likeness.least(&matrix, &gram, &gram.assemble(&matrix)).is_some(), shifted);
             let values = matrix.to_dense().singular_values();
             let least = values.iter().copied().filter(|&value| value > 1e-9).fold(f64::MAX, f64::min);
-            let range = singular_range(&matrix, &gram, Some(&likeness)).unwrap().unwrap();
-            assert!((range.least / least - 1.0).abs() + (range.most / values.max() - 1.0).abs() < 5e-4, "{range:?}");
+            let alone = singular_range(&matrix, &gram, Some(&likeness)).unwrap();
+            let together = singular_ranges(&[with_copy(0.0, 3.0), matrix], &gram, &likeness)[1];
+            for range in [alone.unwrap(), together.unwrap()] {
+                assert!(
+                    (range.least / least - 1.0).abs() + (range.most / values.max() - 1.0).abs() < 5e-4,
+                    "{range:?}"
+                );
+            }
         }
     }
 }

@@ -14,7 +14,7 @@ use unknot_linalg::vector::{dot, gather, scatter};
 use unknot_linalg::{Breakdown, SingularRange, Sparse};
 use unknot_model::{Problem, Reading, Subsystem, System, Vec3};
 use unknot_solve::{
-    Effort, Goal, Optimum, Prepared, Reduction, Sheet, Spend, Watch, decide, descend, follow, minimise,
+    Effort, Goal, Optimum, Prepared, Reduction, Sheet, Spend, Watch, contract, decide, descend, follow, minimise,
     minimise_smooth, nearest,
 };
 
@@ -43,6 +43,8 @@ pub(crate) struct Body {
     pub wants_cond: bool,
     conditioning: Option<Conditioning>,
     reduction: Result<Reduction, Breakdown>,
+    /// The optimum of one configuration, for the others to start from.
+    neighbour: OnceLock<Optimum>,
     unreduced: OnceLock<Prepared>,
     neighbours: OnceLock<Neighbours>,
     pub area: Option<Area>,
@@ -131,6 +133,7 @@ impl Body {
             wants_cond,
             conditioning,
             reduction,
+            neighbour: OnceLock::new(),
             unreduced,
             neighbours,
             area,
@@ -142,6 +145,20 @@ impl Body {
             let metric = (!self.sheets.is_empty()).then(|| metric(&self.sheets, &self.variables));
             Prepared::with_metric(problem.system().over(&self.constraints, &self.variables), metric)
         })
+    }
+
+    /// Solves it without `removed`, if that is quick, for later configurations to start from.
+    pub fn lead_with(&self, removed: &[usize], watch: &Watch) {
+        let Ok(reduction) = &self.reduction else { return };
+        let goal = aim(
+            reduction.prepared().balanced_goal(),
+            &self.remaining,
+            Task { removed, ..Task::default() },
+            <[f64]>::to_vec,
+        );
+        if let Some(found) = contract(&goal, None, watch) {
+            self.neighbour.get_or_init(|| found);
+        }
     }
 
     /// The shape of least objective that does `task` exactly, or as nearly as its constraints agree.
@@ -156,7 +173,8 @@ impl Body {
         };
         let reduced = self.reduction.as_ref().ok().and_then(|reduction| {
             let goal = aim(reduction.prepared().balanced_goal(), &self.remaining, task, |x| reduction.coordinates(x));
-            let found = nearest(&goal, || known().map(|x| reduction.coordinates(&x)), watch)?;
+            let found = contract(&goal, self.neighbour.get(), watch)
+                .or_else(|| nearest(&goal, || known().map(|x| reduction.coordinates(&x)), watch))?;
             self.reduced_part(problem, reduction, &goal, found, task, watch)
         });
         let unreduced = || {
@@ -291,7 +309,8 @@ impl Body {
         let (part, all) = (Prepared::new(system), 0..around.len());
         let constraint = |index: usize| self.remaining.get(around[index]).copied();
         let goal = part.balanced_goal().without(all.clone().filter(|&index| constraint(index).is_some_and(is_removed)));
-        let u = minimise(&goal, follow(&goal, watch).end.shape()?, &[], Spend::Nothing, watch).x;
+        let followed = || Some(minimise(&goal, follow(&goal, watch).end.shape()?, &[], Spend::Nothing, watch));
+        let u = contract(&goal, None, watch).or_else(followed)?.x;
         let own = all.filter(|&index| constraint(index).is_some_and(|constraint| fix.contains(&constraint)));
         Some((own.map(|index| part.system().miss(index, &u)).sum(), dot(&u, &u)))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use unknot_linalg::{Family, LANES, Likeness, Member, SingularRange, Sparse, singular_range};
+use unknot_linalg::{Family, LANES, Likeness, Member, SingularRange, Sparse, singular_range, singular_ranges};
 use unknot_model::{System, Vec3};
 use unknot_solve::{Prepared, Watch};
 
@@ -77,8 +77,11 @@ impl Conditioning {
             let jacobian = |(vectors, removed): &(Vec<Vec3>, Vec<usize>)| {
                 self.prepared.goal().without(removed.iter().copied()).jacobian(vectors)
             };
-            let Some((border, likeness)) = self.border.as_ref().zip(self.likeness.as_ref()) else {
+            let Some((likeness, gram)) = self.likeness.as_ref().zip(self.prepared.gram().ok()) else {
                 return solved.map(|own| alone(&jacobian(&own))).collect();
+            };
+            let Some(border) = &self.border else {
+                return singular_ranges(&Vec::from_iter(solved.map(|own| jacobian(&own))), gram, likeness);
             };
             let member = |own| Member {
                 matrix: jacobian(&own),
@@ -88,7 +91,7 @@ impl Conditioning {
             let ranges = border.family.ranges(&members, likeness).into_iter().zip(&members);
             ranges.map(|(range, member)| range.or_else(|| alone(&member.matrix))).collect()
         };
-        let size = if self.border.is_some() { LANES } else { 1 };
+        let size = if self.likeness.is_some() { LANES } else { 1 };
         configurations.par_chunks(size).with_max_len(1).flat_map_iter(batch).collect()
     }
 

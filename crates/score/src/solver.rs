@@ -23,6 +23,9 @@ pub(crate) const WORTH_SPENDING: f64 = 2.0;
 /// anyway. A value that is only rounded then leaves the other constraints exact.
 pub(crate) const WORTH_FITTING: f64 = 1.05;
 
+/// A start from another configuration's shape saves a quarter or more of a solve, so so many pay for that one.
+const WORTH_LEADING: usize = 4;
+
 /// A problem's bodies, ready for any configuration.
 pub(crate) struct Solver {
     bodies: Vec<Body>,
@@ -131,6 +134,10 @@ impl Solver {
             self.share(&removals[whole]).into_iter().enumerate().map(number).collect()
         };
         let plans: Vec<Vec<usize>> = (0..removals.len()).map(&mut plan).collect();
+        let mut of_bodies = vec![Vec::new(); self.bodies.len()];
+        tasks.iter().for_each(|((body, removed), _)| of_bodies[*body].push(removed));
+        let led = self.bodies.par_iter().zip(of_bodies).filter(|(_, own)| own.len() >= WORTH_LEADING);
+        led.for_each(|(body, own)| body.lead_with(own[0], watch));
         let done = AtomicUsize::new(0);
         let solve = |((body, removed), whole): &((usize, Vec<usize>), usize)| {
             let start = diagnosis.start_without(&removals[*whole]);

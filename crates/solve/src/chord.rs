@@ -22,12 +22,15 @@ const DAMPING: f64 = 1e-14;
 /// A step that is more than this share of the last is slow: new factors would cost less than the steps to come.
 const SLOW: f64 = 0.25;
 
-/// The first shape is shaken by this share of its move, since a symmetric start would never feel that it is on a saddle. Factors
+/// The first shape is shaken by this share of its step, since a symmetric start would never feel that it is on a saddle. Factors
 /// that were made nearer than that are as good as new.
 const SHAKE: f64 = 1e-2;
 
-/// The last step is under this share of the move. The objective is then right to the square of that.
-const AT_REST: f64 = 1e-7;
+/// It ends when the next step is expected to be under this share of the first.
+const AT_REST: f64 = 1e-9;
+
+/// A step under this share of the first may be mostly rounding, and so need not contract.
+const ROUNDING: f64 = 1e-7;
 
 /// A goal, with its rows weighted.
 struct Chord<'a> {
@@ -36,38 +39,47 @@ struct Chord<'a> {
     weights: Vec<f64>,
 }
 
-/// The optimum of `goal`; none unless the iteration contracts all the way.
-pub(crate) fn contract(goal: &Goal<'_>, watch: &Watch) -> Option<Optimum> {
+/// The optimum of `goal`; none unless the iteration contracts all the way. It starts from the initial shape, or from a
+/// `neighbour`: what this found for a goal of the same system, with a few other requirements removed.
+pub fn contract(goal: &Goal<'_>, neighbour: Option<&Optimum>, watch: &Watch) -> Option<Optimum> {
     let (system, costs) = (goal.system(), StepWork::of(goal.system()));
     (system.is_plain() && goal.prepared.metric().is_none() && !watch.expired()).then_some(())?;
     let weights = goal.weights.iter().enumerate().flat_map(|(k, &own)| system.block_rows(k).map(move |_| own));
     let chord = Chord { goal, weights: weights.collect() };
-    let (mut x, mut multipliers) = (vec![0.0; system.variables()], vec![0.0; system.rows()]);
-    let (mut inverse, mut work) = (chord.factors(system.base())?, costs.factorisation);
-    // The lengths of the last two steps, and of all since the factors were made.
-    let (mut last, mut before, mut travel) = (f64::INFINITY, f64::INFINITY, 0.0);
+    let mut x = neighbour.map_or_else(|| vec![0.0; system.variables()], |own| own.x.clone());
+    let mut multipliers = neighbour.map_or_else(|| vec![0.0; system.rows()], |own| own.multipliers.clone());
+    let mut vectors = system.vectors(&x);
+    let (mut inverse, mut work) = (chord.factors(&vectors)?, costs.factorisation);
+    // The lengths of the first step, of the last two, and of all since the factors were made.
+    let (mut first, mut last, mut before, mut travel) = (0.0, f64::INFINITY, f64::INFINITY, 0.0);
     while !watch.expired() {
-        let (vectors, size) = (system.vectors(&x), norm(&x));
-        let is_still = last <= AT_REST * size + system.scale().precision;
-        if is_still && let Some(found) = chord.arrival(&x, &multipliers) {
-            return Some(Optimum { work, ..found });
-        }
         let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers);
-        if norm(&step) > SLOW * last && travel > SHAKE * size && !goal.is_linear() {
+        if norm(&step) > SLOW * last && travel > SHAKE * norm(&x) && !goal.is_linear() {
             (inverse, travel, work) = (chord.factors(&vectors)?, 0.0, work + costs.factorisation);
             (step, change) = chord.step(&inverse, &x, &vectors, &multipliers);
         }
         // The shape and the multipliers lag each other by a step, so it may take two to gain.
-        let length = norm(&step);
-        (length < CONTRACTION * last || before.is_finite() && length < CONTRACTION.powi(2) * before).then_some(())?;
-        if last == f64::INFINITY && !goal.is_linear() {
+        let mut length = norm(&step);
+        if !(length < CONTRACTION * last || before.is_finite() && length < CONTRACTION.powi(2) * before) {
+            return chord.arrival(&x, &multipliers, work).filter(|_| length <= ROUNDING * first);
+        }
+        if last == f64::INFINITY {
             (goal.step_bound(&vectors, &step) >= 1.0).then_some(())?;
-            let shake = random(&mut fastrand::Rng::with_seed(0), step.len());
+            length = length.max(SHAKE * norm(&x));
+            first = length;
+            let shake = random(&mut fastrand::Rng::with_seed(0), if goal.is_linear() { 0 } else { step.len() });
             add_scaled(&mut step, SHAKE * length / norm(&shake), &shake);
         }
         add_scaled(&mut x, 1.0, &step);
         add_scaled(&mut multipliers, -1.0, &change);
         (before, last, travel, work) = (last, length, travel + length, work + 2 * costs.evaluation);
+        let next = if before.is_finite() { last * (last / before).min(1.0) } else { last };
+        if next <= AT_REST * first + system.scale().precision
+            && let Some(found) = chord.arrival(&x, &multipliers, work)
+        {
+            return Some(found);
+        }
+        vectors = system.vectors(&x);
     }
     None
 }
@@ -97,10 +109,11 @@ impl Chord<'_> {
     }
 
     /// The optimum at `x`, if that meets the goal exactly and counts.
-    fn arrival(&self, x: &[f64], multipliers: &[f64]) -> Option<Optimum> {
+    fn arrival(&self, x: &[f64], multipliers: &[f64], work: u64) -> Option<Optimum> {
         let (sample, objective) = (Merit::misses(self.goal).sample(x.to_vec()), dot(x, x));
         let saving = objective - dual_bound(self.goal, &self.weighed(multipliers), 1.0, objective, objective);
-        let found = Optimum { objective, saving, exact: true, ..Optimum::default() };
+        let found =
+            Optimum { objective, saving, exact: true, work, multipliers: multipliers.to_vec(), ..Optimum::default() };
         (sample.exact && sample.counts()).then_some(Optimum { x: sample.x, ..found })
     }
 }

@@ -7,6 +7,8 @@
 //! - **Optimisation.** [`minimise`] finds the least quadratic objective, exactly or within tolerance. A [`Reduction`]
 //!   makes that small, [`give_way`] lets some requirements yield, and [`minimise_smooth`] takes other objectives.
 //!   [`least_all_over`] takes limits, curves, regions and measurements.
+//!
+//! Where the optimum is near, [`contract`] finds it without that loop.
 
 mod certificate;
 mod chord;
@@ -38,6 +40,7 @@ mod watch;
 mod witness;
 mod work;
 
+pub use chord::contract;
 pub use decision::{Decision, decide, follow_without, mend};
 pub use elastic::give_way;
 pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};

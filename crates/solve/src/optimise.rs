@@ -7,7 +7,6 @@
 use unknot_linalg::vector::{dot, norm, shifted};
 use unknot_model::ResidualBlock;
 
-use crate::chord::contract;
 use crate::feasibility::are_alike;
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
@@ -61,6 +60,8 @@ pub struct Optimum {
     pub obstacles: Vec<usize>,
     /// About how many multiplications it took.
     pub work: u64,
+    /// Those of the weighted rows, if [`contract`](crate::contract) found it.
+    pub(crate) multipliers: Vec<f64>,
     /// Whether the objective would fall further if the shape could collapse.
     pub(crate) is_collapsing: bool,
 }
@@ -175,9 +176,6 @@ fn press(goal: &Goal<'_>, centre: &[f64], worth: f64, from: &mut Optimum, watch:
 /// If that path is singular, as when a flat panel must buckle, several branches have as good a claim, and the best of a
 /// few is taken. If it ends short of the goal, `known` is asked for a shape that meets it, and others are searched for.
 pub fn nearest(goal: &Goal<'_>, known: impl FnOnce() -> Option<Vec<f64>>, watch: &Watch) -> Option<Optimum> {
-    if let Some(found) = contract(goal, watch) {
-        return Some(found);
-    }
     let (system, Path { end, regular }) = (goal.system(), follow(goal, watch));
     let optimum = |x: Vec<f64>| minimise(goal, x, &[], Spend::Nothing, watch);
     let far = |found: Optimum| Optimum { obstacles: end.stressed(OBSTACLE_SHARE), ..found };

@@ -1,6 +1,8 @@
 //! A JSON parser that keeps places and repeated keys, which `serde_json` does not, and reads what people type:
 //! comments, trailing commas and words in any letter case.
 
+use compact_str::CompactString;
+
 use super::{Content, Entry, Node, too_deep};
 use crate::error::{Flaw, brief};
 use crate::limits::{MOST_JSON_MARKS, MOST_MISTAKES, MOST_NESTING};
@@ -91,8 +93,8 @@ impl<'a> Parser<'a> {
     }
 
     fn items<T>(&mut self, close: u8, item: impl Fn(&mut Self) -> Result<T, Flaw>) -> Result<Box<[T]>, Flaw> {
-        // Most lists are [x, y, z].
-        let mut items = Vec::with_capacity(3);
+        // Most lists are [x, y, z], and most tables a constraint with four keys.
+        let mut items = Vec::with_capacity(if close == b']' { 3 } else { 4 });
         self.at += 1;
         while self.peek()? != Some(close) {
             items.push(item(self)?);
@@ -125,7 +127,7 @@ impl<'a> Parser<'a> {
         Ok(Entry { at, key, node: self.value(depth)? })
     }
 
-    fn string(&mut self) -> Result<Box<str>, Flaw> {
+    fn string(&mut self) -> Result<CompactString, Flaw> {
         let (start, mut escaped) = (self.at, false);
         self.at += 1;
         loop {
@@ -142,7 +144,9 @@ impl<'a> Parser<'a> {
             return Ok(self.text[start + 1..self.at - 1].into());
         }
         let bad = "this text has a backslash that starts no valid escape; write a backslash as `\\\\`";
-        serde_json::from_str(&self.text[start..self.at]).map_err(|_| Flaw::new(start, bad))
+        serde_json::from_str::<String>(&self.text[start..self.at])
+            .map(CompactString::from)
+            .map_err(|_| Flaw::new(start, bad))
     }
 
     fn word(&self) -> &'a str {

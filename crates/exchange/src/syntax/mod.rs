@@ -5,6 +5,8 @@ pub(crate) mod toml;
 
 use std::path::Path;
 
+use compact_str::CompactString;
+
 use crate::error::{Flaw, brief};
 use crate::limits::{MOST_JSON_BYTES, MOST_NESTING, MOST_TOML_BYTES};
 
@@ -66,7 +68,7 @@ pub(crate) enum Content {
     Null,
     Switch(bool),
     Number(f64),
-    Text(Box<str>),
+    Text(CompactString),
     List(Box<[Node]>),
     /// In the order of the file, with any repeated keys.
     Table(Box<[Entry]>),
@@ -76,7 +78,7 @@ pub(crate) enum Content {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Entry {
     pub at: usize,
-    pub key: Box<str>,
+    pub key: CompactString,
     pub node: Node,
 }
 
