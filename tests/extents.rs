@@ -271,6 +271,25 @@ fn planted_conflicts_among_curves_regions_and_limits_are_found() {
     }
 }
 
+/// The nearest shape rises between the limit's samples, and the contact slides after it.
+#[test]
+fn a_target_beyond_a_deviation_limit_is_a_whole_conflict() {
+    let cases = [
+        ([55.15126467711563, 49.76055404689512, 3.841641734229647], 3.380020251284989),
+        ([54.127270447044836, 48.72914529329352, 3.9921823048681073], 3.533265554575144),
+    ];
+    for (target, most) in cases {
+        let problem = plate(json!([
+            {"name": "cellar", "type": "clearance", "region": "all", "plane": floor(-40.0), "min": 1},
+            {"name": "target", "type": "through", "region": "disc", "targets": [target]},
+            {"name": "limit", "type": "deviation", "region": "disc", "max": most},
+        ]));
+        let result = run(&problem, "check", &[]).0.exits(1).json();
+        assert_eq!(fixes(&result), ["limit", "target"]);
+        assert_eq!(result["conflicts"][0]["complete"], true);
+    }
+}
+
 #[test]
 fn bad_curves_regions_and_limits_are_refused_with_their_cause() {
     let refuses = |table: &str, entry: Json, words: &[&str]| {

@@ -5,7 +5,8 @@ use unknot_model::{ResidualBlock, Subsystem, Survey, System};
 
 use crate::feasibility::follow_within;
 use crate::newton::MARGIN;
-use crate::penalty::feasibility_path;
+use crate::penalty::{BETWEEN, feasibility_path};
+use crate::slide::Slide;
 use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, search};
 
 /// A requirement is under stress if it carries this share of the largest force: a descent leaves less on bystanders.
@@ -143,7 +144,7 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
             _ => (start, work) = (Some(attempt.x), attempt.work),
         }
     }
-    let mut prepared = Prepared::new(whole);
+    let (mut slide, mut prepared) = (Slide::new(whole.variables()), Prepared::new(whole));
     loop {
         round += 1;
         let attempt = first.take().unwrap_or_else(|| first_attempt(&prepared, start, effort, watch));
@@ -159,9 +160,11 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
             Outcome::Infeasible { miss, .. }
                 if !found.proved && found.members.iter().any(|&index| whole.lead(index).slides) =>
             {
-                let survey = whole.survey(&found.values, |_| Some(f64::INFINITY));
+                // A shape that hides its misses between the samples sends the contacts after those, and they never rest.
+                let survey_at = |x: &[f64]| whole.survey(x, |_| Some(BETWEEN * miss));
+                let survey = survey_at(&found.values);
                 let is_still = survey.drift <= DRIFT_SHARE * (miss - 1.0);
-                (survey, is_still)
+                (slide.towards(&found.values, is_still).map_or(survey, |short| survey_at(&short)), is_still)
             }
             _ => (Survey::default(), true),
         };

@@ -33,7 +33,7 @@ const FALLS: [f64; 3] = [2.0, 30.0, 1000.0];
 const FIRST_FIRMNESS: f64 = 2e-3;
 
 /// Between samples, a shape may miss by this many times its worst sample before it is sampled there.
-const BETWEEN: f64 = 2.0;
+pub(crate) const BETWEEN: f64 = 2.0;
 
 /// The most stages: those of the whole fall, and of sampling anew and of smoothing at the last.
 const STAGES: usize = 3 * ROUNDS;
