@@ -11,6 +11,9 @@ const MAX_STEPS: usize = 20_000;
 /// The most Newton steps towards a closest point; three or four are usual.
 const MAX_ITERATIONS: usize = 30;
 
+/// The chords are searched in runs of so many, about the square root of what a long edge has.
+const RUN: usize = 32;
+
 /// One curve of a loop on the surface, with a polyline that follows it.
 #[derive(Clone, Debug)]
 pub struct Edge<'a> {
@@ -20,6 +23,8 @@ pub struct Edge<'a> {
     points: Vec<Vec3>,
     /// For each chord, a generous bound on how far the edge strays from it.
     sags: Vec<f64>,
+    /// For each run of chords, the centre and the radius of a ball round that part of the edge.
+    balls: Vec<(Vec3, f64)>,
 }
 
 impl Face {
@@ -39,7 +44,8 @@ impl Face {
 impl<'a> Edge<'a> {
     /// Follows `curve` on `patch`, halving each step that strays by more than `deviation` or is `too_long`.
     pub fn new(patch: &'a Patch, curve: Curve, deviation: f64, too_long: &dyn Fn(Uv, Uv) -> bool) -> Self {
-        let mut edge = Self { patch, curve, steps: Vec::new(), points: Vec::new(), sags: Vec::new() };
+        let mut edge =
+            Self { patch, curve, steps: Vec::new(), points: Vec::new(), sags: Vec::new(), balls: Vec::new() };
         let breaks = edge.curve.knots().samples(edge.curve.degree().div_ceil(3));
         let mut from = breaks[0];
         edge.steps.push(from);
@@ -59,6 +65,12 @@ impl<'a> Edge<'a> {
                 from = to;
             }
         }
+        let ball = |(run, sags): (usize, &[f64])| {
+            let points = &edge.points[run * RUN..=run * RUN + sags.len()];
+            let (centre, sag) = (points[points.len() / 2], sags.iter().copied().fold(0.0, f64::max));
+            (centre, points.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max) + sag)
+        };
+        edge.balls = edge.sags.chunks(RUN).enumerate().map(ball).collect();
         edge
     }
 
@@ -101,7 +113,10 @@ impl<'a> Edge<'a> {
     /// The parameter of the point nearest to `target` and its distance, if that is under `limit`.
     pub fn closest(&self, target: Vec3, limit: f64) -> Option<(f64, f64)> {
         let bound = |k: usize| (from_chord([self.points[k], self.points[k + 1]], target) - self.sags[k], k);
-        let mut chords: Vec<(f64, usize)> = (0..self.sags.len()).map(bound).filter(|c| c.0 < limit).collect();
+        let runs =
+            self.balls.iter().enumerate().filter(|(_, (centre, radius))| (centre - target).norm() - radius < limit);
+        let chords = runs.flat_map(|(run, _)| run * RUN..self.sags.len().min((run + 1) * RUN));
+        let mut chords: Vec<(f64, usize)> = chords.map(bound).filter(|c| c.0 < limit).collect();
         chords.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = (0.0, limit);
         for (bound, chord) in chords {

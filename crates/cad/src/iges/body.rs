@@ -192,13 +192,14 @@ impl<'r> BodyReader<'r> {
         lift: Lift,
         definite: bool,
     ) -> Option<&'static str> {
-        let (tolerance, alike) = (self.draft.tolerance(), boundary.roughly_agree(lift));
+        let lifted = boundary.lifted(lift);
+        let (tolerance, alike) = (self.draft.tolerance(), boundary.roughly_agree(&lifted));
         let is_usable = |boundary: &Boundary| match surface.as_spline() {
             Some(patch) => definite && lie_flat(patch, &[Loop { curves: boundary.flat.clone() }], tolerance),
             // Exporters disagree on angles, so only the form in space can confirm how they are meant.
             None => definite && (alike || !surface.is_swept()),
         };
-        let differs = |boundary: &Boundary| !alike || !boundary.coincide(lift, tolerance.same);
+        let differs = |boundary: &Boundary| !alike || !boundary.coincide(&lifted, tolerance.same);
         match boundary.preference {
             Preference::Flat if is_usable(boundary) => {
                 if surface.as_spline().is_some() || differs(boundary) {

@@ -11,6 +11,10 @@ use crate::geometry::tolerance::{bounds, diagonal};
 /// A loop's two forms are roughly the same if their boxes differ by less than this fraction of their size.
 const AGREEMENT: f64 = 0.05;
 
+/// A straight line in (u, v) can go all the way round a surface. So a side of a polyline gets this many samples if it spans
+/// the polyline's box, and fewer in proportion.
+const STRAIGHT_SAMPLES: f64 = 32.0;
+
 /// From a place in (u, v) to its point on the surface.
 pub(super) type Lift<'a> = &'a dyn Fn(Vec3) -> Vec3;
 
@@ -87,39 +91,48 @@ impl Boundary {
     }
 
     /// Points along the form in (u, v), on the surface.
-    fn lifted<'a>(&'a self, lift: Lift<'a>) -> impl Iterator<Item = Vec3> {
-        self.flat.iter().flat_map(points).map(lift)
+    pub(super) fn lifted(&self, lift: Lift) -> Vec<Vec3> {
+        self.flat.iter().flat_map(points).map(lift).collect()
     }
 
-    /// Whether the two forms have about the same box.
-    pub(super) fn roughly_agree(&self, lift: Lift) -> bool {
-        let (drawn, given) = (bounds(self.lifted(lift)), bounds(self.spatial.iter().flat_map(points)));
+    /// Whether the two forms have about the same box, given the [`lifted`](Self::lifted) one.
+    pub(super) fn roughly_agree(&self, lifted: &[Vec3]) -> bool {
+        let (drawn, given) = (bounds(lifted.iter().copied()), bounds(self.spatial.iter().flat_map(points)));
         (0..2).all(|corner| (drawn[corner] - given[corner]).norm() <= AGREEMENT * diagonal(given))
     }
 
-    /// Whether the form in (u, v) lies along the one in space, to within `same`. The nearest point is followed from
+    /// Whether the `lifted` form lies along the one in space, to within `same`. The nearest point is followed from
     /// sample to sample, and sought afresh only where that loses it.
-    pub(super) fn coincide(&self, lift: Lift, same: f64) -> bool {
+    pub(super) fn coincide(&self, lifted: &[Vec3], same: f64) -> bool {
         const NEWTON_STEPS: usize = 6;
         let boxes: Vec<_> = self.spatial.iter().map(Curve::bounds).collect();
-        let mut foot = (0, self.spatial[0].domain()[0]);
-        self.lifted(lift).all(|point| {
-            let (curve, [from, to]) = (&self.spatial[foot.0], self.spatial[foot.0].domain());
-            let newton = |&t: &f64| {
-                let [at, slope, _] = curve.derivatives(t);
-                Some((t + (point - at).dot(&slope) / slope.norm_squared()).clamp(from, to)).filter(|t| t.is_finite())
+        let foot_at = |k: usize, t: f64| (k, t, self.spatial[k].derivatives(t));
+        let mut foot = foot_at(0, self.spatial[0].domain()[0]);
+        lifted.iter().all(|&point| {
+            let newton = |&(k, t, [at, slope, _]): &(usize, f64, [Vec3; 3])| {
+                let [from, to] = self.spatial[k].domain();
+                let next = (t + (point - at).dot(&slope) / slope.norm_squared()).clamp(from, to);
+                next.is_finite().then(|| foot_at(k, next))
             };
-            let followed = std::iter::successors(Some(foot.1), newton).take(NEWTON_STEPS).map(|t| (foot.0, t));
+            let followed = (1..NEWTON_STEPS).scan(foot, |last, _| newton(last).inspect(|&next| *last = next));
             let reaches = |&k: &usize| (point.sup(&boxes[k][0]).inf(&boxes[k][1]) - point).norm() <= same;
-            let sought = (0..boxes.len()).filter(reaches).map(|k| (k, nearest(&self.spatial[k], point)));
-            let found = followed.chain(sought).find(|&(k, t)| (self.spatial[k].point(t) - point).norm() <= same);
+            let sought = (0..boxes.len()).filter(reaches).map(|k| foot_at(k, nearest(&self.spatial[k], point)));
+            let found = [foot].into_iter().chain(followed).chain(sought).find(|own| (own.2[0] - point).norm() <= same);
             found.map(|found| foot = found).is_some()
         })
     }
 }
 
-fn points(curve: &Curve) -> impl Iterator<Item = Vec3> {
-    // A straight line in (u, v) can go all the way round a surface.
-    let parameters = if curve.degree() == 1 { curve.knots().samples(32) } else { samples(curve) };
-    parameters.into_iter().map(|t| curve.point(t))
+/// Points along a curve.
+fn points(curve: &Curve) -> Vec<Vec3> {
+    if curve.degree() > 1 {
+        return samples(curve).into_iter().map(|t| curve.point(t)).collect();
+    }
+    let ([low, high], corners) = (curve.bounds(), curve.points());
+    let along = |side: &[Vec3]| {
+        let share = (0..3).map(|axis| (side[1][axis] - side[0][axis]).abs() / (high - low)[axis]).fold(0.0, f64::max);
+        let (from, to, count) = (side[0], side[1], ((share * STRAIGHT_SAMPLES).ceil() as usize).max(2));
+        (0..count).map(move |k| from.lerp(&to, k as f64 / count as f64))
+    };
+    corners.windows(2).flat_map(along).chain([curve.end()]).collect()
 }
