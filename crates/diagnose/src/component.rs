@@ -111,9 +111,13 @@ impl Component {
         blocks.any(ResidualBlock::has_branches)
     }
 
+    pub fn neighbours(&self) -> &Neighbours {
+        self.neighbours.get_or_init(|| Neighbours::new(self.system()))
+    }
+
     /// `members` and their surroundings.
     pub fn around(&self, members: &[usize]) -> Vec<usize> {
-        self.neighbours.get_or_init(|| Neighbours::new(self.system())).around(self.system(), members, SURROUNDING_ROWS)
+        self.neighbours().around(self.system(), members, SURROUNDING_ROWS)
     }
 }
 

@@ -64,7 +64,8 @@ impl Oracle<'_> {
             whole.cores.extend(part.cores);
             whole.is_unpruned |= part.is_unpruned;
         }
-        let followed = self.component.followed(&whole.removed, self.watch);
+        let index = || (!self.groups.is_empty()).then(|| self.component.neighbours());
+        let followed = rayon::join(|| self.component.followed(&whole.removed, self.watch), index).0;
         let followed =
             followed.unwrap_or_else(|| self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]));
         if followed.is_feasible() {

@@ -11,7 +11,8 @@ use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Par, Side};
 
-use crate::supernodal::{self, Scatter, Supernodes};
+use crate::right_looking::Scatter;
+use crate::supernodal::{self, Supernodes};
 use crate::vector::vectorised;
 use crate::{Breakdown, LANES, Sparse};
 
@@ -22,7 +23,7 @@ const SET_ASIDE: f64 = 1e100;
 const MERGING: [(usize, f64); 3] = [(4, 0.5), (16, 0.2), (usize::MAX, 0.05)];
 
 /// From this many multiplications for each entry of the factor, panels are large enough for faer's matrix products to win.
-const LARGE_PANELS: usize = 25;
+const LARGE_PANELS: usize = 64;
 
 /// The order of elimination and the fill for one pattern, good for any values on it.
 #[derive(Clone, Debug)]
@@ -98,10 +99,7 @@ impl Elimination {
         values.resize(symbolic.len_val(), 0.0);
         if let Some((scatter, (supernodes, ..))) = scatter.as_ref().zip(parts(symbolic)) {
             let pivot = |pivot: f64| if floor.is_some_and(|floor| pivot <= floor) { SET_ASIDE } else { pivot };
-            vectorised(
-                #[inline(always)]
-                || scatter.factor(supernodes, lower, &mut values, pivot),
-            )?;
+            scatter.factor(supernodes, lower, &mut values, &pivot)?;
             return Ok(Cholesky { elimination: self.clone(), values });
         }
         let signs = vec![1; lower.rows()];
@@ -208,5 +206,30 @@ mod tests {
                 assert!(norm(&shifted(&sides, -1.0, &x)) < 1e-9);
             }
         }
+    }
+
+    /// The five-point Laplacian of a grid has enough work, and a fork in its tree, to be shared between two threads.
+    #[test]
+    fn a_shared_factorisation_is_right_and_the_same_on_any_number_of_threads() {
+        let side = 160;
+        let row = |k: u32| {
+            let earlier = [k.checked_sub(side), (k % side > 0).then(|| k - 1)].into_iter().flatten();
+            earlier.map(|other| (other, -1.0)).chain([(k, 4.0)])
+        };
+        let lower = Sparse::from_rows((side * side) as usize, (0..side * side).map(row));
+        let factor = |threads: usize| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| Cholesky::new(&lower).unwrap())
+        };
+        let (alone, together) = (factor(1), factor(3));
+        assert!(together.elimination.0.scatter.as_ref().is_some_and(Scatter::is_shared));
+        assert!(alone.values == together.values);
+        let x = random(&mut fastrand::Rng::with_seed(1), lower.rows());
+        let mut b = shifted(&shifted(&lower.times(&x), 1.0, &lower.transpose_times(&x)), -4.0, &x);
+        together.solve(&mut b);
+        assert!(norm(&shifted(&b, -1.0, &x)) < 1e-9);
     }
 }

@@ -1,6 +1,6 @@
 //! The linear algebra of unknot, and the only crate that calls faer.
 //!
-//! Everything here runs on one thread, so that results do not depend on the thread count.
+//! Work is shared out by the matrix alone, so that results do not depend on the thread count.
 
 mod accumulator;
 mod assembly;
@@ -12,11 +12,14 @@ mod gram;
 mod independent;
 mod lanczos;
 mod lanes;
+mod numbering;
 mod panels;
 mod rank;
+mod right_looking;
 mod row_space;
 mod sparse;
 mod spectrum;
+mod subtrees;
 mod supernodal;
 pub mod vector;
 

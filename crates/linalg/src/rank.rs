@@ -28,8 +28,8 @@ const DENSE_ENTRIES: usize = 20_000_000;
 /// The most times that a projection is refined. Each gains as many digits as the Gram matrix keeps.
 const REFINEMENTS: usize = 6;
 
-/// An entry of a solution under this share of the largest is rounding.
-const NOISE: f64 = 1e-15;
+/// An entry of a solution under this share of the largest may be rounding, which the Gram matrix magnifies.
+const NOISE: f64 = 1e-10;
 
 /// A remainder under this share of the cutoff needs no refinement: its coefficients are right to far more than matters.
 const SPENT: f64 = 1e-5;
@@ -184,6 +184,8 @@ fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cuto
     };
     let (mut all, mut open) = (Vec::from_iter(rows.iter().map(begin)), Vec::from_iter(0..rows.len()));
     let (mut remainder, mut weights) = (Accumulator::new(matrix.columns()), Accumulator::new(matrix.rows()));
+    // Entries this small cannot matter to a pivot, even all together.
+    let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
     for _ in 0..REFINEMENTS {
         let mut changes = vec![0.0; open.len() * matrix.rows()];
         for (change, &k) in changes.chunks_mut(matrix.rows()).zip(&open) {
@@ -196,7 +198,7 @@ fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cuto
             remainder.add(1.0, own.remainder.drain(..));
             weights.add(1.0, own.combination.terms.drain(..).map(|(row, weight)| (row as u32, weight)));
             // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
-            let noise = NOISE * largest(change);
+            let noise = negligible.max(NOISE * largest(change));
             for (other, &value) in change.iter().enumerate().filter(|(_, value)| value.abs() > noise) {
                 weights.add(1.0, [(other as u32, value)]);
                 remainder.add(-value, matrix.entries(other));
@@ -207,8 +209,6 @@ fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cuto
             norm(change) > cutoff && own.distance > SPENT * cutoff
         });
     }
-    // Entries this small cannot matter to a pivot, even all together.
-    let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
     for Projection { combination, remainder, distance } in &mut all {
         combination.terms.retain(|term| term.1.abs() > negligible);
         remainder.retain(|entry| *distance > cutoff && entry.1.abs() > negligible);

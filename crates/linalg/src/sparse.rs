@@ -6,14 +6,12 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use crate::accumulator::Accumulator;
+use crate::numbering::Numbering;
 use crate::vector::vectorised;
 
 /// Products take so many entries at a time, in one vector register if their columns are adjacent. Most are: a control
 /// point's three coordinates follow each other, and so do the points along a net.
 const RUN: usize = 4;
-
-/// A table over all columns is cheaper than sorting or searching while it is at most this many times the entries.
-const TABLE_RATIO: usize = 16;
 
 /// Where a matrix's entries are. Copies of a matrix share it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,6 +84,12 @@ impl SparseBuilder {
             }
         }
         self.pattern.starts.push(self.values.len() as u32);
+    }
+
+    /// Makes room for so many more entries.
+    pub fn reserve(&mut self, entries: usize) {
+        self.pattern.indices.reserve(entries);
+        self.values.reserve(entries);
     }
 
     /// Adds the rows of a matrix with as many columns.
@@ -249,7 +253,16 @@ impl Sparse {
     /// The given rows without the columns that they leave empty, and the columns that remain.
     pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> (Self, Vec<usize>) {
         let (starts, mut indices, values) = self.copy_rows(rows);
-        let kept = renumber(&mut indices, self.columns());
+        let numbering = Numbering::new(indices.iter().copied(), self.columns(), indices.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for index in &mut indices {
+                    *index = numbering.of(*index).unwrap_or_default();
+                }
+            },
+        );
+        let kept = numbering.kept();
         (Self::from_parts(Pattern { columns: kept.len(), starts, indices }, values), kept)
     }
 
@@ -269,19 +282,22 @@ impl Sparse {
     /// The submatrix of the given rows, and of the given columns, which must rise.
     pub fn block(&self, rows: impl IntoIterator<Item = usize>, columns: &[usize]) -> Self {
         let (mut starts, mut indices, mut values) = self.copy_rows(rows);
-        let mut table = vec![None; if self.columns() <= TABLE_RATIO * indices.len() { self.columns() } else { 0 }];
-        (0..).zip(columns).for_each(|(new, &old)| table.get_mut(old).into_iter().for_each(|own| *own = Some(new)));
-        let search = |old: usize| columns.binary_search(&old).ok().map(|new| new as u32);
+        let numbering =
+            Numbering::new(columns.iter().map(|&own| own as u32), self.columns(), indices.len() + columns.len());
         let (mut from, mut kept) = (0, 0);
-        for end in &mut starts[1..] {
-            for entry in std::mem::replace(&mut from, *end as usize)..*end as usize {
-                let old = indices[entry] as usize;
-                if let Some(new) = table.get(old).copied().unwrap_or_else(|| search(old)) {
-                    (indices[kept], values[kept], kept) = (new, values[entry], kept + 1);
+        vectorised(
+            #[inline(always)]
+            || {
+                for end in &mut starts[1..] {
+                    for entry in std::mem::replace(&mut from, *end as usize)..*end as usize {
+                        if let Some(new) = numbering.of(indices[entry]) {
+                            (indices[kept], values[kept], kept) = (new, values[entry], kept + 1);
+                        }
+                    }
+                    *end = kept as u32;
                 }
-            }
-            *end = kept as u32;
-        }
+            },
+        );
         indices.truncate(kept);
         values.truncate(kept);
         Self::from_parts(Pattern { columns: columns.len(), starts, indices }, values)
@@ -323,24 +339,6 @@ impl Sparse {
 #[inline(always)]
 fn adjacent(run: &[u32; RUN]) -> Option<usize> {
     (run[RUN - 1] - run[0] == RUN as u32 - 1).then_some(run[0] as usize)
-}
-
-/// Renumbers `indices` from 0 without gaps, keeping their order, and returns the old number of each new one.
-/// Costs time in proportion to the indices, however large `bound` is, so that thousands of small parts stay cheap.
-fn renumber(indices: &mut [u32], bound: usize) -> Vec<usize> {
-    if bound <= TABLE_RATIO * indices.len() {
-        let mut table = vec![0u32; bound];
-        indices.iter().for_each(|&index| table[index as usize] = 1);
-        let kept: Vec<usize> = (0..bound).filter(|&index| table[index] == 1).collect();
-        kept.iter().enumerate().for_each(|(new, &old)| table[old] = new as u32);
-        indices.iter_mut().for_each(|index| *index = table[*index as usize]);
-        return kept;
-    }
-    let mut kept: Vec<usize> = indices.iter().map(|&index| index as usize).collect();
-    kept.sort_unstable();
-    kept.dedup();
-    indices.iter_mut().for_each(|index| *index = kept.partition_point(|&old| old < *index as usize) as u32);
-    kept
 }
 
 #[cfg(test)]

@@ -16,10 +16,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     for (x, y) in a4.iter().zip(b4) {
         sums = std::array::from_fn(|k| sums[k] + x[k] * y[k]);
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(x, y)| x * y).sum::<f64>()
+    let rest = a_rest.iter().zip(b_rest).fold(0.0, |sum, (x, y)| sum + x * y);
+    if a4.is_empty() { rest } else { (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest }
 }
 
 /// ‖a‖₂.
+#[inline]
 pub fn norm(a: &[f64]) -> f64 {
     dot(a, a).sqrt()
 }

@@ -72,6 +72,8 @@ pub struct ResidualBlock {
     pub(crate) lever: f64,
     /// The miss that it allows, in its own measure.
     tolerance: f64,
+    /// The length of its rows' excess at which it is missed by one tolerance.
+    radius: f64,
     /// The lengths under which an arm has collapsed: for certain, and unless the constraint is met exactly.
     least_arms: [f64; 2],
     /// For each of its tangent planes, the width under which that has collapsed.
@@ -123,6 +125,8 @@ impl ResidualBlock {
             _ => 0.0,
         };
         let collapsing = (COLLAPSING_SHARE * longest).min(shortest.min(setting.finest) / 2.0);
+        let lever = relation.lever().unwrap_or(if relation.measure() == Measure::Angle { reach } else { 1.0 });
+        let tolerance = setting.allows(&*relation);
         Self {
             constraint,
             bound: relation.bound(),
@@ -130,8 +134,9 @@ impl ResidualBlock {
             field: None,
             slides: false,
             kept: kept_rows(&*relation, planar),
-            lever: relation.lever().unwrap_or(if relation.measure() == Measure::Angle { reach } else { 1.0 }),
-            tolerance: setting.allows(&*relation),
+            lever,
+            tolerance,
+            radius: lever * allowed_rows(&*relation, tolerance),
             least_arms: [certain, (collapsing / 2.0).max(certain)],
             least_widths: std::array::from_fn(least_width),
             reach,
@@ -151,6 +156,7 @@ impl ResidualBlock {
             kept: (1 << relation.rows()) - 1,
             lever: 1.0,
             tolerance,
+            radius: tolerance,
             least_arms: [0.0; 2],
             least_widths: [0.0; MOST_PROBES / 2],
             reach,
@@ -166,13 +172,7 @@ impl ResidualBlock {
 
     /// The length of its rows' excess at which it is missed by one tolerance.
     pub fn radius(&self) -> f64 {
-        let angle = self.tolerance.to_radians();
-        match self.relation.form() {
-            _ if self.relation.measure() != Measure::Angle => self.lever * self.tolerance,
-            Some(Form::Parallel(..)) => self.lever * angle.sin(),
-            _ if self.relation.rows() == 2 => self.lever * 2.0 * (angle / 2.0).sin(),
-            _ => self.lever * angle,
-        }
+        self.radius
     }
 
     /// The miss that it allows, in its own measure.
@@ -248,7 +248,7 @@ impl ResidualBlock {
 
     /// The length of its shortest arm, if it has arms.
     pub fn shortest_arm(&self, v: &[Vec3]) -> Option<f64> {
-        self.relation.arms().iter().map(|&arm| arm_vector(v, arm).norm()).reduce(f64::min)
+        self.relation.arms().iter().map(|&arm| arm_vector(v, arm).norm_squared()).reduce(f64::min).map(f64::sqrt)
     }
 
     pub(crate) fn kept(&self) -> impl Iterator<Item = usize> + '_ {
@@ -270,6 +270,17 @@ impl ResidualBlock {
     pub(crate) fn gradients(&self, v: &[Vec3]) -> impl Iterator<Item = Gradient> + '_ {
         let gradients = self.relation.gradients(v);
         self.kept().map(move |row| gradients[row].map(|slope| slope * self.lever))
+    }
+}
+
+/// The length of a relation's rows where it is missed by `tolerance`, in its own measure.
+fn allowed_rows(relation: &dyn Relation, tolerance: f64) -> f64 {
+    let angle = tolerance.to_radians();
+    match relation.form() {
+        _ if relation.measure() != Measure::Angle => tolerance,
+        Some(Form::Parallel(..)) => angle.sin(),
+        _ if relation.rows() == 2 => 2.0 * (angle / 2.0).sin(),
+        _ => angle,
     }
 }
 

@@ -85,13 +85,15 @@ impl Lowering<'_> {
                 let blame = |fault: Fault| fault.at(Section::Constraints, first + entry, &own.request.name);
                 self.lowered(own, &named, &mut vectors).map_err(blame)
             });
-            (Vec::from_iter(lowered), vectors)
+            (Vec::from_iter(lowered), vectors.base, vectors.probes.finish())
         };
         let (mut lowered, mut mistakes, mut all) = (Vec::with_capacity(checked.len()), Vec::new(), none());
-        for (results, vectors) in checked.par_chunks(BATCH).map(batch).collect::<Vec<_>>() {
+        let batches: Vec<_> = checked.par_chunks(BATCH).map(batch).collect();
+        all.probes.reserve(batches.iter().map(|own| own.2.values().len()).sum());
+        for (results, base, probes) in batches {
             results.into_iter().for_each(|own| own.map_or_else(|own| mistakes.push(own), |own| lowered.push(own)));
-            all.base.extend(vectors.base);
-            all.probes.append(&vectors.probes.finish());
+            all.base.extend(base);
+            all.probes.append(&probes);
         }
         if !mistakes.is_empty() {
             return Err(mistakes);

@@ -16,6 +16,9 @@ pub(crate) const MOST_PROBES: usize = 5;
 /// A row's derivative by each vector.
 pub type Gradient = [Vec3; MOST_PROBES];
 
+/// The gradients of three rows that are constant.
+pub(crate) const FLAT: [Gradient; 3] = [[Vec3::new(0.0, 0.0, 0.0); MOST_PROBES]; 3];
+
 /// A vector that is linear in the control points. Points are counted in the constraint's own list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Probe {
@@ -81,7 +84,7 @@ type Dual = DualSVec64<6>;
 type DualRows<'a> = &'a dyn Fn(&[Vector3<Dual>]) -> [Dual; 3];
 
 fn differentiate(v: &[Vec3], rows: DualRows<'_>) -> [Gradient; 3] {
-    let (mut gradients, mut duals) = (<[Gradient; 3]>::default(), [Vector3::<Dual>::zeros(); MOST_PROBES]);
+    let (mut gradients, mut duals) = (FLAT, [Vector3::<Dual>::zeros(); MOST_PROBES]);
     for pair in 0..v.len().div_ceil(2) {
         for (k, (dual, at)) in duals.iter_mut().zip(v).enumerate() {
             let seeded = |own: Dual, axis: usize| if k / 2 == pair { own.derivative(3 * (k % 2) + axis) } else { own };
@@ -96,8 +99,9 @@ fn differentiate(v: &[Vec3], rows: DualRows<'_>) -> [Gradient; 3] {
 }
 
 /// The gradients of the first rows by the first vectors, padded with zeros.
+#[inline]
 pub(crate) fn padded<const ROWS: usize, const VECTORS: usize>(slopes: [[Vec3; VECTORS]; ROWS]) -> [Gradient; 3] {
-    let mut gradients = <[Gradient; 3]>::default();
+    let mut gradients = FLAT;
     gradients.iter_mut().zip(slopes).for_each(|(gradient, own)| gradient[..VECTORS].copy_from_slice(&own));
     gradients
 }

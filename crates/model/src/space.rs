@@ -123,7 +123,8 @@ pub(crate) fn width<D: Real>(tangents: &[Vector3<D>]) -> D {
 
 /// How many times as long as `initial` the longest of the vectors is; at least 1.
 pub(crate) fn growth<D: Real>(v: &[Vector3<D>], initial: f64) -> D {
-    v.iter().map(|each| length(each) / D::from(initial)).fold(D::one(), |most, own| if own > most { own } else { most })
+    let least = D::from(initial * initial);
+    (v.iter().map(|each| each.dot(each)).fold(least, |most, own| if own > most { own } else { most }) / least).sqrt()
 }
 
 /// How far two tangents are from being square to each other and `size` long: their symmetric Dirichlet energy, which is

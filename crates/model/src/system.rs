@@ -76,6 +76,7 @@ impl System {
     pub fn new(blocks: Vec<ResidualBlock>, base: Vec<Vec3>, probes: Sparse, handles: Vec<u32>, scale: Scale) -> Self {
         let (starts, mut template) = (starts(&blocks), SparseBuilder::new(probes.columns()));
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
+        template.reserve(probes.values().len());
         // For each unknown, the first vector of the last block that used it, and its slot there.
         let mut places = vec![(usize::MAX, 0); probes.columns()];
         for (block, &(first, _)) in blocks.iter().zip(&starts) {

@@ -12,7 +12,7 @@ use crate::condition::{Condition, Vector, View};
 use crate::demand::Demand;
 use crate::given::Given;
 use crate::mistake::Fault;
-use crate::relation::{Differentiable, Gradient};
+use crate::relation::{Differentiable, FLAT, Gradient};
 use crate::summands::{Sum, Summands};
 use crate::{Probe, Relation};
 
@@ -89,7 +89,7 @@ impl<I: Integrand> Differentiable for Total<I> {
 
     /// It has too many vectors for this; see [`Sum::gradient`].
     fn gradients(&self, _: &[Vec3]) -> [Gradient; 3] {
-        Default::default()
+        FLAT
     }
 }
 

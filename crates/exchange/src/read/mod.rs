@@ -94,10 +94,13 @@ fn read(source: Source, before: Option<&Loaded>) -> Result<Loaded, FileMistakes>
     let mut checker = Checker::default();
     let root = syntax.parse(&source.text, &mut checker.flaws);
     let mut reading = Reading::new(source, checker, before);
-    match root.as_ref().and_then(|root| reading.gather(root)) {
+    let loaded = match root.as_ref().and_then(|root| reading.gather(root)) {
         Some(()) => reading.finish(),
         None => Err(reading.ledger.mistakes(reading.checker.flaws)),
-    }
+    };
+    // Freeing a large tree takes a third as long as making it.
+    rayon::spawn(|| drop(root));
+    loaded
 }
 
 /// A problem on its way in.

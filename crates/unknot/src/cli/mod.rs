@@ -5,6 +5,7 @@ mod completions;
 mod deadline;
 mod edit;
 mod freedom;
+mod heap;
 mod init;
 mod inspect;
 mod model;
@@ -86,16 +87,10 @@ impl Command {
 /// Runs the command with these arguments, its own name first, and gives its exit code. It takes over the process's
 /// signals, and may end it. For the binary and the Python package only.
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    keep_freed_memory();
+    heap::keep_freed_blocks();
     let Cli { command, common } = Cli::parse_from(arguments);
     let (json, session) = (common.json, Session::start(common));
     let outcome = session.set_threads().and_then(|()| command.run(&session));
     let remarks = session.finish();
     outcome.unwrap_or_else(|error| Reply::of_error(&error, json)).deliver(&remarks)
-}
-
-/// glibc hands large blocks back to the system until it has seen a larger one freed, up to 32 MB; see `M_MMAP_THRESHOLD` in
-/// mallopt(3). Each factorisation would then fault its pages in anew, which takes a tenth of `score`. This block is never touched.
-fn keep_freed_memory() {
-    _ = std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(31 << 20);
 }

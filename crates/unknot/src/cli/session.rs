@@ -87,9 +87,11 @@ impl Session {
     }
 
     pub fn set_threads(&self) -> Result<(), Error> {
-        let Some(threads) = self.common.threads else { return Ok(()) };
-        let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        built.map_err(|error| Error::Usage(format!("{threads} threads cannot be started: {error}")))
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.common.threads.unwrap_or(0));
+        match (pool.start_handler(|_| super::heap::grow()).build_global(), self.common.threads) {
+            (Err(error), Some(threads)) => Err(Error::Usage(format!("{threads} threads cannot be started: {error}"))),
+            _ => Ok(()),
+        }
     }
 
     /// Reads a problem. It is never freed, since that takes time and the process is about to end.
