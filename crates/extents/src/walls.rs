@@ -151,15 +151,16 @@ impl Walls {
     }
 
     /// The vertices of a face's mesh.
-    pub fn vertices(&self, face: usize) -> impl Iterator<Item = Place> + '_ {
-        self.meshes[face].uv.iter().map(move |&uv| Place { face, uv })
+    pub fn vertices(&self, face: usize) -> impl ParallelIterator<Item = Place> + '_ {
+        self.meshes[face].uv.par_iter().map(move |&uv| Place { face, uv })
     }
 
     /// Two places that were apart on the model and now meet, of which the first is on the given face.
     pub fn crossing(&self, face: usize) -> Option<[Place; 2]> {
         let (mesh, points, apart) = (&self.meshes[face], &self.points[face], SAME_MATERIAL * MESH[0] * self.model.size);
-        let sides = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).filter(|[a, b]| a < b);
-        sides.map(|ends| ends.map(|end| end as usize)).find_map(|[a, b]| {
+        let sides =
+            mesh.triangles.par_iter().flat_map_iter(|&[a, b, c]| [[a, b], [b, c], [c, a]]).filter(|[a, b]| a < b);
+        sides.map(|ends| ends.map(|end| end as usize)).find_map_first(|[a, b]| {
             let own = |t: f64| Blend { face, corners: [a, b], shares: [1.0 - t, t] };
             // The triangles round its ends meet it there.
             let inner =

@@ -21,6 +21,18 @@ pub(crate) fn difference(a: f64, b: f64) -> f64 {
     if (a - b).abs() <= CANCELLED * a.abs() { 0.0 } else { a - b }
 }
 
+/// Calls `work` with the `degree`, as a constant if it is a common one, so that its loops unroll.
+#[inline(always)]
+fn unrolled(degree: usize, work: impl FnOnce(usize)) {
+    match degree {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        5 => work(5),
+        _ => work(degree),
+    }
+}
+
 /// The `degree + 1` basis functions that may be non-zero at a parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Basis {
@@ -45,9 +57,23 @@ impl Knots {
     /// The basis of the polynomial piece `span`, from [`Knots::span`] or [`Knots::span_before`], at `t`.
     #[inline]
     pub fn basis_in(&self, span: usize, t: f64) -> Basis {
-        let (p, zeros) = (self.degree(), self.zeros());
-        let mut basis = Basis { first: span - p, value: zeros.clone(), slope: zeros.clone(), bend: zeros };
-        let (value, slope, bend) = (&mut basis.value[..], &mut basis.slope[..], &mut basis.bend[..]);
+        let mut basis =
+            Basis { first: span - self.degree(), value: self.zeros(), slope: self.zeros(), bend: self.zeros() };
+        self.fill_basis(span, t, [&mut basis.value, &mut basis.slope, &mut basis.bend]);
+        basis
+    }
+
+    fn fill_basis(&self, span: usize, t: f64, rows: [&mut [f64]; 3]) {
+        unrolled(
+            self.degree(),
+            #[inline(always)]
+            |p| self.fill_of_degree(p, span, t, rows),
+        );
+    }
+
+    #[inline(always)]
+    fn fill_of_degree(&self, p: usize, span: usize, t: f64, [value, slope, bend]: [&mut [f64]; 3]) {
+        let (value, slope, bend) = (&mut value[..=p], &mut slope[..=p], &mut bend[..=p]);
         self.blossom(span, &mut value[..(p - 1).max(1)], t);
         if p > 1 {
             bend.copy_from_slice(value);
@@ -58,7 +84,6 @@ impl Knots {
         slope.copy_from_slice(value);
         self.differentiate(span, slope);
         self.raise(span, value, t);
-        basis
     }
 
     /// The third derivatives of the same.
@@ -75,8 +100,16 @@ impl Knots {
     #[inline(always)]
     pub fn values_at(&self, t: f64) -> (usize, Row) {
         let ((span, t), mut row) = (self.locate(t), self.zeros());
-        self.blossom(span, &mut row, t);
+        self.fill_values(span, t, &mut row);
         (span - self.degree(), row)
+    }
+
+    fn fill_values(&self, span: usize, t: f64, row: &mut [f64]) {
+        unrolled(
+            self.degree(),
+            #[inline(always)]
+            |p| self.blossom(span, &mut row[..=p], t),
+        );
     }
 
     #[inline]
@@ -88,10 +121,12 @@ impl Knots {
     }
 
     /// Fills `row` with the basis of `span` at `t`, of the degree that has so many functions.
-    #[inline]
+    #[inline(always)]
     fn blossom(&self, span: usize, row: &mut [f64], t: f64) {
         row[0] = 1.0;
-        (1..row.len()).for_each(|degree| self.raise(span, &mut row[..=degree], t));
+        for degree in 1..row.len() {
+            self.raise(span, &mut row[..=degree], t);
+        }
     }
 
     /// The span of `t`, and `t` clamped to the domain and snapped to a knot that it only misses by rounding.
@@ -108,7 +143,7 @@ impl Knots {
     }
 
     /// From the functions of one degree, in all but the last of `row`, to those of the next.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raise(&self, span: usize, row: &mut [f64], t: f64) {
         self.step(span, row, |entry, low, high, carry| {
             let share = (t - low) / (high - low);
@@ -117,7 +152,7 @@ impl Knots {
     }
 
     /// Likewise, to the derivatives of those of the next.
-    #[inline]
+    #[inline(always)]
     fn differentiate(&self, span: usize, row: &mut [f64]) {
         let degree = (row.len() - 1) as f64;
         self.step(span, row, |entry, low, high, carry| {
@@ -127,7 +162,7 @@ impl Knots {
     }
 
     /// `split` turns a function, its outer knots and the part of the one before into a new one and the part for the next.
-    #[inline]
+    #[inline(always)]
     fn step(&self, span: usize, row: &mut [f64], split: impl Fn(f64, f64, f64, f64) -> (f64, f64)) {
         let Some((last, lower)) = row.split_last_mut() else { return };
         let (lows, highs) = self.values()[span + 1 - lower.len()..].split_at(lower.len());

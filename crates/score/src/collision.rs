@@ -18,14 +18,17 @@ pub(crate) fn collision(problem: &Problem, shape: &Shape) -> Option<(String, usi
         |place: Place| ruler.near(model.point(place).into(), model.size()),
     );
     let nearby = nearby(problem, shape, &moved);
-    let after = Walls::among(model, Some(&shape.patches), &nearby);
+    // Only a solid has walls. Between open sheets a gap may close, as long as they do not cross.
+    let solid: Vec<usize> = moved.iter().copied().filter(|&face| model.shells().is_closed[face]).collect();
+    let (after, before) = rayon::join(
+        || Walls::among(model, Some(&shape.patches), &nearby),
+        || (!solid.is_empty()).then(|| Walls::among(model, None, &nearby)),
+    );
     if let Some([first, second]) = moved.par_iter().find_map_first(|&face| after.crossing(face)) {
         let other = if first.face == second.face { "itself" } else { &faces[second.face].name };
         return Some((format!("{} passes through {other} near {}.", faces[first.face].name, near(first)), first.face));
     }
-    // Only a solid has walls. Between open sheets a gap may close, as long as they do not cross.
-    let solid: Vec<usize> = moved.into_iter().filter(|&face| model.shells().is_closed[face]).collect();
-    let before = (!solid.is_empty()).then(|| Walls::among(model, None, &nearby))?;
+    let before = before?;
     let thinning = |place: Place| {
         let far = before.behind(place)?;
         let (was, patch) = (model.point(place) - model.point(far), &shape.patches[far.face]);
@@ -34,7 +37,7 @@ pub(crate) fn collision(problem: &Problem, shape: &Shape) -> Option<(String, usi
     };
     let thinned = solid
         .par_iter()
-        .flat_map_iter(|&face| after.vertices(face).filter_map(thinning))
+        .flat_map(|&face| after.vertices(face).filter_map(thinning))
         .filter(|(was, is, _)| *is < THINNED * was);
     let (was, is, place) =
         thinned.collect::<Vec<_>>().into_iter().min_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)))?;

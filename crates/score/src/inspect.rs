@@ -4,6 +4,7 @@ use unknot_energy::fold;
 use unknot_findings::words::significant;
 use unknot_findings::{Measure, Objective, SeamQuality, Value, Warning, WarningKind, record};
 use unknot_model::{Anchor, Problem, Shape};
+use unknot_nurbs::{Face, Patch};
 use unknot_seams::{CREASE_LIMIT, Measured, SeamKind, measure};
 use unknot_solve::Watch;
 
@@ -71,17 +72,20 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         )
     };
 
-    let mut warnings = Vec::new();
-    for (surface, (face, patch)) in
-        problem.faces().iter().zip(&shape.patches).enumerate().filter(|(_, (face, patch))| face.patch != **patch)
-    {
-        if let Some(uv) = fold(face, patch) {
-            let place = problem.ruler().value(&Value::Vector(patch.point(uv).into()), Measure::Length);
-            let message = format!("{} folds over near {place}.", face.name);
-            warnings.push(record!(Warning { kind: WarningKind::Fold, constraints: blame(Some(surface)), message }));
-        }
-    }
-    if let Some((message, surface)) = collision(problem, shape) {
+    let folded = |(surface, (face, patch)): (usize, (&Face, &Patch))| {
+        let uv = (face.patch != *patch).then(|| fold(face, patch))??;
+        let place = problem.ruler().value(&Value::Vector(patch.point(uv).into()), Measure::Length);
+        let message = format!("{} folds over near {place}.", face.name);
+        Some(record!(Warning { kind: WarningKind::Fold, constraints: blame(Some(surface)), message }))
+    };
+    let (collision, (mut warnings, measured)) = rayon::join(
+        || collision(problem, shape),
+        || {
+            let folds = Vec::from_iter(problem.faces().iter().zip(&shape.patches).enumerate().filter_map(folded));
+            (folds, measure(problem.faces(), &shape.patches, problem.seams(), problem.draft().tolerance.length))
+        },
+    );
+    if let Some((message, surface)) = collision {
         warnings.push(record!(Warning { kind: WarningKind::Collision, constraints: blame(Some(surface)), message }));
     }
     let moves = (0..nodes.places().len()).map(|node| (nodes.move_at(node, &shape.x).norm(), node));
@@ -98,7 +102,6 @@ pub(crate) fn inspect(problem: &Problem, shape: &Shape, removed: &[usize]) -> In
         warnings.extend((far > SURFACE_SHARE * LARGE_MOVE * asked).then_some(warning));
     }
 
-    let measured = measure(problem.faces(), &shape.patches, problem.seams(), problem.draft().tolerance.length);
     let seams = (!measured.is_empty()).then(|| seam_quality(problem, &measured, &mut warnings));
     let broken = problem.seams().iter().zip(&measured).filter(|(seam, now)| !now.held && seam.kind != SeamKind::Pole);
     Inspection { warnings, seams, largest_move, too_coarse: broken.count() }

@@ -1,5 +1,6 @@
 //! The stretches along which two edges run together.
 
+use rayon::prelude::*;
 use unknot_nurbs::{Edge, Face, Uv, Vec3};
 
 use super::scales::{STATIONS_PER_SPAN, Scales};
@@ -14,6 +15,9 @@ const GAPING: f64 = 8.0;
 
 /// Two edges run together if their chords differ by less than this fraction, about 11°. More makes a corner.
 const PARALLEL: f64 = 0.2;
+
+/// So many stations are worth handing to another thread: some tenths of a millisecond.
+const BATCH: usize = 64;
 
 /// An edge of a face.
 pub(super) struct Border<'a> {
@@ -107,7 +111,7 @@ impl Overlap {
             };
             Some([a.edge.uv(t), b.edge.uv(other)])
         };
-        let places: Vec<[Uv; 2]> = along.iter().enumerate().filter_map(pair).collect();
+        let places: Vec<[Uv; 2]> = along.par_iter().enumerate().with_min_len(BATCH).filter_map(pair).collect();
         let kind = if a.face == b.face { SeamKind::Closed } else { SeamKind::Border };
         Seam::new(kind, [a.face, b.face], faces, &places)
     }
