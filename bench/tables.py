@@ -72,8 +72,10 @@ class Bench:
         for name in ("panel-30", "panel-60", "panel-190", "quilt-6", "gridshell-24"):
             each, run = Equations(self.workloads[name]).configuration_seconds(), self.diagnose("score", name)
             compare("`score`", name, "IPOPT", each * len(run.result["configurations"]), run)
-        plain, run = (self.diagnose("score", "quilt-19", objective, times=1) for objective in ("displacement", "shape"))
-        compare("`score` with `shape`", "quilt-19", "itself with `displacement`", plain.seconds, run)
+        plain = self.diagnose("score", "quilt-19")
+        for objective in ("shape", "fair"):
+            run = self.diagnose("score", "quilt-19", objective, times=1)
+            compare(f"`score` with `{objective}`", "quilt-19", "itself with `displacement`", plain.seconds, run)
 
     def models(self, given: list[Path]) -> None:
         """`init`, and `solve` of its starter, beside OpenCASCADE."""

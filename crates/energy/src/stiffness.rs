@@ -166,18 +166,27 @@ fn over_span<const N: usize>(
 fn along_v<const N: usize>(patch: &Patch, density: Density<'_, N>, band: &Band, u: &Node, vs: &[&Line]) -> Vec<f64> {
     let (len, count, width) = (band.strip_len(), ORDERS[N - 1][1] + 1, patch.degrees()[1] + 1);
     let (mut sums, mut rights) = (vec![0.0; count * count * len], vec![0.0; count * width]);
-    for v in vs {
-        let (form, first) = (density([u, &v.node]) * (u.weight * v.node.weight), v.node.basis.first);
-        for (a, [left_u, left_v]) in ORDERS.into_iter().enumerate().take(N) {
-            rights.fill(0.0);
-            for (b, [right_u, right_v]) in ORDERS.into_iter().enumerate().take(N) {
-                add_scaled(&mut rights[right_u * width..][..width], form[(b, a)], v.of_order(right_v));
-            }
-            for (right_u, right) in rights.chunks(width).enumerate() {
-                let strip = &mut sums[(count * left_u + right_u) * len..];
-                for (j, &share) in (first..).zip(v.of_order(left_v)) {
-                    add_scaled(&mut strip[band.in_strip(j, first)..], share, right);
+    // One span's sums: for each order in u and each function along v on the left, those of all on the right.
+    let mut own = vec![0.0; count * width * rights.len()];
+    for span in vs.chunk_by(|a, b| a.node.basis.first == b.node.basis.first) {
+        own.fill(0.0);
+        for v in span {
+            let form = density([u, &v.node]) * (u.weight * v.node.weight);
+            let orders = [0, 1, 2, 3].map(|order| v.of_order(order));
+            for (a, [left_u, left_v]) in ORDERS.into_iter().enumerate().take(N) {
+                rights.fill(0.0);
+                for (b, [right_u, right_v]) in ORDERS.into_iter().enumerate().take(N) {
+                    add_scaled(&mut rights[right_u * width..][..width], form[(b, a)], orders[right_v]);
                 }
+                let rows = own[left_u * width * rights.len()..].chunks_exact_mut(rights.len());
+                rows.zip(orders[left_v]).for_each(|(row, &share)| add_scaled(row, share, &rights));
+            }
+        }
+        let first = span[0].node.basis.first;
+        for (index, row) in own.chunks_exact(rights.len()).enumerate() {
+            let (left_u, place) = (index / width, band.in_strip(first + index % width, first));
+            for (right_u, right) in row.chunks_exact(width).enumerate() {
+                add_scaled(&mut sums[(count * left_u + right_u) * len + place..], 1.0, right);
             }
         }
     }

@@ -213,7 +213,7 @@ mod tests {
     fn a_shared_factorisation_is_right_and_the_same_on_any_number_of_threads() {
         let side = 160;
         let row = |k: u32| {
-            let earlier = [k.checked_sub(side), (k % side > 0).then(|| k - 1)].into_iter().flatten();
+            let earlier = [k.checked_sub(side), (!k.is_multiple_of(side)).then(|| k - 1)].into_iter().flatten();
             earlier.map(|other| (other, -1.0)).chain([(k, 4.0)])
         };
         let lower = Sparse::from_rows((side * side) as usize, (0..side * side).map(row));

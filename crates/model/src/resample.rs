@@ -151,8 +151,8 @@ impl System {
                 let Some(((_, _, found), Covered { cover, .. })) = change.zip(self.covered(requirement)) else {
                     continue;
                 };
-                for sampled in found {
-                    let vectors = Lowering::vectors(&cover.geometry, &sampled.1);
+                let all: Vec<_> = found.par_iter().map(|own| Lowering::vectors(&cover.geometry, &own.1)).collect();
+                for (sampled, vectors) in found.iter().zip(all) {
                     let base: Vec<Vec3> = vectors.iter().map(|vector| vector.0).collect();
                     let own = |(at, rows): Extra| (at, rows.map(|row| row.into_iter().filter_map(local).collect()));
                     new.add(

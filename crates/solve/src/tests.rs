@@ -80,6 +80,7 @@ fn the_gradient_and_the_curvature_match_central_differences() {
     }
     let y = random(rng, system.rows());
     let pull = |by: f64| system.jacobian(&system.vectors(&shifted(&x, by, &way))).transpose_times(&y);
+    assert_near(&system.forces(&system.vectors(&x), &y), &pull(0.0), 1e-12);
     let wanted: Vec<f64> = shifted(&pull(1e-4), -1.0, &pull(-1e-4)).iter().map(|change| change / 2e-4).collect();
     assert_near(&system.curvature(&system.vectors(&x), &y)(&way), &wanted, 1e-6 * norm(&wanted));
 }
@@ -219,4 +220,56 @@ fn the_odd_target_out_takes_all_the_misses_with_it() {
     let goal = prepared.goal();
     assert_near(&leave_one_out(&goal, &[1.1, 0.0, 0.0, 0.0], &[0, 3]), &[1.0 / 9.0, 1.0], 1e-5);
     assert_eq!(fewest_violated(&goal, vec![1.1, 0.0, 0.0, 0.0], &Watch::default()), [3]);
+}
+
+/// A straight chain that is pushed from one end can move as a whole. If it is pushed far that is a saddle: buckling moves less.
+#[test]
+fn the_chord_method_finds_a_minimum_and_refuses_a_saddle() {
+    let places: Vec<[f64; 2]> = (0..20).map(|k| [f64::from(k), 0.0]).collect();
+    let pairs: Vec<String> = (b'a'..b't').map(|k| format!("{} {}", char::from(k), char::from(k + 1))).collect();
+    let chain = |push: f64| {
+        let constraints: Vec<_> = pairs.iter().map(|pair| bar(pair, 1.0)).chain([along_x("a", push)]).collect();
+        joints(&Vec::from_iter(places.iter().map(|at| &at[..])), 0, &constraints)
+    };
+    let found = |push: f64| contract(&Prepared::new(chain(push)).goal(), None, &Watch::default());
+    assert_near(&found(0.002).unwrap().x, &[0.002, 0.0].repeat(20), 1e-9);
+    assert!(found(0.3).is_none());
+    assert!(least(chain(0.3)).objective < 0.99 * 20.0 * 0.3 * 0.3);
+}
+
+/// b is on a circle of radius 50.5 or 51 round a, whichever is kept, and goes straight out to it.
+#[test]
+fn a_start_from_a_neighbour_changes_no_optimum() {
+    let prepared = Prepared::new(joints(&[&[0.0, 0.0], &[30.0, 40.0]], 1, &[bar("a b", 50.5), bar("a b", 51.0)]));
+    let watch = Watch::default();
+    let first = contract(&prepared.goal().without([1]), None, &watch).unwrap();
+    let second = contract(&prepared.goal().without([0]), Some(&first), &watch).unwrap();
+    assert_near(&first.x, &[0.3, 0.4], 1e-9);
+    assert_near(&second.x, &[0.6, 0.8], 1e-9);
+}
+
+/// One tolerance off a move of 3.3 more than halves its square, and off one of 3.5 it does not.
+#[test]
+fn the_tolerance_is_spent_wherever_that_is_worth_it() {
+    let spent = |asked: f64| {
+        let prepared = Prepared::new(joints(&[&[0.0, 0.0]], 0, &[along_x("a", asked)]));
+        let worth = Spend::Tolerance(asked * asked / 2.0);
+        minimise(&prepared.goal(), vec![asked, 0.0], &[], worth, &Watch::default()).x[0] < asked
+    };
+    assert!(spent(0.0033));
+    assert!(!spent(0.0035));
+}
+
+#[test]
+fn a_search_is_the_same_on_any_number_of_threads() {
+    let places: [&[f64]; 4] = [&[0.0, 0.0], &[10.0, 1.0], &[11.0, 9.0], &[-1.0, 10.0]];
+    let bars = [("a b", 10.0), ("b c", 10.0), ("c d", 10.0), ("a d", 10.0), ("a c", 14.0), ("b d", 12.0)];
+    let system = joints(&places, 0, &bars.map(|(ends, length)| bar(ends, length)));
+    let on = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let found = pool.install(|| decide(&system, &[0, 1, 2, 3, 4, 5], &[], Effort::BRIEF, &Watch::default()));
+        assert!(found.is_infeasible() && found.starts > 4);
+        (found.starts, found.work, found.values)
+    };
+    assert_eq!(on(1), on(4));
 }
