@@ -54,13 +54,15 @@ pub fn contract(goal: &Goal<'_>, neighbour: Option<&Optimum>, watch: &Watch) -> 
     let (mut first, mut last, mut before, mut travel) = (0.0, f64::INFINITY, f64::INFINITY, 0.0);
     while !watch.expired() {
         let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers);
-        if norm(&step) > SLOW * last && travel > SHAKE * norm(&x) && !goal.is_linear() {
+        // The shape and the multipliers lag each other by a step, so it may take two to gain.
+        let gains =
+            |length: f64, rate: f64| length < rate * last || before.is_finite() && length < rate * rate * before;
+        if !gains(norm(&step), SLOW) && travel > SHAKE * norm(&x) && !goal.is_linear() {
             (inverse, travel, work) = (chord.factors(&vectors)?, 0.0, work + costs.factorisation);
             (step, change) = chord.step(&inverse, &x, &vectors, &multipliers);
         }
-        // The shape and the multipliers lag each other by a step, so it may take two to gain.
         let mut length = norm(&step);
-        if !(length < CONTRACTION * last || before.is_finite() && length < CONTRACTION.powi(2) * before) {
+        if !gains(length, CONTRACTION) {
             return chord.arrival(&x, &multipliers, work).filter(|_| length <= ROUNDING * first);
         }
         if last == f64::INFINITY {

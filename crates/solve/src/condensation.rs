@@ -3,8 +3,8 @@
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
-use unknot_linalg::vector::{add_scaled, dot, gather, largest, shifted};
-use unknot_linalg::{Breakdown, Cholesky, LANES, RowBasis, Sparse, semidefinite_root};
+use unknot_linalg::vector::{add_scaled, dot, gather, largest, scaled, shifted};
+use unknot_linalg::{Breakdown, Cholesky, Gram, Inverse, LANES, RowBasis, Sparse, semidefinite_root};
 
 /// How much stiffer than the sheet a held row is in the factors. Refinement removes what it still gives, and the
 /// digits that it costs.
@@ -26,7 +26,14 @@ pub(crate) struct ConstrainedSheet {
     stiffness: Sparse,
     held: Sparse,
     penalty: f64,
-    factor: Cholesky,
+    factor: Factor,
+}
+
+#[derive(Debug)]
+enum Factor {
+    Whole(Cholesky),
+    /// If K = I, those of AᵀA + I ÷ ρ. They go through A Aᵀ if that is the smaller, which has a tenth of the fill.
+    Plain(Inverse<'static>),
 }
 
 impl ConstrainedSheet {
@@ -35,12 +42,16 @@ impl ConstrainedSheet {
         let count = stiffness.rows();
         let diagonal = |row: usize| stiffness.entries(row).filter(move |entry| entry.0 as usize == row);
         let penalty = PENALTY * (0..count).flat_map(diagonal).map(|entry| entry.1).sum::<f64>() / count as f64;
+        if held.rows() > 0 && (0..count).all(|row| stiffness.row(row) == (&[row as u32][..], &[1.0][..])) {
+            let factor = Factor::Plain(Gram::new(&held)?.invert_shifted(&held, penalty.recip())?.into_owned());
+            return Ok(Self { stiffness: stiffness.clone(), held, penalty, factor });
+        }
         let normal = held.transposed().product(&held);
         let lower = (0..count).map(|row| {
             let stiffened = normal.entries(row).map(|(column, value)| (column, penalty * value));
             stiffness.entries(row).chain(stiffened).filter(move |entry| entry.0 as usize <= row)
         });
-        let factor = Cholesky::new(&Sparse::from_rows(count, lower))?;
+        let factor = Factor::Whole(Cholesky::new(&Sparse::from_rows(count, lower))?);
         Ok(Self { stiffness: stiffness.clone(), held, penalty, factor })
     }
 
@@ -67,7 +78,15 @@ impl ConstrainedSheet {
                     add_scaled(side, -1.0, &self.stiffness.times(q));
                 }
             }
-            self.factor.solve(&mut change);
+            match &self.factor {
+                Factor::Whole(factor) => factor.solve(&mut change),
+                Factor::Plain(inverse) => {
+                    change = change
+                        .chunks(count)
+                        .flat_map(|side| scaled(self.penalty.recip(), &inverse.solve(side)))
+                        .collect();
+                }
+            }
             add_scaled(&mut moves, 1.0, &change);
             // A force on a held point moves nothing; measure against what it would have moved.
             let size = largest(&moves).max(largest(forces) * PENALTY / self.penalty);
