@@ -101,22 +101,30 @@ impl Ritz {
         (settled || beta <= RANK_CUTOFF * alpha.abs() || !beta.is_finite() || step == MOST_STEPS).then_some(estimate)
     }
 
-    /// By multisection: x exceeds the largest eigenvalue exactly when x I − T has only positive pivots. A new row raises
-    /// that by no more than the entry that joins it on.
+    /// By multisection. A new row raises it by no more than the entry that joins it on, and mostly by far less, so the first
+    /// trials rise in powers.
     fn raise_top(&mut self, alpha: f64) {
         self.top = if self.beside.is_empty() { alpha } else { self.top.max(alpha) };
-        let enough = RESOLUTION * self.top.abs().max(largest(&self.beside));
-        let mut width = self.beside.last().map_or(0.0, |beta| beta + enough);
+        let (enough, parts) = (RESOLUTION * self.top.abs().max(largest(&self.beside)), (LANES + 1) as f64);
+        let whole = self.beside.last().map_or(0.0, |beta| beta + enough);
+        let shares: Lanes = std::array::from_fn(|k| whole / parts.powi((LANES - k) as i32));
+        let mut width = shares.get(self.count_under(shares)).copied().unwrap_or(whole);
         while width > enough && width.is_finite() {
-            width /= (LANES + 1) as f64;
-            let trials: Lanes = std::array::from_fn(|k| self.top + (k + 1) as f64 * width);
-            let mut pivots = trials.map(|x| x - self.diagonal[0]);
-            let mut least = pivots;
-            for (a, b) in self.diagonal[1..].iter().zip(&self.beside) {
-                pivots = std::array::from_fn(|k| trials[k] - a - b * b / pivots[k]);
-                least = std::array::from_fn(|k| if pivots[k] < least[k] { pivots[k] } else { least[k] });
-            }
-            self.top += width * least.iter().take_while(|&&pivot| pivot <= 0.0).count() as f64;
+            width /= parts;
+            self.top += width * self.count_under(std::array::from_fn(|k| (k + 1) as f64 * width)) as f64;
         }
+    }
+
+    /// How many of some `rises`, which grow, leave `top` under the largest eigenvalue. x exceeds that exactly when x I − T has
+    /// only positive pivots.
+    fn count_under(&self, rises: Lanes) -> usize {
+        let trials = rises.map(|rise| self.top + rise);
+        let mut pivots = trials.map(|x| x - self.diagonal[0]);
+        let mut least = pivots;
+        for (a, b) in self.diagonal[1..].iter().zip(&self.beside) {
+            pivots = std::array::from_fn(|k| trials[k] - a - b * b / pivots[k]);
+            least = std::array::from_fn(|k| if pivots[k] < least[k] { pivots[k] } else { least[k] });
+        }
+        least.iter().take_while(|&&pivot| pivot <= 0.0).count()
     }
 }

@@ -86,8 +86,10 @@ impl Session {
         self.deadline.iter().for_each(|deadline| deadline.answer_with(None));
     }
 
-    pub fn set_threads(&self) -> Result<(), Error> {
+    /// Starts the threads. If this one `works` too it is among them, which spares a sleep and a wake for each parallel step.
+    pub fn set_threads(&self, works: bool) -> Result<(), Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.common.threads.unwrap_or(0));
+        let pool = if works { pool.use_current_thread() } else { pool };
         match (pool.start_handler(|_| super::heap::grow()).build_global(), self.common.threads) {
             (Err(error), Some(threads)) => Err(Error::Usage(format!("{threads} threads cannot be started: {error}"))),
             _ => Ok(()),
