@@ -32,6 +32,10 @@ const AT_REST: f64 = 1e-9;
 /// A step under this share of the first may be mostly rounding, and so need not contract.
 const ROUNDING: f64 = 1e-7;
 
+/// The forces on a shape must balance to this share of its move. Small steps do not show that: rows that are dependent only
+/// where they hold, as those of Pappus' theorem are, look to old factors like one more constraint, which takes up any force.
+const BALANCED: f64 = 1e-5;
+
 /// A goal, with its rows weighted.
 struct Chord<'a> {
     goal: &'a Goal<'a>,
@@ -110,12 +114,15 @@ impl Chord<'_> {
         (step, taken)
     }
 
-    /// The optimum at `x`, if that meets the goal exactly and counts.
+    /// The optimum at `x`, if that meets the goal exactly, counts, and is stationary.
     fn arrival(&self, x: &[f64], multipliers: &[f64], work: u64) -> Option<Optimum> {
         let (sample, objective) = (Merit::misses(self.goal).sample(x.to_vec()), dot(x, x));
-        let saving = objective - dual_bound(self.goal, &self.weighed(multipliers), 1.0, objective, objective);
-        let found =
-            Optimum { objective, saving, exact: true, work, multipliers: multipliers.to_vec(), ..Optimum::default() };
-        (sample.exact && sample.counts()).then_some(Optimum { x: sample.x, ..found })
+        let (system, forces) = (self.goal.system(), self.weighed(multipliers));
+        let unbalanced = || norm(&shifted(x, 1.0, &system.forces(&sample.vectors, &forces)));
+        (sample.exact && sample.counts() && unbalanced() <= BALANCED * norm(x) + system.scale().precision).then(|| {
+            let saving = objective - dual_bound(self.goal, &forces, 1.0, objective, objective);
+            let found = Optimum { objective, saving, exact: true, work, ..Optimum::default() };
+            Optimum { x: x.to_vec(), multipliers: multipliers.to_vec(), ..found }
+        })
     }
 }

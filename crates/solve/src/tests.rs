@@ -273,3 +273,19 @@ fn a_search_is_the_same_on_any_number_of_threads() {
     };
     assert_eq!(on(1), on(4));
 }
+
+/// Pappus' ninth line follows from the other eight, so the optimum of all nine is that of those, whose rows are independent.
+#[test]
+fn rows_that_are_dependent_only_where_they_hold_give_no_false_optimum() {
+    let lines = ["a b c", "d e f", "a g e", "b g d", "a h f", "c h d", "b i f", "c i e", "g h i"];
+    let lines = lines.map(|points| ("collinear", points, Value::Number(0.0)));
+    let exact = [[0, 0], [60, 0], [120, 0], [0, 80], [60, 80], [120, 80], [30, 40], [60, 40], [90, 40]];
+    let (rng, watch) = (&mut fastrand::Rng::with_seed(2), Watch::default());
+    for _ in 0..40 {
+        let sketch = exact.map(|at| at.map(|own| f64::from(own) + 4.0 * rng.f64()));
+        let prepared = Prepared::new(joints(&sketch.each_ref().map(|at| &at[..]), 0, &lines));
+        let wanted = contract(&prepared.goal().without([8]), None, &watch).unwrap().objective;
+        let found = contract(&prepared.goal(), None, &watch).or_else(|| nearest(&prepared.goal(), || None, &watch));
+        assert!((found.unwrap().objective / wanted - 1.0).abs() < 1e-6);
+    }
+}
