@@ -3,7 +3,7 @@
 use crate::panels::Panels;
 use crate::sparse::Pattern;
 use crate::vector::add_scaled;
-use crate::{Sparse, dense};
+use crate::{Columns, Sparse, dense};
 
 /// A dense product is faster than a scattered one while it does at most this many times the multiplications.
 const DENSE_SPEEDUP: usize = 8;
@@ -13,8 +13,8 @@ const DENSE_SPEEDUP: usize = 8;
 pub(crate) enum Assembly {
     /// J Jᵀ by one dense product.
     Dense,
-    /// J Jᵀ row by row, given the pattern of Jᵀ, and where each of its entries is in J.
-    Rows { transposed: Pattern, sources: Vec<u32> },
+    /// J Jᵀ row by row.
+    Rows(Columns),
     /// Jᵀ J.
     Panels(Panels),
 }
@@ -22,19 +22,19 @@ pub(crate) enum Assembly {
 impl Assembly {
     /// For J Jᵀ, with the pattern of its lower triangle.
     pub fn wide(matrix: &Sparse) -> (Self, Sparse) {
-        let ((transposed, sources), rows, columns) = (matrix.pattern.transposed(), matrix.rows(), matrix.columns());
-        let lower = lower_pattern(&matrix.pattern, &transposed);
-        let scattered: usize = (0..columns).map(|column| transposed.span(column).len().pow(2) / 2).sum();
+        let (users, rows, columns) = (Columns::of(matrix), matrix.rows(), matrix.columns());
+        let lower = lower_pattern(&matrix.pattern, &users.0);
+        let scattered: usize = (0..columns).map(|column| users.rows(column).len().pow(2) / 2).sum();
         if rows > 16 && rows.pow(2).saturating_mul(columns) < DENSE_SPEEDUP * scattered {
             return (Self::Dense, lower);
         }
-        (Self::Rows { transposed, sources }, lower)
+        (Self::Rows(users), lower)
     }
 
     /// For Jᵀ J without the rows that are `left_out`, with the pattern of its lower triangle.
     pub fn tall(matrix: &Sparse, left_out: &[usize]) -> (Self, Sparse) {
         let panels = Panels::new(matrix, left_out);
-        let lower = lower_pattern(&panels.columns.pattern.transposed().0, &panels.columns.pattern);
+        let lower = lower_pattern(&Columns::of(&panels.columns).0, &panels.columns.pattern);
         (Self::Panels(panels), lower)
     }
 
@@ -42,7 +42,7 @@ impl Assembly {
     pub fn fill(&self, matrix: &Sparse, lower: &mut Sparse) {
         match self {
             Self::Panels(panels) => panels.add_products(matrix, lower),
-            Self::Rows { transposed, sources } => by_scattering(matrix, transposed, sources, lower),
+            Self::Rows(users) => by_scattering(matrix, &users.0, lower),
             Self::Dense => {
                 let (a, pattern) = (dense::from_sparse(matrix), lower.pattern.clone());
                 let product = &a * a.transpose();
@@ -55,26 +55,32 @@ impl Assembly {
 
     /// Adds J x to `product`, for an x that is given by its few `entries`.
     pub fn times_sparse(&self, matrix: &Sparse, entries: &[(u32, f64)], product: &mut [f64]) {
-        let Self::Rows { transposed, sources } = self else {
+        let Self::Rows(users) = self else {
             let mut x = vec![0.0; matrix.columns()];
             entries.iter().for_each(|&(column, value)| x[column as usize] = value);
             return add_scaled(product, 1.0, &matrix.times(&x));
         };
         for &(column, value) in entries {
-            let users = transposed.span(column as usize).map(|k| (transposed.indices[k] as usize, sources[k] as usize));
-            users.for_each(|(row, source)| product[row] += value * matrix.values()[source]);
+            for &row in users.rows(column as usize) {
+                let (columns, values) = matrix.row(row as usize);
+                product[row as usize] += value * values[columns.partition_point(|&other| other < column)];
+            }
         }
     }
 }
 
-/// Writes the lower triangle of A Aᵀ, given the pattern of Aᵀ and the `sources` of its entries in A.
-fn by_scattering(a: &Sparse, at: &Pattern, sources: &[u32], lower: &mut Sparse) {
+/// Writes the lower triangle of A Aᵀ, given the pattern of Aᵀ. That is filled as the rows go by, so that each of its columns
+/// holds just the rows so far.
+fn by_scattering(a: &Sparse, at: &Pattern, lower: &mut Sparse) {
     let (pattern, mut sums) = (lower.pattern.clone(), vec![0.0; a.rows()]);
+    let (mut values, mut ends) = (vec![0.0; at.indices.len()], at.starts.clone());
     for row in 0..a.rows() {
-        for (column, left) in a.entries(row).filter(|entry| entry.1 != 0.0) {
-            let span = at.span(column as usize);
-            let above = at.indices[span.clone()].iter().zip(&sources[span]).take_while(|own| *own.0 as usize <= row);
-            above.for_each(|(&other, &source)| sums[other as usize] += left * a.values()[source as usize]);
+        for (column, left) in a.entries(row) {
+            let (start, end) = (at.starts[column as usize] as usize, &mut ends[column as usize]);
+            values[*end as usize] = left;
+            *end += 1;
+            let above = at.indices[start..*end as usize].iter().zip(&values[start..]);
+            above.for_each(|(&other, right)| sums[other as usize] += left * right);
         }
         for (value, &other) in lower.values_mut()[pattern.span(row)].iter_mut().zip(&pattern.indices[pattern.span(row)])
         {
@@ -112,9 +118,8 @@ mod tests {
     #[test]
     fn every_way_gives_the_dense_product() {
         let j = matrix(2, 60, 90);
-        let ((transposed, sources), wanted) =
-            (j.pattern.transposed(), (j.to_dense() * j.to_dense().transpose()).lower_triangle());
-        for assembly in [Assembly::Dense, Assembly::Rows { transposed, sources }] {
+        let wanted = (j.to_dense() * j.to_dense().transpose()).lower_triangle();
+        for assembly in [Assembly::Dense, Assembly::Rows(Columns::of(&j))] {
             let mut lower = Assembly::wide(&j).1;
             assembly.fill(&j, &mut lower);
             assert!((lower.to_dense() - &wanted).amax() < 1e-14);

@@ -14,7 +14,7 @@ use faer::{Par, Side};
 use crate::right_looking::Scatter;
 use crate::supernodal::{self, Supernodes};
 use crate::vector::vectorised;
-use crate::{Breakdown, LANES, Sparse};
+use crate::{Breakdown, LANES, Sparse, substitution};
 
 /// Stands in for the pivot of a row that is set aside: so large that the row takes no part in any later step.
 const SET_ASIDE: f64 = 1e100;
@@ -24,6 +24,9 @@ const MERGING: [(usize, f64); 3] = [(4, 0.5), (16, 0.2), (usize::MAX, 0.05)];
 
 /// From this many multiplications for each entry of the factor, panels are large enough for faer's matrix products to win.
 const LARGE_PANELS: usize = 64;
+
+/// So many right-hand sides take less time one after the other than with the rest of the lanes idle.
+const FEW_SIDES: usize = 2;
 
 /// The order of elimination and the fill for one pattern, good for any values on it.
 #[derive(Clone, Debug)]
@@ -139,13 +142,16 @@ impl Cholesky {
         };
         let (rows, mut batch) = (order.len(), Vec::new());
         for sides in sides.chunks_mut(LANES * rows) {
-            if sides.len() == rows {
-                let mut x: Vec<f64> = order.iter().map(|&row| sides[row as usize]).collect();
+            if sides.len() <= FEW_SIDES * rows {
+                let in_order = |side: &[f64]| Vec::from_iter(order.iter().map(|&row| side[row as usize]));
+                let mut all = Vec::from_iter(sides.chunks(rows).map(in_order));
                 vectorised(
                     #[inline(always)]
-                    || supernodal::substitute(supernodes, &self.values, &mut x),
+                    || substitution::solve(supernodes, &self.values, &mut all),
                 );
-                order.iter().zip(x).for_each(|(&row, value)| sides[row as usize] = value);
+                for (side, x) in sides.chunks_mut(rows).zip(all) {
+                    order.iter().zip(x).for_each(|(&row, value)| side[row as usize] = value);
+                }
                 continue;
             }
             batch.clear();
@@ -156,12 +162,20 @@ impl Cholesky {
             );
             vectorised(
                 #[inline(always)]
-                || supernodal::substitute_in_lanes(supernodes, &self.values, &mut batch),
+                || substitution::solve_in_lanes(supernodes, &self.values, &mut batch),
             );
             for (&row, own) in order.iter().zip(&batch) {
                 sides.iter_mut().skip(row as usize).step_by(rows).zip(own).for_each(|(side, value)| *side = *value);
             }
         }
+    }
+
+    /// For the factors of A Aᵀ, the combination of the rows eliminated before `row` that is nearest to it, without the
+    /// coefficients up to `noise`.
+    pub(crate) fn combination_for(&self, row: usize, noise: f64) -> Vec<(usize, f64)> {
+        let Some((supernodes, order, turns)) = parts(&self.elimination.0.symbolic) else { return Vec::new() };
+        let terms = substitution::back_from(supernodes, &self.values, turns[row] as usize, noise);
+        terms.into_iter().map(|(turn, value)| (order[turn] as usize, -value)).collect()
     }
 
     /// The factors as plain matrices.
@@ -199,13 +213,29 @@ mod tests {
             let a = Sparse::from_rows(1500, banded(rng, 600, 1500, per_row));
             let factor = Gram::new(&a).unwrap().factor(&a, f64::MIN_POSITIVE).unwrap();
             assert_eq!(factor.elimination.0.scatter.is_some(), is_small);
-            for count in [1, 3, LANES + 1] {
+            for count in [1, 2, 3, LANES + 1] {
                 let x = random(rng, 600 * count);
                 let mut sides: Vec<f64> = x.chunks(600).flat_map(|x| a.times(&a.transpose_times(x))).collect();
                 factor.solve(&mut sides);
                 assert!(norm(&shifted(&sides, -1.0, &x)) < 1e-9);
             }
         }
+    }
+
+    /// A row is planted that is 2 of one row less 3 of another. Whichever of the three is eliminated last is set aside.
+    #[test]
+    fn the_factors_hold_a_dependent_rows_combination() {
+        let mut rows = banded(&mut fastrand::Rng::with_seed(6), 300, 900, 12);
+        let times = |row: usize, by: f64| rows[row].iter().map(move |&(column, value)| (column, by * value));
+        let planted = Vec::from_iter(times(20, 2.0).chain(times(250, -3.0)));
+        rows.push(planted);
+        let a = Sparse::from_rows(900, rows);
+        let factor = Gram::new(&a).unwrap().factor(&a, 1e-6).unwrap();
+        let last = factor.pivots().iter().position(Option::is_none).unwrap();
+        let circuit = std::collections::BTreeMap::from([(20, 2.0), (250, -3.0), (300, -1.0)]);
+        let terms = factor.combination_for(last, 1e-10);
+        assert_eq!(terms.len(), 2);
+        assert!(terms.iter().all(|(row, weight)| (weight + circuit[row] / circuit[&last]).abs() < 1e-12));
     }
 
     /// The five-point Laplacian of a grid has enough work, and a fork in its tree, to be shared between two threads.

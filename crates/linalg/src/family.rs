@@ -45,8 +45,8 @@ impl Family {
         changing.iter().for_each(|&row| kept.values_mut()[sample.span(row..row + 1)].fill(0.0));
         let lower = gram.assemble(&kept);
         let (fixed, factors) = (symmetric(&lower), gram.factor_shifted(lower, like.shift)?.unpacked()?);
-        let (coupling, corner) =
-            (kept.product(&probes.transposed()).transposed(), probes.product(&probes.transposed()));
+        let columns = probes.transposed();
+        let (coupling, corner) = (kept.product(&columns).transposed(), probes.product(&columns));
         let responses = forward_solutions(&factors, &coupling);
         let row = |row: usize| {
             let (mut scaled, mut own) = (vec![0.0; sample.rows()], vec![0.0; probes.rows()]);

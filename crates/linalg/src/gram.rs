@@ -7,7 +7,7 @@ use faer::Mat;
 use crate::assembly::Assembly;
 use crate::border::{self, Bordered};
 use crate::sparse::Pattern;
-use crate::vector::{add_scaled, dot, largest, scaled};
+use crate::vector::{add_scaled, dot, largest, scaled, shifted};
 use crate::{Breakdown, Cholesky, Elimination, Sparse, dense};
 
 /// The least damping, relative to the largest diagonal entry, that a Cholesky factor resolves: forming the Gram
@@ -261,9 +261,27 @@ impl Inverse<'_> {
         self.apply(x, !self.wide, |x| self.matrix.times(x))
     }
 
+    /// y = (J⁺)ᵀ `x`, and Jᵀy − J⁺ `r`, in one pass over the factors.
+    pub fn both_ways(&self, x: &[f64], r: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        match &self.factor {
+            Factor::Cholesky(factor) if self.wide => {
+                let mut y = [&self.matrix.times(x), r].concat();
+                factor.solve(&mut y);
+                let sum = self.matrix.transpose_times(&shifted(&y[..r.len()], -1.0, &y[r.len()..]));
+                y.truncate(r.len());
+                (y, sum)
+            }
+            _ => {
+                let y = self.transpose_times(x);
+                let sum = shifted(&self.matrix.transpose_times(&y), -1.0, &self.times(r));
+                (y, sum)
+            }
+        }
+    }
+
     /// The part of `x` that changes no row.
     pub fn project(&self, x: &[f64]) -> Vec<f64> {
-        crate::vector::shifted(x, -1.0, &self.times(&self.matrix.times(x)))
+        shifted(x, -1.0, &self.times(&self.matrix.times(x)))
     }
 
     /// `from_short` says whether `input` is as long as the Gram matrix, so that the solve comes before `cross`.
@@ -304,6 +322,10 @@ mod tests {
                 assert!((&step - &exact * DVector::from_vec(r.clone())).norm() < 1e-5 * step.norm());
                 let weights = DVector::from_vec(inverse.transpose_times(&x));
                 assert!((&weights - exact.transpose() * DVector::from_vec(x.clone())).norm() < 1e-5 * weights.norm());
+                let (y, sum) = inverse.both_ways(&x, &r);
+                assert!((DVector::from_vec(y) - &weights).norm() < 1e-9 * weights.norm());
+                let wanted = j.to_dense().tr_mul(&weights) - step;
+                assert!((DVector::from_vec(sum) - &wanted).norm() < 1e-9 * wanted.norm());
             }
         }
     }

@@ -4,7 +4,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::Sparse;
+use crate::{Accumulator, Sparse};
 
 /// An entry of a unit vector is dropped if it is under this share of the cutoff's square, which is about what it changes
 /// a squared distance by.
@@ -12,33 +12,6 @@ const DROPPED: f64 = 3e-2;
 
 /// One pass is enough while this share of a row is left.
 const CANCELLED: f64 = 0.1;
-
-/// A dense vector that remembers which of its entries were touched.
-struct Accumulator {
-    values: Vec<f64>,
-    touched: Vec<u32>,
-}
-
-impl Accumulator {
-    fn new(len: usize) -> Self {
-        Self { values: vec![0.0; len], touched: Vec::new() }
-    }
-
-    fn add(&mut self, scale: f64, entries: impl IntoIterator<Item = (u32, f64)>) {
-        for (index, value) in entries {
-            if self.values[index as usize] == 0.0 {
-                self.touched.push(index);
-            }
-            self.values[index as usize] += scale * value;
-        }
-    }
-
-    /// Its entries, which leaves it empty.
-    fn take(&mut self) -> Vec<(u32, f64)> {
-        let entries = self.touched.drain(..).map(|index| (index, std::mem::take(&mut self.values[index as usize])));
-        entries.filter(|entry| entry.1 != 0.0).collect()
-    }
-}
 
 /// Whether each row is chosen. Each in its turn is the furthest from the span of those before, until none is further than
 /// `cutoff`. Rows are about 1 long.
@@ -82,10 +55,9 @@ fn pivots(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
         for _ in 0..1 + usize::from(left[row] < CANCELLED.powi(2) * square(&remainder)) {
             remainder.iter().for_each(|&(column, value)| products.add(value, users[column as usize].iter().copied()));
             vector.add(1.0, remainder);
-            let shares = products.take().into_iter().filter(|share| share.1.abs() > dropped * left[row].sqrt());
+            let shares = products.drain_unsorted().filter(|share| share.1.abs() > dropped * left[row].sqrt());
             shares.for_each(|(k, share)| vector.add(-share, basis[k as usize].iter().copied()));
-            remainder = vector.take();
-            remainder.retain(|entry| entry.1.abs() > dropped * left[row].sqrt());
+            remainder = vector.drain_unsorted().filter(|entry| entry.1.abs() > dropped * left[row].sqrt()).collect();
         }
         let length = square(&remainder).sqrt();
         chosen[row] = length > cutoff;
@@ -95,7 +67,7 @@ fn pivots(matrix: &Sparse, cutoff: f64) -> Vec<bool> {
                 users[column as usize].push((basis.len() as u32, value));
                 products.add(value, by_column.entries(column as usize));
             }
-            products.take().into_iter().for_each(|(other, share)| left[other as usize] -= share * share);
+            products.drain_unsorted().for_each(|(other, share)| left[other as usize] -= share * share);
             basis.push(remainder);
         }
     }

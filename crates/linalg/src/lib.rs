@@ -19,10 +19,12 @@ mod right_looking;
 mod row_space;
 mod sparse;
 mod spectrum;
+mod substitution;
 mod subtrees;
 mod supernodal;
 pub mod vector;
 
+pub use accumulator::Accumulator;
 pub use cholesky::{Cholesky, Elimination};
 pub use dense::{RowBasis, null_space, semidefinite_root};
 pub use family::{Family, Member};
@@ -31,7 +33,7 @@ pub use independent::independent_rows;
 pub use lanes::LANES;
 pub use rank::{Combination, Dependence, Method, RANK_CUTOFF, WEAK_PIVOT};
 pub use row_space::{RowSpace, Split};
-pub use sparse::{Sparse, SparseBuilder};
+pub use sparse::{Columns, Sparse, SparseBuilder};
 pub use spectrum::{Likeness, SingularRange, singular_range, singular_ranges};
 
 /// A factorisation ran out of memory, or met a number that is not finite.

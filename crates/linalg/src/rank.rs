@@ -175,15 +175,27 @@ fn by_setting_aside(matrix: &Sparse, plan: &Gram, cutoff: f64) -> Result<Depende
     Ok(found)
 }
 
-/// Projects some `rows` together, since a pass over the factors costs little more for several than for one.
+/// Projects some `rows`. The factors hold each one's combination of the rows before it, which is all there is to a dependent
+/// row. The others are refined together, since a pass over the factors costs little more for several than for one.
 fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cutoff: f64) -> Vec<Projection> {
+    let (mut remainder, mut weights) = (Accumulator::new(matrix.columns()), Accumulator::new(matrix.rows()));
+    // Adds `terms` to a combination, and says whether enough is left of its row to matter.
+    let mut add_terms = |own: &mut Projection, terms: Vec<(usize, f64)>| {
+        remainder.add(1.0, own.remainder.drain(..));
+        terms.iter().for_each(|&(other, weight)| remainder.add(-weight, matrix.entries(other)));
+        weights.add(1.0, own.combination.terms.drain(..).chain(terms).map(|(row, weight)| (row as u32, weight)));
+        own.remainder.extend(remainder.drain());
+        own.combination.terms.extend(weights.drain().map(|(row, weight)| (row as usize, weight)));
+        own.distance = own.remainder.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+        own.distance > SPENT * cutoff
+    };
     let begin = |&row: &usize| Projection {
         combination: Combination { row, terms: Vec::new() },
         remainder: matrix.entries(row).collect(),
         distance: f64::INFINITY,
     };
     let (mut all, mut open) = (Vec::from_iter(rows.iter().map(begin)), Vec::from_iter(0..rows.len()));
-    let (mut remainder, mut weights) = (Accumulator::new(matrix.columns()), Accumulator::new(matrix.rows()));
+    open.retain(|&k| add_terms(&mut all[k], factor.combination_for(rows[k], NOISE * norm(matrix.row(rows[k]).1))));
     // Entries this small cannot matter to a pivot, even all together.
     let negligible = TERM_SHARE * cutoff / matrix.columns().max(matrix.rows()) as f64;
     for _ in 0..REFINEMENTS {
@@ -194,19 +206,11 @@ fn project(matrix: &Sparse, plan: &Gram, factor: &Cholesky, rows: &[usize], cuto
         factor.solve(&mut changes);
         let mut changes = changes.chunks(matrix.rows());
         open.retain(|&k| {
-            let (own, change) = (&mut all[k], changes.next().unwrap_or_default());
-            remainder.add(1.0, own.remainder.drain(..));
-            weights.add(1.0, own.combination.terms.drain(..).map(|(row, weight)| (row as u32, weight)));
+            let change = changes.next().unwrap_or_default();
             // Most of a solution is rounding, which would cost as much to multiply as the rest. Refinement mends any loss.
             let noise = negligible.max(NOISE * largest(change));
-            for (other, &value) in change.iter().enumerate().filter(|(_, value)| value.abs() > noise) {
-                weights.add(1.0, [(other as u32, value)]);
-                remainder.add(-value, matrix.entries(other));
-            }
-            own.remainder.extend(remainder.drain());
-            own.combination.terms.extend(weights.drain().map(|(row, weight)| (row as usize, weight)));
-            own.distance = own.remainder.iter().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
-            norm(change) > cutoff && own.distance > SPENT * cutoff
+            let terms = change.iter().copied().enumerate().filter(|term| term.1.abs() > noise);
+            add_terms(&mut all[k], terms.collect()) && norm(change) > cutoff
         });
     }
     for Projection { combination, remainder, distance } in &mut all {

@@ -32,7 +32,7 @@ pub(crate) struct Scatter {
 impl Scatter {
     /// For a `lower` triangle, whose rows are eliminated in these `turns`.
     pub fn new(supernodes: &Supernodes, lower: &Sparse, turns: &[u32]) -> Self {
-        let panels = Vec::from_iter((0..supernodes.n_supernodes()).map(|index| Panel::of(supernodes, index)));
+        let panels = Vec::from_iter(Panel::all(supernodes));
         let homes = Vec::from_iter((0..).zip(&panels).flat_map(|(index, panel)| panel.own.clone().map(move |_| index)));
         let mut places = Vec::with_capacity(lower.values().len());
         for (row, &turn) in turns.iter().enumerate() {

@@ -28,20 +28,38 @@ impl Pattern {
         self.starts[row] as usize..self.starts[row + 1] as usize
     }
 
-    /// That of Aᵀ, and for each of its entries the place of that entry in A.
-    pub fn transposed(&self) -> (Self, Vec<u32>) {
+    /// That of Aᵀ. `moved` is told each entry's place in A and in Aᵀ.
+    pub fn transposed(&self, mut moved: impl FnMut(usize, usize)) -> Self {
         let (mut starts, rows) = (vec![0u32; self.columns + 1], self.starts.len() - 1);
         self.indices.iter().for_each(|&column| starts[column as usize] += 1);
         (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let (mut indices, mut sources) = (vec![0; self.indices.len()], vec![0; self.indices.len()]);
+        let mut indices = vec![0; self.indices.len()];
         for row in (0..rows).rev() {
             for place in self.span(row) {
                 let slot = &mut starts[self.indices[place] as usize];
                 *slot -= 1;
-                (indices[*slot as usize], sources[*slot as usize]) = (row as u32, place as u32);
+                indices[*slot as usize] = row as u32;
+                moved(place, *slot as usize);
             }
         }
-        (Self { columns: rows, starts, indices }, sources)
+        Self { columns: rows, starts, indices }
+    }
+}
+
+/// For each column of a matrix, the rows that have an entry in it.
+#[derive(Clone, Debug)]
+pub struct Columns(pub(crate) Pattern);
+
+impl Columns {
+    /// Those of `matrix`.
+    pub fn of(matrix: &Sparse) -> Self {
+        Self(matrix.pattern.transposed(|_, _| {}))
+    }
+
+    /// The rows of one `column`, rising.
+    #[inline]
+    pub fn rows(&self, column: usize) -> &[u32] {
+        &self.0.indices[self.0.span(column)]
     }
 }
 
@@ -236,8 +254,8 @@ impl Sparse {
 
     /// Aᵀ.
     pub fn transposed(&self) -> Self {
-        let (pattern, sources) = self.pattern.transposed();
-        Self::from_parts(pattern, sources.iter().map(|&place| self.values[place as usize]).collect())
+        let mut values = vec![0.0; self.values.len()];
+        Self::from_parts(self.pattern.transposed(|from, to| values[to] = self.values[from]), values)
     }
 
     /// A B.
@@ -323,6 +341,18 @@ impl Sparse {
             }
         }
         Self { pattern: self.pattern.clone(), values }
+    }
+
+    /// Whether every column has an entry.
+    pub fn uses_every_column(&self) -> bool {
+        let mut is_used = vec![false; self.columns()];
+        self.indices().iter().for_each(|&column| is_used[column as usize] = true);
+        !is_used.contains(&false)
+    }
+
+    /// Whether each row is that of the identity.
+    pub fn is_identity(&self) -> bool {
+        (0..self.rows()).all(|row| self.row(row) == (&[row as u32][..], &[1.0][..]))
     }
 
     /// The same matrix, dense.

@@ -119,13 +119,13 @@ pub fn singular_range(
         |top| top,
         SETTLED,
     );
-    Ok(Some(SingularRange { least: least(matrix, gram, lower, likeness)?.sqrt(), most: most.sqrt() }))
+    Ok(Some(SingularRange { least: least(matrix, gram, &lower, likeness)?.sqrt(), most: most.sqrt() }))
 }
 
 /// The same for up to [`LANES`](crate::LANES) matrices that are alike.
 pub fn singular_ranges(matrices: &[Sparse], gram: &Gram, likeness: &Likeness) -> Vec<Option<SingularRange>> {
     let lowers: Vec<Sparse> = matrices.par_iter().map(|matrix| gram.assemble(matrix)).collect();
-    let least = |(matrix, lower): (&Sparse, &Sparse)| least(matrix, gram, lower.clone(), Some(likeness)).ok();
+    let least = |(matrix, lower): (&Sparse, &Sparse)| least(matrix, gram, lower, Some(likeness)).ok();
     let (most, least): (Lanes, Vec<Option<f64>>) = rayon::join(
         || {
             vectorised(
@@ -163,11 +163,11 @@ fn most_in_lanes(lowers: &[Sparse], start: &[f64]) -> Lanes {
 }
 
 /// The smallest non-zero eigenvalue of the Gram matrix, given its `lower` triangle.
-fn least(matrix: &Sparse, gram: &Gram, lower: Sparse, likeness: Option<&Likeness>) -> Result<f64, Breakdown> {
-    if let Some(least) = likeness.and_then(|likeness| likeness.least(matrix, gram, &lower)) {
+fn least(matrix: &Sparse, gram: &Gram, lower: &Sparse, likeness: Option<&Likeness>) -> Result<f64, Breakdown> {
+    if let Some(least) = likeness.and_then(|likeness| likeness.least(matrix, gram, lower)) {
         return Ok(least);
     }
-    let inverse = gram.invert_assembled(matrix, lower, CHOLESKY_DAMPING)?;
+    let inverse = gram.invert_assembled(matrix, lower.clone(), CHOLESKY_DAMPING)?;
     Ok(least_by_damping(&inverse, &random_start(matrix.rows()), SETTLED))
 }
 

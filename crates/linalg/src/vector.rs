@@ -48,6 +48,13 @@ pub fn scaled(scale: f64, x: &[f64]) -> Vec<f64> {
     x.iter().map(|x| scale * x).collect()
 }
 
+/// `base` + Σ (other − `base`).
+pub fn superposition<'a>(base: &[f64], others: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
+    let mut sum = base.to_vec();
+    others.for_each(|other| sum.iter_mut().zip(other).zip(base).for_each(|((sum, other), base)| *sum += other - base));
+    sum
+}
+
 /// Adds to an orthonormal `basis` what is left of `vector`, if that is longer than `cutoff`, and says whether it was. This is
 /// Gram-Schmidt, done twice for its rounding.
 pub fn extend_basis(basis: &mut Vec<Vec<f64>>, mut vector: Vec<f64>, cutoff: f64) -> bool {

@@ -52,7 +52,7 @@ impl<T: RealField + Copy + From<f64>> Real for T {}
 pub(crate) trait Formula {
     fn evaluate<D: Real>(&self, v: &[Vector3<D>]) -> [D; 3];
 
-    /// The rows' gradients, in the kinds that searches spend their time on. Dual numbers take ten times as long.
+    /// The rows' gradients, in the kinds that searches spend their time on. Dual numbers are slower.
     fn closed_gradients(&self, _v: &[Vec3]) -> Option<[Gradient; 3]> {
         None
     }

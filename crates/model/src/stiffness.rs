@@ -69,8 +69,7 @@ impl Geometry {
             );
         }
         let on_nodes = Sparse::from_rows(moves.rows(), rows);
-        let is_identity = (0..moves.rows()).all(|row| moves.row(row) == (&[row as u32][..], &[1.0][..]));
-        (if is_identity { on_nodes } else { congruent(&on_nodes, &moves) }, handles)
+        (if moves.is_identity() { on_nodes } else { congruent(&on_nodes, &moves) }, handles)
     }
 }
 

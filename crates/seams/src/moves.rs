@@ -1,6 +1,7 @@
 //! The moves of all control points on their final nets, as equations are imposed on them.
 
 use rayon::prelude::*;
+use unknot_linalg::Accumulator;
 use unknot_nurbs::Patch;
 
 use crate::demands::Demands;
@@ -8,7 +9,7 @@ use crate::eliminate::Eliminator;
 use crate::exact::{ContinuityConstraint, NOISE};
 use crate::ffd::{Ffd, Lattice};
 use crate::geometry::offsets;
-use crate::row::{Accumulator, Row, scaled};
+use crate::row::{Row, scaled};
 use crate::seam::Seam;
 use crate::tolerances::ROUNDING;
 
@@ -76,8 +77,8 @@ impl Moves {
         }
         let mut total = Accumulator::new(handles as usize);
         for (index, solution) in (0..moves.len()).filter_map(|index| Some((index, self.eliminator.solution(index)?))) {
-            total.add(solution.flat_map(|(other, factor)| scaled(&moves[other as usize], factor)));
-            moves[index] = total.take(ROUNDING);
+            total.add(1.0, solution.flat_map(|(other, factor)| scaled(&moves[other as usize], factor)));
+            moves[index] = total.take_over(ROUNDING);
         }
         Held { patches: self.patches, handles: handles as usize, moves }
     }

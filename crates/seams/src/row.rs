@@ -25,32 +25,3 @@ pub(crate) fn norm(row: &[(u32, f64)]) -> f64 {
 pub(crate) fn largest(row: &[(u32, f64)]) -> f64 {
     row.iter().map(|term| term.1.abs()).fold(0.0, f64::max)
 }
-
-/// A sparse accumulator: adds up many terms over a known range of numbers, in constant time for each.
-pub(crate) struct Accumulator {
-    values: Vec<f64>,
-    touched: Vec<u32>,
-}
-
-impl Accumulator {
-    pub fn new(range: usize) -> Self {
-        Self { values: vec![0.0; range], touched: Vec::new() }
-    }
-
-    pub fn add(&mut self, terms: impl IntoIterator<Item = (u32, f64)>) {
-        for (index, value) in terms {
-            let entry = &mut self.values[index as usize];
-            if *entry == 0.0 {
-                self.touched.push(index);
-            }
-            *entry += value;
-        }
-    }
-
-    /// The sum so far by rising number, without terms up to `floor`. Starts again from nothing.
-    pub fn take(&mut self, floor: f64) -> Row {
-        self.touched.sort_unstable();
-        let terms = self.touched.drain(..).map(|index| (index, std::mem::take(&mut self.values[index as usize])));
-        terms.filter(|term| term.1.abs() > floor).collect()
-    }
-}

@@ -32,7 +32,7 @@ pub(crate) struct ConstrainedSheet {
 #[derive(Debug)]
 enum Factor {
     Whole(Cholesky),
-    /// If K = I, those of AᵀA + I ÷ ρ. They go through A Aᵀ if that is the smaller, which has a tenth of the fill.
+    /// If K = I, those of AᵀA + I ÷ ρ. They go through A Aᵀ if that is the smaller.
     Plain(Inverse<'static>),
 }
 
@@ -42,7 +42,7 @@ impl ConstrainedSheet {
         let count = stiffness.rows();
         let diagonal = |row: usize| stiffness.entries(row).filter(move |entry| entry.0 as usize == row);
         let penalty = PENALTY * (0..count).flat_map(diagonal).map(|entry| entry.1).sum::<f64>() / count as f64;
-        if held.rows() > 0 && (0..count).all(|row| stiffness.row(row) == (&[row as u32][..], &[1.0][..])) {
+        if held.rows() > 0 && stiffness.is_identity() {
             let factor = Factor::Plain(Gram::new(&held)?.invert_shifted(&held, penalty.recip())?.into_owned());
             return Ok(Self { stiffness: stiffness.clone(), held, penalty, factor });
         }

@@ -24,7 +24,9 @@ pub fn components<R: IntoIterator<Item = usize>>(rows: impl IntoIterator<Item = 
             let mut joined = None;
             for (column, row) in waiting.drain(..) {
                 let pair = (*first_users[column].get_or_insert(row as u32) as usize, row);
-                _ = joined.replace(pair) != Some(pair) && sets.union(pair.0, pair.1);
+                if joined.replace(pair) != Some(pair) {
+                    sets.union(pair.0, pair.1);
+                }
             }
         }
     }

@@ -1,10 +1,11 @@
 //! Embeds a face in a lattice: gives the moves of its control points in terms of the nodes.
 
+use unknot_linalg::Accumulator;
 use unknot_nurbs::Patch;
 
 use super::lattice::{Lattice, Support};
 use super::quasi_interpolant::QuasiInterpolant;
-use crate::row::{Accumulator, Row, scaled};
+use crate::row::{Row, scaled};
 use crate::tolerances::ROUNDING;
 
 /// For each `marked` control point, its index and its move.
@@ -26,15 +27,16 @@ pub(super) fn moves(patch: &Patch, marked: &[bool], lattice: &Lattice) -> Vec<(u
                             let (point, weight) = patch.weighted_point([fit_u.parameter(a), fit_v.parameter(b)]);
                             (lattice.support(point), weight)
                         });
-                        lattice.for_each(support, |node, value| total.add([(node, value * share * *weight)]));
+                        lattice.for_each(support, |node, value| total.add(1.0, [(node, value * share * *weight)]));
                     }
-                    total.take(0.0)
+                    total.take_over(0.0)
                 });
             }
             for &(a, share) in fit_u.rule(i) {
-                total.add(lines[a as usize].iter().flat_map(|line| scaled(line, share / patch.weight(i * nv + j))));
+                total
+                    .add(1.0, lines[a as usize].iter().flat_map(|line| scaled(line, share / patch.weight(i * nv + j))));
             }
-            moves.push((i * nv + j, total.take(ROUNDING)));
+            moves.push((i * nv + j, total.take_over(ROUNDING)));
         }
         // Later columns never look further back than this one did.
         let oldest = fit_v.rule(j).first().filter(|_| fit_v.rule(j).len() > 1).map_or(0, |term| term.0 as usize);

@@ -5,13 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use unknot_linalg::{RowBasis, Sparse};
+use unknot_linalg::{Accumulator, RowBasis, Sparse};
 use unknot_nurbs::Patch;
 use unknot_structure::components;
 
 use crate::collocation::{CollocationPoint, named_points};
 use crate::demands::Demands;
-use crate::row::{Accumulator, Row, norm, scaled, summed};
+use crate::row::{Row, norm, scaled, summed};
 use crate::seam::Seam;
 use crate::tolerances::INDEPENDENT;
 
@@ -47,13 +47,16 @@ pub(super) fn enforce(pins: &[Row], moves: &mut BTreeMap<u32, Row>, columns: usi
         let mut rows: Vec<Row> = points.iter().filter_map(|&point| moves.remove(&(point as u32))).collect();
         let basis = RowBasis::new(&block, INDEPENDENT).basis;
         let mut along = |direction: &[f64]| {
-            total.add(rows.iter().zip(direction).flat_map(|(row, &share)| scaled(row, share)));
-            total.take(0.0)
+            total.add(1.0, rows.iter().zip(direction).flat_map(|(row, &share)| scaled(row, share)));
+            total.take_over(0.0)
         };
         let misses: Vec<Row> = basis.column_iter().map(|direction| along(direction.as_slice())).collect();
         for (row, shares) in rows.iter_mut().zip(basis.row_iter()) {
-            total.add(row.drain(..).chain(misses.iter().zip(&shares).flat_map(|(miss, share)| scaled(miss, -share))));
-            *row = total.take(0.0);
+            total.add(
+                1.0,
+                row.drain(..).chain(misses.iter().zip(&shares).flat_map(|(miss, share)| scaled(miss, -share))),
+            );
+            *row = total.take_over(0.0);
         }
         moves.extend(points.into_iter().map(|point| point as u32).zip(rows));
     }
