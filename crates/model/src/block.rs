@@ -234,6 +234,7 @@ impl ResidualBlock {
     /// Whether its points have collapsed onto each other, so that meeting it does not count. A short arm is believed
     /// sooner on a shape that meets every constraint `exactly` than on one that leans on the tolerance, where it
     /// is measured against the constraint's longest vector.
+    #[inline]
     pub fn is_collapsed(&self, v: &[Vec3], exactly: bool) -> bool {
         let mut planes = v.chunks_exact(2).zip(self.least_widths);
         self.shortest_arm(v).is_some_and(|length| {

@@ -19,7 +19,7 @@ use crate::{Anchor, Argument, Bound, Draft, KeyShape, Kind, Mistake, Relation, R
 pub(crate) const WIDEST_ANGLE: f64 = 45.0;
 
 /// So many constraints among points are worth handing to another thread: some tenths of a millisecond.
-pub(crate) const BATCH: usize = 128;
+pub const BATCH: usize = 128;
 
 /// A checked constraint.
 #[derive(Clone, Debug)]
@@ -46,7 +46,7 @@ pub struct Constraint {
 /// What is known of a constraint before the nets are.
 #[derive(Debug)]
 pub(crate) struct Checked {
-    pub request: Request,
+    pub request: Arc<Request>,
     pub points: Vec<usize>,
     pub extent: Option<usize>,
     /// The other region that it names.
@@ -153,11 +153,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Each of `requests` that has no mistake, with its index. One on a curve or region that has a mistake is passed over.
-    pub fn all(&self, requests: &[Request], mistakes: &mut Vec<Mistake>) -> Vec<(usize, Arc<Checked>)> {
+    pub fn all(&self, requests: &[Arc<Request>], mistakes: &mut Vec<Mistake>) -> Vec<(usize, Arc<Checked>)> {
         // Names are looked up in turn, since only the first few that are unknown get a suggestion.
         let (named, draft, stated) =
             (Vec::from_iter(requests.iter().map(|own| self.look_up(own))), self.draft, self.stated);
-        let check = |(request, named): (&Request, Result<Option<Named>, Fault>)| {
+        let check = |(request, named): (&Arc<Request>, Result<Option<Named>, Fault>)| {
             let Some(Named { points, extent, partner }) = named? else { return Ok(None) };
             let (before, demand) = demand(draft, stated, request, &points, extent)?;
             Ok(Some(Arc::new(Checked {

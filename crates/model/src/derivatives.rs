@@ -14,8 +14,8 @@ impl System {
     /// How far `step` moves vector `k`.
     #[inline]
     pub fn change(&self, k: usize, step: &[f64]) -> Vec3 {
-        if !self.isotropic[k] {
-            return Vec3::from([0, 1, 2].map(|axis| self.probes().row_times(3 * k + axis, step)));
+        if self.strides[k] != 1 {
+            return Vec3::from(self.axes(k).map(|(row, offset)| self.probes().row_times(row, &step[offset..])));
         }
         let mut sum = [0.0; 3];
         for (column, share) in self.probes().entries(3 * k) {
@@ -24,12 +24,20 @@ impl System {
         sum.into()
     }
 
+    /// For each axis of vector `k`, a row of P, and how many columns on it is to be taken.
+    #[inline]
+    fn axes(&self, k: usize) -> [(usize, usize); 3] {
+        let stride = self.strides[k] as usize;
+        [0, 1, 2].map(|axis| if stride == 0 { (3 * k + axis, 0) } else { (3 * k, axis * stride) })
+    }
+
     /// Adds to the `forces` on the unknowns what comes of a `force` on vector `k`.
     #[inline]
     fn push(&self, k: usize, force: Vec3, forces: &mut [f64]) {
         let force: [f64; 3] = force.into();
-        if !self.isotropic[k] {
-            return (3 * k..).zip(force).for_each(|(row, own)| self.probes().add_row(row, own, forces));
+        if self.strides[k] != 1 {
+            let axes = self.axes(k).into_iter().zip(force);
+            return axes.for_each(|((row, offset), own)| self.probes().add_row(row, own, &mut forces[offset..]));
         }
         for (column, share) in self.probes().entries(3 * k) {
             add_three(&mut forces[column as usize..], share, force);
@@ -84,7 +92,7 @@ impl System {
         };
         for (k, &slope) in own.zip(gradient) {
             let slope: [f64; 3] = slope.into();
-            if self.isotropic[k] {
+            if self.strides[k] == 1 {
                 terms(3 * k).for_each(|(slot, &share)| add_three(&mut values[slot..], share, slope));
             } else {
                 (3 * k..)

@@ -1,5 +1,7 @@
 //! A problem as its file states it, not yet checked.
 
+use std::sync::Arc;
+
 use unknot_findings::{Objective, Tolerance, Units, Value};
 use unknot_nurbs::{Face, Patch, Uv, Vec3};
 
@@ -34,8 +36,8 @@ pub struct Draft {
     pub earlier: Vec<Earlier>,
     /// What may not move.
     pub fixed: Vec<Fixed>,
-    /// The constraints.
-    pub constraints: Vec<Request>,
+    /// The constraints, which its copies and its problem share.
+    pub constraints: Vec<Arc<Request>>,
 }
 
 impl Draft {

@@ -76,7 +76,7 @@ impl Problem {
             regions: used(whole.curves.len(), &whole.regions),
             earlier: whole.earlier.iter().map(earlier).collect(),
             fixed: rules.iter().map(|&rule| whole.fixed[rule].clone()).collect(),
-            constraints: constraints.iter().map(|&constraint| self.request(constraint)).collect(),
+            constraints: constraints.iter().map(|&constraint| self.request(constraint).into()).collect(),
             ..whole.settings()
         };
         Excerpt { draft, rules: rules.into_iter().collect() }

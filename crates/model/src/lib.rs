@@ -51,7 +51,7 @@ mod total;
 mod written;
 
 pub use block::{Bound, ResidualBlock};
-pub use constraint::Constraint;
+pub use constraint::{BATCH, Constraint};
 pub use draft::{Argument, Draft, Earlier, Fixed, Point, Request, Selection, Site, Source, Surface};
 pub use excerpt::Excerpt;
 pub use form::{Direction, Form, Triple, cross, difference, dot};

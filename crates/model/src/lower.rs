@@ -113,7 +113,7 @@ impl Lowering<'_> {
             for sampled in &samples {
                 blocks.push(cover.block(first + index, sampled, take_vectors(&mut rest, &*sampled.1.relation)));
             }
-            let Request { ref name, kind, required, priority, .. } = own.request;
+            let Request { ref name, kind, required, priority, .. } = *own.request;
             let (points, relation) = (own.points.clone(), blocks[start].relation.clone());
             constraints.push(Constraint {
                 name: name.clone(),
@@ -154,9 +154,7 @@ impl Lowering<'_> {
             for (&probe, seen) in relation.probes().iter().zip(seen_axes(&**relation)) {
                 let Linear { base, terms } = self.probe(probe, &own.points).map_err(|cause| Fault::new(key, cause))?;
                 all.base.push(base);
-                (0..3).for_each(|axis| {
-                    all.probes.push_row(self.geometry.nodes.along(axis, &terms).filter(|_| seen[axis]))
-                });
+                (0..3).for_each(|axis| all.probes.push_row(self.geometry.row(&terms, axis, seen)));
             }
         }
         let samples = if own.demand.relations.is_empty() { cover.samples(named) } else { Vec::new() };
@@ -300,6 +298,16 @@ impl Geometry {
         nodes
     }
 
+    /// The row of P along `axis` for a combination of handles; empty unless that axis is `seen`.
+    fn row<'a>(
+        &'a self,
+        terms: &'a [(u32, f64)],
+        axis: usize,
+        seen: [bool; 3],
+    ) -> impl Iterator<Item = (u32, f64)> + 'a {
+        self.nodes.along(axis, if seen[axis] { terms } else { &[] })
+    }
+
     /// A combination of nodes as a combination of handles.
     fn linear(&self, nodes: Vec<(usize, f64)>) -> Linear {
         let base = nodes.iter().map(|&(node, weight)| weight * self.nodes.places()[node]).sum();
@@ -326,7 +334,7 @@ fn take_vectors<'a>(vectors: &mut &'a [Vec3], relation: &dyn Relation) -> &'a [V
 /// Each vector of a relation with its three rows of P.
 fn rows(geometry: &Geometry, relation: &dyn Relation, vectors: Vec<Linear>) -> Vec<Extra> {
     let own = |(vector, seen): (Linear, [bool; 3])| {
-        (vector.base, [0, 1, 2].map(|axis| geometry.nodes.along(axis, &vector.terms).filter(|_| seen[axis]).collect()))
+        (vector.base, [0, 1, 2].map(|axis| geometry.row(&vector.terms, axis, seen).collect()))
     };
     vectors.into_iter().zip(seen_axes(relation).into_iter().cycle()).map(own).collect()
 }

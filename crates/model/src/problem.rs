@@ -43,9 +43,13 @@ impl Problem {
         {
             mistakes.extend(check_tolerance(key, value, most).err().map(|fault| fault.at(Section::Tolerance, 0, "")));
         }
-        check_names(&draft, &mut mistakes);
-        let mut stated = Stated::new(&draft, &mut mistakes);
-        let mut checked = Checker::new(&draft, &stated).all(&draft.constraints, &mut mistakes);
+        let mut others = Vec::new();
+        let check = || {
+            let stated = Stated::new(&draft, &mut others);
+            (Checker::new(&draft, &stated).all(&draft.constraints, &mut others), stated)
+        };
+        let (mut checked, mut stated) = rayon::join(check, || check_names(&draft, &mut mistakes)).0;
+        mistakes.extend(others);
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
@@ -88,7 +92,7 @@ impl Problem {
     /// The same problem, with some constraints stated otherwise. A measurement stays one.
     pub fn with_requests(&self, changes: &[(usize, Request)]) -> Result<Self, Vec<Mistake>> {
         let (mut draft, mut checked, mut mistakes) = (self.draft.clone(), self.checked(), Vec::new());
-        let requests: Vec<Request> = changes.iter().map(|change| change.1.clone()).collect();
+        let requests = shared(changes.iter().map(|change| &change.1));
         for (k, own) in self.checker().all(&requests, &mut mistakes) {
             let index = changes[k].0;
             (draft.constraints[checked[index].0], checked[index].1) = (requests[k].clone(), own);
@@ -212,13 +216,17 @@ impl Problem {
     /// Checks constraints that are not in the problem, and gives their equations over the same unknowns.
     pub fn propose(&self, requests: &[Request]) -> Result<(Vec<Constraint>, System), Vec<Mistake>> {
         let mut mistakes = Vec::new();
-        let constraints = self.checker().all(requests, &mut mistakes);
+        let constraints = self.checker().all(&shared(requests), &mut mistakes);
         if mistakes.is_empty() { self.lowering().system(&constraints, self.constraints.len()) } else { Err(mistakes) }
     }
 
     fn lowering(&self) -> Lowering<'_> {
         Lowering { geometry: &self.geometry, draft: &self.draft }
     }
+}
+
+pub(crate) fn shared<'a>(requests: impl IntoIterator<Item = &'a Request>) -> Vec<Arc<Request>> {
+    requests.into_iter().cloned().map(Arc::new).collect()
 }
 
 fn check_names(draft: &Draft, mistakes: &mut Vec<Mistake>) {

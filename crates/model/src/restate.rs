@@ -10,7 +10,7 @@ impl Problem {
     /// A constraint as the file states it, but that a point's move becomes its target.
     pub fn request(&self, constraint: usize) -> Request {
         let own = &self.constraints_and_measurements()[constraint];
-        let mut request = own.checked.request.clone();
+        let mut request = Request::clone(&own.checked.request);
         if let (Some(("target", value)), None) = (own.relation.asked(), own.extent) {
             request.set("target", value);
         }
@@ -43,7 +43,7 @@ impl Problem {
             let is_relative = known.get(own.name.as_str()).is_some_and(|known| known.checked.demand.is_relative);
             Request { since: pin(own.since, own.soft || is_relative), ..own }
         };
-        let constraints = constraints.into_iter().map(request).collect();
+        let constraints = constraints.into_iter().map(request).map(Into::into).collect();
         let [curves, regions] = [&draft.curves, &draft.regions].map(|selections| {
             selections
                 .iter()

@@ -35,7 +35,7 @@ impl Problem {
             let old = Some(&self.constraints[*index]).filter(|old| old.extent.is_none() && old.relation.is_linear())?;
             let (mut new, system) = self.propose(std::slice::from_ref(request)).ok()?;
             let (before, own) =
-                (self.propose(std::slice::from_ref(&old.checked.request)).ok()?.1, self.system.blocks_of(*index));
+                (self.propose(std::slice::from_ref(&*old.checked.request)).ok()?.1, self.system.blocks_of(*index));
             let is_shift = lengths(&system) == lengths(&self.system)
                 && lengths(&before) == lengths(&system)
                 && !system.is_sampled()
@@ -45,7 +45,7 @@ impl Problem {
                 (*block, block.constraint) = (new, *index);
             }
             problem.constraints[*index] = Constraint { entry: old.entry, ..new.pop()? };
-            problem.draft.constraints[old.entry] = request.clone();
+            problem.draft.constraints[old.entry] = request.clone().into();
         }
         Some(problem)
     }
@@ -61,7 +61,7 @@ impl Problem {
             && has_same_model(own, draft);
         let changed = self.constraints_and_measurements().iter().enumerate().filter_map(|(index, constraint)| {
             let new = draft.constraints.get(constraint.entry)?;
-            (new.values != constraint.checked.request.values).then(|| (index, new.clone()))
+            (new.values != constraint.checked.request.values).then(|| (index, Request::clone(new)))
         });
         is_same.then(|| changed.collect())
     }
@@ -108,7 +108,7 @@ impl Problem {
             return Ok(());
         }
         let (used, mut mistakes) = (&self.draft().constraints, Vec::new());
-        self.checker().all(requests, &mut mistakes);
+        self.checker().all(&crate::problem::shared(requests), &mut mistakes);
         let mut names: HashSet<&str> = used.iter().map(|request| request.name.as_str()).collect();
         for (index, Request { name, .. }) in requests.iter().enumerate() {
             let cause = if name.trim().is_empty() { "the name is empty" } else { "the name is used twice" };

@@ -4,7 +4,7 @@ use unknot_findings::{Amendment, Outcome, Value, record};
 use unknot_nurbs::{NurbsError, Patch, Vec3};
 
 use crate::constraint::demand;
-use crate::{Anchor, Form, Problem, Reading};
+use crate::{Anchor, Form, Problem, Reading, Request};
 
 /// A deformed shape.
 #[derive(Clone, Debug)]
@@ -53,7 +53,7 @@ impl Problem {
         let (own, relation) = (&self.constraints()[constraint], &block.relation);
         let ((key, asked), value) =
             relation.asked().zip(relation.achieved(v)).filter(|_| self.is_amendable(constraint))?;
-        let mut request = own.checked.request.clone();
+        let mut request = Request::clone(&own.checked.request);
         request.set(key, value);
         // A distance within tolerance of nothing is a coincidence.
         let vanishes = match (relation.form(), value) {

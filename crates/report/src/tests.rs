@@ -20,11 +20,13 @@ fn panel(rows: [i64; 2]) -> Problem {
         surfaces: vec![Face { name: "skin".to_owned(), patch, trim: None }.into()],
         points: vec![point("a", [0.9, 0.1]), point("b", [0.9, 0.9])],
         fixed: vec![Fixed::Net { surface: "*".to_owned(), ranges: [Some(rows), None] }],
-        constraints: vec![
+        constraints: [
             Request::new("p0", position, &["a"], &lift),
             Request::new("q0", position, &["b"], &lift),
             Request::new("d0", distance, &["a", "b"], &[("value", Value::Number(100.0))]),
-        ],
+        ]
+        .map(Into::into)
+        .into(),
         ..Draft::default()
     };
     Problem::new(draft).unwrap()

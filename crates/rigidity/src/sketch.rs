@@ -51,7 +51,7 @@ impl Sketch {
 
     /// One constraint for each word of `points`.
     pub fn with(mut self, kind: &str, points: &str, values: &[(&'static str, Value)]) -> Self {
-        self.0.constraints.extend(points.split(' ').map(|points| request(kind, points, values)));
+        self.0.constraints.extend(points.split(' ').map(|points| request(kind, points, values).into()));
         self
     }
 

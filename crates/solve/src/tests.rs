@@ -25,7 +25,7 @@ fn joints(places: &[&[f64]], pinned: usize, constraints: &[(&str, &str, Value)])
     let draft = Draft {
         points: places.iter().enumerate().map(point).collect(),
         fixed: (0..pinned).map(name).map(Fixed::Joint).collect(),
-        constraints: constraints.iter().enumerate().map(request).collect(),
+        constraints: constraints.iter().enumerate().map(request).map(Into::into).collect(),
         ..Draft::default()
     };
     Problem::new(draft).unwrap().system().clone()

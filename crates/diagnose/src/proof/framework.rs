@@ -31,7 +31,7 @@ impl Prover<'_> {
             tolerance: draft.tolerance,
             points: (0..scene.entities.len()).map(joint).collect(),
             fixed: fixed.map(|entity| Fixed::Joint(name(entity))).collect(),
-            constraints: constraints.iter().map(|&index| problem.request(index)).collect(),
+            constraints: constraints.iter().map(|&index| problem.request(index).into()).collect(),
             ..Draft::default()
         });
         let steps = self.each.max(LEAST_STEPS);

@@ -66,7 +66,7 @@ fn overlapping_conflicts_have_fixes_of_several_constraints() {
     let mut sketch = span(45.0);
     let found = sketch.joint("c", &[70.0, 40.0, 0.0]).place("c", [70.0, 40.0, 0.0]).bar("b c", 44.0).findings();
     assert_eq!(fixes(&found), ["b", "a+c", "a+bc", "ab+c", "ab+bc"]);
-    sketch.0.constraints[1].required = true;
+    std::sync::Arc::make_mut(&mut sketch.0.constraints[1]).required = true;
     assert_eq!(fixes(&sketch.findings()), ["a+c", "a+bc", "ab+c", "ab+bc"]);
 }
 

@@ -162,7 +162,8 @@ impl Planting {
         let problem = self.known.problem();
         let (last, system) = (problem.constraints().len() - 1, problem.system());
         let achieved = problem.outcome(last, &system.reading(last, &vec![0.0; system.variables()])).achieved;
-        self.known.0.constraints.last_mut().unwrap().values[0].1 = Argument::Value(achieved.unwrap());
+        std::sync::Arc::make_mut(self.known.0.constraints.last_mut().unwrap()).values[0].1 =
+            Argument::Value(achieved.unwrap());
         name
     }
 

@@ -43,7 +43,7 @@ impl Sketch {
     pub fn ask(&mut self, name: &str, kind: &str, points: &str, value: Option<Value>) -> &mut Self {
         let kind = Kind::named(kind).unwrap();
         let values: Vec<_> = value.map(|value| (kind.keys[0].name, value)).into_iter().collect();
-        self.0.constraints.push(Request::new(name, kind, &points.split(' ').collect::<Vec<_>>(), &values));
+        self.0.constraints.push(Request::new(name, kind, &points.split(' ').collect::<Vec<_>>(), &values).into());
         self
     }
 

@@ -36,12 +36,14 @@ impl Checker {
             noun => Some((Vec::new(), Some((noun, self.text(field)?)))),
         });
         let given = kind.keys.iter().filter_map(|key| Some((key, fields.get(key.name)?)));
-        let values: Vec<_> = given.map(|(key, field)| Some((key.name, self.argument(field, key.shape)?))).collect();
+        let (count, mut values) = (given.clone().count(), Vec::new());
+        values.reserve_exact(count);
+        values.extend(given.filter_map(|(key, field)| Some((key.name, self.argument(field, key.shape)?))));
         let [required, soft] =
             ["required", "soft"].map(|key| self.optional(&fields, key, Self::switch).flatten().unwrap_or(false));
         let [priority, tolerance] =
             ["priority", "tolerance"].map(|key| self.optional(&fields, key, Self::number).flatten());
-        let (since, values) = (self.since(&fields), values.into_iter().collect::<Option<_>>()?);
+        let (since, values) = (self.since(&fields), (values.len() == count).then_some(values)?);
         let ((points, extent), priority) = (subject?, priority.unwrap_or(1.0));
         Some(Request { name: name?, kind, points, extent, values, required, priority, tolerance, soft, since })
     }

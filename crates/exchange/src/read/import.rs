@@ -168,7 +168,7 @@ impl<'n> Reading<'n> {
             }
             if !except.contains(&row.request.name) {
                 rows.push(row.request.name.clone());
-                self.add_constraint(row.request, origin, enabled);
+                self.add_constraint(row.request.into(), origin, enabled);
             }
         }
         self.sheets.push(SheetImport { written: node.get("import").and_then(Node::text)?.to_owned(), rows });

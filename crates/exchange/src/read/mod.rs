@@ -11,10 +11,12 @@ pub(crate) mod surface;
 mod values;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use rayon::prelude::*;
 use unknot_cad::CodePage;
 use unknot_findings::Warning;
-use unknot_model::{Draft, Point, Problem, Request, Site};
+use unknot_model::{BATCH, Draft, Point, Problem, Request, Site};
 
 use crate::error::{Flaw, brief};
 use crate::limits::{
@@ -139,7 +141,10 @@ impl<'n> Reading<'n> {
         top.get("curves").into_iter().chain(top.get("regions")).try_for_each(|field| self.selections(field))?;
         self.each(top.get("earlier"), MOST_EARLIER, Self::earlier)?;
         self.each(top.get("fixed"), MOST_FIXED, Self::fixed)?;
-        self.each(top.get("constraints"), MOST_CONSTRAINTS, Self::constraint)
+        let sound = top.get("constraints").map_or_else(Vec::new, |list| sound_requests(list.node));
+        self.each(top.get("constraints"), MOST_CONSTRAINTS, |own, index, node| {
+            own.constraint(index, node, sound.get(index).cloned().flatten())
+        })
     }
 
     fn each(
@@ -245,10 +250,13 @@ impl<'n> Reading<'n> {
         Some(())
     }
 
-    fn constraint(&mut self, index: usize, node: &'n Node) -> Option<()> {
+    /// One that is known to be `sound` is not read again.
+    fn constraint(&mut self, index: usize, node: &'n Node, sound: Option<Arc<Request>>) -> Option<()> {
         if node.get("import").is_some() {
             self.import_sheet(node)?;
-        } else if let Some(request) = self.checker.about(|| label("constraint", index, node), |c| c.request(node)) {
+        } else if let Some(request) =
+            sound.or_else(|| self.checker.about(|| label("constraint", index, node), |c| c.request(node)).map(Arc::new))
+        {
             let enabled = self.checker.about(|| label("constraint", index, node), |checker| checker.enabled(node));
             self.add_constraint(request, Origin::of(node), enabled);
         }
@@ -256,12 +264,12 @@ impl<'n> Reading<'n> {
         self.within_limit(node.at, self.draft.points.len(), MOST_POINTS, "points")
     }
 
-    fn add_constraint(&mut self, request: Request, origin: Origin<'n>, enabled: bool) {
+    fn add_constraint(&mut self, request: Arc<Request>, origin: Origin<'n>, enabled: bool) {
         if enabled {
             self.draft.constraints.push(request);
             self.ledger.constraints.push(origin);
         } else {
-            self.off.push((request, origin));
+            self.off.push((Arc::unwrap_or_clone(request), origin));
         }
     }
 
@@ -284,6 +292,21 @@ impl<'n> Reading<'n> {
             }
         }
     }
+}
+
+/// The constraints of a list that have no flaw, read side by side. A batch ends at its first flaw, and the rest of it is left to be
+/// read in turn.
+fn sound_requests(list: &Node) -> Vec<Option<Arc<Request>>> {
+    let Content::List(nodes) = &list.value else { return Vec::new() };
+    let batch = |nodes: &[Node]| {
+        let mut checker = Checker::default();
+        let mut read = |node: &Node| {
+            (checker.flaws.is_empty() && node.get("import").is_none()).then_some(())?;
+            checker.request(node).filter(|_| checker.flaws.is_empty()).map(Arc::new)
+        };
+        Vec::from_iter(nodes.iter().map(&mut read))
+    };
+    nodes[..nodes.len().min(MOST_CONSTRAINTS)].par_chunks(BATCH).map(batch).collect::<Vec<_>>().concat()
 }
 
 /// An item by its name, or by its number if it has none.

@@ -191,8 +191,8 @@ impl Checker {
         read: impl Fn(&mut Self, Field<'n>) -> Option<T>,
     ) -> Option<Vec<T>> {
         let items = self.items(field)?;
-        let count = items.len();
-        let values: Vec<T> = items.map_while(|item| (!self.is_full()).then(|| read(self, item))).flatten().collect();
+        let (count, mut values) = (items.len(), Vec::with_capacity(items.len()));
+        values.extend(items.map_while(|item| (!self.is_full()).then(|| read(self, item))).flatten());
         (values.len() == count).then_some(values)
     }
 

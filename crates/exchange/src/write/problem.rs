@@ -20,7 +20,7 @@ pub fn problem_text(draft: &Draft, syntax: Syntax) -> String {
         ("objective", draft.objective.name().into()),
         ("seams", seams_name([draft.keep_seams, draft.keep_curvature]).into()),
         ("fixed", draft.fixed.iter().map(fixed).chain(held).collect()),
-        ("constraints", draft.constraints.iter().map(constraint).collect()),
+        ("constraints", draft.constraints.iter().map(|request| constraint(request)).collect()),
         ("curves", unless_empty(draft.curves.iter().map(selection))),
         ("regions", unless_empty(draft.regions.iter().map(selection))),
         ("points", draft.points.iter().map(|point| (point.name.clone(), site(&point.site))).collect()),

@@ -60,7 +60,7 @@ fn a_held_edge_is_judged_by_what_is_asked_of_it() {
     let foot = Source::Line { surface: "skin".to_owned(), ends: [[0.0, 0.0], [0.0, 1.0]] };
     for (word, order, is_held) in [("G0", 0, true), ("G1", 1, false)] {
         let hold = on("curve", "foot", "hold", vec![("continuity", Argument::Text(word.to_owned()))]);
-        let draft = Draft { curves: vec![selection("foot", foot.clone())], constraints: vec![hold], ..skin() };
+        let draft = Draft { curves: vec![selection("foot", foot.clone())], constraints: vec![hold.into()], ..skin() };
         let joins = judged(draft, &Configuration::default()).joins;
         assert_eq!(Vec::from_iter(joins.iter().map(|own| own.order)), [Some(order), None, None, None]);
         let [gap, crease, jump] = joins[0].figures.map(Option::unwrap);
@@ -92,7 +92,7 @@ fn residuals_are_signed_and_outliers_are_kept_apart() {
         let (name, v) = (format!("m{k}"), 0.25 * (k + 1) as f64);
         let target = [("target", Value::Vector([50.0, 100.0 * v, HEIGHT + offset]))];
         let request = Request::new(&name, Kind::named("position").unwrap(), &[&name], &target);
-        draft.constraints.push(Request { soft: true, tolerance: Some(0.1), ..request });
+        draft.constraints.push(Request { soft: true, tolerance: Some(0.1), ..request }.into());
         draft.points.push(Point { name, site: Site::On { surface: "skin".to_owned(), uv: [0.5, v] } });
     }
     let scan = judged(draft, &record!(Configuration { outliers: names(&["m2"]) })).scan.unwrap();

@@ -16,11 +16,13 @@ fn problem() -> Problem {
         surfaces: vec![square("skin", 0.0)],
         curves: vec![selection("line", line), selection("outline", Source::Border(names(&["*"])))],
         regions: vec![Selection { cuts, ..selection("disc", Source::Faces(None)) }],
-        constraints: vec![
+        constraints: [
             on("region", "disc", "deviation", vec![("max", Argument::Value(Value::Number(1.0)))]),
             on("curve", "line", "position", vec![("move", Argument::Value(Value::Vector([0.0, 0.0, 4.0])))]),
             on("curve", "outline", "through", vec![("targets", Argument::Places(vec![Vec3::new(50.0, 0.0, 2.0)]))]),
-        ],
+        ]
+        .map(Into::into)
+        .into(),
         ..Draft::default()
     };
     Problem::new(draft).unwrap()

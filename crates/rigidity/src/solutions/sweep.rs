@@ -40,7 +40,8 @@ pub fn sweep(
     let at = |value: f64| -> Result<SweepSample, Error> {
         let mut draft = problem.draft().clone();
         swept.iter().for_each(|&(index, key, _)| {
-            draft.constraints[problem.constraints()[index].entry].set(key, Value::Number(value))
+            std::sync::Arc::make_mut(&mut draft.constraints[problem.constraints()[index].entry])
+                .set(key, Value::Number(value))
         });
         let found = search(&Problem::new(draft)?, method, &|_| PLOTTED, STEPS / SHARE, watch)?;
         let distances = found.solutions.iter().map(|solution| solution.distance).collect();

@@ -89,7 +89,7 @@ impl Editing<'_> {
             return Ok(None);
         };
         let (on, off) = (&self.loaded.problem.draft().constraints, &self.loaded.off);
-        let request = on.iter().chain(off).find(|request| request.name == name);
+        let request = on.iter().map(AsRef::as_ref).chain(off).find(|request| request.name == name);
         let import = self.list("constraints").iter().position(|item| item["import"] == sheet.written.as_str());
         let Some((request, import)) = request.zip(import) else { return Ok(None) };
         let (count, mut value) = (self.list("constraints").len(), constraint_value(request));

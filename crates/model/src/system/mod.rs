@@ -1,5 +1,8 @@
 //! Requirements over scalar unknowns: blocks of rows r(v), with vectors v = base + P x.
 
+mod rebuild;
+mod select;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -7,6 +10,8 @@ use unknot_linalg::vector::dot;
 use unknot_linalg::{Sparse, SparseBuilder};
 use unknot_nurbs::Vec3;
 
+pub use self::rebuild::Extra;
+pub use self::select::Subsystem;
 use crate::ResidualBlock;
 use crate::cover::Cover;
 
@@ -33,18 +38,18 @@ pub struct System {
     /// Each requirement's first block, and after the last their count.
     requirements: Vec<usize>,
     /// P: three rows for each vector.
-    probes: Sparse,
-    /// For each vector, whether its rows for y and z are that for x, one and two columns on. Then one row serves for all.
-    pub(crate) isotropic: Vec<bool>,
+    probes: Arc<Sparse>,
+    /// For each vector, s if its rows for y and z are that for x, s and 2 s columns on; else 0. One row then serves for all.
+    pub(crate) strides: Vec<u32>,
     base: Vec<Vec3>,
     /// For each unknown, the handle that it is a coordinate of. Any unknowns after those are no handles' moves.
     handles: Vec<u32>,
     /// Each block's first vector and first row, and after the last their counts.
     starts: Vec<(usize, usize)>,
     /// The Jacobian's pattern, holding the constant rows of the linear blocks.
-    template: Sparse,
+    template: Arc<Sparse>,
     /// For each entry of P in a non-linear block, its place within each of that block's rows.
-    pub(crate) slots: Vec<u32>,
+    pub(crate) slots: Arc<Vec<u32>>,
     scale: Scale,
     /// The requirements that are sampled, rising, each with what it was sampled from.
     pub(crate) covers: Vec<Covered>,
@@ -61,22 +66,17 @@ pub(crate) struct Covered {
     pub support: Vec<u32>,
 }
 
-/// Some requirements of a system, over only the unknowns that they use.
-#[derive(Clone, Debug)]
-pub struct Subsystem {
-    /// The requirements.
-    pub system: System,
-    /// For each of its unknowns, that unknown's index in the whole.
-    pub variables: Vec<usize>,
-}
-
 impl System {
     /// `base` has a vector, and `probes` three rows, for each probe of each block in turn. `handles` has the handle of
     /// each unknown, or of the first so many.
     pub fn new(blocks: Vec<ResidualBlock>, base: Vec<Vec3>, probes: Sparse, handles: Vec<u32>, scale: Scale) -> Self {
         let (starts, mut template) = (starts(&blocks), SparseBuilder::new(probes.columns()));
         let (mut slots, mut columns) = (vec![0; probes.values().len()], Vec::new());
-        template.reserve(probes.values().len());
+        let most = |(block, &(first, _)): (&ResidualBlock, &(usize, usize))| {
+            let entries = probes.span(3 * first..3 * (first + block.vectors())).len();
+            if block.relation.is_linear() { entries } else { block.rows() * entries }
+        };
+        template.reserve(blocks.iter().zip(&starts).map(most).sum());
         // For each unknown, the first vector of the last block that used it, and its slot there.
         let mut places = vec![(usize::MAX, 0); probes.columns()];
         for (block, &(first, _)) in blocks.iter().zip(&starts) {
@@ -101,24 +101,13 @@ impl System {
             }
         }
         let (requirements, template, covers, unknowns) = (runs(&blocks), template.finish(), Vec::new(), Vec::new());
-        let isotropic = (0..base.len()).map(|k| is_isotropic(&probes, k)).collect();
-        Self {
-            blocks,
-            requirements,
-            probes,
-            isotropic,
-            base,
-            handles,
-            starts,
-            template,
-            slots,
-            scale,
-            covers,
-            unknowns,
-        }
+        let strides = strides(&probes);
+        let (probes, template, slots) = (Arc::new(probes), Arc::new(template), Arc::new(slots));
+        Self { blocks, requirements, probes, strides, base, handles, starts, template, slots, scale, covers, unknowns }
     }
 
     /// The blocks of all requirements in turn.
+    #[inline]
     pub fn blocks(&self) -> &[ResidualBlock] {
         &self.blocks
     }
@@ -139,11 +128,13 @@ impl System {
     }
 
     /// The lengths that thresholds are measured against.
+    #[inline]
     pub fn scale(&self) -> Scale {
         self.scale
     }
 
     /// P, with rows 3k to 3k + 2 for vector k.
+    #[inline]
     pub fn probes(&self) -> &Sparse {
         &self.probes
     }
@@ -165,11 +156,13 @@ impl System {
     }
 
     /// The indices of a block's vectors.
+    #[inline]
     pub fn block_vectors(&self, block: usize) -> Range<usize> {
         self.starts[block].0..self.starts[block + 1].0
     }
 
     /// The indices of a block's rows.
+    #[inline]
     pub fn block_rows(&self, block: usize) -> Range<usize> {
         self.starts[block].1..self.starts[block + 1].1
     }
@@ -252,117 +245,16 @@ impl System {
         self.each(vectors).for_each(|(block, v)| rows.extend(block.values(v)));
         rows
     }
-
-    /// The given requirements alone.
-    pub fn select(&self, requirements: &[usize]) -> Subsystem {
-        let vectors = requirements.iter().flat_map(|&index| self.vectors_of(index));
-        let (probes, mut variables) = self.probes.select(vectors.flat_map(|k| 3 * k..3 * k + 3));
-        let supports = requirements.iter().filter_map(|&index| self.covered(index)).flat_map(|own| &own.support);
-        variables.extend(supports.map(|&variable| variable as usize));
-        if variables.len() == probes.columns() {
-            return Subsystem { system: self.part(requirements, probes, &variables), variables };
-        }
-        variables.sort_unstable();
-        variables.dedup();
-        Subsystem { system: self.over(requirements, &variables), variables }
-    }
-
-    /// The given requirements over the given unknowns, which must rise and include all that they use.
-    pub fn over(&self, requirements: &[usize], variables: &[usize]) -> Self {
-        let vectors = requirements.iter().flat_map(|&index| self.vectors_of(index));
-        self.part(requirements, self.probes.block(vectors.flat_map(|k| 3 * k..3 * k + 3), variables), variables)
-    }
-
-    fn part(&self, requirements: &[usize], probes: Sparse, variables: &[usize]) -> Self {
-        let blocks: Vec<ResidualBlock> =
-            requirements.iter().flat_map(|&index| &self.blocks[self.blocks_of(index)]).cloned().collect();
-        let base = requirements.iter().flat_map(|&index| self.vectors_of(index)).map(|k| self.base[k]).collect();
-        let handles = variables.iter().filter_map(|&variable| self.handles.get(variable).copied()).collect();
-        let covered = |(requirement, &index): (usize, &usize)| {
-            let own = self.covered(index)?;
-            let support = own.support.iter().filter_map(|&variable| variables.binary_search(&(variable as usize)).ok());
-            Some(Covered { requirement, cover: own.cover.clone(), support: support.map(|k| k as u32).collect() })
-        };
-        let covers: Vec<Covered> = requirements.iter().enumerate().filter_map(covered).collect();
-        let unknowns = variables.iter().filter(|_| !covers.is_empty()).map(|&k| self.unknowns[k]).collect();
-        // The unknowns keep their order, so every entry keeps its slot.
-        let template = self.template.block(requirements.iter().flat_map(|&index| self.rows_of(index)), variables);
-        let (mut slots, mut isotropic) = (Vec::with_capacity(probes.values().len()), Vec::new());
-        for vectors in requirements.iter().map(|&index| self.vectors_of(index)) {
-            isotropic.extend_from_slice(&self.isotropic[vectors.clone()]);
-            slots.extend_from_slice(&self.slots[self.probes.span(3 * vectors.start..3 * vectors.end)]);
-        }
-        let (requirements, starts, scale) = (runs(&blocks), starts(&blocks), self.scale);
-        Self {
-            blocks,
-            requirements,
-            probes,
-            isotropic,
-            base,
-            handles,
-            starts,
-            template,
-            slots,
-            scale,
-            covers,
-            unknowns,
-        }
-    }
-
-    /// The same blocks with each coordinate of each vector for an unknown. Its Jacobian W has W P for this one's.
-    pub fn over_vectors(&self) -> Self {
-        let count = self.probes.rows();
-        let identity = Sparse::from_rows(count, (0..count as u32).map(|k| [(k, 1.0)]));
-        Self::new(self.blocks.clone(), self.base.clone(), identity, Vec::new(), self.scale)
-    }
-
-    /// A system over the same unknowns, of the blocks that `fill` puts into a draft.
-    pub(crate) fn rebuilt(&self, fill: impl FnOnce(&mut Rebuilding<'_>)) -> Self {
-        let probes = SparseBuilder::new(self.variables());
-        let mut new = Rebuilding { old: self, blocks: Vec::new(), base: Vec::new(), probes };
-        fill(&mut new);
-        Self::new(new.blocks, new.base, new.probes.finish(), self.handles.clone(), self.scale)
-    }
-
-    /// The given requirements, numbered anew, over the same unknowns and with the same shapes counting.
-    pub(crate) fn keeping(&self, requirements: &[usize]) -> Self {
-        let mut kept = self.over(requirements, &Vec::from_iter(0..self.variables()));
-        for index in 0..kept.requirements() {
-            let own = kept.blocks_of(index);
-            kept.blocks[own].iter_mut().for_each(|block| block.constraint = index);
-        }
-        kept
-    }
-
-    /// The same, with `more` blocks after its own, each a requirement by itself. Each comes with its vectors: their
-    /// initial values, and their three rows of P, which may use up to `variables` unknowns.
-    pub fn extended(&self, more: impl IntoIterator<Item = (ResidualBlock, Vec<Extra>)>, variables: usize) -> Self {
-        let (mut blocks, mut base, mut probes) =
-            (self.blocks.clone(), self.base.clone(), SparseBuilder::new(variables));
-        (0..self.probes.rows()).for_each(|row| probes.push_row(self.probes.entries(row)));
-        for (mut block, vectors) in more {
-            block.constraint = usize::MAX - blocks.len();
-            blocks.push(block);
-            for (at, rows) in vectors {
-                base.push(at);
-                rows.into_iter().for_each(|row| probes.push_row(row));
-            }
-        }
-        Self::new(blocks, base, probes.finish(), self.handles.clone(), self.scale)
-    }
-
-    /// Vector `k`, to be used in another block.
-    pub(crate) fn extra(&self, k: usize) -> Extra {
-        (self.base[k], [0, 1, 2].map(|axis| self.probes.entries(3 * k + axis).collect()))
-    }
 }
 
-fn is_isotropic(probes: &Sparse, k: usize) -> bool {
-    let (columns, values) = probes.row(3 * k);
-    [1, 2].into_iter().all(|axis| {
-        let own = probes.row(3 * k + axis as usize);
-        own.1 == values && own.0.iter().zip(columns).all(|(column, first)| *column == first + axis)
-    })
+fn strides(probes: &Sparse) -> Vec<u32> {
+    let stride = |k: usize| {
+        let [x, y, z] = [0, 1, 2].map(|axis| probes.row(3 * k + axis));
+        let stride = y.0.first()?.checked_sub(*x.0.first()?)?;
+        let follows = |a: &[u32], b: &[u32]| a.iter().zip(b).fold(true, |all, (a, b)| all & (a + stride == *b));
+        (x.1 == y.1 && x.1 == z.1 && follows(x.0, y.0) && follows(y.0, z.0)).then_some(stride)
+    };
+    (0..probes.rows() / 3).map(|k| stride(k).unwrap_or(0)).collect()
 }
 
 /// Each requirement's first block, and after the last their count.
@@ -378,33 +270,4 @@ fn starts(blocks: &[ResidualBlock]) -> Vec<(usize, usize)> {
         Some(*end)
     });
     [(0, 0)].into_iter().chain(ends).collect()
-}
-
-/// A vector's initial value, and its three rows of P.
-pub type Extra = (Vec3, [Vec<(u32, f64)>; 3]);
-
-/// A system that is being made from another.
-pub(crate) struct Rebuilding<'a> {
-    old: &'a System,
-    blocks: Vec<ResidualBlock>,
-    base: Vec<Vec3>,
-    probes: SparseBuilder,
-}
-
-impl Rebuilding<'_> {
-    /// Adds `block`, with the vectors of the old block `index`.
-    pub fn keep(&mut self, index: usize, block: ResidualBlock) {
-        let own = self.old.block_vectors(index);
-        self.blocks.push(block);
-        self.base.extend_from_slice(&self.old.base[own.clone()]);
-        (3 * own.start..3 * own.end).for_each(|row| self.probes.push_row(self.old.probes.entries(row)));
-    }
-
-    pub fn add(&mut self, block: ResidualBlock, vectors: impl IntoIterator<Item = Extra>) {
-        self.blocks.push(block);
-        for (at, rows) in vectors {
-            self.base.push(at);
-            rows.into_iter().for_each(|row| self.probes.push_row(row));
-        }
-    }
 }
