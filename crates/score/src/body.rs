@@ -19,6 +19,7 @@ use unknot_solve::{
 };
 
 use crate::condition::{Conditioning, Seen};
+use crate::leads::Leads;
 use crate::objective::{Area, CoupledPatches, metric};
 
 /// An estimate solves a conflict with this many of the nearest other rows.
@@ -43,8 +44,7 @@ pub(crate) struct Body {
     pub wants_cond: bool,
     conditioning: Option<Conditioning>,
     reduction: Result<Reduction, Breakdown>,
-    /// The optimum of one configuration, for the others to start from.
-    neighbour: OnceLock<Optimum>,
+    leads: OnceLock<Leads>,
     unreduced: OnceLock<Prepared>,
     neighbours: OnceLock<Neighbours>,
     pub area: Option<Area>,
@@ -133,7 +133,7 @@ impl Body {
             wants_cond,
             conditioning,
             reduction,
-            neighbour: OnceLock::new(),
+            leads: OnceLock::new(),
             unreduced,
             neighbours,
             area,
@@ -147,18 +147,14 @@ impl Body {
         })
     }
 
-    /// Solves it without `removed`, if that is quick, for later configurations to start from.
-    pub fn lead_with(&self, removed: &[usize], watch: &Watch) {
+    /// Solves a few of the configurations that are without `first` and each of the `others`, for the rest to start from.
+    pub fn lead(&self, first: &[usize], others: &[&[usize]], watch: &Watch) {
         let Ok(reduction) = &self.reduction else { return };
-        let goal = aim(
-            reduction.prepared().balanced_goal(),
-            &self.remaining,
-            Task { removed, ..Task::default() },
-            <[f64]>::to_vec,
-        );
-        if let Some(found) = contract(&goal, None, watch) {
-            self.neighbour.get_or_init(|| found);
-        }
+        let whole = reduction.prepared().balanced_goal();
+        let goal = |removed: &[usize]| {
+            aim(whole.clone(), &self.remaining, Task { removed, ..Task::default() }, <[f64]>::to_vec)
+        };
+        _ = self.leads.set(Leads::new(first, others, &goal, watch));
     }
 
     /// The shape of least objective that does `task` exactly, or as nearly as its constraints agree.
@@ -173,8 +169,11 @@ impl Body {
         };
         let reduced = self.reduction.as_ref().ok().and_then(|reduction| {
             let goal = aim(reduction.prepared().balanced_goal(), &self.remaining, task, |x| reduction.coordinates(x));
-            let found = contract(&goal, self.neighbour.get(), watch)
-                .or_else(|| nearest(&goal, || known().map(|x| reduction.coordinates(&x)), watch))?;
+            let near = match self.leads.get().filter(|_| task.yielding.is_empty()) {
+                Some(leads) => leads.optimum(&goal, task.removed, watch),
+                None => contract(&goal, None, watch),
+            };
+            let found = near.or_else(|| nearest(&goal, || known().map(|x| reduction.coordinates(&x)), watch))?;
             self.reduced_part(problem, reduction, &goal, found, task, watch)
         });
         let unreduced = || {

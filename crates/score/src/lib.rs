@@ -5,6 +5,7 @@ mod collision;
 mod condition;
 mod deform;
 mod inspect;
+mod leads;
 mod live;
 mod objective;
 mod ranking;

@@ -23,7 +23,7 @@ pub(crate) const WORTH_SPENDING: f64 = 2.0;
 /// anyway. A value that is only rounded then leaves the other constraints exact.
 pub(crate) const WORTH_FITTING: f64 = 1.05;
 
-/// A start from another configuration's shape saves a quarter or more of a solve, so so many pay for that one.
+/// The other configurations wait for the first so as to start from its shape. That pays if there are so many in all.
 const WORTH_LEADING: usize = 4;
 
 /// A problem's bodies, ready for any configuration.
@@ -135,9 +135,9 @@ impl Solver {
         };
         let plans: Vec<Vec<usize>> = (0..removals.len()).map(&mut plan).collect();
         let mut of_bodies = vec![Vec::new(); self.bodies.len()];
-        tasks.iter().for_each(|((body, removed), _)| of_bodies[*body].push(removed));
+        tasks.iter().for_each(|((body, removed), _)| of_bodies[*body].push(removed.as_slice()));
         let led = self.bodies.par_iter().zip(of_bodies).filter(|(_, own)| own.len() >= WORTH_LEADING);
-        led.for_each(|(body, own)| body.lead_with(own[0], watch));
+        led.for_each(|(body, own)| body.lead(own[0], &own[1..], watch));
         let done = AtomicUsize::new(0);
         let solve = |((body, removed), whole): &((usize, Vec<usize>), usize)| {
             let start = diagnosis.start_without(&removals[*whole]);

@@ -3,15 +3,15 @@
 //! It solves x + J(x)ᵀy = 0 and r(x) = 0 by the chord method: Newton's, with an old Jacobian and without the curvature of the
 //! rows. While the steps keep halving, the iteration is a contraction, which settles three things at once. Its fixed point
 //! is the only one nearby, and so is on the designer's branch (Deuflhard, Newton Methods for Nonlinear Problems, §2.1). The
-//! curvature is less than the objective's, so it is a minimum. And the last step bounds the error.
+//! curvature is less than the objective's, so if the forces balance there it is a minimum. And the last step bounds the error.
 
 use unknot_linalg::Inverse;
-use unknot_linalg::vector::{add_scaled, dot, norm, random, scaled, shifted};
+use unknot_linalg::vector::{add_scaled, dot, norm, random, shifted, superposition};
 use unknot_model::Vec3;
 
+use crate::duality::dual_bound;
 use crate::line_search::CONTRACTION;
 use crate::merit::Merit;
-use crate::optimise::dual_bound;
 use crate::work::StepWork;
 use crate::{Goal, Optimum, Watch};
 
@@ -22,14 +22,20 @@ const DAMPING: f64 = 1e-14;
 /// A step that is more than this share of the last is slow: new factors would cost less than the steps to come.
 const SLOW: f64 = 0.25;
 
-/// The first shape is shaken by this share of its step, since a symmetric start would never feel that it is on a saddle. Factors
-/// that were made nearer than that are as good as new.
-const SHAKE: f64 = 1e-2;
+/// Shapes are as good as the same, for the factors, if they differ by this share of the whole move.
+const NEAR: f64 = 1e-2;
 
-/// It ends when the next step is expected to be under this share of the first.
+/// The first step is shaken along the rows by this share of the move, since a symmetric start would never feel that it is on
+/// a saddle.
+const SHAKE: f64 = 1e-3;
+
+/// The steps must fall to this share of what the shake gives any one direction, so that one which grows is seen.
+const UNSHAKEN: f64 = 0.05;
+
+/// It ends when the next step is expected to change the unknowns by under this share of the move, in the root mean square.
 const AT_REST: f64 = 1e-9;
 
-/// A step under this share of the first may be mostly rounding, and so need not contract.
+/// A step under this share of the move may be mostly rounding, and so need not contract.
 const ROUNDING: f64 = 1e-7;
 
 /// The forces on a shape must balance to this share of its move. Small steps do not show that: rows that are dependent only
@@ -43,8 +49,53 @@ struct Chord<'a> {
     weights: Vec<f64>,
 }
 
+/// The lengths of the steps on the present factors.
+struct Strides {
+    first: f64,
+    /// Until there is one, `last` is the first on the factors before.
+    last: f64,
+    before: f64,
+    /// Of them all.
+    travel: f64,
+}
+
+impl Strides {
+    /// For new factors. Old ones misjudge how far there is to go, so the first step is compared with the `earlier` first.
+    fn after(earlier: f64) -> Self {
+        Self { first: 0.0, last: earlier, before: f64::INFINITY, travel: 0.0 }
+    }
+
+    /// Whether a step of this `length` falls at the `rate`. The shape and the multipliers lag each other by a step, so it may
+    /// take two to gain.
+    fn fall(&self, length: f64, rate: f64) -> bool {
+        length < rate * self.last || self.before.is_finite() && length < rate * rate * self.before
+    }
+
+    /// A first step counts as at least the `least`, since a good start makes it short by chance.
+    fn take(&mut self, length: f64, least: f64) {
+        *self = match self.first {
+            0.0 => Self { first: length.max(least), travel: length, ..Self::after(length.max(least)) },
+            first => Self { first, last: length, before: self.last, travel: self.travel + length },
+        };
+    }
+
+    /// That which is expected next.
+    fn next(&self) -> f64 {
+        if self.before.is_finite() { self.last * (self.last / self.before).min(1.0) } else { self.last }
+    }
+}
+
+/// Where to start for a goal that differs from that of `first` as each of `others` does: at the sum of their changes. All were
+/// found by [`contract`]. None if that is too far to be sure of the branch.
+pub fn superposed(goal: &Goal<'_>, first: &Optimum, others: &[&Optimum]) -> Option<Optimum> {
+    let sum = |of: fn(&Optimum) -> &[f64]| superposition(of(first), others.iter().map(|other| of(other)));
+    let start = Optimum { x: sum(|own| &own.x), multipliers: sum(|own| &own.multipliers), ..Optimum::default() };
+    let bound = || goal.step_bound(&goal.system().vectors(&first.x), &shifted(&start.x, -1.0, &first.x));
+    (others.len() < 2 || bound() >= 1.0).then_some(start)
+}
+
 /// The optimum of `goal`; none unless the iteration contracts all the way. It starts from the initial shape, or from a
-/// `neighbour`: what this found for a goal of the same system, with a few other requirements removed.
+/// `neighbour`: what this or [`superposed`] gave for a goal of the same system, with a few other requirements removed.
 pub fn contract(goal: &Goal<'_>, neighbour: Option<&Optimum>, watch: &Watch) -> Option<Optimum> {
     let (system, costs) = (goal.system(), StepWork::of(goal.system()));
     (system.is_plain() && goal.prepared.metric().is_none() && !watch.expired()).then_some(())?;
@@ -54,33 +105,34 @@ pub fn contract(goal: &Goal<'_>, neighbour: Option<&Optimum>, watch: &Watch) -> 
     let mut multipliers = neighbour.map_or_else(|| vec![0.0; system.rows()], |own| own.multipliers.clone());
     let mut vectors = system.vectors(&x);
     let (mut inverse, mut work) = (chord.factors(&vectors)?, costs.factorisation);
-    // The lengths of the first step, of the last two, and of all since the factors were made.
-    let (mut first, mut last, mut before, mut travel) = (0.0, f64::INFINITY, f64::INFINITY, 0.0);
+    let mut strides = Strides::after(f64::INFINITY);
+    // The length of the whole move, and that of a step which shows the shake to have died away.
+    let (mut size, mut calm, root) = (0.0, f64::INFINITY, (x.len() as f64).sqrt());
     while !watch.expired() {
-        let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers);
-        // The shape and the multipliers lag each other by a step, so it may take two to gain.
-        let gains =
-            |length: f64, rate: f64| length < rate * last || before.is_finite() && length < rate * rate * before;
-        if !gains(norm(&step), SLOW) && travel > SHAKE * norm(&x) && !goal.is_linear() {
-            (inverse, travel, work) = (chord.factors(&vectors)?, 0.0, work + costs.factorisation);
-            (step, change) = chord.step(&inverse, &x, &vectors, &multipliers);
+        let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers, strides.first == 0.0);
+        if !strides.fall(norm(&step), SLOW) && strides.travel > NEAR * norm(&x) && !goal.is_linear() {
+            (inverse, strides, work) =
+                (chord.factors(&vectors)?, Strides::after(strides.first), work + costs.factorisation);
+            (step, change) = chord.step(&inverse, &x, &vectors, &multipliers, true);
         }
-        let mut length = norm(&step);
-        if !gains(length, CONTRACTION) {
-            return chord.arrival(&x, &multipliers, work).filter(|_| length <= ROUNDING * first);
+        let length = norm(&step);
+        if !strides.fall(length, CONTRACTION) {
+            return chord.arrival(&x, &multipliers, work).filter(|_| length <= ROUNDING * size);
         }
-        if last == f64::INFINITY {
+        if strides.last == f64::INFINITY {
             (goal.step_bound(&vectors, &step) >= 1.0).then_some(())?;
-            length = length.max(SHAKE * norm(&x));
-            first = length;
-            let shake = random(&mut fastrand::Rng::with_seed(0), if goal.is_linear() { 0 } else { step.len() });
-            add_scaled(&mut step, SHAKE * length / norm(&shake), &shake);
+            size = length.max(norm(&x));
+            if !goal.is_linear() {
+                let shake = random(&mut fastrand::Rng::with_seed(0), step.len());
+                add_scaled(&mut step, SHAKE * size / norm(&shake), &inverse.project(&shake));
+                calm = UNSHAKEN * SHAKE * size / root;
+            }
         }
         add_scaled(&mut x, 1.0, &step);
         add_scaled(&mut multipliers, -1.0, &change);
-        (before, last, travel, work) = (last, length, travel + length, work + 2 * costs.evaluation);
-        let next = if before.is_finite() { last * (last / before).min(1.0) } else { last };
-        if next <= AT_REST * first + system.scale().precision
+        strides.take(length, NEAR * size);
+        work += 2 * costs.evaluation;
+        if (strides.next() <= AT_REST * size * root && length <= calm || length <= system.scale().precision)
             && let Some(found) = chord.arrival(&x, &multipliers, work)
         {
             return Some(found);
@@ -102,16 +154,29 @@ impl Chord<'_> {
 
     /// Back onto the rows, and then along them by the force that they cannot take up. Also gives what the rest of that force
     /// takes off the multipliers. Solving for the two apart keeps the multipliers of dependent rows as small as they can be.
-    fn step(&self, inverse: &Inverse<'_>, x: &[f64], vectors: &[Vec3], multipliers: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    ///
+    /// Only on `fresh` factors is the way back long enough for its own force to matter at once. Later that waits for the next
+    /// step, so that one pass over the factors serves both parts.
+    fn step(
+        &self,
+        inverse: &Inverse<'_>,
+        x: &[f64],
+        vectors: &[Vec3],
+        multipliers: &[f64],
+        fresh: bool,
+    ) -> (Vec<f64>, Vec<f64>) {
         let system = self.goal.system();
         let rows = self.weighed(&shifted(&system.residuals(vectors), -1.0, &self.goal.offsets));
-        let (mut step, mut force) =
-            (scaled(-1.0, &inverse.times(&rows)), system.forces(vectors, &self.weighed(multipliers)));
-        force.iter_mut().zip(x).zip(&step).for_each(|((force, x), step)| *force += x + step);
-        let taken = inverse.transpose_times(&force);
-        add_scaled(&mut step, -1.0, &force);
-        add_scaled(&mut step, 1.0, &inverse.matrix().transpose_times(&taken));
-        (step, taken)
+        let force = shifted(&system.forces(vectors, &self.weighed(multipliers)), 1.0, x);
+        let (taken, step) = if fresh {
+            let back = inverse.times(&rows);
+            let taken = inverse.transpose_times(&shifted(&force, -1.0, &back));
+            let step = inverse.matrix().transpose_times(&taken);
+            (taken, step)
+        } else {
+            inverse.both_ways(&force, &rows)
+        };
+        (shifted(&step, -1.0, &force), taken)
     }
 
     /// The optimum at `x`, if that meets the goal exactly, counts, and is stationary.

@@ -14,6 +14,7 @@ mod certificate;
 mod chord;
 mod condensation;
 mod decision;
+mod duality;
 mod elastic;
 mod envelope;
 mod feasibility;
@@ -40,8 +41,9 @@ mod watch;
 mod witness;
 mod work;
 
-pub use chord::contract;
+pub use chord::{contract, superposed};
 pub use decision::{Decision, decide, follow_without, mend};
+pub use duality::DampedMultipliers;
 pub use elastic::give_way;
 pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};
 pub use goal::{Goal, Prepared};

@@ -4,9 +4,9 @@
 //! Newton step is one of feasible SQP. To spend the tolerances, it is made heavy enough to press the worst miss to its
 //! tolerance, and the power of the penalty is doubled until the others have room to follow.
 
-use unknot_linalg::vector::{dot, norm, shifted};
-use unknot_model::ResidualBlock;
+use unknot_linalg::vector::{dot, shifted};
 
+use crate::duality::{DampedMultipliers, dual_bound, pressing_weight};
 use crate::feasibility::are_alike;
 use crate::merit::{Merit, Sample};
 use crate::newton::run;
@@ -105,39 +105,14 @@ fn slide(goal: &Goal<'_>, exact: bool, centre: &[f64], from: &mut Optimum, watch
     x
 }
 
-/// A lower bound on the objective within the tolerances, by weak duality in the linear model at a shape x: for any
-/// multipliers y, and z = K⁻¹Jᵀy, it is (zᵀK x − Σ ‖y_b‖ tolerance_b)² ÷ zᵀK z. Here y is `scale` times `forces`.
-pub(crate) fn dual_bound(goal: &Goal<'_>, forces: &[f64], scale: f64, with_x: f64, with_itself: f64) -> f64 {
-    let own = |(index, block): (usize, &ResidualBlock)| {
-        forces.get(goal.system().block_rows(index)).map_or(0.0, norm) * block.radius()
-    };
-    (with_x - scale * goal.active().map(own).sum::<f64>()).max(0.0).powi(2) / with_itself.max(f64::MIN_POSITIVE)
-}
-
-/// The [`dual_bound`] of the multipliers that give way as a penalty does, for a goal of equalities. Those of the exact shape
-/// are huge where rows are nearly dependent, though little is to be gained there. With n blocks and the weight n `alpha`,
-/// the tolerances take at most half off zᵀK x, and mostly far less.
-fn damped_bound(goal: &Goal<'_>, x: &[f64], alpha: f64) -> Option<f64> {
-    goal.system().is_plain().then_some(())?;
-    let (merit, gram, pull) = (Merit::misses(goal), goal.prepared.gram().ok()?, goal.prepared.stiffen(x));
-    let here = merit.sample(x.to_vec());
-    let linear = merit.linearise(&here);
-    let shift = (alpha * goal.active().count() as f64).max(gram.resolution() * gram.scale(&linear.jacobian));
-    let inverse = gram.invert_shifted(&linear.jacobian, shift).ok()?;
-    let (forces, z) = (merit.weigh(&linear, inverse.transpose_times(&pull)), inverse.times(&linear.jacobian.times(x)));
-    Some(dual_bound(goal, &forces, 1.0, dot(&z, &pull) - dot(&forces, &here.rows), dot(&z, &goal.prepared.stiffen(&z))))
-}
-
 /// The minimum among the shapes within tolerance, to about [`RESERVE`] of that; or `from`, if it is not under `worth`.
 fn press(goal: &Goal<'_>, centre: &[f64], worth: f64, from: &mut Optimum, watch: &Watch) -> Vec<f64> {
     let (even, mut x) = (goal.in_tolerances(), from.x.clone());
     let mut merit = Merit { centre, ..Merit::misses(&even) }.no_worse_than(&x);
-    // F only falls, so at this weight the misses grow by no more than about one tolerance.
-    let unit = even.active().map(|(index, block)| even.weights[index] * block.radius()).fold(0.0, f64::max);
-    merit.alpha = unit.powi(2) / from.objective;
+    merit.alpha = pressing_weight(&even, from.objective);
     if worth.is_finite()
         && centre.is_empty()
-        && damped_bound(&even, &x, merit.alpha).is_some_and(|least| least >= worth)
+        && DampedMultipliers::new(goal, &x).is_some_and(|(_, least)| least >= worth)
     {
         return x;
     }

@@ -248,6 +248,30 @@ fn a_start_from_a_neighbour_changes_no_optimum() {
     assert_near(&second.x, &[0.6, 0.8], 1e-9);
 }
 
+/// The ends of two bars on one pivot each go straight out, so the two changes add up. One that is too long to be sure of is refused.
+#[test]
+fn changes_that_are_apart_superpose() {
+    let start = |long: f64| {
+        let bars = [bar("a b", 50.5), bar("a b", 51.0), bar("a c", 10.1), bar("a c", long)];
+        let (prepared, watch) =
+            (Prepared::new(joints(&[&[0.0, 0.0], &[30.0, 40.0], &[10.0, 0.0]], 1, &bars)), Watch::default());
+        let found = |removed: [usize; 2]| contract(&prepared.goal().without(removed), None, &watch).unwrap();
+        let far = Optimum { x: vec![0.3, 0.4, long - 10.0, 0.0], ..found([1, 3]) };
+        superposed(&prepared.goal().without([0, 2]), &found([1, 3]), &[&found([0, 3]), &far])
+    };
+    assert_near(&start(10.3).unwrap().x, &[0.6, 0.8, 0.3, 0.0], 1e-7);
+    assert!(start(30.0).is_none());
+}
+
+/// Two points are each asked to move by m, so the least objective within the tolerance t is 2 (m − t)², or half that for one.
+#[test]
+fn damped_multipliers_bound_another_goal_from_below() {
+    let prepared = Prepared::new(joints(&[&[0.0, 0.0], &[0.0, 5.0]], 0, &[along_x("a", 0.01), along_x("b", 0.01)]));
+    let (damped, own) = DampedMultipliers::new(&prepared.goal(), &[0.01, 0.0, 0.01, 0.0]).unwrap();
+    let other = damped.bound(&prepared.goal().without([1]), &[0.01, 0.0, 0.0, 0.0]);
+    assert_near(&[own, other], &[2.0 * 0.009 * 0.009, 0.009 * 0.009], 1e-12);
+}
+
 /// One tolerance off a move of 3.3 more than halves its square, and off one of 3.5 it does not.
 #[test]
 fn the_tolerance_is_spent_wherever_that_is_worth_it() {
