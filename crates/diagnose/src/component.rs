@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use unknot_model::{ResidualBlock, Subsystem, System};
-use unknot_solve::{Decision, Effort, Prepared, Watch, decide, follow_without};
+use unknot_solve::{Decision, Effort, Prepared, Watch, decide, decide_without};
 use unknot_structure::{Block, decompose};
 
 use crate::neighbours::Neighbours;
@@ -62,9 +62,9 @@ impl Component {
         self.equations.as_ref().unwrap_or(&self.prepared)
     }
 
-    /// The shape that following the targets leads to without `removed`, if all are equalities among points and it meets them.
+    /// Where following the targets leads without `removed`, if all are equalities among points.
     pub fn followed(&self, removed: &[usize], watch: &Watch) -> Option<Decision> {
-        self.equations.is_none().then(|| follow_without(&self.prepared, removed, watch)).filter(Decision::is_feasible)
+        self.equations.is_none().then(|| decide_without(&self.prepared, removed, &[], Effort::LOCAL, watch))
     }
 
     /// Decides on `set`. One on curves or regions that has no branches is decided once, from the initial shape.

@@ -6,6 +6,7 @@ use unknot_solve::{Decision, Effort, Outcome};
 use crate::correction::Correction;
 use crate::fixes::{Conflict, LISTING};
 use crate::oracle::{Oracle, SHRINKING};
+use crate::scope::Scope;
 use crate::sets;
 
 /// The most configurations of linked conflicts that are tried, in case two fixes that work apart fail together: all
@@ -81,11 +82,12 @@ impl Oracle<'_> {
         let check = |cluster: Vec<usize>| {
             let linked: Vec<&Conflict> = cluster.iter().map(|&index| complete[index]).collect();
             let scope = self.scope(&sets::collect(linked.iter().flat_map(|each| each.members.clone())), &base.removed);
+            let scope = Scope::new(self.component, scope);
             let counts: Vec<usize> = linked.iter().map(|conflict| conflict.fixes.len()).collect();
             let decide = |choice: Vec<usize>| {
                 let chosen = || linked.iter().zip(&choice);
                 let removed = sets::collect(chosen().flat_map(|(conflict, &fix)| conflict.fixes[fix].clone()));
-                self.decide(&sets::without(&scope, &removed), &base.shape, Effort::BRIEF, &[])
+                self.decide_without(&scope, &removed, &base.shape, Effort::BRIEF, &[])
             };
             let unmet = sets::choices(&counts, CROSS_CHECKS).into_iter().map(decide).filter(Decision::is_infeasible);
             let confirmed = unmet.map(|core| self.decide(&core.members, &base.shape, Effort::SCEPTICAL, &[]));

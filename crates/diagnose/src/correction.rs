@@ -9,6 +9,7 @@ use unknot_model::Subsystem;
 use unknot_solve::{Decision, Effort, Outcome, Prepared, fewest_violated, leave_one_out, restrained_fit};
 
 use crate::oracle::{Oracle, SHRINKING};
+use crate::proof::Prover;
 use crate::sets;
 
 /// How many of the most stressed requirements are weighed as culprits, and as many of those that the initial shape
@@ -45,47 +46,83 @@ pub(crate) struct Correction {
     pub doubt: Option<Decision>,
     /// If following the targets did not lead to the shape, how it ended.
     pub obstacle: Option<Decision>,
+    /// Those that were made on the way.
+    pub proofs: Vec<Proof>,
 }
+
+/// A set that subdivision has shown to have no shape, and the sentence that says so.
+type Proof = (Vec<usize>, String);
 
 impl Oracle<'_> {
     /// Corrects the whole component. Most conflicts lie within a dependent group, which is small and quick to solve.
     /// What is left is then solved as a whole, which finds the conflicts at full rank.
     pub fn correct_all(&self) -> Correction {
         let (all, origin) = (self.component.all(), vec![0.0; self.component.system().variables()]);
-        let parts: Vec<_> = self.groups.par_iter().map(|group| self.correct(group, Correction::default())).collect();
+        let correct = |group: &Vec<usize>| {
+            let (first, proofs) = self.without_search(group);
+            let mut part = self.correct(group, Correction { proofs, ..Correction::default() }, first);
+            // Each is held over its own unknowns only, or many groups would take the square of the memory.
+            let own = sets::collect(group.iter().flat_map(|&index| self.component.system().variables_of(index)));
+            (gather(&std::mem::take(&mut part.shape), &own), own, part)
+        };
+        let parts: Vec<_> = self.groups.par_iter().map(correct).collect();
         let mut whole = Correction { shape: origin, ..Correction::default() };
-        for (group, part) in self.groups.iter().zip(parts) {
+        for (group, (values, own, part)) in self.groups.iter().zip(parts) {
+            scatter(&mut whole.shape, &own, &values);
             if !part.is_solved && *group == all {
-                return part;
+                return Correction { shape: whole.shape, ..part };
             }
-            let own = group.iter().flat_map(|&index| self.component.system().variables_of(index));
-            own.for_each(|variable| whole.shape[variable] = part.shape[variable]);
+            whole.proofs.extend(part.proofs);
             whole.removed = sets::union(&whole.removed, &part.removed);
             whole.cores.extend(part.cores);
             whole.is_unpruned |= part.is_unpruned;
         }
         let index = || (!self.groups.is_empty()).then(|| self.component.neighbours());
         let followed = rayon::join(|| self.component.followed(&whole.removed, self.watch), index).0;
+        // A shape that is known may contradict a failure.
+        let followed =
+            followed.filter(|own| own.is_feasible() || self.known.shapes.is_empty() && self.known.proofs.is_empty());
         let followed =
             followed.unwrap_or_else(|| self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]));
-        if followed.is_feasible() {
+        let is_met = followed.is_feasible();
+        if is_met {
             followed.apply(&mut whole.shape);
             whole.obstacle = followed.snapped.then_some(followed);
         } else {
             whole.shape = if self.groups.is_empty() { followed.applied(whole.shape) } else { whole.shape };
             whole.obstacle = Some(followed);
         }
-        self.correct(&all, whole)
+        let met = is_met.then(|| Decision { outcome: Outcome::Feasible, ..Decision::default() });
+        self.correct(&all, whole, met)
     }
 
-    /// Takes more out of `set` than `so_far` has, if it must. With no shape so far, it starts by following the targets.
-    fn correct(&self, set: &[usize], mut so_far: Correction) -> Correction {
+    /// The decision on a `group` that is one circuit, if following the targets meets it or a proof shows that nothing does; and
+    /// that proof. Such a group is mostly a conflict by itself, and takes less to prove than to search.
+    fn without_search(&self, group: &[usize]) -> (Option<Decision>, Vec<Proof>) {
+        let rows = self.component.equations();
+        let circuits = self.circuits.iter().filter(|circuit| sets::contains(group, rows.owner(circuit.row)));
+        if !self.component.is_plain(group) || self.component.is_linear(group) || circuits.count() != 1 {
+            return (None, Vec::new());
+        }
+        let first = self.decide(group, &[], Effort::GLANCE, &[]);
+        let prove =
+            || Prover::new(self.problem, false, self.watch).everywhere(&self.component.constraints(&first.members));
+        match first.is_infeasible().then(prove).flatten() {
+            Some(evidence) => (Some(first.clone()), vec![(first.members, evidence)]),
+            None => (Some(first).filter(Decision::is_feasible), Vec::new()),
+        }
+    }
+
+    /// Takes more out of `set` than `so_far` has, if it must. With no shape so far, it starts by following the targets. The
+    /// `first` decision, on what is left of `set` so far, may be known.
+    fn correct(&self, set: &[usize], mut so_far: Correction, mut first: Option<Decision>) -> Correction {
         let (start, mut effort, known) = (so_far.shape.clone(), Effort::THOROUGH, so_far.cores.len());
         so_far.shape.resize(self.component.system().variables(), 0.0);
         let (before, mut is_second) = (so_far.removed.clone(), false);
         loop {
             let from = if effort == Effort::THOROUGH { &start } else { &so_far.shape };
-            let decision = self.decide(&sets::without(set, &so_far.removed), from, effort, &[]);
+            let decision =
+                first.take().unwrap_or_else(|| self.decide(&sets::without(set, &so_far.removed), from, effort, &[]));
             decision.apply(&mut so_far.shape);
             so_far.is_solved = decision.is_feasible();
             if so_far.is_solved {

@@ -10,6 +10,7 @@ use crate::context::Context;
 use crate::fixes::Conflict;
 use crate::loosen::Loosened;
 use crate::redundancy::Redundancy;
+use crate::scope::Scope;
 use crate::sets;
 
 /// The most fixes of one conflict for which other values are worked out.
@@ -30,7 +31,7 @@ impl Context<'_> {
 
     pub fn conflict(&self, conflict: &Conflict) -> findings::Conflict {
         let (grounds, evidence) = self.grounds(conflict);
-        let scope = self.scope(&conflict.members);
+        let scope = Scope::new(self.oracle.component, self.scope(&conflict.members));
         let amend = |(fix, shape): (&Vec<usize>, &Decision)| self.amend(&conflict.members, &scope, fix, shape);
         let (loosened, amendments): (_, Vec<_>) = rayon::join(
             || self.loosen(conflict),

@@ -10,6 +10,7 @@ use unknot_solve::{Decision, Effort};
 use crate::correction::Correction;
 use crate::hitting_sets::hitting_sets;
 use crate::oracle::Oracle;
+use crate::scope::Scope;
 use crate::sets;
 
 /// The most fixes that are listed for one conflict.
@@ -70,7 +71,7 @@ impl Oracle<'_> {
     pub fn list_fixes(&self, cores: Vec<Decision>, base: &Correction, mut work: u64) -> Conflict {
         let mut conflict = Conflict::of(cores);
         loop {
-            let scope = self.scope(&conflict.members, &base.removed);
+            let scope = Scope::new(self.component, self.scope(&conflict.members, &base.removed));
             self.list_single(&mut conflict, &scope, base);
             // Among non-linear requirements each set costs a search, which is wasted where the list can never be whole.
             let is_searched =
@@ -82,7 +83,7 @@ impl Oracle<'_> {
             }
             // A conflict that has grown is dependent with more, against which its fixes must be tried again.
             let wider = sets::without(&self.dependent_with(&conflict.members), &base.removed);
-            if sets::within(&wider, &scope) || self.watch.expired() {
+            if sets::within(&wider, &scope.members) || self.watch.expired() {
                 return self.rounded_off(conflict, base);
             }
             conflict = Conflict::of(conflict.cores);
@@ -91,7 +92,7 @@ impl Oracle<'_> {
 
     /// Finds every fix of one requirement, whatever the work. They are in every core. If the rest cannot be met without
     /// a whole batch of those, none of the batch is a fix, so most are ruled out many at a time.
-    fn list_single(&self, conflict: &mut Conflict, scope: &[usize], base: &Correction) {
+    fn list_single(&self, conflict: &mut Conflict, scope: &Scope<'_>, base: &Correction) {
         let mut open = conflict.cores.first().map(Decision::by_stress).unwrap_or_default();
         open.retain(|&member| conflict.is_hit_by(&[member]));
         open.sort_by_key(|&member| !sets::contains(&base.removed, member));
@@ -103,7 +104,7 @@ impl Oracle<'_> {
             }
             let tried = sets::collect(open.iter().copied().take(batch));
             let effort = if tried.len() == 1 { effort } else { Effort::BRIEF };
-            let decision = self.decide(&sets::without(scope, &tried), &base.shape, effort, &conflict.shapes);
+            let decision = self.decide_without(scope, &tried, &base.shape, effort, &conflict.shapes);
             batch = if decision.is_infeasible() { 2 * tried.len() } else { (tried.len() / 2).max(1) };
             match tried.len() {
                 _ if decision.is_infeasible() => {
@@ -119,7 +120,7 @@ impl Oracle<'_> {
 
     /// Tries the hitting sets by size. A core found on the way cannot spoil a confirmed fix, which must meet it, nor
     /// make a new hitting set of the present size.
-    fn list_larger(&self, conflict: &mut Conflict, scope: &[usize], base: &Correction, work: &mut u64) {
+    fn list_larger(&self, conflict: &mut Conflict, scope: &Scope<'_>, base: &Correction, work: &mut u64) {
         let mut at_last_fix = *work;
         for size in 2.. {
             let family: Vec<&[usize]> = conflict.cores.iter().map(|core| core.members.as_slice()).collect();
@@ -134,7 +135,7 @@ impl Oracle<'_> {
                 } else if !conflict.is_hit_by(&fix) {
                     continue;
                 }
-                let decision = self.decide(&sets::without(scope, &fix), &base.shape, Effort::BRIEF, &conflict.shapes);
+                let decision = self.decide_without(scope, &fix, &base.shape, Effort::BRIEF, &conflict.shapes);
                 *work = work.saturating_sub(decision.work);
                 if decision.is_feasible() {
                     conflict.add_fix(fix, decision);

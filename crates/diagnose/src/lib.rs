@@ -23,6 +23,7 @@ mod proof;
 mod rank;
 mod record;
 mod redundancy;
+mod scope;
 mod sets;
 mod surplus;
 #[cfg(test)]
@@ -30,6 +31,7 @@ mod tests;
 mod warnings;
 
 use rayon::prelude::*;
+use unknot_findings::Grounds;
 use unknot_model::Problem;
 use unknot_solve::Watch;
 
@@ -68,15 +70,16 @@ pub fn diagnose_on_these_nets(problem: &Problem, options: Options, watch: &Watch
     let components = watch.stage("structure", || Component::split(problem.system()));
     let mut cases: Vec<Case> =
         watch.stage("rank", || components.into_par_iter().map(|each| Case::new(problem, each, watch)).collect());
-    watch.stage("conflicts", || cases.par_iter_mut().for_each(|case| case.conflicts = case.oracle(watch).conflicts()));
+    watch.stage("conflicts", || cases.par_iter_mut().for_each(|case| case.find_conflicts(problem, watch)));
     // Proofs share one budget, so they are made in turn.
     let mut prover = proof::Prover::new(problem, options.prove, watch);
-    watch.stage("proofs", || cases.iter_mut().for_each(|case| case.prove(&mut prover, watch)));
+    watch.stage("proofs", || cases.iter_mut().for_each(|case| case.prove(problem, &mut prover, watch)));
     let confining = problem.confining();
     let accounts =
         watch.stage("remedies", || cases.par_iter().map(|case| case.account(problem, &confining, watch)).collect());
     let mut diagnosis = record::gather(problem, accounts, watch);
     watch.stage("proofs", || prover.redundancies(&mut diagnosis.findings.redundancies));
+    rayon::spawn(|| drop(cases));
     diagnosis
 }
 
@@ -88,8 +91,9 @@ impl Case {
         Self { component, required, rank, known: Known::default(), conflicts: Conflicts::default() }
     }
 
-    fn oracle<'a>(&'a self, watch: &'a Watch) -> Oracle<'a> {
+    fn oracle<'a>(&'a self, problem: &'a Problem, watch: &'a Watch) -> Oracle<'a> {
         Oracle {
+            problem,
             component: &self.component,
             groups: &self.rank.groups,
             circuits: &self.rank.ranks.dependence.circuits,
@@ -99,20 +103,26 @@ impl Case {
         }
     }
 
-    fn prove(&mut self, prover: &mut proof::Prover<'_>, watch: &Watch) {
+    fn find_conflicts(&mut self, problem: &Problem, watch: &Watch) {
+        self.conflicts = self.oracle(problem, watch).conflicts();
+        let proofs = self.conflicts.base.proofs.drain(..);
+        self.known.proofs.extend(proofs.map(|(members, evidence)| (members, Some((Grounds::Subdivision, evidence)))));
+    }
+
+    fn prove(&mut self, problem: &Problem, prover: &mut proof::Prover<'_>, watch: &Watch) {
         for _ in 0..CORRECTIONS {
             if !prover.confirm(&self.component, &self.conflicts, &mut self.known) {
-                let shapes = self.oracle(watch).refutations(&self.conflicts.base);
+                let shapes = self.oracle(problem, watch).refutations(&self.conflicts.base);
                 if shapes.is_empty() {
                     break;
                 }
                 self.known.shapes.extend(shapes);
             }
-            self.conflicts = self.oracle(watch).conflicts();
+            self.find_conflicts(problem, watch);
         }
         if watch.expired() {
             let conflicts = std::mem::take(&mut self.conflicts);
-            self.conflicts = self.oracle(watch).only_proved(conflicts);
+            self.conflicts = self.oracle(problem, watch).only_proved(conflicts);
         }
     }
 
@@ -124,7 +134,7 @@ impl Case {
             .then(|| RankAnalysis::new(component.prepared_equations(), &component.blocks, &kept, &base.shape, watch));
         let rank = again.as_ref().unwrap_or(&self.rank);
         Account::new(
-            &Context { problem, oracle: self.oracle(watch), rank, conflicts },
+            &Context { problem, oracle: self.oracle(problem, watch), rank, conflicts },
             component,
             &base.shape,
             confining,

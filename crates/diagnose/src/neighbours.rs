@@ -1,50 +1,40 @@
 //! The requirements nearest to some others, in the graph of shared unknowns.
 
-use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::mem::replace;
 
+use unknot_linalg::Columns;
 use unknot_model::System;
 
-/// The requirements that use each unknown of a system, rising, once for each row.
+/// The rows that use each unknown of a system, and the requirement of each row.
 pub struct Neighbours {
-    starts: Vec<u32>,
-    users: Vec<u32>,
+    users: Columns,
+    owners: Vec<usize>,
 }
 
 impl Neighbours {
     /// Indexes `system`.
     pub fn new(system: &System) -> Self {
-        let (pattern, mut starts) = (system.pattern(), vec![0; system.variables() + 1]);
-        pattern.indices().iter().for_each(|&variable| starts[variable as usize] += 1);
-        (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let mut users = vec![0; pattern.indices().len()];
-        for requirement in (0..system.requirements()).rev() {
-            for &variable in &pattern.indices()[pattern.span(system.rows_of(requirement))] {
-                starts[variable as usize] -= 1;
-                users[starts[variable as usize] as usize] = requirement as u32;
-            }
-        }
-        Self { starts, users }
+        let owners = (0..system.requirements()).flat_map(|index| system.rows_of(index).map(move |_| index)).collect();
+        Self { users: Columns::of(system.pattern()), owners }
     }
 
     /// The requirements `seeds`, and the nearest others until they add `rows` rows; rising. A curve or a region counts
     /// as one of its samples.
     pub fn around(&self, system: &System, seeds: &[usize], rows: usize) -> Vec<usize> {
-        let mut found: BTreeSet<usize> = seeds.iter().copied().collect();
-        let (mut queue, mut visited, mut added) = (seeds.iter().copied().collect::<VecDeque<_>>(), HashSet::new(), 0);
-        while let Some(requirement) = queue.pop_front() {
-            for variable in system.variables_of(requirement).filter(|&variable| visited.insert(variable)) {
-                let users = &self.users[self.starts[variable] as usize..self.starts[variable + 1] as usize];
-                for other in users.iter().map(|&other| other as usize) {
-                    if added >= rows {
-                        return found.into_iter().collect();
-                    }
-                    if found.insert(other) {
-                        added += system.lead(other).rows();
-                        queue.push_back(other);
-                    }
+        let (mut is_found, mut is_visited) = (vec![false; system.requirements()], vec![false; system.variables()]);
+        let (mut found, mut next, mut added) = (seeds.to_vec(), 0, 0);
+        found.retain(|&seed| !replace(&mut is_found[seed], true));
+        while next < found.len() && added < rows {
+            let fresh = system.variables_of(found[next]).filter(|&variable| !replace(&mut is_visited[variable], true));
+            for other in fresh.flat_map(|variable| self.users.rows(variable)).map(|&row| self.owners[row as usize]) {
+                if added < rows && !replace(&mut is_found[other], true) {
+                    added += system.lead(other).rows();
+                    found.push(other);
                 }
             }
+            next += 1;
         }
-        found.into_iter().collect()
+        found.sort_unstable();
+        found
     }
 }

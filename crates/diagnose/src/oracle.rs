@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use unknot_findings::Grounds;
 use unknot_linalg::Combination;
+use unknot_model::Problem;
 use unknot_solve::{Decision, Effort, Outcome, Watch, decide};
 
 use crate::component::Component;
+use crate::scope::Scope;
 use crate::sets;
 
 /// The work that may go into making one unsatisfiable set minimal: some tenths of a second. A set that is left larger
@@ -33,6 +35,7 @@ impl Known {
 /// Answers questions about the requirements of one component.
 #[derive(Clone, Copy)]
 pub(crate) struct Oracle<'a> {
+    pub problem: &'a Problem,
     pub component: &'a Component,
     /// The unions of overlapping dependent sets.
     pub groups: &'a [Vec<usize>],
@@ -61,6 +64,31 @@ impl Oracle<'_> {
 
     /// Decides on `set`, from `start`. What is blamed is never something that a known shape, or one of `found`, meets.
     pub fn decide(&self, set: &[usize], start: &[f64], effort: Effort, found: &[Decision]) -> Decision {
+        self.decide_by(&|| self.component.decide(set, start, effort, self.watch), set, start, effort, found)
+    }
+
+    /// The same for all of `scope` but what is `removed`.
+    pub fn decide_without(
+        &self,
+        scope: &Scope<'_>,
+        removed: &[usize],
+        start: &[f64],
+        effort: Effort,
+        found: &[Decision],
+    ) -> Decision {
+        let set = sets::without(&scope.members, removed);
+        self.decide_by(&|| scope.decide_without(removed, start, effort, self.watch), &set, start, effort, found)
+    }
+
+    /// `afresh` decides on `set` where no shape is known for it.
+    fn decide_by(
+        &self,
+        afresh: &dyn Fn() -> Decision,
+        set: &[usize],
+        start: &[f64],
+        effort: Effort,
+        found: &[Decision],
+    ) -> Decision {
         let (system, shapes) = (self.component.system(), || self.known.shapes.iter().chain(found));
         let meeting = |members: &[usize]| shapes().find(|shape| sets::within(members, &shape.members));
         let from = |shape: &Decision, x: &[f64]| {
@@ -68,7 +96,7 @@ impl Oracle<'_> {
         };
         let mut decision = match meeting(set) {
             Some(shape) => decide(system, set, &from(shape, start), effort, self.watch),
-            None => self.component.decide(set, start, effort, self.watch),
+            None => afresh(),
         };
         if let Some(shape) = meeting(&decision.members).filter(|_| !decision.is_feasible()) {
             let again = decide(system, set, &from(shape, &from(&decision, start)), effort, self.watch);

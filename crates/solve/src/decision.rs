@@ -7,7 +7,7 @@ use crate::feasibility::follow_within;
 use crate::newton::MARGIN;
 use crate::penalty::{BETWEEN, feasibility_path};
 use crate::slide::Slide;
-use crate::{Attempt, Effort, Outcome, Prepared, Watch, descend, search};
+use crate::{Attempt, Effort, Goal, Outcome, Prepared, Watch, descend, search};
 
 /// A requirement is under stress if it carries this share of the largest force: a descent leaves less on bystanders.
 const STRESS_SHARE: f64 = 1e-3;
@@ -110,12 +110,19 @@ pub fn decide(system: &System, set: &[usize], start: &[f64], effort: Effort, wat
     Decision { members: found.members.iter().map(|&k| set[k]).collect(), variables, ..found }
 }
 
-/// Where following the targets leads for all of a system but what is `removed`, on the plan that it has.
-pub fn follow_without(whole: &Prepared, removed: &[usize], watch: &Watch) -> Decision {
-    let found = Decision::of(follow_within(&whole.goal().without(removed.iter().copied()), u64::MAX, watch).end);
-    let kept = (0..).zip(&found.stress).filter(|(index, _)| removed.binary_search(index).is_err());
-    let (members, stress) = kept.map(|(index, &stress)| (index, stress)).unzip();
-    Decision { members, stress, variables: (0..found.values.len()).collect(), ..found }
+/// The same for all of a system of equalities among points but what is `removed`, which rises. It goes downhill on the plan that
+/// the whole has, so that only a question which that leaves open needs one of its own.
+pub fn decide_without(whole: &Prepared, removed: &[usize], start: &[f64], effort: Effort, watch: &Watch) -> Decision {
+    let (goal, start) = (whole.goal().without(removed.iter().copied()), (!start.is_empty()).then(|| start.to_vec()));
+    let (kept, mut attempt) = (Vec::from_iter(goal.kept()), first_attempt(&goal, start, effort, watch));
+    attempt.stress = gather(&attempt.stress, &kept);
+    if attempt.outcome == Outcome::Feasible {
+        return Decision { members: kept, variables: (0..attempt.x.len()).collect(), ..Decision::of(attempt) };
+    }
+    let Subsystem { system, variables } = whole.system().select(&kept);
+    attempt.x = gather(&attempt.x, &variables);
+    let found = on_samples(&Prepared::new(system), attempt, effort, watch);
+    Decision { members: found.members.iter().map(|&k| kept[k]).collect(), variables, ..found }
 }
 
 /// `x`, which nearly meets a `set` of requirements, changed as little as meets them all over.
@@ -144,10 +151,12 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
             _ => (start, work) = (Some(attempt.x), attempt.work),
         }
     }
-    let (mut slide, mut prepared) = (Slide::new(whole.variables()), Prepared::new(whole));
+    let touched = start.as_ref().or(first.as_ref().map(|attempt| &attempt.x));
+    let (mut slide, mut prepared) =
+        (Slide::new(touched.cloned().unwrap_or_else(|| vec![0.0; whole.variables()])), Prepared::new(whole));
     loop {
         round += 1;
-        let attempt = first.take().unwrap_or_else(|| first_attempt(&prepared, start, effort, watch));
+        let attempt = first.take().unwrap_or_else(|| first_attempt(&prepared.goal(), start, effort, watch));
         let mut found = on_samples(&prepared, attempt, effort, watch);
         work += found.work;
         let whole = prepared.system();
@@ -176,11 +185,11 @@ fn all_over(mut whole: System, mut start: Option<Vec<f64>>, effort: Effort, watc
     }
 }
 
-fn first_attempt(whole: &Prepared, start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Attempt {
+fn first_attempt(goal: &Goal<'_>, start: Option<Vec<f64>>, effort: Effort, watch: &Watch) -> Attempt {
     match start {
         // With a search to come, this is one start among others.
-        None => follow_within(&whole.goal(), effort.for_one_start(whole.system()), watch).end,
-        Some(x) => descend(&whole.goal(), x, watch),
+        None => follow_within(goal, effort.for_one_start(goal.system()), watch).end,
+        Some(x) => descend(goal, x, watch),
     }
 }
 
@@ -201,7 +210,7 @@ fn on_samples(whole: &Prepared, mut attempt: Attempt, effort: Effort, watch: &Wa
         for (part, start) in convex.into_iter().chain(missed) {
             let part = Prepared::new(part);
             let effort = effort.shared(whole.system().rows() / part.system().rows().max(1));
-            let found = on_samples(&part, first_attempt(&part, start, effort, watch), effort, watch);
+            let found = on_samples(&part, first_attempt(&part.goal(), start, effort, watch), effort, watch);
             attempt.work += found.work;
             if found.is_infeasible() {
                 return Decision { work: attempt.work, values: attempt.x, ..found };

@@ -42,7 +42,7 @@ mod witness;
 mod work;
 
 pub use chord::{contract, superposed};
-pub use decision::{Decision, decide, follow_without, mend};
+pub use decision::{Decision, decide, decide_without, mend};
 pub use duality::DampedMultipliers;
 pub use elastic::give_way;
 pub use feasibility::{Attempt, Outcome, Path, closest_fit, descend, follow};

@@ -10,6 +10,7 @@ use unknot_linalg::vector::{norm, shifted};
 use unknot_model::Bound;
 
 use crate::merit::{Merit, Sample};
+use crate::newton::MARGIN;
 use crate::step::{Model, Step};
 
 /// A step is taken if it gains the first share of what the model promised, and is good above the second.
@@ -131,6 +132,11 @@ impl LineSearch<'_> {
                 break;
             } else if length.is_nan() || length > CONTRACTION * before {
                 return Ok((is_sure || length <= negligible).then_some(best));
+            }
+            // Within tolerance, corrections go on only while they may yet make it exact.
+            let last = length * (length / before).powi((CORRECTIONS - round) as i32);
+            if is_closing && is_sure && trial.worst <= 1.0 - MARGIN && last > negligible {
+                break;
             }
             (trial, before) = (problem.apply(&shifted(&trial.x, -1.0, &correction))?, length);
             if trial.cost < best.cost || !is_sure {

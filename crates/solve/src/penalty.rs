@@ -147,7 +147,7 @@ impl<'a> Path<'a> {
     fn new(prepared: Prepared, fitting: Fitting<'a>, watch: &'a Watch) -> Self {
         let (system, x) = (prepared.system(), vec![0.0; prepared.system().variables()]);
         let unit = system.blocks().iter().map(|block| block.radius()).fold(f64::INFINITY, f64::min);
-        let (slide, reach) = (Slide::new(x.len()), prepared.typical_stiffness().sqrt() * system.scale().far);
+        let (slide, reach) = (Slide::new(vec![0.0; x.len()]), prepared.typical_stiffness().sqrt() * system.scale().far);
         let mut path = Self {
             prepared,
             fitting,

@@ -16,9 +16,9 @@ pub(crate) struct Slide {
 }
 
 impl Slide {
-    /// For tangents that were taken on the initial shape.
-    pub fn new(variables: usize) -> Self {
-        Self { from: vec![0.0; variables], way: vec![0.0; variables], stride: 1.0 }
+    /// For tangents that were taken on the shape `from`.
+    pub fn new(from: Vec<f64>) -> Self {
+        Self { way: vec![0.0; from.len()], from, stride: 1.0 }
     }
 
     /// The shape at which to take them next, where they led to `x`; none for `x` itself.
@@ -30,5 +30,21 @@ impl Slide {
         self.from.iter_mut().zip(&way).for_each(|(from, way)| *from += self.stride * way);
         self.way = way;
         (self.stride < 1.0).then(|| self.from.clone())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Tangents at x lead to 5 − 2 (x − 5), which swings ever wider. From any start, the second stride lands on 5.
+    #[test]
+    fn a_linear_swing_is_ended_in_two_strides() {
+        let lead = |x: f64| 5.0 - 2.0 * (x - 5.0);
+        for start in [0.0, 4.0, 9.0] {
+            let mut slide = Slide::new(vec![start]);
+            assert_eq!(slide.towards(&[lead(start)], false), None);
+            assert!((slide.towards(&[lead(lead(start))], false).unwrap()[0] - 5.0).abs() < 1e-12);
+        }
     }
 }

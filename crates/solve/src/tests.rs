@@ -272,6 +272,17 @@ fn damped_multipliers_bound_another_goal_from_below() {
     assert_near(&[own, other], &[2.0 * 0.009 * 0.009, 0.009 * 0.009], 1e-12);
 }
 
+/// Sides of 3, 4 and 10 make no triangle, whatever else is left out; and without the 10 they do.
+#[test]
+fn a_question_on_the_plan_of_the_whole_blames_by_the_numbers_of_the_whole() {
+    let bars = [bar("a d", 1.0), bar("a b", 3.0), bar("b c", 4.0), bar("a c", 10.0)];
+    let prepared = Prepared::new(joints(&[&[0.0, 0.0], &[3.0, 0.0], &[3.0, 4.0], &[0.0, 1.0]], 0, &bars));
+    let without = |removed: usize| decide_without(&prepared, &[removed], &[], Effort::BRIEF, &Watch::default());
+    let (unmet, met) = (without(0), without(3));
+    assert!(unmet.is_infeasible() && met.is_feasible());
+    assert_eq!((unmet.members, unmet.variables, met.members), (vec![1, 2, 3], Vec::from_iter(0..6), vec![0, 1, 2]));
+}
+
 /// One tolerance off a move of 3.3 more than halves its square, and off one of 3.5 it does not.
 #[test]
 fn the_tolerance_is_spent_wherever_that_is_worth_it() {

@@ -83,6 +83,21 @@ impl<'a> Prover<'a> {
         }
     }
 
+    /// The sentence that proves a set of constraints unsatisfiable however far the shape moves, if that is soon shown.
+    pub fn everywhere(&mut self, core: &[usize]) -> Option<String> {
+        let scene = self.scene(core)?;
+        let bounded = Bounded::new(&scene, self.problem.system().scale().size, self.problem.draft().tolerance);
+        (!bounded.is_boxed).then_some(())?;
+        let give_up = |_: &[f64]| ControlFlow::Break(None::<()>);
+        match self
+            .budget
+            .lend(self.each, |budget| feasible(&bounded.conditions, &bounded.layout.domain, budget, give_up))
+        {
+            Feasibility::Empty(cells) => Some(self.ruled_out(&bounded, cells)),
+            _ => None,
+        }
+    }
+
     fn ruled_out(&self, bounded: &Bounded<'_>, cells: u64) -> String {
         let boxes = if cells == 1 { "one box".to_owned() } else { format!("{cells} boxes") };
         let limit = format!("{} {}", significant(bounded.layout.limit, 2), self.problem.draft().units.name());

@@ -350,7 +350,9 @@ fn a_conflict_that_only_a_search_found_does_not_outlive_the_time_limit() {
         let watch = unknot_solve::Watch::new(Some(limit), Some(std::sync::Arc::new(wait)));
         crate::diagnose(&sketch.problem(), crate::Options::default(), &watch).findings
     };
-    let found = late(&span(45.0));
+    // With two circuits it is searched first. One alone is proved as it is found, and so is known in time.
+    assert_eq!(late(&span(45.0)).verdict, Verdict::Conflicting);
+    let found = late(span(45.0).ask("again", "distance", "a b", Some(Value::Number(45.0))));
     assert_eq!((found.verdict, found.conflicts.len(), found.timed_out), (Verdict::Undecided, 0, true));
     assert!(found.undecided[0].contains("time limit"), "{:?}", found.undecided);
 }
