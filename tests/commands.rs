@@ -160,10 +160,13 @@ fn a_time_limit_marks_the_result_and_claims_no_false_verdict() {
 #[test]
 fn a_time_limit_also_ends_the_reading() {
     let folder = Folder::new();
-    let mut command = folder.command(&["check", "/dev/stdin", "--json", "--time-limit", "0"]);
+    let mut command = folder.command(&["check", "/dev/stdin", "--json", "--time-limit", "0", "--timings"]);
+    command.stderr(std::process::Stdio::piped());
     let mut child = command.stdin(std::process::Stdio::piped()).stdout(std::process::Stdio::piped()).spawn().unwrap();
     let _open = child.stdin.take();
-    let result = crate::support::Run::from(child.wait_with_output().unwrap()).exits(3).json();
+    let run = crate::support::Run::from(child.wait_with_output().unwrap()).exits(3);
+    assert!(run.stderr.contains("total"), "{}", run.stderr);
+    let result = run.json();
     assert!(result["timed_out"] == true && result["verdict"] == "undecided", "{result}");
 }
 

@@ -93,9 +93,13 @@ pub fn undrawn(findings: &Findings, path: &str) -> Result<Vec<(String, Vec<u8>)>
     named(page::plain(&terminal::score(findings, path), why), findings, Figures::blank(why)?)
 }
 
+/// The JSON result, with a line ending after it.
+pub fn json(findings: &Findings) -> serde_json::Result<String> {
+    Ok(serde_json::to_string_pretty(findings)? + "\n")
+}
+
 fn named(page: String, findings: &Findings, figures: Figures) -> Result<Vec<(String, Vec<u8>)>, ReportError> {
-    let mut result = serde_json::to_vec_pretty(findings)?;
-    result.push(b'\n');
+    let result = json(findings)?.into_bytes();
     let Figures { model, configurations, surface, sections, scores, structure } = figures;
     let contents = [page.into_bytes(), result, model, configurations, surface, sections, scores, structure];
     Ok(FILES.map(str::to_owned).into_iter().zip(contents).collect())

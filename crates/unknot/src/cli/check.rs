@@ -27,7 +27,7 @@ impl Args {
     pub fn run(self, session: &Session) -> Result<Reply, Error> {
         let (json, path) = (session.wants_json(), self.problem.shown());
         let answer = move |findings: Findings| {
-            Reply::either(json, &findings, || terminal::check(&findings, &path)).exit(findings.verdict.into())
+            Reply::findings(json, &findings, || terminal::check(&findings, &path)).exit(findings.verdict.into())
         };
         session.if_cut_off(answer.clone());
         Ok(answer(session.open(&self.problem.path)?.check(&session.options().prove(self.prove))))

@@ -9,6 +9,7 @@ use std::time::Duration;
 use unknot_findings::{FORMAT, record};
 
 use super::Reply;
+use super::remarks::Remarks;
 use crate::{Findings, Verdict};
 
 /// How long after the limit the command may take to wind up. The rest of a second is for the answer in its place.
@@ -31,7 +32,7 @@ pub struct Deadline(Arc<Mutex<Known>>);
 
 impl Deadline {
     /// Starts the clock. `clear` is called before the answer is printed.
-    pub fn start(limit: Duration, clear: impl FnOnce() + Send + 'static) -> Self {
+    pub fn start(limit: Duration, remarks: Remarks, clear: impl FnOnce() + Send + 'static) -> Self {
         let (own, deadline) = (Self::default(), limit.saturating_add(GRACE));
         let watched = own.clone();
         // Without the thread, the searches still end at the limit.
@@ -42,7 +43,7 @@ impl Deadline {
             if let Some(answer) = known.answer.take() {
                 clear();
                 let findings = cut_short(known.findings.take(), known.stage);
-                std::process::exit(answer(findings).deliver("").into());
+                std::process::exit(answer(findings).deliver(&remarks.text()).into());
             }
         });
         own

@@ -10,6 +10,7 @@ mod init;
 mod inspect;
 mod model;
 mod progress;
+mod remarks;
 mod reply;
 mod report;
 mod schema;
@@ -90,7 +91,11 @@ pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     heap::keep_freed_blocks();
     let Cli { command, common } = Cli::parse_from(arguments);
     let (json, session) = (common.json, Session::start(common));
-    let outcome = session.set_threads(!matches!(command, Command::Edit(_))).and_then(|()| command.run(&session));
+    let threads = match command {
+        Command::Schema(_) | Command::Completions(_) => Ok(()),
+        _ => session.set_threads(!matches!(command, Command::Edit(_))),
+    };
+    let outcome = threads.and_then(|()| command.run(&session));
     let remarks = session.finish();
     outcome.unwrap_or_else(|error| Reply::of_error(&error, json)).deliver(&remarks)
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::{Error, FileMistake, Verdict};
+use crate::{Error, FileMistake, Findings, Verdict};
 use serde::Serialize;
 use serde_json::json;
 use unknot_findings::FORMAT;
@@ -42,15 +42,19 @@ impl Reply {
 
     /// Success, with one JSON object.
     pub fn json(value: &impl Serialize) -> Self {
-        match serde_json::to_string_pretty(value) {
-            Ok(text) => Self::text(text + "\n"),
+        Self::serialised(serde_json::to_string_pretty(value).map(|text| text + "\n"))
+    }
+
+    fn serialised(text: serde_json::Result<String>) -> Self {
+        match text {
+            Ok(text) => Self::text(text),
             Err(error) => Self::of_error(&Error::Failed(format!("the result is not valid JSON: {error}")), false),
         }
     }
 
-    /// Success, with `value` if `json` was asked for, and otherwise with `text`.
-    pub fn either(json: bool, value: &impl Serialize, text: impl FnOnce() -> String) -> Self {
-        if json { Self::json(value) } else { Self::text(text()) }
+    /// Success, with the `findings` if `json` was asked for, and otherwise with `text`.
+    pub fn findings(json: bool, findings: &Findings, text: impl FnOnce() -> String) -> Self {
+        if json { Self::serialised(unknot_report::json(findings)) } else { Self::text(text()) }
     }
 
     /// The same with another exit code, unless it has already failed.

@@ -35,7 +35,7 @@ impl Args {
         let (json, shown, folder) = (session.wants_json(), self.problem.shown(), self.output.clone());
         let answer = move |findings: &Findings, remark: &str| {
             let page = harmless(&folder.join("index.html").to_string_lossy());
-            Reply::either(json, findings, || {
+            Reply::findings(json, findings, || {
                 format!("{}\nThe report is in {page}{remark}\n", terminal::score(findings, &shown))
             })
         };

@@ -70,7 +70,7 @@ impl Args {
         let (json, shown, is_table) = (session.wants_json(), path.to_string_lossy().into_owned(), csv == Some(None));
         let answer = move |findings: Findings| match is_table {
             true => Reply::text(configurations_csv(&findings)),
-            false => Reply::either(json, &findings, || terminal::score(&findings, &shown)),
+            false => Reply::findings(json, &findings, || terminal::score(&findings, &shown)),
         };
         let file = csv.flatten();
         if file.is_none() {

@@ -1,19 +1,17 @@
 //! What every command shares: its options, its clock, and its remarks on standard error.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use crate::{Error, FileMistake, Findings, Options, Problem};
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
-use unknot_report::terminal::{harmless, table};
 
 use super::Reply;
 use super::deadline::Deadline;
 use super::progress::Spinner;
+use super::remarks::Remarks;
 use super::signals::Signals;
 
 /// More threads than any workstation has cores; each takes a stack.
@@ -51,24 +49,20 @@ impl ProblemArgs {
     }
 }
 
-type Timing = (&'static str, Duration);
-
 /// One run of the command.
 pub struct Session {
     common: Common,
-    start: Instant,
+    remarks: Remarks,
     spinner: Spinner,
     signals: Signals,
     deadline: Option<Deadline>,
-    timings: (Sender<Timing>, Receiver<Timing>),
-    notes: RefCell<Vec<String>>,
 }
 
 impl Session {
     pub fn start(common: Common) -> Self {
-        let (start, spinner, signals) = (Instant::now(), Spinner::start(), Signals::install());
-        let deadline = common.time_limit.map(|limit| Deadline::start(limit, spinner.clearer()));
-        let session = Self { common, start, spinner, signals, deadline, timings: channel(), notes: RefCell::default() };
+        let (remarks, spinner, signals) = (Remarks::new(common.timings), Spinner::start(), Signals::install());
+        let deadline = common.time_limit.map(|limit| Deadline::start(limit, remarks.clone(), spinner.clearer()));
+        let session = Self { common, remarks, spinner, signals, deadline };
         let json = session.wants_json();
         session.if_cut_off(move |_| Reply::of_error(&Error::Failed("the time limit came first".to_owned()), json));
         session
@@ -99,14 +93,14 @@ impl Session {
     /// Reads a problem. It is never freed, since that takes time and the process is about to end.
     pub fn open(&self, path: &Path) -> Result<&'static Problem, Error> {
         let problem = self.stage("reading", || Problem::open(path))?;
-        self.notes.borrow_mut().extend_from_slice(problem.notes());
+        self.remarks.note(problem.notes());
         Ok(Box::leak(Box::new(problem)))
     }
 
     /// Options for the library, with what is left of the time limit.
     pub fn options(&self) -> Options {
-        let (timings, show) = (self.timings.0.clone(), self.spinner.listener());
-        let options = Options::new().on_timing(move |stage, time| _ = timings.send((stage, time)));
+        let (remarks, show) = (self.remarks.clone(), self.spinner.listener());
+        let options = Options::new().on_timing(move |stage, time| remarks.time(stage, time));
         let Some((limit, deadline)) = self.common.time_limit.zip(self.deadline.clone()) else {
             return options.on_progress(show);
         };
@@ -115,7 +109,7 @@ impl Session {
             deadline.enter(progress.stage);
             show(progress);
         });
-        options.time_limit(limit.saturating_sub(self.start.elapsed()))
+        options.time_limit(limit.saturating_sub(self.remarks.start.elapsed()))
     }
 
     /// Does work of the command's own, shown and timed as the library's stages are.
@@ -123,7 +117,7 @@ impl Session {
         self.spinner.show(stage);
         self.deadline.iter().for_each(|deadline| deadline.enter(stage));
         let (start, result) = (Instant::now(), work());
-        _ = self.timings.0.send((stage, start.elapsed()));
+        self.remarks.time(stage, start.elapsed());
         result
     }
 
@@ -140,7 +134,7 @@ impl Session {
 
     /// Replies with `value` as JSON if that was asked for, and otherwise with `text`.
     pub fn reply(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Reply {
-        Reply::either(self.common.json, value, text)
+        if self.common.json { Reply::json(value) } else { Reply::text(text()) }
     }
 
     /// The time limit as it was given, for a command that has many pieces of work.
@@ -161,13 +155,7 @@ impl Session {
     pub fn finish(self) -> String {
         self.see_through();
         drop(self.spinner);
-        let mut lines: Vec<String> = self.notes.take().iter().map(|note| format!("note: {}", harmless(note))).collect();
-        if self.common.timings {
-            let timings = self.timings.1.try_iter().chain([("total", self.start.elapsed())]);
-            let row = |(stage, time): Timing| vec![stage.to_owned(), format!("{:.1} ms", time.as_secs_f64() * 1e3)];
-            lines.extend(table(&timings.map(row).collect::<Vec<_>>(), &[1]));
-        }
-        lines.into_iter().map(|line| line + "\n").collect()
+        self.remarks.text()
     }
 }
 

@@ -62,7 +62,7 @@ impl Args {
         Output::of(&self.output)?;
         let (json, shown) = (session.wants_json(), self.problem.shown());
         session.if_cut_off(move |findings| {
-            let reply = Reply::either(json, &findings, || terminal::check(&findings, &shown));
+            let reply = Reply::findings(json, &findings, || terminal::check(&findings, &shown));
             reply.exit(Exit::Undecided).complaining("nothing was written, as the time limit came first")
         });
         let problem = session.open(&self.problem.path)?;
@@ -92,7 +92,8 @@ impl Args {
             Exit::Conflicting => "a conflict remains; use --remove, --amend or --compromise",
             _ => "it is undecided whether the constraints can be met",
         };
-        let reply = session.reply(findings, || terminal::check(findings, &self.problem.shown()));
+        let reply =
+            Reply::findings(session.wants_json(), findings, || terminal::check(findings, &self.problem.shown()));
         reply.exit(exit).complaining(&format!("nothing was written, as {cause}"))
     }
 }
