@@ -234,6 +234,11 @@ fn the_chord_method_finds_a_minimum_and_refuses_a_saddle() {
     let found = |push: f64| contract(&Prepared::new(chain(push)).goal(), None, &Watch::default());
     assert_near(&found(0.002).unwrap().x, &[0.002, 0.0].repeat(20), 1e-9);
     assert!(found(0.3).is_none());
+    // A sum of other shapes may start on the saddle itself.
+    let near = found(0.002).unwrap();
+    let [x, multipliers] = [&near.x, &near.multipliers].map(|own| unknot_linalg::vector::scaled(150.0, own));
+    let saddle = Optimum { x, multipliers, ..near };
+    assert!(contract(&Prepared::new(chain(0.3)).goal(), Some(&saddle), &Watch::default()).is_none());
     assert!(least(chain(0.3)).objective < 0.99 * 20.0 * 0.3 * 0.3);
 }
 
