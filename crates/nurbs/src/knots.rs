@@ -116,13 +116,22 @@ impl Knots {
     #[inline]
     pub fn span(&self, t: f64) -> usize {
         let [start, end] = self.domain();
-        if t >= end { self.span_before(end) } else { self.values.partition_point(|&k| k <= t.max(start)) - 1 }
+        if t >= end {
+            self.span_before(end)
+        } else {
+            self.degree + self.interior().partition_point(|&k| k <= t.max(start))
+        }
     }
 
     /// As [`Knots::span`], but a knot belongs to the span that ends at it.
     pub fn span_before(&self, t: f64) -> usize {
         let [start, end] = self.domain();
-        if t > start { self.values.partition_point(|&k| k < t.min(end)) - 1 } else { self.span(start) }
+        if t > start { self.degree + self.interior().partition_point(|&k| k < t.min(end)) } else { self.span(start) }
+    }
+
+    /// The knots between those that bound the domain.
+    fn interior(&self) -> &[f64] {
+        &self.values[self.degree + 1..self.count()]
     }
 
     /// These knots and the `extra` ones, which must lie in the domain.

@@ -18,14 +18,21 @@ pub(crate) fn collision(problem: &Problem, shape: &Shape) -> Option<(String, usi
         |place: Place| ruler.near(model.point(place).into(), model.size()),
     );
     let nearby = nearby(problem, shape, &moved);
-    let after = Walls::among(model, Some(&shape.patches), &nearby);
-    if let Some([first, second]) = moved.par_iter().find_map_first(|&face| after.crossing(face)) {
+    // Only a solid has walls. Between open sheets a gap may close, as long as they do not cross.
+    let solid = || {
+        let solid: Vec<usize> = moved.iter().copied().filter(|&face| model.shells().is_closed[face]).collect();
+        (!solid.is_empty()).then(|| (solid, Walls::among(model, None, &nearby)))
+    };
+    let crossed = || {
+        let after = Walls::among(model, Some(&shape.patches), &nearby);
+        (moved.par_iter().find_map_first(|&face| after.crossing(face)), after)
+    };
+    let ((crossing, after), solid) = rayon::join(crossed, solid);
+    if let Some([first, second]) = crossing {
         let other = if first.face == second.face { "itself" } else { &faces[second.face].name };
         return Some((format!("{} passes through {other} near {}.", faces[first.face].name, near(first)), first.face));
     }
-    // Only a solid has walls. Between open sheets a gap may close, as long as they do not cross.
-    let solid: Vec<usize> = moved.into_iter().filter(|&face| model.shells().is_closed[face]).collect();
-    let before = (!solid.is_empty()).then(|| Walls::among(model, None, &nearby))?;
+    let (solid, before) = solid?;
     let thinning = |place: Place| {
         let far = before.behind(place)?;
         let (was, patch) = (model.point(place) - model.point(far), &shape.patches[far.face]);
