@@ -110,7 +110,9 @@ pub fn contract(goal: &Goal<'_>, neighbour: Option<&Optimum>, watch: &Watch) -> 
     let (mut size, mut calm, root) = (0.0, f64::INFINITY, (x.len() as f64).sqrt());
     while !watch.expired() {
         let (mut step, mut change) = chord.step(&inverse, &x, &vectors, &multipliers, strides.first == 0.0);
-        if !strides.fall(norm(&step), SLOW) && strides.travel > NEAR * norm(&x) && !goal.is_linear() {
+        let is_stale = |rate: f64, share: f64| !strides.fall(norm(&step), rate) && strides.travel > share * norm(&x);
+        // Before it is given up, it gets new factors if it has moved by more than the shake.
+        if (is_stale(SLOW, NEAR) || is_stale(CONTRACTION, 2.0 * SHAKE)) && !goal.is_linear() {
             (inverse, strides, work) =
                 (chord.factors(&vectors)?, Strides::after(strides.first), work + costs.factorisation);
             (step, change) = chord.step(&inverse, &x, &vectors, &multipliers, true);
