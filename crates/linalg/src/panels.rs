@@ -17,9 +17,6 @@ const OPEN: usize = 9;
 /// The dense kernel pays for getting started on a product of this many multiplications.
 const KERNEL_WORK: usize = 4000;
 
-/// Stepping over up to so many entries of a row is quicker than a binary search.
-const NEARBY: usize = 16;
-
 /// The rows of a pattern, in panels.
 #[derive(Clone, Debug)]
 pub(crate) struct Panels {
@@ -75,11 +72,8 @@ impl Panels {
             for (k, &column) in columns.iter().enumerate() {
                 let span = pattern.starts[column as usize] as usize..pattern.starts[column as usize + 1] as usize;
                 let (indices, values) = (&pattern.indices[span.clone()], &mut values[span]);
-                let mut at = 0;
+                let mut at = indices.partition_point(|&index| index < columns[0]);
                 for (&other, term) in columns[..=k].iter().zip(product.col_as_slice(k)) {
-                    if indices.get(at + NEARBY).is_some_and(|&index| index < other) {
-                        at += indices[at..].partition_point(|&index| index < other);
-                    }
                     while indices[at] < other {
                         at += 1;
                     }
