@@ -18,9 +18,9 @@ impl Context<'_> {
         start: &Decision,
     ) -> Option<Vec<Amendment>> {
         fix.iter().all(|&index| self.problem.is_amendable(self.oracle.component.constraint(index))).then_some(())?;
-        let (nearest, mut seen) =
-            self.nearest_miss(if scope.is_plain() { members } else { &scope.members }, fix, start);
-        if scope.is_plain() && scope.members != members && !self.suits(scope, fix, &nearest, start) {
+        let is_plain = scope.is_plain();
+        let (nearest, mut seen) = self.nearest_miss(if is_plain { members } else { &scope.members }, fix, start);
+        if is_plain && scope.members != members && !self.suits(scope, fix, &nearest, start) {
             seen = self.nearest_miss(&scope.members, fix, start).1;
         }
         let amendment =

@@ -84,24 +84,21 @@ impl Oracle<'_> {
             followed.filter(|own| own.is_feasible() || self.known.shapes.is_empty() && self.known.proofs.is_empty());
         let followed =
             followed.unwrap_or_else(|| self.decide(&sets::without(&all, &whole.removed), &[], Effort::LOCAL, &[]));
-        let is_met = followed.is_feasible();
-        if is_met {
+        if followed.is_feasible() {
             followed.apply(&mut whole.shape);
             whole.obstacle = followed.snapped.then_some(followed);
-        } else {
-            whole.shape = if self.groups.is_empty() { followed.applied(whole.shape) } else { whole.shape };
-            whole.obstacle = Some(followed);
+            let known = whole.cores.len();
+            return self.put_back(&all, Correction { is_solved: true, ..whole }, known);
         }
-        let met = is_met.then(|| Decision { outcome: Outcome::Feasible, ..Decision::default() });
-        self.correct(&all, whole, met)
+        whole.shape = if self.groups.is_empty() { followed.applied(whole.shape) } else { whole.shape };
+        whole.obstacle = Some(followed);
+        self.correct(&all, whole, None)
     }
 
     /// The decision on a `group` that is one circuit, if following the targets meets it or a proof shows that nothing does; and
     /// that proof. Such a group is mostly a conflict by itself, and takes less to prove than to search.
     fn without_search(&self, group: &[usize]) -> (Option<Decision>, Vec<Proof>) {
-        let rows = self.component.equations();
-        let circuits = self.circuits.iter().filter(|circuit| sets::contains(group, rows.owner(circuit.row)));
-        if !self.component.is_plain(group) || self.component.is_linear(group) || circuits.count() != 1 {
+        if !self.component.is_plain(group) || self.component.is_linear(group) || self.circuits_in(group).len() != 1 {
             return (None, Vec::new());
         }
         let first = self.decide(group, &[], Effort::GLANCE, &[]);

@@ -62,6 +62,12 @@ impl Oracle<'_> {
         )
     }
 
+    /// The circuits of the dependent rows of a `group`.
+    pub fn circuits_in(&self, group: &[usize]) -> Vec<&Combination> {
+        let system = self.component.equations();
+        self.circuits.iter().filter(|circuit| sets::contains(group, system.owner(circuit.row))).collect()
+    }
+
     /// Decides on `set`, from `start`. What is blamed is never something that a known shape, or one of `found`, meets.
     pub fn decide(&self, set: &[usize], start: &[f64], effort: Effort, found: &[Decision]) -> Decision {
         self.decide_by(&|| self.component.decide(set, start, effort, self.watch), set, start, effort, found)

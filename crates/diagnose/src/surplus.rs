@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use unknot_linalg::Combination;
 use unknot_linalg::vector::{dot, extend_basis, norm, take_out};
 
 use crate::oracle::Oracle;
@@ -22,8 +21,7 @@ impl Oracle<'_> {
     /// Whether the ways to make up for `culprit` by other members of its dependent group are past counting.
     pub fn is_past_counting(&self, culprit: usize) -> bool {
         let (system, group) = (self.component.equations(), self.dependent_with(&[culprit]));
-        let is_own = |circuit: &&Combination| sets::contains(&group, system.owner(circuit.row));
-        let circuits: Vec<&Combination> = self.circuits.iter().filter(is_own).collect();
+        let circuits = self.circuits_in(&group);
         let mut by_row: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
         for (k, circuit) in circuits.iter().enumerate() {
             for (row, weight) in circuit.terms.iter().copied().chain([(circuit.row, -1.0)]) {

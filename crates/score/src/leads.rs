@@ -26,20 +26,15 @@ struct Lead {
 
 impl Lead {
     fn new(goal: &Goal<'_>, first: Option<&Self>, watch: &Watch) -> Option<Self> {
-        let optimum = contract(goal, first.map(|first| &first.optimum), watch)?;
-        let mut optimum = bounded(optimum, goal, first.and_then(|first| first.damped.as_ref()));
+        let mut optimum = contract(goal, first.map(|first| &first.optimum), watch)?;
+        if let Some(damped) = first.and_then(|first| first.damped.as_ref()) {
+            optimum.bound_below(damped.bound(goal, &optimum.x));
+        }
         let is_open = optimum.objective > WORTH_SPENDING * (optimum.objective - optimum.saving);
         let (damped, least) = is_open.then(|| DampedMultipliers::new(goal, &optimum.x)).flatten().unzip();
-        optimum.saving = optimum.saving.min(optimum.objective - least.unwrap_or(0.0));
+        optimum.bound_below(least.unwrap_or(0.0));
         Some(Self { optimum, damped })
     }
-}
-
-/// `optimum`, with no more of a saving than the `damped` multipliers allow.
-fn bounded(mut optimum: Optimum, goal: &Goal<'_>, damped: Option<&DampedMultipliers>) -> Optimum {
-    let least = damped.map_or(0.0, |damped| damped.bound(goal, &optimum.x));
-    optimum.saving = optimum.saving.min(optimum.objective - least);
-    optimum
 }
 
 impl Leads {
@@ -86,7 +81,10 @@ impl Leads {
             }
         }
         let start = superposed(goal, &first.optimum, &Vec::from_iter(parts.iter().map(|part| &part.optimum)))?;
-        let damped = first.damped.as_ref().map(|own| own.superposed(parts.iter().flat_map(|part| &part.damped)));
-        Some(bounded(contract(goal, Some(&start), watch)?, goal, damped.as_ref()))
+        let mut optimum = contract(goal, Some(&start), watch)?;
+        if let Some(damped) = &first.damped {
+            optimum.bound_below(damped.superposed(parts.iter().flat_map(|part| &part.damped)).bound(goal, &optimum.x));
+        }
+        Some(optimum)
     }
 }

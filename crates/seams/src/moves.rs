@@ -9,7 +9,7 @@ use crate::eliminate::Eliminator;
 use crate::exact::{ContinuityConstraint, NOISE};
 use crate::ffd::{Ffd, Lattice};
 use crate::geometry::offsets;
-use crate::row::{Row, scaled};
+use crate::row::Row;
 use crate::seam::Seam;
 use crate::tolerances::ROUNDING;
 
@@ -77,7 +77,7 @@ impl Moves {
         }
         let mut total = Accumulator::new(handles as usize);
         for (index, solution) in (0..moves.len()).filter_map(|index| Some((index, self.eliminator.solution(index)?))) {
-            total.add(1.0, solution.flat_map(|(other, factor)| scaled(&moves[other as usize], factor)));
+            solution.for_each(|(other, factor)| total.add(factor, moves[other as usize].iter().copied()));
             moves[index] = total.take_over(ROUNDING);
         }
         Held { patches: self.patches, handles: handles as usize, moves }

@@ -66,6 +66,13 @@ pub struct Optimum {
     pub(crate) is_collapsing: bool,
 }
 
+impl Optimum {
+    /// Takes note that no shape within the tolerances has an objective under `least`.
+    pub fn bound_below(&mut self, least: f64) {
+        self.saving = self.saving.min(self.objective - least);
+    }
+}
+
 /// Walks from `start`, which meets the goal, to a local minimum of the distance from `centre`, or if that is empty
 /// from the initial shape. Whatever ends the walk, the result meets the goal.
 pub fn minimise(goal: &Goal<'_>, start: Vec<f64>, centre: &[f64], spend: Spend, watch: &Watch) -> Optimum {

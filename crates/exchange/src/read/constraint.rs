@@ -36,8 +36,8 @@ impl Checker {
             noun => Some((Vec::new(), Some((noun, self.text(field)?)))),
         });
         let given = kind.keys.iter().filter_map(|key| Some((key, fields.get(key.name)?)));
-        let (count, mut values) = (given.clone().count(), Vec::new());
-        values.reserve_exact(count);
+        let count = given.clone().count();
+        let mut values = Vec::with_capacity(count);
         values.extend(given.filter_map(|(key, field)| Some((key.name, self.argument(field, key.shape)?))));
         let [required, soft] =
             ["required", "soft"].map(|key| self.optional(&fields, key, Self::switch).flatten().unwrap_or(false));

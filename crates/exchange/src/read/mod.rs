@@ -50,6 +50,13 @@ pub struct Loaded {
     pub notes: Vec<String>,
 }
 
+impl Loaded {
+    /// Every constraint as the file states it: the problem's, and then those that are switched off.
+    pub fn requests(&self) -> impl Iterator<Item = &Request> {
+        self.problem.draft().constraints.iter().map(AsRef::as_ref).chain(&self.off)
+    }
+}
+
 /// Reads a problem file in JSON or TOML, and the files that it imports.
 pub fn read_file(path: &Path) -> Result<Loaded, FileMistakes> {
     let source = decode(path, &problem_bytes(path)?)?;

@@ -5,7 +5,7 @@ use unknot_nurbs::Patch;
 
 use super::lattice::{Lattice, Support};
 use super::quasi_interpolant::QuasiInterpolant;
-use crate::row::{Row, scaled};
+use crate::row::Row;
 use crate::tolerances::ROUNDING;
 
 /// For each `marked` control point, its index and its move.
@@ -33,8 +33,8 @@ pub(super) fn moves(patch: &Patch, marked: &[bool], lattice: &Lattice) -> Vec<(u
                 });
             }
             for &(a, share) in fit_u.rule(i) {
-                total
-                    .add(1.0, lines[a as usize].iter().flat_map(|line| scaled(line, share / patch.weight(i * nv + j))));
+                let share = share / patch.weight(i * nv + j);
+                total.add(share, lines[a as usize].iter().flatten().copied());
             }
             moves.push((i * nv + j, total.take_over(ROUNDING)));
         }

@@ -47,15 +47,13 @@ pub(super) fn enforce(pins: &[Row], moves: &mut BTreeMap<u32, Row>, columns: usi
         let mut rows: Vec<Row> = points.iter().filter_map(|&point| moves.remove(&(point as u32))).collect();
         let basis = RowBasis::new(&block, INDEPENDENT).basis;
         let mut along = |direction: &[f64]| {
-            total.add(1.0, rows.iter().zip(direction).flat_map(|(row, &share)| scaled(row, share)));
+            rows.iter().zip(direction).for_each(|(row, &share)| total.add(share, row.iter().copied()));
             total.take_over(0.0)
         };
         let misses: Vec<Row> = basis.column_iter().map(|direction| along(direction.as_slice())).collect();
         for (row, shares) in rows.iter_mut().zip(basis.row_iter()) {
-            total.add(
-                1.0,
-                row.drain(..).chain(misses.iter().zip(&shares).flat_map(|(miss, share)| scaled(miss, -share))),
-            );
+            total.add(1.0, row.drain(..));
+            misses.iter().zip(&shares).for_each(|(miss, share)| total.add(-share, miss.iter().copied()));
             *row = total.take_over(0.0);
         }
         moves.extend(points.into_iter().map(|point| point as u32).zip(rows));

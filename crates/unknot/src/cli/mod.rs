@@ -93,7 +93,8 @@ pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let (json, session) = (common.json, Session::start(common));
     let threads = match command {
         Command::Schema(_) | Command::Completions(_) => Ok(()),
-        _ => session.set_threads(!matches!(command, Command::Edit(_))),
+        Command::Edit(_) => session.set_threads(false),
+        _ => session.set_threads(true),
     };
     let outcome = threads.and_then(|()| command.run(&session));
     let remarks = session.finish();

@@ -88,15 +88,14 @@ impl Editing<'_> {
         let Some(sheet) = self.loaded.sheets.iter().find(|sheet| sheet.rows.iter().any(|row| row == name)) else {
             return Ok(None);
         };
-        let (on, off) = (&self.loaded.problem.draft().constraints, &self.loaded.off);
-        let request = on.iter().map(AsRef::as_ref).chain(off).find(|request| request.name == name);
+        let request = self.loaded.requests().find(|request| request.name == name);
         let import = self.list("constraints").iter().position(|item| item["import"] == sheet.written.as_str());
         let Some((request, import)) = request.zip(import) else { return Ok(None) };
         let (count, mut value) = (self.list("constraints").len(), constraint_value(request));
         let except = self.list("constraints")[import]["except"].as_array().cloned().unwrap_or_default();
         if except.iter().any(|own| own == name) {
             return Ok(None);
-        } else if off.iter().any(|request| request.name == name) {
+        } else if self.loaded.off.iter().any(|request| request.name == name) {
             value["enabled"] = false.into();
         }
         let path = [Step::Key("constraints"), Step::Index(import), Step::Key("except"), Step::Index(except.len())];

@@ -51,9 +51,7 @@ pub enum Status {
 impl Workbench {
     /// Every constraint, in the order of the file, with the rows of spreadsheets and those that are switched off.
     pub fn constraints(&self) -> Vec<ConstraintState> {
-        let (on, off) = (&self.problem.loaded.problem.draft().constraints, &self.problem.loaded.off);
-        let requests: HashMap<&str, _> =
-            on.iter().map(AsRef::as_ref).chain(off).map(|own| (own.name.as_str(), own)).collect();
+        let requests: HashMap<&str, _> = self.problem.loaded.requests().map(|own| (own.name.as_str(), own)).collect();
         let (known, sheets) = (self.statuses(), &mut self.problem.loaded.sheets.iter());
         let is_decided = self.analysis.as_ref().is_some_and(|own| {
             own.diagnosis.findings.verdict != Verdict::Undecided && own.diagnosis.findings.undecided.is_empty()
